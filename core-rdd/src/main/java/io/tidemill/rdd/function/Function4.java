@@ -1,0 +1,17 @@
+package io.tidemill.rdd.function;
+
+import java.io.Serializable;
+import org.jspecify.annotations.Nullable;
+
+/** Turns four values into one. */
+@FunctionalInterface
+public interface Function4<
+                A extends @Nullable Object,
+                B extends @Nullable Object,
+                C extends @Nullable Object,
+                D extends @Nullable Object,
+                R extends @Nullable Object>
+        extends Serializable {
+    /** An exception fails the task, and in the end becomes the cause of the job's failure. */
+    R call(A first, B second, C third, D fourth) throws Exception;
+}
