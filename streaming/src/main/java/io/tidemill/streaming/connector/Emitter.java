@@ -1,0 +1,22 @@
+package io.tidemill.streaming.connector;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes what a {@link RangeCursor} reads.
+ *
+ * @param <T> the type of the records
+ */
+public interface Emitter<T extends @Nullable Object> {
+    /** Hands a record to the job, which owns it from then on. */
+    void emit(T record) throws Exception;
+
+    /**
+     * Reports a record that cannot be decoded. It throws, or returns so that reading goes on, as the application's
+     * bad-record policy says.
+     *
+     * @param position where the record is, such as {@code topic clicks, partition 3, offset 17}
+     * @param content the record's raw bytes, or as many of them as are at hand, for a dead-letter sink
+     */
+    void reject(String position, byte @Nullable [] content, Exception cause);
+}

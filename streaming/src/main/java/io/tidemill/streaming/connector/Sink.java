@@ -1,0 +1,26 @@
+package io.tidemill.streaming.connector;
+
+import java.io.Serializable;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An immutable description of somewhere to write, which may be sent to other machines.
+ *
+ * <p>A sink stores each batch's id atomically with its records, under the stream id, sink name and part of its
+ * {@link SinkContext}, and reads the last one back. The stream does the rest of exactly-once: it leaves out a batch
+ * that the sink already has, and refuses to start when the sink is ahead of the checkpoint.
+ *
+ * @param <T> the type of the records
+ */
+public interface Sink<T extends @Nullable Object> extends Serializable {
+    /** The sink's name when the application gives none: its destination, with no server address and no secret. */
+    String defaultName();
+
+    /**
+     * Connects a writer. From then on, no earlier writer for the same stream id, sink name and part may commit a batch
+     * that this one also commits. Called as the stream starts, again after a failure, and on a cluster for each part.
+     *
+     * @throws UnavailableException to be called again after a pause, unless the stream is starting
+     */
+    SinkWriter<T> open(SinkContext context) throws Exception;
+}

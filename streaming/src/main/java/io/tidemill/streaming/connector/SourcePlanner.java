@@ -1,0 +1,36 @@
+package io.tidemill.streaming.connector;
+
+/**
+ * The driver's side of a running {@link Source}. The stream never calls it from two threads at once. A call that blocks
+ * must end promptly when its thread is interrupted, which is how a stop stays bounded.
+ */
+public interface SourcePlanner extends AutoCloseable {
+    /**
+     * Names the next batch's ranges, starting where {@link SourceContext#progress()} says, and moves the progress past
+     * them. It does not wait for records. It is not called for a replayed batch, whose progress changes come from the
+     * log, so the progress and not a field must hold the position.
+     *
+     * @throws UnavailableException to be asked again after a pause
+     */
+    SourcePlan plan(Limit limit) throws Exception;
+
+    /**
+     * Notes what the source holds now. Later plans stop there and count their backlog up to there. Called once, before
+     * the first plan of {@code runUntilCaughtUp()}, which ends when no source has a range or a backlog.
+     */
+    void fixEnd() throws Exception;
+
+    /**
+     * Says how far the stream has durably committed. What lies before that will not be read again, so it may be
+     * acknowledged or deleted. Called for each commit, though the next batch may be planned by then, and once at
+     * start-up, which makes up for a call lost in a crash. Keep it quick: the next batch waits for it.
+     *
+     * @param progress the progress as of the commit; read-only, and valid during this call
+     * @throws UnavailableException if the work can be left to a later call
+     */
+    default void committed(Progress progress) throws Exception {}
+
+    /** Releases what {@link Source#open} took. */
+    @Override
+    default void close() {}
+}

@@ -1,0 +1,18 @@
+package io.tidemill.streaming.status;
+
+import io.tidemill.streaming.connector.SourcePlan;
+
+/**
+ * One source's part in a batch.
+ *
+ * @param plan the ranges, and the lag that each partition had left after them
+ * @param records how many records were read from the ranges. An output that looks only at the first few, as
+ *     {@code print} does, may leave some unread
+ * @param badRecords how many more could not be decoded
+ */
+public record SourceReport(String name, SourcePlan plan, long records, long badRecords) {
+    /** The lag of all partitions together, in the source's own unit. */
+    public long lag() {
+        return plan.backlog().values().stream().mapToLong(Long::longValue).sum();
+    }
+}

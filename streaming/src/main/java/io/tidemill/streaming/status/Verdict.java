@@ -1,0 +1,19 @@
+package io.tidemill.streaming.status;
+
+/** How a stream is doing, in a word. */
+public enum Verdict {
+    /** It has not been started, or has not finished its first batch. */
+    STARTING,
+    /** Its sources have no backlog and its batches fit the interval, or have missed that only briefly. */
+    KEEPING_UP,
+    /** It has a backlog that is not growing, or batches that take longer than the interval but leave no backlog. */
+    CATCHING_UP,
+    /** Its backlog is growing, or one batch has been running for many intervals. */
+    FALLING_BEHIND,
+    /** A source or a sink is out of reach, and is being tried again. */
+    WAITING,
+    /** It has ended without a failure. */
+    STOPPED,
+    /** It has ended with a failure. */
+    FAILED
+}
