@@ -1,0 +1,92 @@
+package io.tidemill.rdd.internal.storage;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.NoSuchFileException;
+import java.util.List;
+import java.util.Optional;
+import java.util.ServiceLoader;
+
+/**
+ * A file system. Implementations are thread-safe and need no closing. A missing file or parent directory is a {@link
+ * NoSuchFileException}, and a name that is taken a {@link FileAlreadyExistsException}.
+ *
+ * <p>Nothing survives a power loss until it is synced: bytes by {@link SyncedOutput#sync}, and the creation, renaming
+ * or deletion of a name by {@link #syncDirectory} on the directory that holds it.
+ */
+public interface Storage {
+    /** The storage that serves a location. Any scheme but {@code file} costs a search of the class path. */
+    static Storage of(Location location) throws IOException {
+        if (location.isLocal()) {
+            return LocalStorage.INSTANCE;
+        }
+        for (StorageProvider provider : ServiceLoader.load(StorageProvider.class, Storage.class.getClassLoader())) {
+            Optional<Storage> storage = provider.storageFor(location);
+            if (storage.isPresent()) {
+                return storage.get();
+            }
+        }
+        throw new IOException("Cannot reach " + location + ": no file system on the class path serves the scheme '"
+                + location.scheme()
+                + "'. Use a local path, or add tidemill-cluster and that file system's Hadoop jars.");
+    }
+
+    /** Reads a file from {@code offset} on, unbuffered. At or past the end the stream is empty. */
+    InputStream read(Location file, long offset) throws IOException;
+
+    /** Creates a file in an existing directory. Of several callers, in any processes, exactly one succeeds. */
+    SyncedOutput create(Location file) throws IOException;
+
+    /** What is at a location, following links; empty if there is nothing. */
+    Optional<FileStatus> status(Location location) throws IOException;
+
+    /** A directory's entries in the order of their locations. An entry that vanishes meanwhile is left out. */
+    List<FileStatus> list(Location directory) throws IOException;
+
+    /**
+     * Gives a file or a non-empty directory a name that must be free. It appears there whole, and of several callers
+     * exactly one succeeds. A crash may leave a file under both names.
+     */
+    void rename(Location from, Location to) throws IOException;
+
+    /** Renames a file in one step, replacing any file at {@code to}. */
+    void replace(Location from, Location to) throws IOException;
+
+    /** Deletes a file, a link or an empty directory, and tells whether it was there. */
+    boolean delete(Location location) throws IOException;
+
+    /** Creates a directory and its missing parents, durably. An existing directory is left alone. */
+    void createDirectories(Location directory) throws IOException;
+
+    /** Makes the directory's present entries durable. */
+    void syncDirectory(Location directory) throws IOException;
+
+    /**
+     * Takes an exclusive lock, which lasts until it is closed or the process ends. Empty if anyone else holds it, in
+     * this JVM or another. A storage without locks grants every request, and leaves {@link #create} and {@link #rename}
+     * to fence an old owner.
+     *
+     * <p>The storage may leave empty files whose names start with {@code file}'s. The holder's process must not open
+     * them, not even to copy them: under POSIX that releases the lock.
+     */
+    Optional<Closeable> tryLock(Location file) throws IOException;
+
+    /** Deletes whatever is at a location, with all that is below it. Links are removed, not followed. */
+    default void deleteRecursively(Location location) throws IOException {
+        if (status(location).filter(FileStatus::directory).isPresent()) {
+            for (FileStatus entry : list(location)) {
+                deleteRecursively(entry.location());
+            }
+        }
+        delete(location);
+    }
+
+    /** A small file's content. */
+    default byte[] readAll(Location file) throws IOException {
+        try (InputStream in = read(file, 0)) {
+            return in.readAllBytes();
+        }
+    }
+}

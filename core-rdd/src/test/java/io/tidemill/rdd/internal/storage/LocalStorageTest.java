@@ -1,0 +1,149 @@
+package io.tidemill.rdd.internal.storage;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class LocalStorageTest {
+    @TempDir
+    Path directory;
+
+    private Location root;
+    private Storage storage;
+
+    @BeforeEach
+    void open() throws IOException {
+        root = Location.of(directory);
+        storage = Storage.of(root);
+    }
+
+    @Test
+    void oddNamesSurviveListingAndTheirStoredForm() throws IOException {
+        List<String> names = List.of("a b", "a%20b", "a+b", "é", "r[1]", "{x}", "a,b", "q?#", "x:y", "line\nbreak");
+        for (String name : names) {
+            write(root.resolve(name), name);
+        }
+        assertThat(storage.list(root)).map(file -> file.location().name()).containsExactlyInAnyOrderElementsOf(names);
+        for (FileStatus file : storage.list(root)) {
+            Location restored = Location.parse(file.location().uri());
+            assertThat(restored).isEqualTo(file.location());
+            assertThat(new String(storage.readAll(restored), UTF_8)).isEqualTo(restored.name());
+        }
+    }
+
+    @Test
+    void aNameThatIsNotTextCanBeListedAndRead() throws IOException {
+        Location latin1 = Location.parse(root.uri() + "/caf%E9");
+        write(latin1, "x");
+        assertThat(storage.list(root)).map(FileStatus::location).containsExactly(latin1);
+        assertThat(storage.readAll(latin1)).containsExactly('x');
+    }
+
+    @Test
+    void urisAndPathsNameTheSamePlace() {
+        assertThat(List.of("file:/a%20b/c", "file:///a b/./c/", "file://localhost/a b/c", "/a b/x/../c"))
+                .map(Location::parse)
+                .containsOnly(Location.parse("/a b/c"));
+        assertThatThrownBy(() -> Location.parse("s3a://key:hunter2@bucket/x")).hasMessageNotContaining("hunter2");
+        assertThatThrownBy(() -> Storage.of(Location.parse("nowhere://x/y"))).hasMessageContaining("'nowhere'");
+    }
+
+    @Test
+    void createAndRenameRefuseATakenName() throws IOException {
+        Location first = root.resolve("first");
+        Location second = root.resolve("second");
+        write(first, "1");
+        write(second, "2");
+        String identity = storage.status(second).orElseThrow().identity();
+        assertThatThrownBy(() -> storage.create(first)).isInstanceOf(FileAlreadyExistsException.class);
+        assertThatThrownBy(() -> storage.rename(second, first)).isInstanceOf(FileAlreadyExistsException.class);
+        assertThat(storage.readAll(first)).containsExactly('1');
+
+        storage.replace(second, first);
+        storage.rename(first, second);
+        assertThat(storage.status(second).orElseThrow().identity()).isEqualTo(identity);
+        assertThatThrownBy(() -> storage.read(first, 0)).isInstanceOf(NoSuchFileException.class);
+    }
+
+    @Test
+    void anInterruptClosesNothing() throws IOException {
+        Location log = root.resolve("a/b/log");
+        Thread.currentThread().interrupt();
+        try {
+            storage.createDirectories(log.parent());
+            try (SyncedOutput out = storage.create(log)) {
+                for (int value = 0; value < 3; value++) {
+                    out.write(value);
+                    out.sync();
+                }
+            }
+            try (InputStream in = storage.read(log, 1)) {
+                assertThat(in.readAllBytes()).containsExactly(1, 2);
+            }
+            storage.tryLock(root.resolve("lock")).orElseThrow().close();
+        } finally {
+            assertThat(Thread.interrupted()).isTrue();
+        }
+    }
+
+    @Test
+    void deletingATreeDoesNotFollowLinks() throws IOException {
+        storage.createDirectories(root.resolve("kept"));
+        storage.createDirectories(root.resolve("tree"));
+        write(root.resolve("kept/file"), "x");
+        Files.createSymbolicLink(directory.resolve("tree/link"), directory.resolve("kept"));
+        storage.deleteRecursively(root.resolve("tree"));
+        assertThat(directory.resolve("tree")).doesNotExist();
+        assertThat(directory.resolve("kept/file")).exists();
+    }
+
+    @Test
+    void aRefusedRivalInThisJvmDoesNotOpenTheLockToOtherProcesses() throws Exception {
+        Location lock = root.resolve("lock");
+        Files.createSymbolicLink(directory.resolve("alias"), directory);
+        Closeable held = storage.tryLock(lock).orElseThrow();
+        assertThat(storage.tryLock(root.resolve("alias/lock"))).isEmpty();
+        assertThat(lockFromAnotherProcess(lock)).isEqualTo("refused");
+        held.close();
+        assertThat(lockFromAnotherProcess(lock)).isEqualTo("granted");
+        storage.tryLock(lock).orElseThrow().close();
+    }
+
+    private static String lockFromAnotherProcess(Location lock) throws Exception {
+        String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
+        Process rival = new ProcessBuilder(
+                        java, "-cp", System.getProperty("java.class.path"), Rival.class.getName(), lock.uri())
+                .start();
+        String answer = new String(rival.getInputStream().readAllBytes(), UTF_8);
+        rival.waitFor();
+        return answer;
+    }
+
+    private void write(Location file, String text) throws IOException {
+        try (SyncedOutput out = storage.create(file)) {
+            out.write(text.getBytes(UTF_8));
+        }
+    }
+
+    /** Dies without releasing what it got. */
+    static final class Rival {
+        public static void main(String[] args) throws IOException {
+            Location lock = Location.parse(args[0]);
+            System.out.print(Storage.of(lock).tryLock(lock).isPresent() ? "granted" : "refused");
+            System.out.flush();
+            Runtime.getRuntime().halt(0);
+        }
+    }
+}
