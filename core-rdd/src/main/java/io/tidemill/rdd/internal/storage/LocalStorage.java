@@ -214,6 +214,13 @@ final class LocalStorage implements Storage {
     }
 
     @Override
+    public void settle(Location file) throws IOException {
+        try (AsynchronousFileChannel channel = AsynchronousFileChannel.open(pathOf(file), WRITE)) {
+            channel.force(false);
+        }
+    }
+
+    @Override
     public void syncDirectory(Location directory) throws IOException {
         if (File.separatorChar == '\\') {
             return; // Windows cannot open a directory.

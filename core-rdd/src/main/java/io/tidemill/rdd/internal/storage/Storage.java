@@ -60,6 +60,9 @@ public interface Storage {
     /** Creates a directory and its missing parents, durably. An existing directory is left alone. */
     void createDirectories(Location directory) throws IOException;
 
+    /** Makes what a dead or fenced writer left in a file durable, and the length final, though it was never synced. */
+    void settle(Location file) throws IOException;
+
     /** Makes the directory's present entries durable. */
     void syncDirectory(Location directory) throws IOException;
 

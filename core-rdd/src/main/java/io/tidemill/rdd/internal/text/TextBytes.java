@@ -1,0 +1,186 @@
+package io.tidemill.rdd.internal.text;
+
+import io.tidemill.rdd.Compression;
+import io.tidemill.rdd.TextOptions;
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.rdd.internal.storage.Storage;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.PushbackInputStream;
+import java.nio.charset.Charset;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.NoSuchFileException;
+import java.util.Arrays;
+import org.slf4j.LoggerFactory;
+
+/** The bytes of a text after decompression, with the encoding that they are in. Its failures name the input. */
+public final class TextBytes extends InputStream {
+    private static final int HEAD_BYTES = 16;
+
+    private final String name;
+    private final InputStream in;
+    private final Compression compression;
+    private final Encoding encoding;
+    private final TextOptions options;
+    private final boolean looksWide;
+
+    private TextBytes(String name, InputStream in, Compression compression, byte[] head, TextOptions options) {
+        this.name = name;
+        this.in = in;
+        this.compression = compression;
+        this.encoding = Encoding.detect(head, options.charset());
+        this.options = options;
+        this.looksWide = encoding.unit() == 1 && (hasZerosInEveryOther(head, 0) || hasZerosInEveryOther(head, 1));
+    }
+
+    /** Opens a file at its start. */
+    public static TextBytes open(Storage storage, Location file, TextOptions options) throws IOException {
+        InputStream raw;
+        try {
+            raw = storage.read(file, 0);
+        } catch (NoSuchFileException gone) {
+            throw new IOException(
+                    "Cannot read " + file + ": it was moved or deleted after it was listed. Leave input in place"
+                            + " while a job reads it.",
+                    gone);
+        } catch (AccessDeniedException denied) {
+            throw new IOException("Cannot read " + file + ": permission denied. Let this user read it.", denied);
+        }
+        return ofFile(raw, file.toString(), options);
+    }
+
+    /** Takes over a stream that stands at the start of a file, and closes it even on failure. */
+    public static TextBytes ofFile(InputStream raw, String name, TextOptions options) throws IOException {
+        InputStream open = raw;
+        try {
+            PushbackInputStream stored = new PushbackInputStream(raw, HEAD_BYTES);
+            byte[] head = peek(stored);
+            Compression compression = Compressions.detect(head, name);
+            if (compression == Compression.NONE) {
+                return new TextBytes(name, stored, compression, head, options);
+            }
+            try {
+                PushbackInputStream text =
+                        new PushbackInputStream(Compressions.decompress(compression, stored), HEAD_BYTES);
+                open = text;
+                return new TextBytes(name, text, compression, peek(text), options);
+            } catch (IOException | RuntimeException failure) {
+                throw unreadable(name, compression, failure);
+            }
+        } catch (IOException | RuntimeException failure) {
+            open.close();
+            throw failure;
+        }
+    }
+
+    /** Takes over a live stream of plain text. Waits for no more bytes than it takes to rule out a byte-order mark. */
+    public static TextBytes ofConnection(InputStream raw, String name, TextOptions options) throws IOException {
+        byte[] head = new byte[Encoding.LONGEST_MARK];
+        int length = 0;
+        while (length < head.length && Encoding.mayBecomeMark(head, length) && raw.read(head, length, 1) > 0) {
+            length++;
+        }
+        PushbackInputStream in = new PushbackInputStream(raw, head.length);
+        in.unread(head, 0, length);
+        return new TextBytes(name, in, Compression.NONE, Arrays.copyOf(head, length), options);
+    }
+
+    private static byte[] peek(PushbackInputStream in) throws IOException {
+        byte[] head = in.readNBytes(HEAD_BYTES);
+        in.unread(head);
+        return head;
+    }
+
+    private static boolean hasZerosInEveryOther(byte[] head, int first) {
+        int zeros = 0;
+        for (int i = first; i < head.length; i += 2) {
+            zeros += head[i] == 0 ? 1 : 0;
+        }
+        return zeros >= 2 && zeros * 4 >= head.length;
+    }
+
+    /** Whether offsets count bytes after decompression, so that reaching one costs all that lies before it. */
+    public boolean isCompressed() {
+        return compression != Compression.NONE;
+    }
+
+    /** The charset that the byte-order mark declares, or else that of the options. */
+    public Charset charset() {
+        return encoding.charset();
+    }
+
+    /** The length of the byte-order mark, which is still in the stream. */
+    public int markBytes() {
+        return encoding.markBytes();
+    }
+
+    String name() {
+        return name;
+    }
+
+    Encoding encoding() {
+        return encoding;
+    }
+
+    TextOptions options() {
+        return options;
+    }
+
+    /** Such text is valid UTF-8, so decoding would never notice it. */
+    void checkNotUnmarkedUtf16() throws IOException {
+        if (looksWide) {
+            String message = name + " has NUL bytes between its characters, so it looks like UTF-16 without a"
+                    + " byte-order mark. Name its charset, such as UTF-16LE, with TextOptions.charset(...).";
+            if (options.strict()) {
+                throw new IOException(message);
+            }
+            LoggerFactory.getLogger(TextBytes.class).warn(message);
+        }
+    }
+
+    @Override
+    public int read() throws IOException {
+        byte[] one = new byte[1];
+        return readNBytes(one, 0, 1) == 0 ? -1 : one[0] & 0xff;
+    }
+
+    @Override
+    public int read(byte[] target, int offset, int length) throws IOException {
+        try {
+            return in.read(target, offset, length);
+        } catch (IOException | RuntimeException failure) {
+            throw unreadable(name, compression, failure);
+        }
+    }
+
+    /** Passes over all the bytes, unless the text ends first. A plain file may count bytes past its end. */
+    @Override
+    public long skip(long bytes) throws IOException {
+        try {
+            long left = bytes;
+            while (left > 0) {
+                long skipped = in.skip(left);
+                if (skipped == 0 && in.read() < 0) {
+                    break;
+                }
+                left -= Math.max(1, skipped);
+            }
+            return bytes - left;
+        } catch (IOException | RuntimeException failure) {
+            throw unreadable(name, compression, failure);
+        }
+    }
+
+    /** Decompressors report damage with unchecked exceptions too. */
+    private static IOException unreadable(String name, Compression compression, Exception cause) {
+        String advice = compression == Compression.NONE
+                ? ""
+                : " If the " + compression.extension() + " file is damaged or cut short, restore it or move it away.";
+        return new IOException("Cannot read " + name + ": " + cause.getMessage() + "." + advice, cause);
+    }
+
+    @Override
+    public void close() throws IOException {
+        in.close();
+    }
+}

@@ -1,0 +1,61 @@
+package io.tidemill.rdd.internal.text;
+
+import io.tidemill.rdd.TextOptions;
+import io.tidemill.rdd.internal.storage.FileStatus;
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.rdd.internal.storage.Storage;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Reads each file as one string. */
+public final class WholeText {
+    private WholeText() {}
+
+    /** Groups neighbouring files into about {@code groups} lists of about equal size. */
+    static List<List<Location>> group(List<FileStatus> files, int groups) {
+        // Every file weighs something, so that empty ones spread too.
+        long total = files.stream().mapToLong(file -> file.length() + 1).sum();
+        double share = (double) total / Math.max(1, groups);
+        List<List<Location>> grouped = new ArrayList<>();
+        long before = 0;
+        long lastGroup = -1;
+        for (FileStatus file : files) {
+            long group = (long) ((before + (file.length() + 1) / 2.0) / share);
+            if (group != lastGroup) {
+                grouped.add(new ArrayList<>());
+                lastGroup = group;
+            }
+            grouped.get(grouped.size() - 1).add(file.location());
+            before += file.length() + 1;
+        }
+        return grouped;
+    }
+
+    /** The name that goes with a file's content: Spark's {@code file:/a b}, unless that would read as another file. */
+    static String nameOf(Location file) {
+        String plain = file.isLocal() ? "file:" + file.path() : file.toString();
+        return Location.parse(plain).equals(file) ? plain : file.uri();
+    }
+
+    /** The file's text, with its line endings as they are and without a byte-order mark. */
+    public static String read(Location file, TextOptions options) throws IOException {
+        try (TextBytes text = TextBytes.open(Storage.of(file), file, options)) {
+            text.checkNotUnmarkedUtf16();
+            text.skipNBytes(text.markBytes());
+            byte[] content = text.readNBytes(options.maxLineBytes());
+            if (text.read() >= 0) {
+                throw new IOException("Cannot read " + file + " as one record: it is longer than the limit of "
+                        + options.maxLineBytes()
+                        + " bytes. Read its lines with textFile, or raise TextOptions.maxLineBytes(...).");
+            }
+            return new TextDecoder(file.toString(), text.charset(), options.strict())
+                    .decode(content, 0, content.length, text.markBytes());
+        } catch (OutOfMemoryError full) {
+            throw new IOException(
+                    "Cannot read " + file + " as one record: the heap has no room for it. Read its lines with textFile,"
+                            + " or raise -Xmx.",
+                    full);
+        }
+    }
+}

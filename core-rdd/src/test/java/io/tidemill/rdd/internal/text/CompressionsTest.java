@@ -1,0 +1,87 @@
+package io.tidemill.rdd.internal.text;
+
+import static io.tidemill.rdd.internal.text.TextFixtures.compressed;
+import static io.tidemill.rdd.internal.text.TextFixtures.lines;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.tidemill.rdd.Compression;
+import io.tidemill.rdd.TextOptions;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+class CompressionsTest {
+    private static final TextOptions DEFAULTS = TextOptions.defaults();
+
+    @ParameterizedTest
+    @EnumSource(names = {"GZIP", "BZIP2", "ZSTD"})
+    void joinedMembersAreAllReadThroughShortReads(Compression compression) throws IOException {
+        List<String> expected = IntStream.range(0, compression == Compression.GZIP ? 500 : 20)
+                .mapToObj(number -> "line " + number)
+                .toList();
+        ByteArrayOutputStream joined = new ByteArrayOutputStream();
+        for (String line : expected) {
+            joined.write(compressed(compression, line + "\n"));
+        }
+        assertThat(lines(joined.toByteArray(), DEFAULTS)).isEqualTo(expected);
+        assertThat(lines(compressed(compression, ""), DEFAULTS)).isEmpty();
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"GZIP", "BZIP2", "ZSTD"})
+    void aCutAnywhereButBetweenMembersIsAnErrorNamingTheFile(Compression compression) throws IOException {
+        byte[] member = compressed(compression, "ebb and flow, ebb and flow\n");
+        byte[] two = Arrays.copyOf(member, 2 * member.length);
+        System.arraycopy(member, 0, two, member.length, member.length);
+        for (int length = 10; length < two.length; length++) {
+            byte[] cut = Arrays.copyOf(two, length);
+            if (length != member.length) {
+                assertThatThrownBy(() -> lines(cut, DEFAULTS), "cut to %d of %d bytes", length, two.length)
+                        .isInstanceOf(IOException.class)
+                        .hasMessageContainingAll("sample", "cut short");
+            }
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"GZIP", "BZIP2", "ZSTD"})
+    void aFlippedBitIsAnError(Compression compression) throws IOException {
+        byte[] bytes = compressed(compression, "the quick brown fox jumps over the lazy dog\n");
+        bytes[bytes.length - 16] ^= 4;
+        assertThatThrownBy(() -> lines(bytes, DEFAULTS)).isInstanceOf(IOException.class);
+    }
+
+    @Test
+    void aGzipHeadersOptionalFieldsAndTrailingZerosArePassedOver() throws IOException {
+        byte[] plain = compressed(Compression.GZIP, "\uFEFFebb\n");
+        ByteArrayOutputStream full = new ByteArrayOutputStream();
+        full.write(HexFormat.of().parseHex("1f8b081e000000000003" + "0200aa00" + "6100" + "6200" + "cccc"));
+        full.write(plain, 10, plain.length - 10);
+        full.write(new byte[100]);
+        assertThat(lines(full.toByteArray(), DEFAULTS)).containsExactly("ebb");
+    }
+
+    @Test
+    void skippableZstdFramesArePassedOver() throws IOException {
+        ByteArrayOutputStream frames = new ByteArrayOutputStream();
+        frames.write(HexFormat.of().parseHex("502a4d18" + "02000000" + "abcd"));
+        frames.write(compressed(Compression.ZSTD, "ebb\n".repeat(100_000)));
+        assertThat(lines(frames.toByteArray(), DEFAULTS)).hasSize(100_000).containsOnly("ebb");
+    }
+
+    @Test
+    void whatIsNotTextIsRefusedByName() throws IOException {
+        assertThatThrownBy(() -> lines("PK\3\4rest".getBytes(UTF_8), DEFAULTS)).hasMessageContaining("zip archive");
+        assertThatThrownBy(() -> Compressions.detect("plain".getBytes(UTF_8), "a.gz"))
+                .hasMessageContainingAll("a.gz", "rename");
+        assertThat(lines("BZh9 is only text".getBytes(UTF_8), DEFAULTS)).containsExactly("BZh9 is only text");
+    }
+}
