@@ -19,4 +19,12 @@ public interface Emitter<T extends @Nullable Object> {
      * @param content the record's raw bytes, or as many of them as are at hand, for a dead-letter sink
      */
     void reject(String position, byte @Nullable [] content, Exception cause);
+
+    /**
+     * Reports records that are gone, such as expired ones, and that the source's own options let it pass over. They
+     * are logged and counted in the stream's status, whatever the bad-record policy.
+     *
+     * @param position where they were
+     */
+    void lost(String position, long records);
 }

@@ -5,7 +5,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A small table of text that says how far a stream has come. Changes are logged and committed with the batch in whose
- * planning they were made, and undone if that planning throws.
+ * planning they were made, and undone if that batch is not logged.
  *
  * <p>Cost: the table lives on the driver's heap, and a batch writes only the entries that changed.
  */

@@ -22,7 +22,8 @@ public interface Source<T extends @Nullable Object> {
      * Whether the key of a {@link Progress} entry, or the name of a {@link Range#partition()}, belongs to this source.
      * Unnamed sources with one {@link #defaultName()} share a table, and each sees only what it claims. So a source of
      * several topics can key its entries by topic, and the application can regroup its topics without losing its place.
-     * Two sources that claim one key are refused, and so is a stored key that none claims.
+     * Two sources that claim one key are refused, and so is a stored key that none claims. A source that
+     * claims the empty key shares its name with no other.
      */
     default boolean claims(String key) {
         return true;

@@ -9,8 +9,9 @@ import io.tidemill.streaming.connector.SourcePlan;
  * @param records how many records were read from the ranges. An output that looks only at the first few, as
  *     {@code print} does, may leave some unread
  * @param badRecords how many more could not be decoded
+ * @param lostRecords how many more were gone before they could be read
  */
-public record SourceReport(String name, SourcePlan plan, long records, long badRecords) {
+public record SourceReport(String name, SourcePlan plan, long records, long badRecords, long lostRecords) {
     /** The lag of all partitions together, in the source's own unit. */
     public long lag() {
         return plan.backlog().values().stream().mapToLong(Long::longValue).sum();

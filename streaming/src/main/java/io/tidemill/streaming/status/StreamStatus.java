@@ -12,6 +12,7 @@ import java.util.Optional;
  * @param batches how many batches have committed
  * @param records how many records the sources gave those batches
  * @param badRecords how many records sources and functions have skipped or sent to a dead-letter sink
+ * @param lostRecords how many records sources have passed over because they were gone
  * @param recordsPerSecond the rate of input over the recent batches
  * @param busyFraction how much of that time was spent in batches, from 0 to 1
  * @param recentBatches the last hundred batches at most, oldest first. The newest holds each partition's lag
@@ -24,6 +25,7 @@ public record StreamStatus(
         long batches,
         long records,
         long badRecords,
+        long lostRecords,
         double recordsPerSecond,
         double busyFraction,
         List<BatchReport> recentBatches,

@@ -4,9 +4,9 @@ package io.tidemill.streaming.status;
 public enum Verdict {
     /** It has not been started, or has not finished its first batch. */
     STARTING,
-    /** Its sources have no backlog and its batches fit the interval, or have missed that only briefly. */
+    /** Its last batch left no backlog. */
     KEEPING_UP,
-    /** It has a backlog that is not growing, or batches that take longer than the interval but leave no backlog. */
+    /** It has a backlog that is not growing. */
     CATCHING_UP,
     /** Its backlog is growing, or one batch has been running for many intervals. */
     FALLING_BEHIND,
