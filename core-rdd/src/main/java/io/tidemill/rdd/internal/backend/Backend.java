@@ -1,0 +1,81 @@
+package io.tidemill.rdd.internal.backend;
+
+import io.tidemill.rdd.Broadcast;
+import io.tidemill.rdd.CollectionAccumulator;
+import io.tidemill.rdd.DoubleAccumulator;
+import io.tidemill.rdd.LongAccumulator;
+import io.tidemill.rdd.internal.plan.Cached;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.rdd.internal.plan.Plan;
+import io.tidemill.rdd.internal.plan.WorkerResources;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Runs plans. Thread-safe: jobs may run at once from several threads. */
+public interface Backend extends AutoCloseable {
+    /**
+     * Runs {@code function} on the chosen partitions and returns the results in their order. It returns or throws only
+     * when none of its tasks is running any more. Interrupting the caller cancels the job, and the flag stays set.
+     *
+     * @throws TidemillException if a task failed for good, with that failure as its cause; if the job was cancelled,
+     *     with a {@link java.util.concurrent.CancellationException}; or if called inside a task
+     */
+    <T extends @Nullable Object, R extends @Nullable Object> List<R> run(
+            Origin action, Plan<T> plan, int[] partitions, PartitionFunction<T, R> function);
+
+    /** The same on every partition. */
+    default <T extends @Nullable Object, R extends @Nullable Object> List<R> run(
+            Origin action, Plan<T> plan, PartitionFunction<T, R> function) {
+        int[] all = new int[plan.numPartitions()];
+        for (int partition = 0; partition < all.length; partition++) {
+            all[partition] = partition;
+        }
+        return run(action, plan, all, function);
+    }
+
+    /** Puts the jobs that this thread starts, until the group is closed, in a group. Groups nest. */
+    JobGroup openGroup(String description);
+
+    /** Cancels every running job. */
+    void cancelAll(String reason);
+
+    /** Sets the node's level to {@code NONE} and drops what is stored for it. */
+    void unpersist(Cached<?> node);
+
+    /** Shares a value with tasks. */
+    <T extends @Nullable Object> Broadcast<T> broadcast(T value);
+
+    /** A new accumulator. */
+    LongAccumulator longAccumulator(@Nullable String name);
+
+    /** A new accumulator. */
+    DoubleAccumulator doubleAccumulator(@Nullable String name);
+
+    /** A new accumulator. */
+    <T extends @Nullable Object> CollectionAccumulator<T> collectionAccumulator(@Nullable String name);
+
+    /** How many tasks can run at once. */
+    int defaultParallelism();
+
+    /** Whether tasks run in other JVMs. */
+    boolean isRemote();
+
+    /** The driver's resources. Unless tasks are remote, these are the tasks' too. */
+    WorkerResources resources();
+
+    /** Closes an owner's resources on the driver and on every worker. */
+    void releaseResources(String owner);
+
+    /** Reports the jobs that start from now on. */
+    void addListener(JobListener listener);
+
+    /** Stops reporting. */
+    void removeListener(JobListener listener);
+
+    /** What is cached now. */
+    List<CacheReport> caches();
+
+    /** Cancels running jobs, waits for their tasks, and frees threads, files and resources. Safe to repeat. */
+    @Override
+    void close();
+}

@@ -1,0 +1,53 @@
+package io.tidemill.rdd.internal.plan;
+
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One pass over one partition, confined to its task. It pushes, so that narrow steps fuse into one loop, and can be
+ * advanced a little at a time, so that whoever pulls need not buffer the partition. A cursor that holds a resource
+ * gives it to {@link Task#onCompletion}, because it may be dropped half read.
+ */
+@FunctionalInterface
+public interface Cursor<T extends @Nullable Object> {
+    /**
+     * Pushes the next element, or a few, or none. Returns false, then and ever after, if nothing was left. What
+     * {@code out} throws must pass through unchanged.
+     */
+    boolean advance(Receiver<? super T> out) throws Exception;
+
+    /** Pushes all that is left. Override it with a tight loop. */
+    default void drain(Receiver<? super T> out) throws Exception {
+        boolean more = true;
+        while (more) {
+            more = advance(out);
+        }
+    }
+
+    /** How many elements an unread cursor holds, or -1. The answer must not depend on what happens to be cached. */
+    default long size() {
+        return -1;
+    }
+
+    /** What is left, to be pulled. Its methods throw what the cursor throws, checked or not. */
+    default Iterator<T> iterator() {
+        return new CursorIterator<>(this);
+    }
+
+    /** A cursor over what {@code elements} has left. */
+    static <T extends @Nullable Object> Cursor<T> of(Iterator<? extends T> elements) {
+        return new IteratorCursor<>(elements);
+    }
+
+    /** A cursor without elements. */
+    static <T extends @Nullable Object> Cursor<T> empty() {
+        return of(Collections.emptyIterator());
+    }
+
+    /** A cursor that calls {@code opener} when it is first read. */
+    static <T extends @Nullable Object> Cursor<T> lazy(Callable<Cursor<T>> opener) {
+        return new LazyCursor<>(opener);
+    }
+}

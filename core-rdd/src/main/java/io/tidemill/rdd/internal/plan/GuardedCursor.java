@@ -1,0 +1,82 @@
+package io.tidemill.rdd.internal.plan;
+
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gives a node's cursor and its inputs what every node needs: failures named after its origin, and an end when the job
+ * is cancelled. A failure passes the node in which it arose before any other, so the first name given is right.
+ */
+public final class GuardedCursor<T extends @Nullable Object> implements Cursor<T> {
+    private final Task task;
+    private final Origin origin;
+    private final Cursor<T> cursor;
+    private final boolean input;
+    private @Nullable Receiver<? super T> lastReader;
+    private @Nullable Receiver<T> lastGuard;
+
+    private GuardedCursor(Task task, Origin origin, Cursor<T> cursor, boolean input) {
+        this.task = task;
+        this.origin = origin;
+        this.cursor = cursor;
+        this.input = input;
+    }
+
+    /** What the operator at {@code origin} reads: names what its receivers throw. */
+    public static <T extends @Nullable Object> Cursor<T> into(Task task, Origin origin, Cursor<T> cursor) {
+        return new GuardedCursor<>(task, origin, cursor, true);
+    }
+
+    /** What the operator at {@code origin} gives, opened when first read: names what the cursor throws. */
+    public static <T extends @Nullable Object> Cursor<T> outOf(Task task, Origin origin, Callable<Cursor<T>> opener) {
+        return new GuardedCursor<>(task, origin, Cursor.lazy(opener), false);
+    }
+
+    @Override
+    public boolean advance(Receiver<? super T> out) throws Exception {
+        try {
+            task.checkCancelled();
+            return cursor.advance(input ? guard(out) : out);
+        } catch (Throwable e) {
+            task.blame(origin, e);
+            throw e;
+        }
+    }
+
+    @Override
+    public void drain(Receiver<? super T> out) throws Exception {
+        try {
+            if (input) {
+                cursor.drain(guard(out));
+            } else {
+                cursor.drain(element -> {
+                    task.checkCancelled();
+                    out.accept(element);
+                });
+            }
+        } catch (Throwable e) {
+            task.blame(origin, e);
+            throw e;
+        }
+    }
+
+    @Override
+    public long size() {
+        return cursor.size();
+    }
+
+    private Receiver<T> guard(Receiver<? super T> out) {
+        if (lastGuard == null || lastReader != out) {
+            lastReader = out;
+            lastGuard = element -> {
+                try {
+                    out.accept(element);
+                } catch (Throwable e) {
+                    task.blame(origin, e);
+                    throw e;
+                }
+            };
+        }
+        return lastGuard;
+    }
+}

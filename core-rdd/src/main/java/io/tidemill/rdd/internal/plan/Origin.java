@@ -1,0 +1,110 @@
+package io.tidemill.rdd.internal.plan;
+
+import io.tidemill.rdd.internal.serial.Immutable;
+import java.io.IOException;
+import java.io.ObjectOutputStream;
+import java.io.Serializable;
+import java.util.List;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The operator that made a plan node, and the line of the user's code that called it. Capturing takes a few
+ * microseconds; finding the line waits until somebody asks.
+ */
+public final class Origin implements Serializable, Immutable {
+    private static final long serialVersionUID = 1L;
+    private static final ThreadLocal<@Nullable Origin> DECLARED = new ThreadLocal<>();
+    private static final List<String> LIBRARY_PACKAGES = List.of(
+            "io.tidemill.rdd.",
+            "io.tidemill.streaming.",
+            "io.tidemill.sql.",
+            "io.tidemill.connectors.",
+            "java.",
+            "jdk.");
+
+    private final String operator;
+    private final transient @Nullable Throwable trace;
+    private volatile @Nullable String callSite;
+    private volatile boolean declared;
+
+    private Origin(String operator, @Nullable Throwable trace, @Nullable String callSite) {
+        this.operator = operator;
+        this.trace = trace;
+        this.callSite = callSite;
+    }
+
+    /** The caller's origin, or at almost no cost the one that {@link #during} has declared on this thread. */
+    public static Origin capture(String operator) {
+        Origin current = DECLARED.get();
+        return current != null ? current : new Origin(operator, new Throwable(), null);
+    }
+
+    /** An origin whose call site is known. */
+    public static Origin of(String operator, String callSite) {
+        return new Origin(operator, null, callSite);
+    }
+
+    /** Makes this the origin of everything that {@code operators} applies, unless an outer call has declared one. */
+    public <R extends @Nullable Object> R during(Supplier<R> operators) {
+        if (DECLARED.get() != null) {
+            return operators.get();
+        }
+        declared = true;
+        DECLARED.set(this);
+        try {
+            return operators.get();
+        } finally {
+            DECLARED.set(null);
+        }
+    }
+
+    /** Whether it has been declared, so that its nodes are the library's doing and not the user's own. */
+    public boolean isDeclared() {
+        return declared;
+    }
+
+    /** The operator's name, such as {@code reduceByKey}. */
+    public String operator() {
+        return operator;
+    }
+
+    /** The user's file and line, such as {@code WordCount.java:12}. */
+    public String callSite() {
+        String site = callSite;
+        if (site == null) {
+            site = findCallSite();
+            callSite = site;
+        }
+        return site;
+    }
+
+    private String findCallSite() {
+        if (trace != null) {
+            for (StackTraceElement frame : trace.getStackTrace()) {
+                if (!isLibrary(frame)) {
+                    String file = frame.getFileName();
+                    return file == null ? frame.getClassName() : file + ":" + frame.getLineNumber();
+                }
+            }
+        }
+        return "an unknown line";
+    }
+
+    private static boolean isLibrary(StackTraceElement frame) {
+        // The library's tests share its packages, and are its users.
+        String file = frame.getFileName();
+        return (file == null || !file.endsWith("Test.java"))
+                && LIBRARY_PACKAGES.stream().anyMatch(frame.getClassName()::startsWith);
+    }
+
+    private void writeObject(ObjectOutputStream out) throws IOException {
+        callSite = callSite();
+        out.defaultWriteObject();
+    }
+
+    @Override
+    public String toString() {
+        return operator + " at " + callSite();
+    }
+}

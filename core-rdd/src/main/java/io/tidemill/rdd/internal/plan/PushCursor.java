@@ -1,0 +1,46 @@
+package io.tidemill.rdd.internal.plan;
+
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** Puts a receiver between a cursor and whoever reads it. */
+final class PushCursor<T extends @Nullable Object, R extends @Nullable Object> implements Cursor<R>, Receiver<R> {
+    /** Makes the receiver, once. */
+    interface Link<T extends @Nullable Object, R extends @Nullable Object> {
+        Receiver<T> to(Receiver<? super R> out) throws Exception;
+    }
+
+    private final Cursor<T> input;
+    private final Link<T, R> link;
+    private @Nullable Receiver<T> linked;
+    private @Nullable Receiver<? super R> reader;
+
+    PushCursor(Cursor<T> input, Link<T, R> link) {
+        this.input = input;
+        this.link = link;
+    }
+
+    @Override
+    public boolean advance(Receiver<? super R> out) throws Exception {
+        // Each call may bring another receiver, while the link may hold state: so it pushes here, to be passed on.
+        reader = out;
+        if (linked == null) {
+            linked = link.to(this);
+        }
+        return input.advance(linked);
+    }
+
+    @Override
+    public void accept(R element) throws Exception {
+        Objects.requireNonNull(reader).accept(element);
+    }
+
+    @Override
+    public void drain(Receiver<? super R> out) throws Exception {
+        reader = out;
+        if (linked == null) {
+            linked = link.to(out);
+        }
+        input.drain(linked);
+    }
+}

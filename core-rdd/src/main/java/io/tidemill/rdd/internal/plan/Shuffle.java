@@ -1,0 +1,52 @@
+package io.tidemill.rdd.internal.plan;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.Partitioner;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Brings each pair to its key's partition, and arranges what meets there. Later jobs reuse what was sent. */
+public final class Shuffle<K extends @Nullable Object, V extends @Nullable Object, C extends @Nullable Object>
+        extends Plan<Pair<K, C>> {
+    private final Plan<Pair<K, V>> input;
+    private final Partitioner target;
+    private final Arrangement<K, V, C> arrangement;
+
+    /** Shuffles even if the input is already placed by {@code target}. */
+    public Shuffle(Origin origin, Plan<Pair<K, V>> input, Partitioner target, Arrangement<K, V, C> arrangement) {
+        super(origin, target, List.of());
+        this.input = input;
+        this.target = target;
+        this.arrangement = arrangement;
+    }
+
+    /** What is shuffled. */
+    public Plan<Pair<K, V>> input() {
+        return input;
+    }
+
+    /** Where the keys go. */
+    public Partitioner target() {
+        return target;
+    }
+
+    /** What becomes of the pairs. */
+    public Arrangement<K, V, C> arrangement() {
+        return arrangement;
+    }
+
+    @Override
+    public List<Plan<Pair<K, V>>> inputs() {
+        return List.of(input);
+    }
+
+    @Override
+    int countPartitions() {
+        return target.numPartitions();
+    }
+
+    @Override
+    public <R extends @Nullable Object> R accept(Visitor<R> visitor) {
+        return visitor.shuffle(this);
+    }
+}

@@ -1,0 +1,43 @@
+package io.tidemill.rdd.internal.plan;
+
+import io.tidemill.rdd.TaskContext;
+import io.tidemill.rdd.internal.settings.Settings;
+import org.jspecify.annotations.Nullable;
+
+/** A running attempt, as the engine's own steps see it. Confined to the thread that runs it. */
+public abstract class Task extends TaskContext {
+    /** For backends. */
+    protected Task() {}
+
+    /** The task that this thread is running, or null on the driver. */
+    public static @Nullable Task current() {
+        return TaskContext.get() instanceof Task task ? task : null;
+    }
+
+    /** The settings of the mill. */
+    public abstract Settings settings();
+
+    /** What outlives tasks in this JVM, such as clients and databases. */
+    public abstract WorkerResources resources();
+
+    /** Closes {@code resource} when the attempt ends, however it ends, last added first. If that throws, it fails. */
+    public abstract void onCompletion(AutoCloseable resource);
+
+    /** What has failed this attempt so far; for completion hooks. */
+    public abstract @Nullable Throwable failure();
+
+    /** If this attempt fails, its job fails, with no further attempt. */
+    public abstract void doNotRetry();
+
+    /** Throws if the job has been cancelled or has failed. Cheap enough to call for every element. */
+    public abstract void checkCancelled();
+
+    /** Names the operator in which {@code failure} arose, unless one has been named for it. */
+    public abstract void blame(Origin origin, Throwable failure);
+
+    /** This task's own copy of a function and what it captures; the function itself if immutable or unserializable. */
+    public abstract <F> F own(F function);
+
+    /** Makes a result safe to hand to the driver: a copy if the task has read mutable objects from a cache. */
+    public abstract <T extends @Nullable Object> T detach(T result);
+}

@@ -1,0 +1,27 @@
+package io.tidemill.rdd.internal.settings;
+
+import java.util.List;
+
+/** The settings of the RDD engine. */
+public final class CoreSettings implements SettingCatalog {
+    /** Where jobs run: {@code local}, {@code local[4]}, {@code local[*]}, or a cluster's address. */
+    public static final Setting<String> MASTER = Setting.text("tidemill.master", "local[*]");
+
+    /** The heap that shuffles, sorts, joins and caches may fill before they spill. */
+    public static final Setting<Long> MEMORY =
+            Setting.bytes("tidemill.memory", Runtime.getRuntime().maxMemory() / 5 * 2, 1024);
+
+    /** Where spill files go; empty for the JVM's temporary directory. */
+    public static final Setting<String> SPILL_DIRECTORY = Setting.text("tidemill.spill.directory", "");
+
+    /** How often a task is tried before its job fails. */
+    public static final Setting<Integer> TASK_ATTEMPTS = Setting.integer("tidemill.task.attempts", 4, 1, 100);
+
+    /** Makes the embedded backend refuse the functions and values that a cluster would. */
+    public static final Setting<Boolean> STRICT = Setting.flag("tidemill.strict", false);
+
+    @Override
+    public List<Setting<?>> settings() {
+        return List.of(MASTER, MEMORY, SPILL_DIRECTORY, TASK_ATTEMPTS, STRICT);
+    }
+}

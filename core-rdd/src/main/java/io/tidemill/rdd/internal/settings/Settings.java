@@ -1,0 +1,102 @@
+package io.tidemill.rdd.internal.settings;
+
+import io.tidemill.rdd.internal.serial.Immutable;
+import java.io.Serializable;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Properties;
+import java.util.ServiceLoader;
+import java.util.Set;
+import java.util.TreeSet;
+
+/** The settings that a mill was given, all checked when it is created. */
+public final class Settings implements Serializable, Immutable {
+    private static final long serialVersionUID = 1L;
+    private static final String PREFIX = "tidemill.";
+
+    private final Map<String, String> given;
+
+    private Settings(Map<String, String> given) {
+        this.given = Map.copyOf(given);
+    }
+
+    /** The {@code tidemill.*} system properties, overridden by {@code overrides}, checked as by {@link #of}. */
+    public static Settings load(Map<String, String> overrides) {
+        Map<String, String> given = new HashMap<>();
+        Properties system = System.getProperties();
+        for (String name : system.stringPropertyNames()) {
+            if (name.startsWith(PREFIX)) {
+                given.put(name, system.getProperty(name, ""));
+            }
+        }
+        given.putAll(overrides);
+        return of(given);
+    }
+
+    /**
+     * Exactly these settings.
+     *
+     * @throws IllegalArgumentException for an unknown name or a bad value
+     */
+    public static Settings of(Map<String, String> given) {
+        Map<String, Setting<?>> known = new HashMap<>();
+        learn(new CoreSettings(), known);
+        // Searching the class path slows start-up, so it waits for a name that needs it.
+        if (!known.keySet().containsAll(given.keySet())) {
+            for (SettingCatalog catalog : ServiceLoader.load(SettingCatalog.class, Settings.class.getClassLoader())) {
+                learn(catalog, known);
+            }
+        }
+        for (Map.Entry<String, String> entry : given.entrySet()) {
+            Setting<?> setting = known.get(entry.getKey());
+            if (setting == null) {
+                throw unknown(entry.getKey(), known.keySet());
+            }
+            setting.parse(entry.getValue());
+        }
+        return new Settings(given);
+    }
+
+    /** The given value, or the default. Parses on every call. */
+    public <T> T get(Setting<T> setting) {
+        String text = given.get(setting.name());
+        return text == null ? setting.defaultValue() : setting.parse(text);
+    }
+
+    /** Whether a value was given. */
+    public boolean isSet(Setting<?> setting) {
+        return given.containsKey(setting.name());
+    }
+
+    private static void learn(SettingCatalog catalog, Map<String, Setting<?>> known) {
+        for (Setting<?> setting : catalog.settings()) {
+            known.put(setting.name(), setting);
+        }
+    }
+
+    private static IllegalArgumentException unknown(String name, Set<String> known) {
+        String nearest = Collections.min(new TreeSet<>(known), Comparator.comparingInt(other -> distance(name, other)));
+        return new IllegalArgumentException(
+                "There is no setting %s in the Tidemill modules on the class path. The nearest is %s; docs/settings.md lists them all."
+                        .formatted(name, nearest));
+    }
+
+    /** How many characters must be added, removed or replaced to turn one name into the other. */
+    private static int distance(String from, String to) {
+        int[] row = new int[to.length() + 1];
+        Arrays.setAll(row, column -> column);
+        for (int i = 1; i <= from.length(); i++) {
+            int diagonal = row[0];
+            row[0] = i;
+            for (int j = 1; j <= to.length(); j++) {
+                int replaced = diagonal + (from.charAt(i - 1) == to.charAt(j - 1) ? 0 : 1);
+                diagonal = row[j];
+                row[j] = Math.min(replaced, Math.min(row[j], row[j - 1]) + 1);
+            }
+        }
+        return row[to.length()];
+    }
+}
