@@ -15,6 +15,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * An absolute place in some {@link Storage}. No character of a name is special.
@@ -161,7 +162,7 @@ public final class Location implements Serializable, Comparable<Location> {
     }
 
     @Override
-    public boolean equals(Object other) {
+    public boolean equals(@Nullable Object other) {
         return other instanceof Location location && compareTo(location) == 0;
     }
 

@@ -6,11 +6,18 @@ import java.io.IOException;
 public final class BadTextException extends IOException {
     private static final long serialVersionUID = 1;
 
+    private final long position;
     private final byte[] content;
 
-    BadTextException(String message, byte[] content) {
+    BadTextException(String message, long position, byte[] content) {
         super(message);
+        this.position = position;
         this.content = content;
+    }
+
+    /** The offset of the line's first byte. */
+    public long position() {
+        return position;
     }
 
     /** The line's bytes; only its start, if it is too long. */

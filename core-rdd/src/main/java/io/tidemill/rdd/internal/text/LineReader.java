@@ -281,11 +281,15 @@ public final class LineReader implements Closeable {
         return new BadTextException(
                 "The line at byte " + position() + " of " + in.name() + " is longer than the limit of " + maxLineBytes
                         + " bytes. Check that the text has line endings, or raise TextOptions.maxLineBytes(...).",
+                position(),
                 Arrays.copyOfRange(buffer, next, Math.min(filled, next + Math.min(SAMPLE_BYTES, maxLineBytes))));
     }
 
     @Override
     public void close() throws IOException {
+        // A task keeps its closed readers until it ends.
+        buffer = new byte[0];
+        words = ByteBuffer.wrap(buffer);
         in.close();
     }
 }

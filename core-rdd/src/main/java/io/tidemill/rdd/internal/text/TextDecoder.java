@@ -49,7 +49,8 @@ final class TextDecoder {
                 .formatted(input, charset.name(), position + encoded.position() - offset);
         String remedy = "If it is in another charset, such as windows-1252, name that with TextOptions.charset(...).";
         if (strict) {
-            throw new BadTextException(problem + ". " + remedy, Arrays.copyOfRange(bytes, offset, offset + length));
+            throw new BadTextException(
+                    problem + ". " + remedy, position, Arrays.copyOfRange(bytes, offset, offset + length));
         }
         warned = true;
         LoggerFactory.getLogger(TextDecoder.class)

@@ -1,0 +1,67 @@
+package io.tidemill.rdd.internal.text;
+
+import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.internal.backend.Backend;
+import io.tidemill.rdd.internal.plan.Cursor;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.rdd.internal.plan.Plan;
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.rdd.internal.storage.Storage;
+import java.io.IOException;
+import java.io.Serializable;
+import java.nio.file.FileAlreadyExistsException;
+import java.util.List;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** Saves a plan as a directory with a file for each partition, in any format. */
+public final class PartFiles {
+    private PartFiles() {}
+
+    /** Runs in a task. */
+    @FunctionalInterface
+    public interface PartWriter<T extends @Nullable Object> extends Serializable {
+        /** Creates the file, writes the elements, and syncs and closes it. */
+        void write(Location file, Cursor<T> elements) throws Exception;
+    }
+
+    /**
+     * Writes {@code part-00000} and so on, and {@code _SUCCESS}. The directory appears whole or not at all.
+     *
+     * @param owner null refuses a directory that exists; otherwise one saved by this same owner, such as a stream's
+     *     batch before a crash, is replaced, and any other refused
+     */
+    public static <T extends @Nullable Object> void save(
+            Origin origin,
+            Backend backend,
+            Plan<T> plan,
+            Location directory,
+            String extension,
+            @Nullable String owner,
+            PartWriter<T> writer) {
+        try (StagedDirectory staged = new StagedDirectory(directory, owner)) {
+            Location attempts = staged.attempts();
+            List<String> names = backend.run(origin, plan, (task, elements) -> attempt(attempts, writer, elements));
+            staged.commit(names, extension);
+        } catch (FileAlreadyExistsException taken) {
+            throw new TidemillException(origin + " cannot save: " + taken.getMessage(), taken);
+        } catch (IOException failure) {
+            throw new TidemillException(
+                    origin + " cannot save " + directory + ": " + failure
+                            + ". Check the permissions and the free space of the directory above it.",
+                    failure);
+        }
+    }
+
+    private static <T extends @Nullable Object> String attempt(
+            Location attempts, PartWriter<T> writer, Cursor<T> elements) throws Exception {
+        Storage storage = Storage.of(attempts);
+        if (storage.status(attempts).isEmpty()) {
+            throw new IOException("A task cannot see " + attempts
+                    + ", which the driver created. Save to a file system that all machines share.");
+        }
+        String name = UUID.randomUUID().toString();
+        writer.write(attempts.resolve(name), elements);
+        return name;
+    }
+}
