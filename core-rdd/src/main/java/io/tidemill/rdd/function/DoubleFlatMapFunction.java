@@ -1,12 +1,7 @@
 package io.tidemill.rdd.function;
 
-import java.io.Serializable;
-import java.util.Iterator;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a value into any number of numbers. */
 @FunctionalInterface
-public interface DoubleFlatMapFunction<T extends @Nullable Object> extends Serializable {
-    /** An exception fails the task, and in the end becomes the cause of the job's failure. */
-    Iterator<Double> call(T value) throws Exception;
-}
+public interface DoubleFlatMapFunction<T extends @Nullable Object> extends FlatMapFunction<T, Double> {}
