@@ -1,0 +1,146 @@
+package io.tidemill.connectors.kafka;
+
+import java.io.Serializable;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import org.apache.kafka.common.IsolationLevel;
+import org.jspecify.annotations.Nullable;
+
+/** A cluster's address and the application's client properties. They may hold secrets, so they are never printed. */
+record ClientProperties(String servers, Map<String, String> given) implements Serializable {
+    private static final Pattern ADDRESS = Pattern.compile("(?:\\w+://)?\\[?([\\w.%:-]+)]?:(\\d{1,5})");
+    private static final int HIGHEST_PORT = 65_535;
+    private static final String API_TIMEOUT = "default.api.timeout.ms";
+    private static final String REQUEST_TIMEOUT = "request.timeout.ms";
+    private static final long DEFAULT_TIMEOUT_MILLIS = 10_000;
+
+    /** JMX and pushed metrics slow the start, and a stream's status has the figures that matter. */
+    private static final Map<String, String> COMMON_DEFAULTS =
+            Map.of("metric.reporters", "", "enable.metrics.push", "false");
+
+    static ClientProperties of(String servers) {
+        ClientProperties properties = new ClientProperties(servers, Map.of());
+        properties.addresses();
+        return properties;
+    }
+
+    /** @param owned the properties that the connector sets itself, each with what to do instead */
+    ClientProperties with(String name, Object value, Map<String, String> owned) {
+        Objects.requireNonNull(value, () -> "The Kafka property '" + name + "' is null. Give a value or leave it out.");
+        String remedy = name.equals("bootstrap.servers") ? "Give the address to of(...)" : owned.get(name);
+        if (remedy != null) {
+            throw new IllegalArgumentException(
+                    "The Kafka property '%s' is the connector's to set. %s.".formatted(name, remedy));
+        }
+        Map<String, String> changed = new HashMap<>(given);
+        changed.put(name, text(value));
+        return new ClientProperties(servers, Map.copyOf(changed));
+    }
+
+    @Nullable
+    String get(String name) {
+        return given.get(name);
+    }
+
+    long millis(String name, long otherwise) {
+        try {
+            return given.containsKey(name) ? Long.parseLong(given.get(name).strip()) : otherwise;
+        } catch (NumberFormatException e) {
+            throw new IllegalArgumentException(
+                    "The Kafka property '%s' is '%s'. Give a number of milliseconds.".formatted(name, get(name)), e);
+        }
+    }
+
+    /** How long Kafka may stay silent before it counts as out of reach. */
+    Duration timeout() {
+        return Duration.ofMillis(millis(API_TIMEOUT, Math.max(DEFAULT_TIMEOUT_MILLIS, millis(REQUEST_TIMEOUT, 0))));
+    }
+
+    IsolationLevel isolation() {
+        return "read_uncommitted".equals(get("isolation.level"))
+                ? IsolationLevel.READ_UNCOMMITTED
+                : IsolationLevel.READ_COMMITTED;
+    }
+
+    List<InetSocketAddress> addresses() {
+        List<InetSocketAddress> addresses = new ArrayList<>();
+        for (String server : servers.split(",", -1)) {
+            Matcher address = ADDRESS.matcher(server.strip());
+            if (!address.matches() || Integer.parseInt(address.group(2)) > HIGHEST_PORT) {
+                // What stands before an @ would be a password.
+                throw new IllegalArgumentException(
+                        "'%s' is not the address of a Kafka broker. Give host:port, or several parted by commas."
+                                .formatted(servers.substring(servers.lastIndexOf('@') + 1)));
+            }
+            addresses.add(InetSocketAddress.createUnresolved(address.group(1), Integer.parseInt(address.group(2))));
+        }
+        return addresses;
+    }
+
+    /**
+     * Builds a client from the application's properties, laid over {@code defaults} and under {@code fixed}. No client
+     * gets a {@code group.id}, since positions live in the checkpoint.
+     */
+    <C> C create(
+            Map<String, String> defaults, Map<String, String> fixed, Function<Map<String, Object>, C> constructor) {
+        Map<String, Object> all = new HashMap<>(COMMON_DEFAULTS);
+        all.put(API_TIMEOUT, Long.toString(timeout().toMillis()));
+        all.put(REQUEST_TIMEOUT, Long.toString(timeout().toMillis()));
+        all.putAll(defaults);
+        all.putAll(given);
+        all.putAll(fixed);
+        all.put("bootstrap.servers", servers);
+        all.remove("group.id");
+        try {
+            return constructor.apply(all);
+        } catch (RuntimeException e) {
+            throw Failures.ofSetUp(this, e);
+        }
+    }
+
+    /** Shows the application's properties to a serializer or a deserializer. */
+    void configure(Consumer<Map<String, String>> configurable) {
+        try {
+            configurable.accept(given);
+        } catch (RuntimeException e) {
+            throw Failures.ofSetUp(this, e);
+        }
+    }
+
+    /** Builds a serializer or a deserializer. */
+    static <T> T instantiate(Class<? extends T> type) {
+        try {
+            var constructor = type.getDeclaredConstructor();
+            constructor.setAccessible(true);
+            return constructor.newInstance();
+        } catch (ReflectiveOperationException e) {
+            throw new IllegalArgumentException(
+                    "Could not create a %s. Make it a top-level or static class with a constructor without arguments."
+                            .formatted(type.getName()),
+                    e);
+        }
+    }
+
+    @Override
+    public String toString() {
+        return "Kafka at " + servers;
+    }
+
+    private static String text(Object value) {
+        if (value instanceof Collection<?> items) {
+            return items.stream().map(ClientProperties::text).collect(Collectors.joining(","));
+        }
+        return value instanceof Class<?> type ? type.getName() : value.toString();
+    }
+}

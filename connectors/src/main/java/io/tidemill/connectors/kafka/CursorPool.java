@@ -1,0 +1,67 @@
+package io.tidemill.connectors.kafka;
+
+import io.tidemill.streaming.connector.Range;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One source's consumers in one JVM. A task has its cursor to itself until it closes it, and the pool holds only idle
+ * ones, so none is shared or closed while in use. Safe to use from any thread.
+ */
+final class CursorPool<K extends @Nullable Object, V extends @Nullable Object> implements AutoCloseable {
+    /** An idle cursor holds a fetch or two of 1 MiB, so this keeps the pool to about an eighth of the heap. */
+    private static final long HEAP_BYTES_PER_CURSOR = 16L << 20;
+
+    private static final long MOST_IDLE =
+            Math.max(4, Math.min(256, Runtime.getRuntime().maxMemory() / HEAP_BYTES_PER_CURSOR));
+
+    private final KafkaReader<K, V> reader;
+    private final Cluster cluster;
+    private final List<PartitionCursor<K, V>> idle = new ArrayList<>();
+    private boolean closed;
+
+    CursorPool(KafkaReader<K, V> reader, Cluster cluster) {
+        this.reader = reader;
+        this.cluster = cluster;
+    }
+
+    PartitionCursor<K, V> lease(Range range) {
+        PartitionCursor<K, V> cursor = takeIdle(range);
+        if (cursor == null) {
+            cursor = new PartitionCursor<>(reader, cluster, this::release);
+        }
+        cursor.begin(range);
+        return cursor;
+    }
+
+    @Override
+    public synchronized void close() {
+        closed = true;
+        idle.forEach(PartitionCursor::dispose);
+        idle.clear();
+    }
+
+    private synchronized @Nullable PartitionCursor<K, V> takeIdle(Range range) {
+        // Partitions come round in a cycle, so a full pool moves its newest cursor. Moving the oldest would take each
+        // just before its turn.
+        int best = idle.size() >= MOST_IDLE ? idle.size() - 1 : -1;
+        for (int i = 0; i < idle.size(); i++) {
+            if (idle.get(i).isOn(range.partition())) {
+                best = i;
+                if (idle.get(i).leadsInto(range)) {
+                    break;
+                }
+            }
+        }
+        return best < 0 ? null : idle.remove(best);
+    }
+
+    private synchronized void release(PartitionCursor<K, V> cursor) {
+        if (closed) {
+            cursor.dispose();
+        } else {
+            idle.add(cursor);
+        }
+    }
+}

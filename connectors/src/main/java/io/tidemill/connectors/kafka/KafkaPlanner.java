@@ -1,0 +1,216 @@
+package io.tidemill.connectors.kafka;
+
+import io.tidemill.streaming.connector.Limit;
+import io.tidemill.streaming.connector.Progress;
+import io.tidemill.streaming.connector.Range;
+import io.tidemill.streaming.connector.SourceContext;
+import io.tidemill.streaming.connector.SourcePlan;
+import io.tidemill.streaming.connector.SourcePlanner;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Cuts each batch's offset ranges. Positions are read from the progress table every time, because the stream may undo a
+ * plan or replay one from its log.
+ */
+final class KafkaPlanner implements SourcePlanner {
+    private static final Logger LOG = LoggerFactory.getLogger(KafkaSource.class);
+
+    /** How old the list of topics and partitions may be while the source keeps up. */
+    private static final long TOPICS_FRESH_MILLIS = 100;
+
+    /** How old everything may be while a known backlog fills the batches. */
+    private static final long BACKLOG_FRESH_MILLIS = 1000;
+
+    private final Cluster cluster;
+    private final Catalog catalog;
+    private final Positions positions;
+    private final LossPolicy losses;
+    private final Limit ownLimit;
+    private final Clock clock;
+    private final RecordSizes sizes;
+    private final GroupMirror mirror;
+
+    private long topicsSeenAt;
+    private boolean doubtful;
+    private boolean behind;
+    private boolean endIsFixed;
+    private int firstInLine;
+
+    KafkaPlanner(Cluster cluster, Topics topics, LossPolicy losses, Limit ownLimit, SourceContext context) {
+        this.cluster = cluster;
+        this.catalog = new Catalog(cluster, topics);
+        this.positions = new Positions(context.progress());
+        this.losses = losses;
+        this.ownLimit = ownLimit;
+        this.clock = context.clock();
+        this.sizes = new RecordSizes(cluster.kafka());
+        this.mirror = new GroupMirror(cluster, clock);
+    }
+
+    /** Checks what is stored against the cluster, and stores a position for what the application has newly named. */
+    void begin(Topics topics, StartPosition start) {
+        refreshTopics();
+        catalog.requireNamedTopics();
+        if (catalog.lanes().isEmpty()) {
+            LOG.warn("{} has no {} yet.", cluster.kafka(), topics);
+        }
+        // A topic that has come to match while the stream was stopped is read whole, as it would be had it run.
+        if (topics.pattern() == null || positions.progress().entries().isEmpty()) {
+            List<Lane> unread = catalog.lanes().stream()
+                    .filter(lane -> positions.identityOf(lane.partition.topic()) == null)
+                    .toList();
+            start.find(cluster, Catalog.partitionsOf(unread))
+                    .forEach((partition, offset) -> positions.setNextOffset(Positions.nameOf(partition), offset));
+        }
+        checkIdentities();
+    }
+
+    @Override
+    public SourcePlan plan(Limit limit) {
+        long mostRecords = Math.min(limit.records(), ownLimit.records());
+        long mostBytes = Math.min(limit.bytes(), ownLimit.bytes());
+        refresh();
+        List<Lane> lanes = catalog.lanes();
+        long[] from = new long[lanes.size()];
+        long[] backlogs = new long[lanes.size()];
+        for (int i = 0; i < from.length; i++) {
+            from[i] = positionOf(lanes.get(i));
+            backlogs[i] = lanes.get(i).backlog(from[i]);
+        }
+        firstInLine = lanes.isEmpty() ? 0 : (firstInLine + 1) % lanes.size();
+        long[] shares = FairShares.divide(mostRecords, backlogs, firstInLine);
+        trimToBytes(shares, from, mostBytes);
+        SourcePlan plan = cut(from, shares);
+        long planned = 0;
+        long left = 0;
+        for (int i = 0; i < shares.length; i++) {
+            planned += shares[i];
+            left += backlogs[i] - shares[i];
+        }
+        behind = left > 0 && left >= planned;
+        doubtful = false;
+        return plan;
+    }
+
+    @Override
+    public void fixEnd() {
+        refreshTopics();
+        catalog.refreshEnds();
+        endIsFixed = true;
+    }
+
+    @Override
+    public void committed(Progress progress) {
+        mirror.offer(new Positions(progress));
+    }
+
+    @Override
+    public void close() {
+        try (sizes) {
+            mirror.close();
+        }
+    }
+
+    private void refresh() {
+        boolean coasting = behind || endIsFixed;
+        long age = Math.abs(clock.millis() - topicsSeenAt);
+        boolean due = doubtful || age >= (coasting ? BACKLOG_FRESH_MILLIS : TOPICS_FRESH_MILLIS);
+        // Until this plan succeeds: after a failure nothing that was known can be trusted.
+        doubtful = true;
+        if (due) {
+            refreshTopics();
+            if (!losses.rereadsReplaced()) {
+                catalog.requireNamedTopics();
+            }
+            if (coasting) {
+                catalog.refreshFirstOffsets();
+            }
+        }
+        if (!endIsFixed && (due || !behind)) {
+            catalog.refreshEnds();
+            // A log that has become shorter is most likely another topic's.
+            if (!due && catalog.lanes().stream().anyMatch(this::isPastTheEnd)) {
+                refreshTopics();
+            }
+        }
+        checkIdentities();
+    }
+
+    private void refreshTopics() {
+        catalog.refreshTopics();
+        topicsSeenAt = clock.millis();
+    }
+
+    private void checkIdentities() {
+        for (Cluster.Topic topic : catalog.topics()) {
+            TopicIdentity stored = positions.identityOf(topic.name());
+            if (!topic.identity().equals(stored)) {
+                if (stored != null && !topic.identity().continues(stored)) {
+                    losses.onReplaced(topic, stored, cluster.kafka());
+                    positions.forget(topic.name());
+                }
+                positions.setIdentity(topic);
+            }
+        }
+    }
+
+    private boolean isPastTheEnd(Lane lane) {
+        return positions.nextOffset(lane.name, 0) > lane.readableEnd;
+    }
+
+    private long positionOf(Lane lane) {
+        long position = positions.nextOffset(lane.name, lane.firstOffset);
+        if (position <= lane.readableEnd) {
+            return position;
+        }
+        // An open transaction may hold the readable end back. Otherwise the log has shrunk.
+        long logEnd = cluster.logEnd(lane.partition);
+        if (logEnd < position) {
+            losses.onTruncated(lane.partition, logEnd, position);
+        }
+        return Math.min(position, logEnd);
+    }
+
+    /** Every partition keeps at least one record, however large. */
+    private void trimToBytes(long[] shares, long[] from, long mostBytes) {
+        List<Lane> lanes = catalog.lanes();
+        long[] bytes = new long[shares.length];
+        for (int i = 0; i < shares.length; i++) {
+            Lane lane = lanes.get(i);
+            if (shares[i] > 0) {
+                long start = Math.max(from[i], lane.firstOffset);
+                sizes.consider(lane, start, start + shares[i], mostBytes);
+                bytes[i] = shares[i] * lane.size.bytesPerRecord();
+            }
+        }
+        long[] granted = FairShares.divide(mostBytes, bytes, firstInLine);
+        for (int i = 0; i < shares.length; i++) {
+            if (granted[i] < bytes[i]) {
+                shares[i] = Math.max(1, granted[i] / lanes.get(i).size.bytesPerRecord());
+            }
+        }
+    }
+
+    /** A range takes in any offsets that have expired, so that its reader alone decides and counts their loss. */
+    private SourcePlan cut(long[] from, long[] shares) {
+        List<Lane> lanes = catalog.lanes();
+        List<Range> ranges = new ArrayList<>(lanes.size());
+        Map<String, Long> backlog = new HashMap<>();
+        for (int i = 0; i < from.length; i++) {
+            Lane lane = lanes.get(i);
+            long until = Math.max(from[i], lane.firstOffset) + shares[i];
+            if (until > from[i]) {
+                ranges.add(lane.range(from[i], until));
+            }
+            positions.setNextOffset(lane.name, until);
+            backlog.put(lane.name, lane.backlog(until));
+        }
+        return new SourcePlan(ranges, backlog);
+    }
+}

@@ -1,0 +1,149 @@
+package io.tidemill.connectors.kafka;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.function.Function;
+import io.tidemill.streaming.connector.Sink;
+import io.tidemill.streaming.connector.SinkContext;
+import io.tidemill.streaming.connector.SinkWriter;
+import java.util.Map;
+import java.util.Objects;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.serialization.Serializer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Writes pairs to a Kafka topic as keys and values. Immutable: each option returns a copy.
+ *
+ * <p>A batch is one transaction, which also records the batch's id in a small {@linkplain #progressTopic progress
+ * topic}. So a consumer with {@code isolation.level=read_committed} sees every record exactly once, whatever crashes. A
+ * stream that starts on a checkpoint fences any earlier instance of itself.
+ *
+ * <p>Cost: two round trips for each batch that has output, and none for one that has not.
+ *
+ * @param <K> the type of the keys
+ * @param <V> the type of the values
+ */
+public final class KafkaSink<K extends @Nullable Object, V extends @Nullable Object> implements Sink<Pair<K, V>> {
+    private static final long serialVersionUID = 1;
+    private static final Map<String, String> OWNED_PROPERTIES = Map.of(
+            "key.serializer", "Give the class to KafkaSink.of(...)",
+            "value.serializer", "Give the class to KafkaSink.of(...)");
+
+    private final ClientProperties kafka;
+    private final Class<? extends Serializer<K>> keyType;
+    private final Class<? extends Serializer<V>> valueType;
+    private final @Nullable String topic;
+    private final @Nullable String progressTopic;
+
+    private KafkaSink(
+            ClientProperties kafka,
+            Class<? extends Serializer<K>> keyType,
+            Class<? extends Serializer<V>> valueType,
+            @Nullable String topic,
+            @Nullable String progressTopic) {
+        this.kafka = kafka;
+        this.keyType = Objects.requireNonNull(keyType, "keySerializer");
+        this.valueType = Objects.requireNonNull(valueType, "valueSerializer");
+        this.topic = topic;
+        this.progressTopic = progressTopic;
+    }
+
+    /**
+     * A sink that still needs its {@link #topic}, or {@link #records}. It connects to nothing until the stream starts.
+     *
+     * @param servers {@code host:port} of one or more brokers, parted by commas
+     * @param keySerializer has a constructor without arguments, is configured with the {@linkplain #property
+     *     properties}, and is called by several threads at once, as in any producer
+     * @param valueSerializer likewise
+     */
+    public static <K extends @Nullable Object, V extends @Nullable Object> KafkaSink<K, V> of(
+            String servers,
+            Class<? extends Serializer<K>> keySerializer,
+            Class<? extends Serializer<V>> valueSerializer) {
+        return new KafkaSink<>(ClientProperties.of(servers), keySerializer, valueSerializer, null, null);
+    }
+
+    /** Writes to this topic. It must exist, unless the brokers are set to create topics on first use. */
+    public KafkaSink<K, V> topic(String name) {
+        return new KafkaSink<>(kafka, keyType, valueType, Topics.checkName(name), progressTopic);
+    }
+
+    /**
+     * Names the compacted topic that holds the last batch's id, which is created if it is missing. The default is
+     * {@code _tidemill-} and the topic's name. Changing it right after a crash may repeat one batch.
+     */
+    public KafkaSink<K, V> progressTopic(String name) {
+        return new KafkaSink<>(kafka, keyType, valueType, topic, Topics.checkName(name));
+    }
+
+    /**
+     * Passes a property, such as those for TLS, SASL or compression, to Kafka's clients and the serializers. It reaches
+     * tasks but no checkpoint or log. A {@code transactional.id} becomes the prefix of the ids that the sink uses, in
+     * place of {@code tidemill}, and must stay the same across a crash.
+     *
+     * @param value text, a number, a boolean, a class or a list of those
+     */
+    public KafkaSink<K, V> property(String name, Object value) {
+        return new KafkaSink<>(kafka.with(name, value, OWNED_PROPERTIES), keyType, valueType, topic, progressTopic);
+    }
+
+    /**
+     * This sink for a stream of any type, where {@code toRecord} chooses each record's topic, key and value, and if it
+     * likes the partition, timestamp and headers. A {@link #topic} given before only names the sink and its progress
+     * topic.
+     *
+     * @param toRecord called by several threads at once
+     */
+    public <T extends @Nullable Object> Sink<T> records(Function<? super T, ProducerRecord<K, V>> toRecord) {
+        return new Mapped<>(this, Objects.requireNonNull(toRecord, "toRecord"));
+    }
+
+    @Override
+    public String defaultName() {
+        return topic == null ? "kafka" : "kafka:" + topic;
+    }
+
+    @Override
+    public SinkWriter<Pair<K, V>> open(SinkContext context) {
+        String destination = topic;
+        if (destination == null) {
+            throw new IllegalStateException(
+                    "The sink on %s has nowhere to write. Add .topic(\"name\") or .records(...) to it."
+                            .formatted(kafka));
+        }
+        return open(context, pair -> new ProducerRecord<>(destination, pair.first(), pair.second()));
+    }
+
+    @Override
+    public String toString() {
+        return (topic == null ? "topics" : "topic " + topic) + " on " + kafka;
+    }
+
+    private <T extends @Nullable Object> SinkWriter<T> open(
+            SinkContext context, Function<? super T, ProducerRecord<K, V>> toRecord) {
+        return KafkaWriter.open(
+                kafka,
+                context,
+                topic,
+                progressTopic == null ? ProgressTopic.defaultName(topic) : progressTopic,
+                new RecordEncoder<>(kafka, keyType, valueType, toRecord));
+    }
+
+    private record Mapped<T extends @Nullable Object, K extends @Nullable Object, V extends @Nullable Object>(
+            KafkaSink<K, V> sink, Function<? super T, ProducerRecord<K, V>> toRecord) implements Sink<T> {
+        @Override
+        public String defaultName() {
+            return sink.defaultName();
+        }
+
+        @Override
+        public SinkWriter<T> open(SinkContext context) {
+            return sink.open(context, toRecord);
+        }
+
+        @Override
+        public String toString() {
+            return sink.toString();
+        }
+    }
+}

@@ -1,0 +1,225 @@
+package io.tidemill.connectors.kafka;
+
+import io.tidemill.streaming.connector.Limit;
+import io.tidemill.streaming.connector.RangeReader;
+import io.tidemill.streaming.connector.Source;
+import io.tidemill.streaming.connector.SourceContext;
+import io.tidemill.streaming.connector.SourcePlanner;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Pattern;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.serialization.Deserializer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Kafka topics as a stream or as an RDD. Immutable: each option returns a copy.
+ *
+ * <p>Every committed record enters exactly one batch, in its partition's order, also across a crash. Positions live in
+ * the checkpoint under the topic and partition, so the brokers' address and the grouping of topics into sources may
+ * change between runs. New partitions are found while the stream runs and read from their start.
+ *
+ * <p>Cost: one task for each partition that has new records, and a cached consumer for each partition.
+ *
+ * @param <K> the type of the keys
+ * @param <V> the type of the values
+ */
+public final class KafkaSource<K extends @Nullable Object, V extends @Nullable Object>
+        implements Source<KafkaRecord<K, V>> {
+    private static final Map<String, String> OWNED_PROPERTIES = Map.of(
+            "key.deserializer", "Give the class to KafkaSource.of(...)",
+            "value.deserializer", "Give the class to KafkaSource.of(...)");
+
+    private final KafkaReader<K, V> reader;
+    private final Topics topics;
+    private final StartPosition start;
+    private final Limit limit;
+
+    private KafkaSource(KafkaReader<K, V> reader, Topics topics, StartPosition start, Limit limit) {
+        this.reader = reader;
+        this.topics = topics;
+        this.start = start;
+        this.limit = limit;
+    }
+
+    /**
+     * A source that still needs its {@link #topics}. It connects to nothing until the stream starts.
+     *
+     * @param servers {@code host:port} of one or more brokers, parted by commas
+     * @param keyDeserializer has a constructor without arguments, and is configured with the {@linkplain #property
+     *     properties}. It is not called for a null key. What it throws follows the stream's bad-record policy
+     * @param valueDeserializer likewise
+     */
+    public static <K extends @Nullable Object, V extends @Nullable Object> KafkaSource<K, V> of(
+            String servers,
+            Class<? extends Deserializer<K>> keyDeserializer,
+            Class<? extends Deserializer<V>> valueDeserializer) {
+        KafkaReader<K, V> reader = new KafkaReader<>(
+                "",
+                ClientProperties.of(servers),
+                Objects.requireNonNull(keyDeserializer, "keyDeserializer"),
+                Objects.requireNonNull(valueDeserializer, "valueDeserializer"),
+                LossPolicy.FAIL);
+        return new KafkaSource<>(
+                reader, Topics.NONE, StartPosition.EARLIEST, new Limit(Long.MAX_VALUE, Long.MAX_VALUE));
+    }
+
+    /** Reads these topics, in place of any given before. They must exist when the stream starts. */
+    public KafkaSource<K, V> topics(String... names) {
+        return topics(List.of(names));
+    }
+
+    /** As {@link #topics(String...)}. */
+    public KafkaSource<K, V> topics(Collection<String> names) {
+        return new KafkaSource<>(reader, Topics.named(names), start, limit);
+    }
+
+    /** Reads every topic whose whole name matches, in place of any given before. Later ones are read from the start. */
+    public KafkaSource<K, V> topics(Pattern pattern) {
+        return new KafkaSource<>(
+                reader, new Topics(List.of(), Objects.requireNonNull(pattern, "pattern")), start, limit);
+    }
+
+    /**
+     * Begins with the oldest record kept. This is the default. Like every starting position it counts only for topics
+     * of which the checkpoint knows nothing, and is stored before {@code start()} returns.
+     */
+    public KafkaSource<K, V> startingAtEarliest() {
+        return new KafkaSource<>(reader, topics, StartPosition.EARLIEST, limit);
+    }
+
+    /** Begins with what is committed after the stream first starts. */
+    public KafkaSource<K, V> startingAtLatest() {
+        return new KafkaSource<>(reader, topics, StartPosition.LATEST, limit);
+    }
+
+    /** Begins each partition at its first record stamped {@code time} or later, or at its end if there is none. */
+    public KafkaSource<K, V> startingAt(Instant time) {
+        return new KafkaSource<>(reader, topics, StartPosition.at(time), limit);
+    }
+
+    /** Begins at these offsets, and at the earliest in partitions left out. */
+    public KafkaSource<K, V> startingAt(Map<TopicPartition, Long> offsets) {
+        return new KafkaSource<>(reader, topics, new StartPosition.Given(offsets), limit);
+    }
+
+    /**
+     * Bounds a batch, in offsets over all partitions, which share it evenly. The stream's own bound holds as well. This
+     * is no limit on the rate: with a backlog, batches follow each other at once.
+     */
+    public KafkaSource<K, V> maxRecordsPerBatch(long records) {
+        return new KafkaSource<>(
+                reader, topics, start, new Limit(positive("maxRecordsPerBatch", records), limit.bytes()));
+    }
+
+    /**
+     * Bounds a batch by the uncompressed size of its keys, values and headers, as estimated from samples. A partition
+     * with new records may always give one.
+     */
+    public KafkaSource<K, V> maxBytesPerBatch(long bytes) {
+        return new KafkaSource<>(
+                reader, topics, start, new Limit(limit.records(), positive("maxBytesPerBatch", bytes)));
+    }
+
+    /** Counts, logs and passes over offsets that Kafka deleted before they were read. By default they fail the stream. */
+    public KafkaSource<K, V> skipExpiredOffsets() {
+        return with(reader.kafka(), new LossPolicy(true, reader.losses().rereadsReplaced()));
+    }
+
+    /**
+     * Reads a topic from its start when it was deleted and created again, or is now on another cluster. By default that
+     * fails the stream. State is kept, so records that were copied to the new topic count twice.
+     */
+    public KafkaSource<K, V> rereadReplacedTopics() {
+        return with(reader.kafka(), new LossPolicy(reader.losses().skipsExpired(), true));
+    }
+
+    /**
+     * Passes a property, such as those for TLS and SASL, to Kafka's clients and the deserializers. It reaches tasks but
+     * no checkpoint or log. Three have a meaning of their own:
+     *
+     * <ul>
+     *   <li>{@code group.id} names a consumer group to which committed positions are copied, so that the usual tools
+     *       show the lag. They are never read back.
+     *   <li>{@code auto.offset.reset} of {@code earliest} or {@code latest} sets the starting position, and no more.
+     *   <li>{@code enable.auto.commit} is always off.
+     * </ul>
+     *
+     * @param value text, a number, a boolean, a class or a list of those
+     */
+    public KafkaSource<K, V> property(String name, Object value) {
+        if (name.equals("auto.offset.reset")) {
+            return switch (String.valueOf(value)) {
+                case "earliest" -> startingAtEarliest();
+                case "latest" -> startingAtLatest();
+                case "none" -> this;
+                default ->
+                    throw new IllegalArgumentException(
+                            "auto.offset.reset=%s is not supported. Use startingAt(Instant) or skipExpiredOffsets()."
+                                    .formatted(value));
+            };
+        }
+        return with(reader.kafka().with(name, value, OWNED_PROPERTIES), reader.losses());
+    }
+
+    @Override
+    public String defaultName() {
+        return "kafka";
+    }
+
+    @Override
+    public boolean claims(String key) {
+        return topics.includes(Positions.topicOf(key));
+    }
+
+    @Override
+    public SourcePlanner open(SourceContext context) throws Exception {
+        checkComplete();
+        Cluster cluster = Cluster.in(context.resources(), reader.kafka());
+        KafkaPlanner planner = new KafkaPlanner(cluster, topics, reader.losses(), limit, context);
+        planner.begin(topics, start);
+        return planner;
+    }
+
+    @Override
+    public RangeReader<KafkaRecord<K, V>> reader(SourceContext context) {
+        return new KafkaReader<>(context.name(), reader.kafka(), reader.keyType(), reader.valueType(), reader.losses());
+    }
+
+    @Override
+    public String toString() {
+        return topics + " on " + reader.kafka();
+    }
+
+    private KafkaSource<K, V> with(ClientProperties kafka, LossPolicy losses) {
+        return new KafkaSource<>(
+                new KafkaReader<>("", kafka, reader.keyType(), reader.valueType(), losses), topics, start, limit);
+    }
+
+    private void checkComplete() {
+        if (topics.equals(Topics.NONE)) {
+            throw new IllegalStateException(
+                    "The source on %s has nothing to read. Add .topics(\"name\") to it.".formatted(reader.kafka()));
+        }
+        if (start instanceof StartPosition.Given given) {
+            for (TopicPartition partition : given.offsets().keySet()) {
+                if (!topics.includes(partition.topic())) {
+                    throw new IllegalStateException(
+                            "A starting offset is given for %s, but the source reads %s. Add the topic or drop the offset."
+                                    .formatted(partition, topics));
+                }
+            }
+        }
+    }
+
+    private static long positive(String option, long value) {
+        if (value < 1) {
+            throw new IllegalArgumentException(
+                    "%s(%d) lets nothing through. Give at least 1.".formatted(option, value));
+        }
+        return value;
+    }
+}

@@ -1,0 +1,42 @@
+package io.tidemill.connectors.kafka;
+
+import io.tidemill.rdd.TidemillException;
+import java.io.Serializable;
+import org.apache.kafka.common.TopicPartition;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Whether a source fails or goes on when Kafka no longer has what it was to read. Going on is always logged. */
+record LossPolicy(boolean skipsExpired, boolean rereadsReplaced) implements Serializable {
+    static final LossPolicy FAIL = new LossPolicy(false, false);
+
+    private static final Logger LOG = LoggerFactory.getLogger(KafkaSource.class);
+
+    /** Returns only if the source may pass over the offsets from {@code from} until {@code until}. */
+    void onExpired(TopicPartition partition, long from, long until) {
+        onLoss(partition, from, until, "were deleted before they were read. Raise the topic's retention.");
+    }
+
+    /** Returns only if the source may go on although the log now ends at {@code logEnd}, short of {@code expected}. */
+    void onTruncated(TopicPartition partition, long logEnd, long expected) {
+        onLoss(partition, logEnd, expected, "are gone from the end of the log, as after an unclean leader election.");
+    }
+
+    /** Returns only if the source may give up its place in the earlier topic. */
+    void onReplaced(Cluster.Topic topic, TopicIdentity earlier, ClientProperties kafka) {
+        if (!rereadsReplaced) {
+            throw topic.identity().replaced(topic.name(), earlier, kafka);
+        }
+        LOG.warn("Topic '{}' on {} has been replaced, and is read from its start.", topic.name(), kafka);
+    }
+
+    private void onLoss(TopicPartition partition, long from, long until, String why) {
+        String loss = "Offsets %d-%d of topic '%s', partition %d, %s"
+                .formatted(from, until - 1, partition.topic(), partition.partition(), why);
+        if (!skipsExpired) {
+            throw new TidemillException(
+                    loss + " To go on without them and keep the state, add skipExpiredOffsets() to the source.");
+        }
+        LOG.warn("{} They are skipped.", loss);
+    }
+}

@@ -1,0 +1,231 @@
+package io.tidemill.connectors.kafka;
+
+import io.tidemill.streaming.connector.Emitter;
+import io.tidemill.streaming.connector.Range;
+import io.tidemill.streaming.connector.RangeCursor;
+import io.tidemill.streaming.connector.UnavailableException;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.OffsetOutOfRangeException;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.TopicPartition;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A consumer that reads one range after another. Records fetched beyond a range's end are kept, so a range that starts
+ * where the last one ended costs no seek, and often no fetch. Confined to the task that leased it from its pool.
+ *
+ * <p>Offsets have gaps: compaction, aborted transactions and commit markers all leave them. So a range is done when the
+ * consumer's position reaches its end, whatever the number of records and however empty a poll.
+ */
+final class PartitionCursor<K extends @Nullable Object, V extends @Nullable Object>
+        implements RangeCursor<KafkaRecord<K, V>> {
+    private static final Duration BETWEEN_DIAGNOSES = Duration.ofSeconds(1);
+
+    /** Takes back a cursor whose task is done with it. */
+    interface Lender<K extends @Nullable Object, V extends @Nullable Object> {
+        void takeBack(PartitionCursor<K, V> cursor);
+    }
+
+    private final Cluster cluster;
+    private final LossPolicy losses;
+    private final Lender<K, V> lender;
+    private final RecordDecoder<K, V> decoder;
+    private final Consumer<ByteBuffer, ByteBuffer> consumer;
+
+    private Range range = Range.ofRecords("", 0, 0);
+    private TopicPartition partition = new TopicPartition("", 0);
+    private boolean leased;
+    private boolean broken;
+    private long bytesRead;
+
+    /** Whether the fields below describe the consumer, and its topic is known to be the range's. */
+    private boolean positioned;
+
+    private boolean finished;
+
+    /** From {@code next} on: every record not yet handed out that lies before {@code fetchedUpTo}. */
+    private List<ConsumerRecord<ByteBuffer, ByteBuffer>> fetched = List.of();
+
+    private int next;
+    private long fetchedUpTo;
+
+    PartitionCursor(KafkaReader<K, V> reader, Cluster cluster, Lender<K, V> lender) {
+        this.cluster = cluster;
+        this.losses = reader.losses();
+        this.lender = lender;
+        this.decoder = new RecordDecoder<>(reader.kafka(), reader.keyType(), reader.valueType());
+        this.consumer = RawConsumers.open(reader.kafka(), Map.of());
+    }
+
+    boolean isOn(String partitionName) {
+        return range.partition().equals(partitionName);
+    }
+
+    boolean leadsInto(Range following) {
+        return positioned
+                && finished
+                && isOn(following.partition())
+                && range.until() == following.from()
+                && range.details().equals(following.details());
+    }
+
+    void begin(Range following) {
+        positioned = leadsInto(following);
+        range = following;
+        leased = true;
+        finished = false;
+        bytesRead = 0;
+    }
+
+    @Override
+    public boolean advance(Emitter<KafkaRecord<K, V>> out) throws Exception {
+        long until = range.until();
+        if (!positioned || (next == fetched.size() && fetchedUpTo < until)) {
+            fetch(out);
+        }
+        List<ConsumerRecord<ByteBuffer, ByteBuffer>> records = fetched;
+        int index = next;
+        long bytes = 0;
+        while (index < records.size() && records.get(index).offset() < until) {
+            bytes += decoder.decode(records.get(index++), out);
+        }
+        next = index;
+        bytesRead += bytes;
+        finished = index < records.size() || fetchedUpTo >= until;
+        return !finished;
+    }
+
+    @Override
+    public long bytesRead() {
+        return bytesRead;
+    }
+
+    @Override
+    public void close() {
+        if (leased) {
+            leased = false;
+            if (broken) {
+                dispose();
+            } else {
+                lender.takeBack(this);
+            }
+        }
+    }
+
+    void dispose() {
+        try (decoder) {
+            RawConsumers.close(consumer);
+        }
+    }
+
+    /** Moves {@code fetchedUpTo} forward, or throws. */
+    private void fetch(Emitter<?> out) {
+        fetched = List.of();
+        next = 0;
+        broken = true;
+        try {
+            if (!positioned) {
+                position(out);
+            }
+            if (fetchedUpTo < range.until()) {
+                pollUntilProgress(out);
+            }
+        } catch (KafkaException e) {
+            throw Failures.of(cluster.kafka(), "read " + range, e);
+        }
+        broken = false;
+    }
+
+    private void position(Emitter<?> out) {
+        partition = Positions.partitionNamed(range.partition());
+        fetchedUpTo = range.from();
+        if (topicIsTheSame(out)) {
+            consumer.assign(List.of(partition));
+            consumer.seek(partition, fetchedUpTo);
+            positioned = true;
+        }
+    }
+
+    private void pollUntilProgress(Emitter<?> out) {
+        long start = fetchedUpTo;
+        long began = System.nanoTime();
+        Duration diagnoseAfter = BETWEEN_DIAGNOSES;
+        while (fetchedUpTo == start) {
+            try {
+                fetched = consumer.poll(RawConsumers.POLL).records(partition);
+                fetchedUpTo = consumer.position(partition);
+            } catch (OffsetOutOfRangeException e) {
+                if (!passOverLoss(out)) {
+                    throw new UnavailableException(stalled(), e);
+                }
+            }
+            Duration waited = Duration.ofNanos(System.nanoTime() - began);
+            if (fetchedUpTo == start && waited.compareTo(diagnoseAfter) > 0 && !passOverLoss(out)) {
+                if (waited.compareTo(cluster.kafka().timeout()) > 0) {
+                    throw new UnavailableException(stalled(), null);
+                }
+                diagnoseAfter = waited.plus(BETWEEN_DIAGNOSES);
+            }
+        }
+    }
+
+    /** Asks why nothing comes. If the records are gone, fails or moves past them as the policy says. */
+    private boolean passOverLoss(Emitter<?> out) {
+        if (!topicIsTheSame(out)) {
+            return true;
+        }
+        long first = cluster.firstOffset(partition);
+        if (first > fetchedUpTo) {
+            losses.onExpired(partition, fetchedUpTo, first);
+            skipTo(Math.min(first, range.until()), out);
+            consumer.seek(partition, fetchedUpTo);
+            return true;
+        }
+        long logEnd = cluster.logEnd(partition);
+        if (logEnd <= fetchedUpTo) {
+            losses.onTruncated(partition, logEnd, range.until());
+            abandonRange(out);
+            return true;
+        }
+        return false;
+    }
+
+    /** A consumer reads on at its offset in a replaced topic without any error, so we have to ask. */
+    private boolean topicIsTheSame(Emitter<?> out) {
+        Cluster.Topic topic = cluster.describe(partition.topic());
+        TopicIdentity planned = Positions.identityOf(range);
+        if (topic != null && topic.identity().continues(planned)) {
+            return true;
+        }
+        if (topic != null) {
+            losses.onReplaced(topic, planned, cluster.kafka());
+        } else if (!losses.rereadsReplaced()) {
+            throw cluster.unknownTopic(partition.topic());
+        }
+        abandonRange(out);
+        return false;
+    }
+
+    private void abandonRange(Emitter<?> out) {
+        skipTo(range.until(), out);
+        positioned = false;
+    }
+
+    private void skipTo(long offset, Emitter<?> out) {
+        out.lost(
+                "topic %s, partition %d, offsets %d-%d"
+                        .formatted(partition.topic(), partition.partition(), fetchedUpTo, offset - 1),
+                offset - fetchedUpTo);
+        fetchedUpTo = offset;
+    }
+
+    private String stalled() {
+        return "%s sends nothing from offset %d of %s. Check that the partition has a leader that this machine can reach."
+                .formatted(cluster.kafka(), fetchedUpTo, partition);
+    }
+}

@@ -1,0 +1,46 @@
+package io.tidemill.connectors.kafka;
+
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import org.apache.kafka.clients.consumer.CloseOptions;
+import org.apache.kafka.clients.consumer.Consumer;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.common.serialization.ByteBufferDeserializer;
+
+/** Consumers that read offsets known to exist, belong to no group, and hand out views of the fetched bytes. */
+final class RawConsumers {
+    /** How long one poll may wait before its caller looks at the time. */
+    static final Duration POLL = Duration.ofMillis(200);
+
+    private static final Map<String, String> DEFAULTS = Map.of(
+            "isolation.level", "read_committed",
+            "max.poll.records", "2000",
+            // A fetch parked at the log's end would stall the next seek for as long as it waits.
+            "fetch.max.wait.ms", "0",
+            // The consumer asks for the next fetch before it returns the last records of this one. With a buffer that
+            // the system sizes, the answer arrives whole while they are processed.
+            "receive.buffer.bytes", "-1");
+
+    private static final Map<String, String> FIXED = Map.of(
+            "enable.auto.commit", "false",
+            "auto.offset.reset", "none",
+            "allow.auto.create.topics", "false",
+            "group.protocol", "classic");
+
+    private RawConsumers() {}
+
+    static Consumer<ByteBuffer, ByteBuffer> open(ClientProperties kafka, Map<String, String> overrides) {
+        Map<String, String> fixed = new HashMap<>(FIXED);
+        fixed.putAll(overrides);
+        return kafka.create(
+                DEFAULTS,
+                fixed,
+                all -> new KafkaConsumer<>(all, new ByteBufferDeserializer(), new ByteBufferDeserializer()));
+    }
+
+    static void close(Consumer<?, ?> consumer) {
+        Failures.closeUninterrupted(() -> consumer.close(CloseOptions.timeout(Duration.ZERO)));
+    }
+}

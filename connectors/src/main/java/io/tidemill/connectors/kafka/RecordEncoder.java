@@ -1,0 +1,54 @@
+package io.tidemill.connectors.kafka;
+
+import io.tidemill.rdd.function.Function;
+import java.util.Objects;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.header.Headers;
+import org.apache.kafka.common.serialization.Serializer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs the application's serializers outside the producer, which also carries the batch's id and so deals in bytes.
+ * Safe to use from any thread if they are.
+ */
+final class RecordEncoder<T extends @Nullable Object, K extends @Nullable Object, V extends @Nullable Object>
+        implements AutoCloseable {
+    private final Serializer<K> keys;
+    private final Serializer<V> values;
+    private final Function<? super T, ProducerRecord<K, V>> toRecord;
+
+    RecordEncoder(
+            ClientProperties kafka,
+            Class<? extends Serializer<K>> keyType,
+            Class<? extends Serializer<V>> valueType,
+            Function<? super T, ProducerRecord<K, V>> toRecord) {
+        this.keys = ClientProperties.instantiate(keyType);
+        this.values = ClientProperties.instantiate(valueType);
+        this.toRecord = toRecord;
+        kafka.configure(all -> {
+            keys.configure(all, true);
+            values.configure(all, false);
+        });
+    }
+
+    ProducerRecord<byte[], byte[]> encode(T item) throws Exception {
+        ProducerRecord<K, V> plain = Objects.requireNonNull(
+                toRecord.call(item),
+                "The function given to KafkaSink.records returned null. Filter the stream instead.");
+        String topic = plain.topic();
+        // Serializers may add headers.
+        Headers headers = plain.headers();
+        byte[] key = keys.serialize(topic, headers, plain.key());
+        byte[] value = values.serialize(topic, headers, plain.value());
+        return new ProducerRecord<>(topic, plain.partition(), plain.timestamp(), key, value, headers);
+    }
+
+    @Override
+    public void close() {
+        try {
+            keys.close();
+        } finally {
+            values.close();
+        }
+    }
+}

@@ -1,0 +1,74 @@
+package io.tidemill.connectors.kafka;
+
+import io.tidemill.rdd.TidemillException;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.apache.kafka.clients.admin.OffsetSpec;
+import org.apache.kafka.common.TopicPartition;
+
+/** Where reading begins in topics for which nothing is stored. */
+@FunctionalInterface
+interface StartPosition {
+    StartPosition EARLIEST = Cluster::firstOffsets;
+    StartPosition LATEST = Cluster::readableEnds;
+
+    /** An offset for each of {@code partitions}, which are all the partitions of their topics. */
+    Map<TopicPartition, Long> find(Cluster cluster, List<TopicPartition> partitions);
+
+    static StartPosition at(Instant time) {
+        // Kafka gives negative timestamps other meanings.
+        OffsetSpec wanted = OffsetSpec.forTimestamp(Math.max(0, time.toEpochMilli()));
+        return (cluster, partitions) -> {
+            // The ends come first, or a record written between the two questions would be passed over.
+            Map<TopicPartition, Long> offsets = cluster.readableEnds(partitions);
+            cluster.offsets(partitions, wanted, cluster.kafka().isolation()).forEach((partition, offset) -> {
+                if (offset >= 0) {
+                    offsets.put(partition, offset);
+                }
+            });
+            return offsets;
+        };
+    }
+
+    /** Given offsets, and the earliest for partitions that have none. */
+    record Given(Map<TopicPartition, Long> offsets) implements StartPosition {
+        public Given {
+            offsets = Map.copyOf(offsets);
+            offsets.forEach((partition, offset) -> {
+                if (offset < 0) {
+                    throw new IllegalArgumentException(
+                            "The starting offset of %s is %d. Give one from 0, or leave the partition out to read it all."
+                                    .formatted(partition, offset));
+                }
+            });
+        }
+
+        @Override
+        public Map<TopicPartition, Long> find(Cluster cluster, List<TopicPartition> partitions) {
+            Map<TopicPartition, Long> found = new HashMap<>(cluster.firstOffsets(partitions));
+            offsets.forEach((partition, offset) -> {
+                if (partitions.stream().anyMatch(each -> each.topic().equals(partition.topic()))) {
+                    requireOffset(cluster, partition, found.containsKey(partition), offset);
+                    found.put(partition, offset);
+                }
+            });
+            return found;
+        }
+    }
+
+    /** Checks an offset that the application gave. One that has expired is left to the policy for those. */
+    static void requireOffset(Cluster cluster, TopicPartition partition, boolean partitionExists, long offset) {
+        if (!partitionExists) {
+            throw new TidemillException("Topic '%s' on %s has no partition %d. Check the given offsets."
+                    .formatted(partition.topic(), cluster.kafka(), partition.partition()));
+        }
+        long logEnd = cluster.logEnd(partition);
+        if (offset > logEnd) {
+            throw new TidemillException(
+                    "Offset %d lies past the end of topic '%s', partition %d, which is %d. Check the given offsets."
+                            .formatted(offset, partition.topic(), partition.partition(), logEnd));
+        }
+    }
+}

@@ -1,0 +1,50 @@
+package io.tidemill.connectors.kafka;
+
+import java.util.Collection;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** The topics that a source reads: those it names, and those that its pattern matches. */
+record Topics(List<String> named, @Nullable Pattern pattern) {
+    static final Topics NONE = new Topics(List.of(), null);
+    static final int LONGEST_NAME = 249;
+
+    private static final Pattern LEGAL_NAME = Pattern.compile("[a-zA-Z0-9._-]{1," + LONGEST_NAME + "}");
+
+    static Topics named(Collection<String> names) {
+        names.forEach(Topics::checkName);
+        if (names.isEmpty()) {
+            throw new IllegalArgumentException("The list of Kafka topics is empty. Name at least one.");
+        }
+        return new Topics(names.stream().distinct().sorted().toList(), null);
+    }
+
+    static String checkName(String topic) {
+        if (!LEGAL_NAME.matcher(topic).matches()) {
+            throw new IllegalArgumentException(
+                    "'%s' cannot be a Kafka topic. Give one name of 1 to %d letters, digits, '.', '_' and '-'."
+                            .formatted(topic, LONGEST_NAME));
+        }
+        return topic;
+    }
+
+    /** A pattern passes over sinks' progress topics, as it does over Kafka's own. */
+    boolean includes(String topic) {
+        return pattern == null
+                ? named.contains(topic)
+                : pattern.matcher(topic).matches() && !topic.startsWith(ProgressTopic.NAME_PREFIX);
+    }
+
+    /** The named topics, whether or not they exist, or those that match now. */
+    List<String> listIn(Cluster cluster) {
+        return pattern == null
+                ? named
+                : cluster.topicNames().stream().filter(this::includes).sorted().toList();
+    }
+
+    @Override
+    public String toString() {
+        return pattern == null ? "topics " + named : "topics matching " + pattern;
+    }
+}
