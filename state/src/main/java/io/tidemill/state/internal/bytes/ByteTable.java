@@ -1,0 +1,281 @@
+package io.tidemill.state.internal.bytes;
+
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.IntPredicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A hash table from bytes to bytes in two flat arrays, so that millions of entries cost the collector nothing and a
+ * lookup misses the processor's cache twice. A removal is an entry like any other. Not thread-safe.
+ *
+ * <p>An entry is known by its slot, which holds until the next {@link #put}.
+ */
+public final class ByteTable {
+    /** Keys may come from outside, so where they collide must not be predictable. */
+    private static final long SEED = ThreadLocalRandom.current().nextLong();
+
+    private static final long MULTIPLIER = 0x9e3779b97f4a7c15L;
+
+    /** A slot is 0 if free; otherwise the hash's top 30 bits, two marks for the caller, and the entry's position. */
+    private static final int HASH_SHIFT = 34;
+
+    private static final int MARK_SHIFT = 32;
+    private static final long MARKS = 3L << MARK_SHIFT;
+    private static final long POSITION = 0xffffffffL;
+    private static final int SORT_PREFIX_BYTES = 4;
+
+    private long[] slots = new long[4];
+    private ByteWriter arena = newArena(64);
+    private int size;
+    private int garbage;
+    private final ByteReader reader = new ByteReader(Bytes.EMPTY);
+    private final Entry found = new Entry();
+
+    public static int hash(byte[] key, int from, int length) {
+        long hash = SEED + length;
+        int end = from + length;
+        int at = from;
+        for (; at + Long.BYTES < end; at += Long.BYTES) {
+            hash = fold(hash ^ Bytes.getLong(key, at));
+        }
+        long tail = 0;
+        if (length >= Long.BYTES) {
+            tail = Bytes.getLong(key, end - Long.BYTES);
+        } else {
+            for (; at < end; at++) {
+                tail = (tail << 8) | (key[at] & 0xff);
+            }
+        }
+        return (int) (fold(fold(hash ^ tail)) >>> HASH_SHIFT);
+    }
+
+    private static long fold(long value) {
+        return Math.multiplyHigh(value, MULTIPLIER) ^ (value * MULTIPLIER);
+    }
+
+    /** No entry starts at position 0, so no used slot is 0. */
+    private static ByteWriter newArena(int capacity) {
+        ByteWriter arena = new ByteWriter(capacity);
+        arena.writeByte(0);
+        return arena;
+    }
+
+    public int size() {
+        return size;
+    }
+
+    public long heapBytes() {
+        return (long) slots.length * Long.BYTES + arena.array().length;
+    }
+
+    /**
+     * Loads what a lookup of this hash will need into the processor's cache: its slot, or its entry as well. Safe
+     * without the owner's lock. The caller must use the result, lest the compiler drop the loads.
+     */
+    public int touch(int hash, boolean entryToo) {
+        long[] seenSlots = slots;
+        ByteWriter seenArena = arena;
+        if (seenSlots == null || seenArena == null) {
+            return 0;
+        }
+        int position = (int) seenSlots[hash & (seenSlots.length - 1)];
+        if (!entryToo) {
+            return position;
+        }
+        byte[] entries = seenArena.array();
+        return entries != null && position >= 0 && position < entries.length ? entries[position] : 0;
+    }
+
+    /** The key's slot, with {@link #entry} on its entry; or the complement of the free slot that it would take. */
+    public int find(int hash, byte[] key, int from, int length) {
+        int mask = slots.length - 1;
+        for (int slot = hash & mask; ; slot = (slot + 1) & mask) {
+            long content = slots[slot];
+            if (content == 0) {
+                return ~slot;
+            }
+            if ((int) (content >>> HASH_SHIFT) == hash) {
+                load(slot);
+                if (Arrays.equals(found.array(), found.keyAt(), found.valueAt(), key, from, from + length)) {
+                    return slot;
+                }
+            }
+        }
+    }
+
+    /** The entry last found or loaded. */
+    public Entry entry() {
+        return found;
+    }
+
+    public Entry load(int slot) {
+        int position = (int) slots[slot];
+        byte[] entries = arena.array();
+        if ((entries[position] | entries[position + 1]) >= 0) {
+            found.point(entries, position + 2, entries[position], entries[position + 1] - 1);
+        } else {
+            reader.reset(entries, position, arena.size() - position);
+            found.read(reader);
+        }
+        return found;
+    }
+
+    public int marks(int slot) {
+        return (int) ((slots[slot] & MARKS) >>> MARK_SHIFT);
+    }
+
+    public void mark(int slot, int marks) {
+        slots[slot] |= (long) marks << MARK_SHIFT;
+    }
+
+    /** Stores a copy of an entry, and adds {@code marks} to those it has. */
+    public void put(Entry entry, int marks) {
+        put(hash(entry.array(), entry.keyAt(), entry.keyLength()), entry, marks);
+    }
+
+    public void put(int hash, Entry entry, int marks) {
+        int slot = find(hash, entry.array(), entry.keyAt(), entry.keyLength());
+        if (slot >= 0 && found.valueLength() == entry.valueLength()) {
+            System.arraycopy(
+                    entry.array(), entry.valueAt(), found.array(), found.valueAt(), Math.max(0, entry.valueLength()));
+            mark(slot, marks);
+            return;
+        }
+        if (slot >= 0) {
+            garbage += found.keyAt() + found.size() - (int) slots[slot];
+            slots[slot] = (slots[slot] & ~POSITION) | arena.size();
+        } else {
+            slot = ~slot;
+            slots[slot] = ((long) hash << HASH_SHIFT) | arena.size();
+            size++;
+        }
+        mark(slot, marks);
+        entry.writeTo(arena);
+        if (size > slots.length - (slots.length >> 2) - (slots.length >> 4)) {
+            growSlots();
+        }
+        if (garbage > arena.size() / 3 + 256) {
+            compact();
+        }
+    }
+
+    private void growSlots() {
+        long[] grown = new long[slots.length * (slots.length < 1024 ? 4 : 2)];
+        int mask = grown.length - 1;
+        for (long content : slots) {
+            if (content != 0) {
+                int slot = (int) (content >>> HASH_SHIFT) & mask;
+                while (grown[slot] != 0) {
+                    slot = (slot + 1) & mask;
+                }
+                grown[slot] = content;
+            }
+        }
+        slots = grown;
+    }
+
+    private void compact() {
+        ByteWriter compacted = newArena(arena.size());
+        for (int slot = 0; slot < slots.length; slot++) {
+            if (slots[slot] != 0) {
+                Entry entry = load(slot);
+                slots[slot] = (slots[slot] & ~POSITION) | compacted.size();
+                entry.writeTo(compacted);
+            }
+        }
+        arena = compacted;
+        garbage = 0;
+        load(firstUsed()); // Lets go of the old arena.
+        reader.reset(Bytes.EMPTY, 0, 0);
+    }
+
+    private int firstUsed() {
+        int slot = 0;
+        while (slots[slot] == 0) {
+            slot++;
+        }
+        return slot;
+    }
+
+    /** The used slots that pass a test, in no order. */
+    public int[] slots(IntPredicate wanted) {
+        int[] chosen = new int[size];
+        int count = 0;
+        for (int slot = 0; slot < slots.length; slot++) {
+            if (slots[slot] != 0 && wanted.test(slot)) {
+                chosen[count++] = slot;
+            }
+        }
+        return count == size ? chosen : Arrays.copyOf(chosen, count);
+    }
+
+    /** The entries whose slots pass a test, in key order. The table must not change meanwhile. */
+    public EntryCursor sorted(IntPredicate wanted) {
+        int[] chosen = slots(wanted);
+        long[] order = new long[chosen.length];
+        Arrays.setAll(order, i -> chosen[i]);
+        sort(order);
+        return new EntryCursor() {
+            private int next;
+
+            @Override
+            public @Nullable Entry next() {
+                return next < order.length ? load((int) order[next++]) : null;
+            }
+        };
+    }
+
+    /** Sorts slots as primitives, each with a few bytes of its key above it, and ties again by the next few bytes. */
+    private void sort(long[] order) {
+        Deque<int[]> ties = new ArrayDeque<>();
+        ties.push(new int[] {0, order.length, 0});
+        while (!ties.isEmpty()) {
+            int[] tie = ties.pop();
+            int from = tie[0];
+            int to = tie[1];
+            int depth = tie[2];
+            for (int i = from; i < to; i++) {
+                int slot = (int) order[i];
+                order[i] = ((prefix(load(slot), depth) << Integer.SIZE) | slot) ^ Long.MIN_VALUE;
+            }
+            Arrays.sort(order, from, to);
+            int start = from;
+            for (int i = from + 1; i <= to; i++) {
+                if (i == to || (order[i] >>> Integer.SIZE) != (order[start] >>> Integer.SIZE)) {
+                    // No key is a prefix of another, so the keys of a tie go on, unless they are not ours.
+                    if (i - start > 1 && load((int) order[start]).keyLength() > depth + SORT_PREFIX_BYTES) {
+                        ties.push(new int[] {start, i, depth + SORT_PREFIX_BYTES});
+                    }
+                    start = i;
+                }
+            }
+        }
+    }
+
+    private static long prefix(Entry entry, int depth) {
+        long prefix = 0;
+        for (int i = depth; i < depth + SORT_PREFIX_BYTES; i++) {
+            prefix = (prefix << 8) | (i < entry.keyLength() ? entry.array()[entry.keyAt() + i] & 0xff : 0);
+        }
+        return prefix;
+    }
+
+    /** Appends every entry, in no order. */
+    public void writeTo(ByteWriter out) {
+        if (garbage == 0) {
+            out.write(arena.array(), 1, arena.size() - 1);
+            return;
+        }
+        for (int slot : slots(any -> true)) {
+            load(slot).writeTo(out);
+        }
+    }
+
+    /** An upper bound on what {@link #writeTo} appends. */
+    public int entryBytes() {
+        return arena.size() - garbage;
+    }
+}

@@ -1,0 +1,98 @@
+package io.tidemill.state.internal.bytes;
+
+import java.util.Arrays;
+
+/**
+ * A movable window on one key and its value, which lie in one array. In memory and in files alike an entry is the key's
+ * length, the value's length plus one (zero for a removal), the key and the value.
+ */
+public final class Entry {
+    /** The value length of an entry that records a removal. */
+    public static final int REMOVED = -1;
+
+    private byte[] bytes = Bytes.EMPTY;
+    private int keyAt;
+    private int keyLength;
+    private int valueLength;
+
+    public static void write(
+            ByteWriter out, byte[] key, int keyAt, int keyLength, byte[] value, int valueAt, int valueLength) {
+        out.writeVarint(keyLength);
+        out.writeVarint(valueLength + 1L);
+        out.write(key, keyAt, keyLength);
+        if (valueLength > 0) {
+            out.write(value, valueAt, valueLength);
+        }
+    }
+
+    public void writeTo(ByteWriter out) {
+        write(out, bytes, keyAt, keyLength, bytes, valueAt(), valueLength);
+    }
+
+    /** Moves to the entry that comes next in the input. */
+    public void read(ByteReader in) {
+        int newKeyLength = in.readCount();
+        int newValueLength = in.readUpTo(Integer.MAX_VALUE) - 1;
+        if (newKeyLength == 0) {
+            throw new MalformedException("a key is empty");
+        }
+        point(in.array(), in.skip(newKeyLength), newKeyLength, newValueLength);
+        in.skip(Math.max(0, newValueLength));
+    }
+
+    /** Moves to a key that its value follows directly. */
+    @SuppressWarnings("ReferenceEquality")
+    public void point(byte[] source, int newKeyAt, int newKeyLength, int newValueLength) {
+        if (bytes != source) { // Storing a reference costs a collector barrier.
+            bytes = source;
+        }
+        keyAt = newKeyAt;
+        keyLength = newKeyLength;
+        valueLength = newValueLength;
+    }
+
+    public byte[] array() {
+        return bytes;
+    }
+
+    public int keyAt() {
+        return keyAt;
+    }
+
+    public int keyLength() {
+        return keyLength;
+    }
+
+    public int valueAt() {
+        return keyAt + keyLength;
+    }
+
+    public int valueLength() {
+        return valueLength;
+    }
+
+    public boolean isRemoval() {
+        return valueLength == REMOVED;
+    }
+
+    /** The bytes of key and value together. */
+    public int size() {
+        return keyLength + Math.max(0, valueLength);
+    }
+
+    public byte[] copyKey() {
+        return Arrays.copyOfRange(bytes, keyAt, valueAt());
+    }
+
+    public byte[] copyValue() {
+        return Arrays.copyOfRange(bytes, valueAt(), keyAt + size());
+    }
+
+    public int compareKey(Entry other) {
+        return Arrays.compareUnsigned(bytes, keyAt, valueAt(), other.bytes, other.keyAt, other.valueAt());
+    }
+
+    public int compareKey(byte[] key) {
+        return Arrays.compareUnsigned(bytes, keyAt, valueAt(), key, 0, key.length);
+    }
+}

@@ -1,0 +1,57 @@
+package io.tidemill.state.internal.bytes;
+
+import org.jspecify.annotations.Nullable;
+
+/** A pass over entries. */
+public interface EntryCursor {
+    /** The next entry, good until the next call, or null at the end. */
+    @Nullable
+    Entry next();
+
+    /** The entries that lie one after another in an input. */
+    static EntryCursor over(ByteReader in) {
+        Entry entry = new Entry();
+        return () -> {
+            if (in.remaining() == 0) {
+                return null;
+            }
+            entry.read(in);
+            return entry;
+        };
+    }
+
+    static EntryCursor over(ByteWriter entries) {
+        return over(new ByteReader(entries.array(), 0, entries.size()));
+    }
+
+    /** Merges two passes in key order. Where both have a key, the newer one's entry stands, even if it is a removal. */
+    static EntryCursor merge(EntryCursor newer, EntryCursor older) {
+        return new EntryCursor() {
+            private @Nullable Entry nextNewer;
+            private @Nullable Entry nextOlder;
+            private int order;
+
+            @Override
+            public @Nullable Entry next() {
+                if (order <= 0) {
+                    nextNewer = newer.next();
+                }
+                if (order >= 0) {
+                    nextOlder = older.next();
+                }
+                order = nextNewer == null ? 1 : nextOlder == null ? -1 : nextNewer.compareKey(nextOlder);
+                return order <= 0 ? nextNewer : nextOlder;
+            }
+        };
+    }
+
+    default EntryCursor withoutRemovals() {
+        return () -> {
+            Entry entry = next();
+            while (entry != null && entry.isRemoval()) {
+                entry = next();
+            }
+            return entry;
+        };
+    }
+}

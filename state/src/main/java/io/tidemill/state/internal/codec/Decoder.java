@@ -1,0 +1,188 @@
+package io.tidemill.state.internal.codec;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.Triple;
+import io.tidemill.state.internal.bytes.ByteReader;
+import io.tidemill.state.internal.bytes.MalformedException;
+import java.lang.reflect.Array;
+import java.util.AbstractMap.SimpleEntry;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.EnumSet;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Reads what an {@link Encoder} wrote. Thread-safe. */
+public final class Decoder {
+    private static final int MAX_DIMENSIONS = 255;
+
+    private final TypeRegistry registry;
+    private final boolean plain;
+
+    private Decoder(TypeRegistry registry, boolean plain) {
+        this.registry = registry;
+        this.plain = plain;
+    }
+
+    /** Builds the application's own types. */
+    public static Decoder typed(TypeRegistry registry) {
+        return new Decoder(registry, false);
+    }
+
+    /**
+     * Loads no class of the application. Its objects become maps of their fields, its constants their names, and what
+     * its codecs wrote stays bytes. Collections and arrays of objects become lists, and maps keep their stored order.
+     */
+    public static Decoder plain(TypeRegistry registry) {
+        return new Decoder(registry, true);
+    }
+
+    /** Reads one value, or throws a {@link TypeException} if there is none that today's classes can hold. */
+    public @Nullable Object decode(ByteReader in) {
+        try {
+            return read(in, 0);
+        } catch (TypeException explained) {
+            throw explained;
+        } catch (RuntimeException fault) {
+            throw new TypeException(
+                    "a stored value cannot be read: " + fault.getMessage()
+                            + ". If its class has changed, convert it with StateTypes.migrate.",
+                    fault);
+        }
+    }
+
+    private @Nullable Object read(ByteReader in, int depth) {
+        return read(in.readByte(), in, depth);
+    }
+
+    private @Nullable Object read(int tag, ByteReader in, int depth) {
+        return switch (tag) {
+            case Tag.NULL -> null;
+            case Tag.BOOLEAN -> in.readByte() != 0;
+            case Tag.BYTE -> (byte) in.readByte();
+            case Tag.SHORT -> (short) in.readSigned();
+            case Tag.CHAR -> (char) in.readVarint();
+            case Tag.INT -> (int) in.readSigned();
+            case Tag.LONG -> in.readSigned();
+            case Tag.FLOAT -> Float.intBitsToFloat(in.readInt());
+            case Tag.DOUBLE -> Double.longBitsToDouble(in.readLong());
+            case Tag.STRING -> in.readString();
+            default -> readComposite(tag, in, depth + 1);
+        };
+    }
+
+    @SuppressWarnings("NullAway") // It does not see that these type arguments allow null.
+    private @Nullable Object readComposite(int tag, ByteReader in, int depth) {
+        if (depth > Encoder.MAX_DEPTH) {
+            throw new MalformedException("it is nested too deeply");
+        }
+        return switch (tag) {
+            case Tag.PAIR -> new Pair<@Nullable Object, @Nullable Object>(read(in, depth), read(in, depth));
+            case Tag.TRIPLE ->
+                new Triple<@Nullable Object, @Nullable Object, @Nullable Object>(
+                        read(in, depth), read(in, depth), read(in, depth));
+            case Tag.OPTIONAL -> Optional.ofNullable(read(in, depth));
+            case Tag.MAP_ENTRY -> new SimpleEntry<@Nullable Object, @Nullable Object>(read(in, depth), read(in, depth));
+            case Tag.CONTAINER -> readContainer(in, depth);
+            case Tag.ARRAY -> readArray(in, depth);
+            case Tag.PRIMITIVE_ARRAY -> PrimitiveArrays.read(in);
+            case Tag.TYPED -> readTyped(in, depth);
+            default -> JdkValue.withTag(tag).reader().apply(in);
+        };
+    }
+
+    private Object readContainer(ByteReader in, int depth) {
+        Container stored = Container.read(in);
+        Comparator<Object> order = stored.isSorted() ? readComparator(in, depth) : null;
+        if (stored.isMap()) {
+            Map<@Nullable Object, @Nullable Object> map = (plain ? Container.MAP : stored).newMap(order);
+            for (int left = in.readCount(); left > 0; left--) {
+                map.put(read(in, depth), read(in, depth));
+            }
+            return map;
+        }
+        Class<?> constants = stored == Container.ENUM_SET ? readElementType(in) : Object.class;
+        return readElements(
+                plain
+                        ? new ArrayList<>()
+                        : stored == Container.ENUM_SET ? newEnumSet(constants) : stored.newCollection(order),
+                in,
+                depth);
+    }
+
+    @SuppressWarnings("unchecked")
+    private static <E extends Enum<E>> Collection<@Nullable Object> newEnumSet(Class<?> constants) {
+        return (Collection<@Nullable Object>) (Collection<?>) EnumSet.noneOf((Class<E>) constants);
+    }
+
+    @SuppressWarnings("unchecked")
+    private @Nullable Comparator<Object> readComparator(ByteReader in, int depth) {
+        int tag = in.readByte();
+        Object order = tag == Tag.REVERSE_ORDER ? Collections.reverseOrder() : read(tag, in, depth);
+        return plain ? null : (Comparator<Object>) order;
+    }
+
+    private Collection<@Nullable Object> readElements(Collection<@Nullable Object> into, ByteReader in, int depth) {
+        for (int left = in.readCount(); left > 0; left--) {
+            into.add(read(in, depth));
+        }
+        return into;
+    }
+
+    private Object readArray(ByteReader in, int depth) {
+        Class<?> element = readElementType(in);
+        for (int dimensions = in.readUpTo(MAX_DIMENSIONS); dimensions > 1; dimensions--) {
+            element = element.arrayType();
+        }
+        Collection<@Nullable Object> elements = readElements(new ArrayList<>(), in, depth);
+        return plain ? elements : elements.toArray((Object[]) Array.newInstance(element, elements.size()));
+    }
+
+    private Class<?> readElementType(ByteReader in) {
+        int id = in.readInt();
+        Schema schema = registry.schema(id);
+        if (schema.kind() != Schema.Kind.ELEMENT_TYPE) {
+            throw new MalformedException("a value stands in place of a type");
+        }
+        return plain ? Object.class : (Class<?>) requireNonNull(build(id, schema, new Object[0]));
+    }
+
+    private @Nullable Object readTyped(ByteReader in, int depth) {
+        int id = in.readInt();
+        Schema schema = registry.schema(id);
+        if (schema.kind() == Schema.Kind.ELEMENT_TYPE) {
+            throw new MalformedException("a type stands in place of a value");
+        }
+        @Nullable
+        Object[] fields =
+                schema.kind() == Schema.Kind.CODEC ? new Object[] {in.readBlock()} : new Object[schema.fieldCount()];
+        for (int i = 0; i < schema.fieldCount(); i++) {
+            fields[i] = read(in, depth);
+        }
+        if (!plain) {
+            return build(id, schema, fields);
+        }
+        return switch (schema.kind()) {
+            case CONSTANT -> schema.members().get(0).name();
+            case CODEC -> fields[0];
+            case OBJECT, ELEMENT_TYPE -> TypeRegistry.byName(schema, fields);
+        };
+    }
+
+    private @Nullable Object build(int id, Schema schema, @Nullable Object[] fields) {
+        try {
+            return registry.builderOf(id).build(fields);
+        } catch (TypeException explained) {
+            throw explained;
+        } catch (Exception failure) {
+            throw new TypeException(
+                    "the codec or migration of " + schema.className() + " failed on a stored value: " + failure,
+                    failure);
+        }
+    }
+}

@@ -1,0 +1,301 @@
+package io.tidemill.state.internal.codec;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.Triple;
+import io.tidemill.state.Codec;
+import io.tidemill.state.internal.bytes.ByteWriter;
+import io.tidemill.state.internal.codec.Form.Described;
+import java.lang.reflect.Array;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Writes keys or values, and notes the types it meets. For one thread. */
+public final class Encoder {
+    public static final int MAX_KEY_BYTES = 64 << 10;
+
+    /** Also what ends a cycle of references. */
+    static final int MAX_DEPTH = 200;
+
+    private final TypeRegistry registry;
+    private final boolean forKeys;
+    private final int maxBytes;
+    private @Nullable Map<Integer, Schema> schemas;
+    private @Nullable Described lastNoted;
+    private long tags;
+    private int depth;
+    private int objectDepth;
+    private long end;
+
+    private Encoder(TypeRegistry registry, boolean forKeys, int maxBytes) {
+        this.registry = registry;
+        this.forKeys = forKeys;
+        this.maxBytes = maxBytes;
+    }
+
+    /** Gives equal keys equal bytes and different keys different bytes, none of them a prefix of another. */
+    public static Encoder forKeys(TypeRegistry registry) {
+        return new Encoder(registry, true, MAX_KEY_BYTES);
+    }
+
+    public static Encoder forValues(TypeRegistry registry, int maxBytes) {
+        return new Encoder(registry, false, maxBytes);
+    }
+
+    /** Appends a value, or throws a {@link TypeException} if it cannot be stored. */
+    public void encode(@Nullable Object value, ByteWriter out) {
+        depth = 0;
+        objectDepth = 0;
+        end = (long) out.size() + maxBytes;
+        write(value, out);
+    }
+
+    /** The schemas of all that was written. */
+    public Map<Integer, Schema> schemas() {
+        return schemas == null ? Map.of() : schemas;
+    }
+
+    /** A bit for each tag written outside the application's own objects, which have schemas to vouch for them. */
+    public long tags() {
+        return tags & ~(1L << Tag.NULL);
+    }
+
+    /** The types in a result of {@link #tags}, for a message. */
+    public static String describeTags(long tags) {
+        return IntStream.range(0, Long.SIZE)
+                .filter(tag -> (tags >>> tag & 1) != 0)
+                .mapToObj(Tag::describe)
+                .collect(Collectors.joining(", "));
+    }
+
+    private void write(@Nullable Object value, ByteWriter out) {
+        if (value instanceof Long number) {
+            tag(Tag.LONG, out);
+            out.writeSigned(number);
+        } else if (value instanceof String text) {
+            requireRoom(text.length(), out);
+            tag(Tag.STRING, out);
+            out.writeString(text);
+        } else if (value instanceof Integer number) {
+            tag(Tag.INT, out);
+            out.writeSigned(number);
+        } else if (value instanceof Double number) {
+            tag(Tag.DOUBLE, out);
+            out.writeLong(Double.doubleToLongBits(number)); // One pattern for NaN and two for zero, as in equals.
+        } else {
+            writeOther(value, out);
+        }
+        requireRoom(0, out);
+    }
+
+    private void writeOther(@Nullable Object value, ByteWriter out) {
+        if (value == null) {
+            tag(Tag.NULL, out);
+        } else if (value instanceof Boolean truth) {
+            tag(Tag.BOOLEAN, out);
+            out.writeByte(truth ? 1 : 0);
+        } else if (value instanceof Byte number) {
+            tag(Tag.BYTE, out);
+            out.writeByte(number);
+        } else if (value instanceof Short number) {
+            tag(Tag.SHORT, out);
+            out.writeSigned(number);
+        } else if (value instanceof Character unit) {
+            tag(Tag.CHAR, out);
+            out.writeVarint(unit);
+        } else if (value instanceof Float number) {
+            tag(Tag.FLOAT, out);
+            out.writeInt(Float.floatToIntBits(number));
+        } else if (++depth > MAX_DEPTH) {
+            throw new TypeException("a " + value.getClass().getTypeName() + " is nested more than " + MAX_DEPTH
+                    + " deep, or refers to itself. Flatten it, or register a Codec for it with StateTypes.codec.");
+        } else {
+            registry.formOf(value.getClass(), forKeys).write(value, this, out);
+            depth--;
+        }
+    }
+
+    private void tag(int tag, ByteWriter out) {
+        if (objectDepth == 0) {
+            tags |= 1L << tag;
+        }
+        out.writeByte(tag);
+    }
+
+    private void requireRoom(long more, ByteWriter out) {
+        if (out.size() + more > end) {
+            throw new TypeException(
+                    forKeys
+                            ? "a key takes more than " + maxBytes + " bytes. Use a shorter key, such as a digest."
+                            : "a value takes more than " + maxBytes
+                                    + " bytes. Spread it over more keys, or raise tidemill.state.maxValueBytes.");
+        }
+    }
+
+    /** The form of a JDK or Tidemill type, or null for any other. */
+    static @Nullable Form builtInForm(Class<?> type, boolean inKey) {
+        if (type == Pair.class) {
+            return (value, encoder, out) ->
+                    encoder.writeTwo(Tag.PAIR, ((Pair<?, ?>) value).first(), ((Pair<?, ?>) value).second(), out);
+        }
+        if (type == Triple.class) {
+            return (value, encoder, out) -> {
+                Triple<?, ?, ?> triple = (Triple<?, ?, ?>) value;
+                encoder.writeTwo(Tag.TRIPLE, triple.first(), triple.second(), out);
+                encoder.write(triple.third(), out);
+            };
+        }
+        if (type == Optional.class) {
+            return (value, encoder, out) -> {
+                encoder.tag(Tag.OPTIONAL, out);
+                encoder.write(((Optional<?>) value).orElse(null), out);
+            };
+        }
+        JdkValue<?> jdkValue = JdkValue.of(type);
+        if (jdkValue != null && (jdkValue.fitForKeys() || !inKey)) {
+            return (value, encoder, out) -> {
+                encoder.requireRoom(value instanceof byte[] bytes ? bytes.length : 0, out);
+                encoder.tag(jdkValue.tag(), out);
+                jdkValue.write(value, out);
+            };
+        }
+        // Lists of any class are equal if their elements are, so in a key they are all written alike.
+        Container container = !inKey ? Container.of(type) : List.class.isAssignableFrom(type) ? Container.LIST : null;
+        if (container != null) {
+            return (value, encoder, out) -> encoder.writeContainer(container, value, out);
+        }
+        if (!inKey && type.isArray()) {
+            return (value, encoder, out) -> encoder.writeArray(value, out);
+        }
+        if (!inKey && AppClass.isJdk(type) && Map.Entry.class.isAssignableFrom(type)) {
+            return (value, encoder, out) -> encoder.writeTwo(
+                    Tag.MAP_ENTRY, ((Map.Entry<?, ?>) value).getKey(), ((Map.Entry<?, ?>) value).getValue(), out);
+        }
+        return null;
+    }
+
+    static TypeException unfitForKeys(Class<?> type) {
+        String reason = type.isArray()
+                ? "arrays with equal contents are not equal"
+                : "its bytes could not be made to agree with its equals";
+        return new TypeException(
+                type.getTypeName() + " cannot be part of a key, because " + reason
+                        + ". Use a string, a box, an enum, or a Pair, List or record of those without an equals of its own; or register a Codec with StateTypes.codec.");
+    }
+
+    private void writeTwo(int tag, @Nullable Object first, @Nullable Object second, ByteWriter out) {
+        tag(tag, out);
+        write(first, out);
+        write(second, out);
+    }
+
+    private void writeContainer(Container container, Object value, ByteWriter out) {
+        tag(Tag.CONTAINER, out);
+        container.write(out);
+        if (container.isSorted()) {
+            Comparator<?> order = Container.comparatorOf(value);
+            if (Collections.reverseOrder().equals(order)) {
+                out.writeByte(Tag.REVERSE_ORDER);
+            } else {
+                write(order, out);
+            }
+        } else if (value instanceof EnumSet<?> set) {
+            EnumSet<?> inhabited = set.isEmpty() ? EnumSet.complementOf(set) : set;
+            writeId(registry.elementType(inhabited.iterator().next().getDeclaringClass()), out);
+        }
+        if (value instanceof Map<?, ?> map) {
+            out.writeVarint(map.size());
+            map.forEach((key, mapped) -> {
+                write(key, out);
+                write(mapped, out);
+            });
+        } else {
+            writeElements(value instanceof Collection<?> elements ? elements : gather((Iterable<?>) value, out), out);
+        }
+    }
+
+    private List<?> gather(Iterable<?> elements, ByteWriter out) {
+        List<Object> gathered = new ArrayList<>();
+        for (Object element : elements) {
+            gathered.add(element);
+            requireRoom(gathered.size(), out);
+        }
+        return gathered;
+    }
+
+    private void writeElements(Collection<?> elements, ByteWriter out) {
+        out.writeVarint(elements.size());
+        for (Object element : elements) {
+            write(element, out);
+        }
+    }
+
+    private void writeArray(Object array, ByteWriter out) {
+        requireRoom(Array.getLength(array), out);
+        if (!(array instanceof Object[] elements)) {
+            tag(Tag.PRIMITIVE_ARRAY, out);
+            PrimitiveArrays.write(array, out);
+            return;
+        }
+        Class<?> innermost = array.getClass();
+        int dimensions = 0;
+        for (; innermost.isArray(); dimensions++) {
+            innermost = innermost.getComponentType();
+        }
+        tag(Tag.ARRAY, out);
+        writeId(registry.elementType(innermost), out);
+        out.writeVarint(dimensions);
+        writeElements(Arrays.asList(elements), out);
+    }
+
+    void writeTyped(Described type, ByteWriter out) {
+        tag(Tag.TYPED, out);
+        writeId(type, out);
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    private void writeId(Described type, ByteWriter out) {
+        if (type != lastNoted) {
+            if (schemas == null) {
+                schemas = new HashMap<>();
+            }
+            schemas.put(type.id(), type.schema());
+            lastNoted = type;
+        }
+        out.writeInt(type.id());
+    }
+
+    void writeObject(Described type, AppClass fields, Object value, ByteWriter out) {
+        writeTyped(type, out);
+        objectDepth++;
+        for (int i = 0; i < fields.names().size(); i++) {
+            write(fields.get(value, i), out);
+        }
+        objectDepth--;
+    }
+
+    void writeCoded(Described type, Codec<Object> codec, Object value, ByteWriter out) {
+        byte[] bytes;
+        try {
+            bytes = requireNonNull(codec.encode(value), "encode returned null");
+        } catch (Exception failure) {
+            throw new TypeException(
+                    "the codec of " + type.schema().className() + " failed to encode a value: " + failure, failure);
+        }
+        requireRoom(bytes.length, out);
+        writeTyped(type, out);
+        out.writeBlock(bytes);
+    }
+}

@@ -1,0 +1,11 @@
+package io.tidemill.state.internal.codec;
+
+import io.tidemill.state.internal.bytes.ByteWriter;
+
+/** How the instances of one class are written, for all but boxes and strings. */
+interface Form {
+    void write(Object value, Encoder encoder, ByteWriter out);
+
+    /** A schema with its id worked out. */
+    record Described(int id, Schema schema) {}
+}

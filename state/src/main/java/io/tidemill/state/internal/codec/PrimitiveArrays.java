@@ -1,0 +1,70 @@
+package io.tidemill.state.internal.codec;
+
+import io.tidemill.state.internal.bytes.ByteReader;
+import io.tidemill.state.internal.bytes.ByteWriter;
+import io.tidemill.state.internal.bytes.MalformedException;
+import java.lang.reflect.Array;
+import java.util.List;
+import java.util.Optional;
+
+/** Arrays of primitives other than bytes: the element's tag, the length, and each element without a tag. */
+final class PrimitiveArrays {
+    private static final List<Class<?>> BY_TAG = List.of(
+            void.class,
+            boolean.class,
+            byte.class,
+            short.class,
+            char.class,
+            int.class,
+            long.class,
+            float.class,
+            double.class);
+
+    private PrimitiveArrays() {}
+
+    static Optional<Class<?>> primitiveNamed(String name) {
+        return BY_TAG.stream()
+                .skip(1)
+                .filter(type -> type.getName().equals(name))
+                .findFirst();
+    }
+
+    static void write(Object array, ByteWriter out) {
+        int tag = BY_TAG.indexOf(array.getClass().getComponentType());
+        int length = Array.getLength(array);
+        out.writeByte(tag);
+        out.writeVarint(length);
+        for (int i = 0; i < length; i++) {
+            switch (tag) {
+                case Tag.BOOLEAN -> out.writeByte(((boolean[]) array)[i] ? 1 : 0);
+                case Tag.SHORT -> out.writeSigned(((short[]) array)[i]);
+                case Tag.CHAR -> out.writeVarint(((char[]) array)[i]);
+                case Tag.INT -> out.writeSigned(((int[]) array)[i]);
+                case Tag.LONG -> out.writeSigned(((long[]) array)[i]);
+                case Tag.FLOAT -> out.writeInt(Float.floatToIntBits(((float[]) array)[i]));
+                default -> out.writeLong(Double.doubleToLongBits(((double[]) array)[i]));
+            }
+        }
+    }
+
+    static Object read(ByteReader in) {
+        int tag = in.readUpTo(Tag.DOUBLE);
+        if (tag == Tag.NULL || tag == Tag.BYTE) {
+            throw new MalformedException("an array has no element type");
+        }
+        int length = in.readCount();
+        Object array = Array.newInstance(BY_TAG.get(tag), length);
+        for (int i = 0; i < length; i++) {
+            switch (tag) {
+                case Tag.BOOLEAN -> ((boolean[]) array)[i] = in.readByte() != 0;
+                case Tag.SHORT -> ((short[]) array)[i] = (short) in.readSigned();
+                case Tag.CHAR -> ((char[]) array)[i] = (char) in.readVarint();
+                case Tag.INT -> ((int[]) array)[i] = (int) in.readSigned();
+                case Tag.LONG -> ((long[]) array)[i] = in.readSigned();
+                case Tag.FLOAT -> ((float[]) array)[i] = Float.intBitsToFloat(in.readInt());
+                default -> ((double[]) array)[i] = Double.longBitsToDouble(in.readLong());
+            }
+        }
+        return array;
+    }
+}

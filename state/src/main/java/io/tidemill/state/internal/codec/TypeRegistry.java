@@ -1,0 +1,243 @@
+package io.tidemill.state.internal.codec;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tidemill.state.Codec;
+import io.tidemill.state.Migration;
+import io.tidemill.state.StateTypes;
+import io.tidemill.state.internal.bytes.MalformedException;
+import io.tidemill.state.internal.codec.Form.Described;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** What one run of an application knows about its types: how each class is written, and each schema read. Thread-safe. */
+public final class TypeRegistry {
+    private final StateTypes types;
+    private final ClassNames names;
+    private final Map<Class<?>, Form> valueForms = new ConcurrentHashMap<>();
+    private final Map<Class<?>, Form> keyForms = new ConcurrentHashMap<>();
+    private final Map<Class<?>, Described> elementTypes = new ConcurrentHashMap<>();
+    private final Map<Integer, Schema> schemas = new ConcurrentHashMap<>();
+    private final Map<Integer, Builder> builders = new ConcurrentHashMap<>();
+
+    /** Makes a value from the decoded fields of a schema, or from a codec's bytes as the only field. */
+    interface Builder {
+        @Nullable
+        Object build(@Nullable Object[] fields) throws Exception;
+    }
+
+    /** Classes are sought in the loaders of the calling thread and of the code on its stack. */
+    public TypeRegistry(StateTypes types) {
+        this.types = types;
+        this.names = new ClassNames(types.renamedClasses());
+    }
+
+    public StateTypes types() {
+        return types;
+    }
+
+    /** Makes stored schemas known, so that their values can be decoded. */
+    public void learn(Map<Integer, Schema> stored) {
+        stored.forEach(this::register);
+    }
+
+    /** Throws a {@link TypeException} if today's classes could not read the values of a stored schema. */
+    public void check(Schema stored) {
+        builderOf(register(stored.id(), stored).id());
+    }
+
+    private Described register(int id, Schema schema) {
+        Schema known = schemas.get(id);
+        if (known == null) {
+            known = schemas.putIfAbsent(id, schema);
+        }
+        if (known != null && !known.equals(schema)) {
+            throw new TypeException("the types " + known + " and " + schema
+                    + " happen to hash alike. Rename the newer one or one of its fields.");
+        }
+        return new Described(id, schema);
+    }
+
+    private Described describe(Schema.Kind kind, boolean inKey, Class<?> type, List<Schema.Member> members) {
+        Schema schema = new Schema(kind, inKey, names.nameOf(type), members);
+        return register(schema.id(), schema);
+    }
+
+    Schema schema(int id) {
+        Schema schema = schemas.get(id);
+        if (schema == null) {
+            throw new MalformedException("it refers to a type that the checkpoint does not describe");
+        }
+        return schema;
+    }
+
+    Described elementType(Class<?> type) {
+        return elementTypes.computeIfAbsent(type, any -> describe(Schema.Kind.ELEMENT_TYPE, false, type, List.of()));
+    }
+
+    Form formOf(Class<?> type, boolean inKey) {
+        Map<Class<?>, Form> forms = inKey ? keyForms : valueForms;
+        Form form = forms.get(type);
+        if (form == null) {
+            form = newForm(type, inKey);
+            forms.put(type, form);
+        }
+        return form;
+    }
+
+    private Form newForm(Class<?> type, boolean inKey) {
+        Class<?> coded = codedAs(type);
+        if (coded != null) {
+            Described described = describe(Schema.Kind.CODEC, inKey, coded, List.of());
+            Codec<Object> codec = codecOf(coded);
+            return (value, encoder, out) -> encoder.writeCoded(described, codec, value, out);
+        }
+        if (Enum.class.isAssignableFrom(type)) {
+            Map<Object, Described> constants = new ConcurrentHashMap<>();
+            return (value, encoder, out) ->
+                    encoder.writeTyped(constants.computeIfAbsent(value, any -> constant((Enum<?>) value, inKey)), out);
+        }
+        Form builtIn = Encoder.builtInForm(type, inKey);
+        if (builtIn != null) {
+            return builtIn;
+        }
+        if (inKey && !type.isRecord()) {
+            throw Encoder.unfitForKeys(type);
+        }
+        AppClass fields = new AppClass(type);
+        if (inKey && !fields.isPlainRecord()) {
+            throw Encoder.unfitForKeys(type);
+        }
+        Described described = object(type, fields, inKey);
+        return (value, encoder, out) -> encoder.writeObject(described, fields, value, out);
+    }
+
+    private Described constant(Enum<?> constant, boolean inKey) {
+        return describe(
+                Schema.Kind.CONSTANT,
+                inKey,
+                constant.getDeclaringClass(),
+                List.of(new Schema.Member(constant.name(), "")));
+    }
+
+    private Described object(Class<?> type, AppClass fields, boolean inKey) {
+        List<Schema.Member> members = IntStream.range(0, fields.names().size())
+                .mapToObj(i -> new Schema.Member(
+                        fields.names().get(i), names.describe(fields.field(i).getGenericType())))
+                .toList();
+        return describe(Schema.Kind.OBJECT, inKey, type, members);
+    }
+
+    /** The class whose codec serves {@code type}, if any. */
+    private @Nullable Class<?> codedAs(Class<?> type) {
+        if (types.codecs().containsKey(type)) {
+            return type;
+        }
+        return types.codecs().keySet().stream()
+                .filter(coded -> coded.isAssignableFrom(type))
+                .findFirst()
+                .orElse(null);
+    }
+
+    @SuppressWarnings("unchecked")
+    private Codec<Object> codecOf(Class<?> type) {
+        return (Codec<Object>) requireNonNull(types.codecs().get(type));
+    }
+
+    Builder builderOf(int id) {
+        Builder builder = builders.get(id);
+        if (builder == null) {
+            builder = newBuilder(schema(id));
+            builders.put(id, builder);
+        }
+        return builder;
+    }
+
+    private Builder newBuilder(Schema stored) {
+        Migration migration = stored.inKey() ? null : types.migrations().get(stored.className());
+        Class<?> type = names.find(stored.className()).orElse(null);
+        if (migration != null
+                && stored.kind() != Schema.Kind.ELEMENT_TYPE
+                && (type == null || !isCurrent(stored, type))) {
+            return fields -> migration.migrate(byName(stored, fields));
+        }
+        if (type == null) {
+            throw new TypeException("it holds values of " + stored.className()
+                    + ", and there is no such class. If the class was renamed, say so with "
+                    + "StateTypes.renamed; otherwise convert them with StateTypes.migrate, or drop the state.");
+        }
+        if (stored.inKey() && !isCurrent(stored, type)) {
+            throw new TypeException(
+                    "its keys hold " + stored
+                            + ", which has changed since, so no key would find its value. Restore the type, or "
+                            + "read the state with the old classes and start a state of another name from it, or drop the state.");
+        }
+        return switch (stored.kind()) {
+            case OBJECT -> new FieldMapping(stored, new AppClass(type), names)::build;
+            case CONSTANT -> {
+                Enum<?> constant = constantOf(stored, type)
+                        .orElseThrow(() -> needsMigration(stored, "there is no such constant now"));
+                yield fields -> constant;
+            }
+            case CODEC -> {
+                if (!types.codecs().containsKey(type)) {
+                    throw needsMigration(stored, "no codec is registered for it with StateTypes.codec");
+                }
+                Codec<Object> codec = codecOf(type);
+                yield fields -> codec.decode((byte[]) requireNonNull(fields[0]));
+            }
+            case ELEMENT_TYPE -> fields -> type;
+        };
+    }
+
+    /** Whether today's class would be written with exactly this schema. */
+    private boolean isCurrent(Schema stored, Class<?> type) {
+        try {
+            return switch (stored.kind()) {
+                case OBJECT ->
+                    codedAs(type) == null
+                            && object(type, new AppClass(type), stored.inKey())
+                                    .schema()
+                                    .equals(stored);
+                case CONSTANT ->
+                    codedAs(type) == null && constantOf(stored, type).isPresent();
+                case CODEC -> types.codecs().containsKey(type);
+                case ELEMENT_TYPE -> true;
+            };
+        } catch (TypeException noLongerStorable) {
+            return false;
+        }
+    }
+
+    private static Optional<Enum<?>> constantOf(Schema stored, Class<?> type) {
+        String name = stored.members().get(0).name();
+        return (type.isEnum() ? Stream.of(type.getEnumConstants()) : Stream.empty())
+                .<Enum<?>>map(constant -> (Enum<?>) constant)
+                .filter(constant -> constant.name().equals(name))
+                .findFirst();
+    }
+
+    static Map<String, @Nullable Object> byName(Schema stored, @Nullable Object[] fields) {
+        Map<String, @Nullable Object> byName = new LinkedHashMap<>();
+        switch (stored.kind()) {
+            case CONSTANT -> byName.put("name", stored.members().get(0).name());
+            case CODEC -> byName.put("bytes", fields[0]);
+            case OBJECT, ELEMENT_TYPE ->
+                IntStream.range(0, fields.length)
+                        .forEach(i -> byName.put(stored.members().get(i).name(), fields[i]));
+        }
+        return byName;
+    }
+
+    static TypeException needsMigration(Schema stored, String reason) {
+        return new TypeException("it holds " + stored + ", but " + reason
+                + ". Undo the change, register a migration with StateTypes.migrate(\"" + stored.className()
+                + "\", ...), or drop the state.");
+    }
+}

@@ -1,0 +1,26 @@
+package io.tidemill.state.internal.keyed;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One attempt's view of a range of key groups: the committed version, with the attempt's own writes on top. Confined to
+ * one thread. It holds nothing that needs closing, and an attempt that is abandoned leaves no trace.
+ *
+ * <p>A state has tables of four layouts, each numbered from 0 to 31 by the operator. Lookups and exports show {@code
+ * values(0)}. Keys and values may be null. A write encodes at once and a read decodes afresh, so no object is shared.
+ *
+ * <p>Iterators go one key group at a time, in an order that depends on the keys alone. Each group is seen as it was when
+ * the iterator reached it, so the tables may be written meanwhile.
+ */
+public interface KeyedState {
+    <K extends @Nullable Object, V extends @Nullable Object> ValueTable<K, V> values(int table);
+
+    <K extends @Nullable Object, V extends @Nullable Object> SlotTable<K, V> slots(int table);
+
+    <K extends @Nullable Object, V extends @Nullable Object> TimeTable<K, V> byTime(int table);
+
+    <K extends @Nullable Object> Timers<K> timers(int table);
+
+    /** Ends the attempt. Large changes are written to the checkpoint here, and small ones travel in the result. */
+    StateChanges finish();
+}

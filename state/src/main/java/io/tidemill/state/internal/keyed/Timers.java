@@ -1,0 +1,26 @@
+package io.tidemill.state.internal.keyed;
+
+import org.jspecify.annotations.Nullable;
+
+/** A set of (key, time). Setting and deleting are idempotent, and read nothing. */
+public interface Timers<K extends @Nullable Object> {
+    void set(K key, long time);
+
+    void delete(K key, long time);
+
+    /**
+     * Removes and fires the timers up to and including {@code upTo}, each key's in time order, at a cost that follows
+     * their number. A timer that {@code callback} deletes does not fire. One that it sets for the same key fires in this
+     * poll if it is due and later than the one firing, and otherwise in a later poll.
+     */
+    void poll(long upTo, Callback<K> callback) throws Exception;
+
+    /** The time of the first timer in the attempt's key groups, or {@code Long.MAX_VALUE}. */
+    long earliest();
+
+    /** Receives a timer that is due. */
+    @FunctionalInterface
+    interface Callback<K extends @Nullable Object> {
+        void fire(K key, long time) throws Exception;
+    }
+}

@@ -1,0 +1,59 @@
+package io.tidemill.state.internal.keyed;
+
+import io.tidemill.rdd.Pair;
+import java.util.Iterator;
+import org.jspecify.annotations.Nullable;
+
+/** One value per key, with an optional deadline. The fastest layout: a hash lookup in the cache. */
+public interface ValueTable<K extends @Nullable Object, V extends @Nullable Object> {
+    long NO_DEADLINE = Long.MAX_VALUE;
+
+    /** The key's value and deadline, or null if it has none. A deadline that has passed hides nothing. */
+    @Nullable
+    Stored<K, V> get(K key);
+
+    default void put(K key, V value) {
+        put(key, value, NO_DEADLINE);
+    }
+
+    /** Moving a deadline later costs no more than a plain write. Writing what is already there costs no change. */
+    void put(K key, V value, long deadline);
+
+    void remove(K key);
+
+    /** Calls {@code updater} for each input in order, with one lookup each, and overlaps the lookups' cache misses. */
+    <I extends @Nullable Object> void updateAll(Iterator<? extends Pair<K, I>> inputs, Updater<K, I, V> updater)
+            throws Exception;
+
+    Iterator<Stored<K, V>> scan();
+
+    /**
+     * The entries whose deadline is at most {@code upTo}, at a cost that follows their number. The caller removes each,
+     * or gives it a later deadline; otherwise it is due again.
+     */
+    Iterator<Stored<K, V>> due(long upTo);
+
+    /** Reads and writes the cell of one input's key. It may use other tables, but this one only through the cell. */
+    @FunctionalInterface
+    interface Updater<K extends @Nullable Object, I extends @Nullable Object, V extends @Nullable Object> {
+        void update(K key, I input, Cell<V> cell) throws Exception;
+    }
+
+    /** One key's place in the table, lent for one call. */
+    interface Cell<V extends @Nullable Object> {
+        boolean exists();
+
+        /** Decodes the value, which must exist. */
+        V get();
+
+        long deadline();
+
+        default void set(V value) {
+            set(value, NO_DEADLINE);
+        }
+
+        void set(V value, long deadline);
+
+        void remove();
+    }
+}
