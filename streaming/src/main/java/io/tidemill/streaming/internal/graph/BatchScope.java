@@ -1,0 +1,51 @@
+package io.tidemill.streaming.internal.graph;
+
+import io.tidemill.rdd.RDD;
+import io.tidemill.streaming.connector.SourcePlan;
+import org.jspecify.annotations.Nullable;
+
+/** The running batch, as nodes and outputs see it. Batch thread only. */
+public interface BatchScope {
+    /** The batch's id. */
+    long id();
+
+    /**
+     * The batch's time in epoch milliseconds, the same in a replay. It is a multiple of the interval while the stream
+     * keeps up, and any time after the previous one while it catches up.
+     */
+    long timeMillis();
+
+    /** The time of the batch before, across restarts too. For the very first batch it is one interval earlier. */
+    long previousTimeMillis();
+
+    /** Whether an earlier run logged this batch and did not commit it, so that outputs may have seen it. */
+    boolean replayed();
+
+    /** False for a batch that only emits what fell due during a pause. The same in a replay. */
+    boolean takesInput();
+
+    /** Whether the sources stop at a fixed end, so that a partition with no backlog is done. The same in a replay. */
+    boolean inputIsFixed();
+
+    /** The identity of the checkpoint's history, as sinks see it. */
+    String streamId();
+
+    /** The RDD of one of the caller's inputs, or null if it has none in this batch. */
+    <T extends @Nullable Object> @Nullable RDD<T> rdd(Node<T> input);
+
+    /**
+     * What a source gave this batch, the same in a replay. Partition {@code i} of its RDD is range {@code i}; with no
+     * range the RDD is empty. In a batch that takes no input, every partition is given a backlog, so none looks idle.
+     */
+    SourcePlan plan(SourceNode<?> source);
+
+    /**
+     * Where a node sends the records on which the user's function throws, or null if they are to fail the batch, in
+     * which case the function needs no wrapping.
+     */
+    @Nullable
+    BadRecordRoute badRecords(Node<?> node);
+
+    /** Runs {@code cleanup} when the batch has committed or failed, such as to free a cached RDD. */
+    void atEnd(Runnable cleanup);
+}

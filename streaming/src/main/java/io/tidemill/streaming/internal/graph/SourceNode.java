@@ -1,0 +1,34 @@
+package io.tidemill.streaming.internal.graph;
+
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.streaming.connector.BadRecordPolicy;
+import io.tidemill.streaming.connector.Source;
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The records of a {@link Source}. The loop makes its RDD.
+ *
+ * @param name the user's name for it, if any
+ * @param policy its own bad-record policy, if any
+ */
+public record SourceNode<T extends @Nullable Object>(
+        Source<T> source, @Nullable String name, @Nullable BadRecordPolicy policy, Origin origin, Duration slide)
+        implements Node<T> {
+    @Override
+    public List<Node<?>> inputs() {
+        return List.of();
+    }
+
+    @Override
+    public Reading reading() {
+        return Reading.ONCE;
+    }
+
+    @Override
+    public @Nullable RDD<T> compute(BatchScope batch) {
+        return batch.rdd(this);
+    }
+}

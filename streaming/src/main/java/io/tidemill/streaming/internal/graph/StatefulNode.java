@@ -1,0 +1,32 @@
+package io.tidemill.streaming.internal.graph;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A node that keeps state. The loop computes it in every batch, in the order declared and before any output, whether or
+ * not an output reads it. Its {@link #compute} runs its job at once, stages the changes in its {@link StateScope}, and
+ * returns an RDD that outputs can read any number of times without running the job again.
+ *
+ * <p>If a source is unavailable, {@code compute} throws and is called again for the same batch. So it changes its
+ * progress table and its own fields only after its job has succeeded.
+ */
+public interface StatefulNode<T extends @Nullable Object> extends Node<T> {
+    /** The user's name for the state, or null to have it numbered. Read when the stream starts. */
+    @Nullable
+    String name();
+
+    /** What layout the state has, such as {@code mapWithState}. A restart that finds another kind is refused. */
+    String kind();
+
+    /** Hands over the node's state, once, before the first batch and before any replay. */
+    void open(StateScope state) throws Exception;
+
+    /**
+     * The first batch time after {@code afterMillis} at which the node has something to emit, or {@link Long#MAX_VALUE}.
+     * The loop never jumps over it, but runs a batch at exactly that time, with no input if the clock is well past it.
+     * Asked before every batch, so it must be cheap.
+     */
+    default long nextDue(long afterMillis) {
+        return Long.MAX_VALUE;
+    }
+}

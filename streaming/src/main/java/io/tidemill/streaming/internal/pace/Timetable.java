@@ -1,0 +1,65 @@
+package io.tidemill.streaming.internal.pace;
+
+import java.util.function.LongUnaryOperator;
+
+/** Chooses batch times, all in epoch milliseconds. Confined to the batch thread. */
+public final class Timetable {
+    /** How far batches that take under a millisecond may run ahead of the clock before they are slowed. */
+    private static final long MOST_LEAD = 1000;
+
+    private final long interval;
+    private final LongUnaryOperator nextDue;
+    private long last;
+
+    /**
+     * A batch to run.
+     *
+     * @param takesInput false for a batch that only emits what fell due during a pause. Input given to it would land in
+     *     windows that closed before the input came
+     */
+    public record Slot(long time, boolean takesInput) {}
+
+    /**
+     * Goes on from the time last given to {@link #ran}.
+     *
+     * @param nextDue the first time after a given one that no batch may jump over
+     */
+    public Timetable(long interval, LongUnaryOperator nextDue) {
+        this.interval = interval;
+        this.nextDue = nextDue;
+    }
+
+    /** How long to wait before the next batch, which is at most an interval even if the clock was set back. */
+    public long pause(long now, boolean hurry) {
+        if (hurry) {
+            return last - now >= Math.min(interval, MOST_LEAD) ? 1 : 0;
+        }
+        return Math.max(0, Math.min(interval, tickAtOrBefore(last) + interval - now));
+    }
+
+    /** The time for a batch that starts now: the latest tick if that is still unused, and otherwise the present. */
+    public long timeAt(long now) {
+        long tick = tickAtOrBefore(now);
+        return tick > last ? tick : Math.max(last + 1, now);
+    }
+
+    /** The time for a batch that comes {@code span} after the last one. */
+    public long timeAfter(long span) {
+        return tickAtOrBefore(Math.addExact(last, span));
+    }
+
+    /** The next batch on the way to {@code target}. The one that takes input is the last. */
+    public Slot nextTowards(long target) {
+        long due = nextDue.applyAsLong(last);
+        return due > last && due < target ? new Slot(due, false) : new Slot(target, true);
+    }
+
+    /** Notes that a batch has committed. */
+    public void ran(long time) {
+        last = time;
+    }
+
+    private long tickAtOrBefore(long time) {
+        return time - Math.floorMod(time, interval);
+    }
+}

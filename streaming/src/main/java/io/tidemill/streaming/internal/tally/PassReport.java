@@ -1,0 +1,26 @@
+package io.tidemill.streaming.internal.tally;
+
+import io.tidemill.rdd.internal.serial.Immutable;
+import io.tidemill.streaming.connector.BadRecord;
+import java.io.Serializable;
+import java.util.List;
+
+/**
+ * What one pass over one partition of a node met.
+ *
+ * @param node the node's place in the run order
+ * @param setAside every bad record if there is a dead-letter sink, and otherwise the first, without its content
+ */
+public record PassReport(
+        int node, int partition, long records, long bytes, long bad, long lost, List<BadRecord> setAside)
+        implements Serializable, Immutable {
+    /** Copies the list. */
+    public PassReport {
+        setAside = List.copyOf(setAside);
+    }
+
+    /** Of two passes over one partition, the one that got further: {@code take} may end one early. */
+    PassReport further(PassReport other) {
+        return other.records + other.bad + other.lost > records + bad + lost ? other : this;
+    }
+}

@@ -1,0 +1,37 @@
+package io.tidemill.streaming.internal.tally;
+
+import io.tidemill.rdd.CollectionAccumulator;
+import io.tidemill.rdd.internal.serial.Immutable;
+import io.tidemill.streaming.connector.BadRecordPolicy;
+import java.io.Serializable;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How one node's tasks treat bad records, and where they report. It holds no sink, so it can travel to any task.
+ *
+ * @param name what a bad record gives as its origin
+ * @param reports null if nobody is counting
+ */
+public record Reporter(
+        int node,
+        String name,
+        Treatment treatment,
+        @Nullable CollectionAccumulator<PassReport> reports) implements Serializable, Immutable {
+    /** What a task does with a bad record. */
+    public enum Treatment {
+        /** Throws. */
+        FAIL,
+        /** Counts it. */
+        COUNT,
+        /** Counts it and sends it to the driver. */
+        KEEP;
+
+        /** The tasks' share of a policy. */
+        public static Treatment of(BadRecordPolicy policy) {
+            if (policy instanceof BadRecordPolicy.DeadLetter<?>) {
+                return KEEP;
+            }
+            return policy instanceof BadRecordPolicy.Skip ? COUNT : FAIL;
+        }
+    }
+}

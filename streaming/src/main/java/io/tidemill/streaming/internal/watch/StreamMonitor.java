@@ -1,0 +1,143 @@
+package io.tidemill.streaming.internal.watch;
+
+import io.tidemill.streaming.status.BatchReport;
+import io.tidemill.streaming.status.SourceReport;
+import io.tidemill.streaming.status.StateStatus;
+import io.tidemill.streaming.status.StreamListener;
+import io.tidemill.streaming.status.StreamStatus;
+import io.tidemill.streaming.status.Verdict;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Takes a stream's events from the batch thread, passes them to the listeners, and answers any thread's request for the
+ * status. The lock is held only to move references, so neither side waits for the other's work.
+ */
+public final class StreamMonitor {
+    private static final int HISTORY = 100;
+
+    private final Duration interval;
+    private final Listeners listeners = new Listeners();
+    private final ArrayDeque<BatchReport> recent = new ArrayDeque<>(HISTORY);
+    private long batches;
+    private long records;
+    private long badRecords;
+    private long lostRecords;
+    private volatile String streamId = "";
+    private volatile Supplier<List<StateStatus>> states = List::of;
+    private volatile @Nullable Instant runningSince;
+    private volatile @Nullable Condition condition;
+
+    /** A verdict that the batches' figures have no say in. */
+    private record Condition(Verdict verdict, String detail) {}
+
+    /** Watches a stream that has not started. */
+    public StreamMonitor(Duration interval) {
+        this.interval = interval;
+    }
+
+    /** The stream's listeners. */
+    public Listeners listeners() {
+        return listeners;
+    }
+
+    /** The stream is open. Any thread may call {@code stateStatuses}. */
+    public void started(String id, Supplier<List<StateStatus>> stateStatuses) {
+        streamId = id;
+        states = stateStatuses;
+        listeners.tell(StreamListener::onStarted);
+    }
+
+    /** Work on a batch begins. */
+    public void planning(Instant now) {
+        runningSince = now;
+    }
+
+    /** The batch is logged. */
+    public void batchStarted(long id, Instant time) {
+        listeners.tell(listener -> listener.onBatchStarted(id, time));
+    }
+
+    /** The batch has committed. */
+    public void batchCompleted(BatchReport batch) {
+        long read = 0;
+        long lost = 0;
+        for (SourceReport source : batch.sources()) {
+            read += source.records();
+            lost += source.lostRecords();
+        }
+        runningSince = null;
+        synchronized (this) {
+            if (recent.size() == HISTORY) {
+                recent.removeFirst();
+            }
+            recent.addLast(batch);
+            batches++;
+            records += read;
+            badRecords += batch.badRecords();
+            lostRecords += lost;
+        }
+        listeners.tell(listener -> listener.onBatchCompleted(batch));
+    }
+
+    /** Something is out of reach. */
+    public void waiting(String reason) {
+        condition = new Condition(Verdict.WAITING, reason);
+        listeners.tell(listener -> listener.onWaiting(reason));
+    }
+
+    /** What was out of reach is back. */
+    public void resumed() {
+        condition = null;
+    }
+
+    /** The stream has ended. */
+    public void stopped(@Nullable Throwable failure) {
+        List<StateStatus> last = states.get();
+        states = () -> last;
+        runningSince = null;
+        condition = failure == null
+                ? new Condition(Verdict.STOPPED, "")
+                : new Condition(Verdict.FAILED, Objects.toString(failure.getMessage(), failure.toString()));
+        listeners.tell(listener -> listener.onStopped(Optional.ofNullable(failure)));
+    }
+
+    /** The stream now. */
+    public StreamStatus status() {
+        List<BatchReport> history;
+        long batchCount;
+        long recordCount;
+        long badCount;
+        long lostCount;
+        synchronized (this) {
+            history = List.copyOf(recent);
+            batchCount = batches;
+            recordCount = records;
+            badCount = badRecords;
+            lostCount = lostRecords;
+        }
+        Instant since = runningSince;
+        Instant now = Instant.now();
+        Trend trend = Trend.of(history, interval, since == null ? Duration.ZERO : Duration.between(since, now), now);
+        Condition shown = Objects.requireNonNullElse(condition, new Condition(trend.verdict(), trend.detail()));
+        return new StreamStatus(
+                streamId,
+                interval,
+                shown.verdict(),
+                shown.detail(),
+                batchCount,
+                recordCount,
+                badCount,
+                lostCount,
+                trend.recordsPerSecond(),
+                trend.busyFraction(),
+                history,
+                states.get());
+    }
+}

@@ -1,0 +1,63 @@
+package io.tidemill.streaming.internal.watch;
+
+import io.tidemill.streaming.status.BatchReport;
+import io.tidemill.streaming.status.SourceReport;
+import io.tidemill.streaming.status.Verdict;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+
+/** What the recent batches of a running stream say about it. */
+record Trend(Verdict verdict, String detail, double recordsPerSecond, double busyFraction) {
+    private static final Duration LEAST_STALL = Duration.ofSeconds(10);
+    private static final int STALL_INTERVALS = 5;
+    /** A burst makes the lag rise for a batch or two while the bound grows to meet it. */
+    private static final int LEAST_LAGGING_BATCHES = 3;
+
+    private static final int MOST_LAGGING_BATCHES = 20;
+
+    /** Reads {@code recent}, oldest first, given for how long the present batch has been running. */
+    static Trend of(List<BatchReport> recent, Duration interval, Duration running, Instant now) {
+        double rate = 0;
+        double busy = 0;
+        if (!recent.isEmpty()) {
+            double seconds = Math.max(
+                    seconds(interval), seconds(Duration.between(recent.get(0).started(), now)));
+            rate = recent.stream().mapToLong(BatchReport::records).sum() / seconds;
+            double worked = recent.stream()
+                    .mapToDouble(batch -> seconds(batch.phases().total()))
+                    .sum();
+            busy = Math.min(1, (worked + seconds(running)) / seconds);
+        }
+        if (running.compareTo(LEAST_STALL) > 0 && running.compareTo(interval.multipliedBy(STALL_INTERVALS)) > 0) {
+            String detail = "One batch has been running for %d s.".formatted(running.toSeconds());
+            return new Trend(Verdict.FALLING_BEHIND, detail, rate, busy);
+        }
+        if (recent.isEmpty()) {
+            return new Trend(Verdict.STARTING, "", rate, busy);
+        }
+        int newest = recent.size() - 1;
+        long lag = lag(recent.get(newest));
+        if (lag == 0) {
+            return new Trend(Verdict.KEEPING_UP, "", rate, busy);
+        }
+        int oldest = newest;
+        while (oldest > 0 && newest - oldest < MOST_LAGGING_BATCHES && lag(recent.get(oldest - 1)) > 0) {
+            oldest--;
+        }
+        long before = lag(recent.get(oldest));
+        if (newest - oldest >= LEAST_LAGGING_BATCHES && lag > before) {
+            String detail = "The lag grew from %d to %d in %d batches.".formatted(before, lag, newest - oldest);
+            return new Trend(Verdict.FALLING_BEHIND, detail, rate, busy);
+        }
+        return new Trend(Verdict.CATCHING_UP, "The lag is %d.".formatted(lag), rate, busy);
+    }
+
+    private static long lag(BatchReport batch) {
+        return batch.sources().stream().mapToLong(SourceReport::lag).sum();
+    }
+
+    private static double seconds(Duration span) {
+        return span.getSeconds() + span.getNano() / 1e9;
+    }
+}
