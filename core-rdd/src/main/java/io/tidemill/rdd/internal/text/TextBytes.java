@@ -4,9 +4,11 @@ import io.tidemill.rdd.Compression;
 import io.tidemill.rdd.TextOptions;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.PushbackInputStream;
+import java.io.SequenceInputStream;
 import java.nio.charset.Charset;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.NoSuchFileException;
@@ -80,8 +82,8 @@ public final class TextBytes extends InputStream {
         while (length < head.length && Encoding.mayBecomeMark(head, length) && raw.read(head, length, 1) > 0) {
             length++;
         }
-        PushbackInputStream in = new PushbackInputStream(raw, head.length);
-        in.unread(head, 0, length);
+        // A pushback stream would hold these bytes back while it waits for more.
+        InputStream in = new SequenceInputStream(new ByteArrayInputStream(head, 0, length), raw);
         return new TextBytes(name, in, Compression.NONE, Arrays.copyOf(head, length), options);
     }
 

@@ -1,0 +1,112 @@
+package io.tidemill.connectors.file;
+
+import io.tidemill.rdd.internal.storage.FileStatus;
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.rdd.internal.storage.Storage;
+import io.tidemill.rdd.internal.storage.SyncedOutput;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.AtomicMoveNotSupportedException;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Deletes or archives the files whose every line has committed. Confined to the planner. */
+final class Cleaner {
+    private static final Logger LOG = LoggerFactory.getLogger(Cleaner.class);
+    private static final String COPY_IN_PROGRESS = "._archiving";
+
+    private final @Nullable Location archive;
+    private final Stillness stillness;
+    private final Set<Long> removed = new HashSet<>();
+    private final Set<Long> warnedAbout = new HashSet<>();
+
+    /** @param archive null to delete */
+    Cleaner(@Nullable Location archive, Stillness stillness) {
+        this.archive = archive;
+        this.stillness = stillness;
+    }
+
+    /** The entries to forget, so that a file that is delivered again is read again. */
+    Set<Long> removedFiles() {
+        return Set.copyOf(removed);
+    }
+
+    /** A file that cannot be removed stays, known as read, and is tried again after the next commit. */
+    void removeConsumed(List<SeenFile> committed) {
+        Set<Long> ids = committed.stream().map(SeenFile::id).collect(Collectors.toSet());
+        removed.retainAll(ids);
+        warnedAbout.retainAll(ids);
+        for (SeenFile file : committed) {
+            try {
+                if (file.complete() && !removed.contains(file.id()) && remove(file)) {
+                    removed.add(file.id());
+                }
+            } catch (IOException failure) {
+                if (warnedAbout.add(file.id())) {
+                    LOG.warn(
+                            "Cannot remove the consumed file {}, so it stays: {}", file.location(), failure.toString());
+                }
+            }
+        }
+    }
+
+    private boolean remove(SeenFile file) throws IOException {
+        Location location = file.location();
+        if (!stillness.isStill(file.status())) {
+            return false;
+        }
+        Storage storage = Storage.of(location);
+        if (!storage.status(location).equals(Optional.of(file.status()))
+                || !file.fingerprint().matches(location)) {
+            return false;
+        }
+        if (archive != null) {
+            moveInto(archive, file.status(), storage);
+        } else {
+            storage.delete(location);
+        }
+        // If its entry were forgotten and a power loss brought the file back, it would be read twice.
+        storage.syncDirectory(location.parent());
+        return true;
+    }
+
+    private static void moveInto(Location archive, FileStatus file, Storage storage) throws IOException {
+        Location source = file.location();
+        Storage archiveStorage = Storage.of(archive);
+        archiveStorage.createDirectories(archive);
+        Location target = archive.resolveNameOf(source);
+        for (int number = 1; archiveStorage.status(target).isPresent(); number++) {
+            target = archive.resolve(source.name() + "." + number);
+        }
+        boolean sameStorage =
+                archive.scheme().equals(source.scheme()) && archive.authority().equals(source.authority());
+        if (!sameStorage || !tryRename(storage, source, target)) {
+            Location copy = archive.resolve(COPY_IN_PROGRESS + "-" + Integer.toHexString(source.hashCode()));
+            archiveStorage.delete(copy);
+            try (InputStream in = storage.read(source, 0);
+                    SyncedOutput out = archiveStorage.create(copy)) {
+                in.transferTo(out);
+                out.sync();
+            }
+            archiveStorage.rename(copy, target);
+            archiveStorage.syncDirectory(archive);
+            storage.delete(source);
+        }
+        archiveStorage.syncDirectory(archive);
+    }
+
+    private static boolean tryRename(Storage storage, Location source, Location target) throws IOException {
+        try {
+            storage.rename(source, target);
+            return true;
+        } catch (AtomicMoveNotSupportedException anotherDisk) {
+            return false;
+        }
+    }
+}

@@ -1,0 +1,58 @@
+package io.tidemill.connectors.file;
+
+import static io.tidemill.connectors.file.SeenFile.field;
+
+import io.tidemill.rdd.internal.storage.FileStatus;
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.streaming.connector.Range;
+import java.util.Map;
+import java.util.Optional;
+
+/** A file source's view of a logged {@link Range}, whose details are part of the checkpoint's format. */
+record FileRange(Range range) {
+    private static final String ENTRY = "entry";
+    private static final String LINES = "lines";
+    private static final String COMPRESSED = "compressed";
+    private static final String PROBLEM = "problem";
+
+    static Range of(FileScan.Cut cut, boolean compressed) {
+        return range(
+                cut.from(),
+                cut.after().position(),
+                cut.after().location(),
+                Map.of(
+                        ENTRY,
+                        cut.after().format(),
+                        LINES,
+                        Long.toString(cut.lineCount()),
+                        COMPRESSED,
+                        Boolean.toString(compressed)));
+    }
+
+    /** Stands for a file that could not be read, so that the bad-record policy decides about it. */
+    static Range unreadable(FileStatus file, String problem) {
+        return range(
+                0, 1, file.location(), Map.of(ENTRY, SeenFile.unread(0, file).format(), PROBLEM, problem));
+    }
+
+    private static Range range(long from, long until, Location file, Map<String, String> details) {
+        return new Range(file.toString(), from, until, Range.Unit.BYTES, details);
+    }
+
+    /** The file as it was when the range was planned. */
+    SeenFile file() {
+        return SeenFile.parse(0, field(range.details(), ENTRY));
+    }
+
+    long lineCount() {
+        return Long.parseLong(field(range.details(), LINES));
+    }
+
+    boolean isCompressed() {
+        return Boolean.parseBoolean(range.details().get(COMPRESSED));
+    }
+
+    Optional<String> problem() {
+        return Optional.ofNullable(range.details().get(PROBLEM));
+    }
+}

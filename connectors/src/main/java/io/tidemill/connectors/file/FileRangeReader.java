@@ -1,0 +1,193 @@
+package io.tidemill.connectors.file;
+
+import io.tidemill.rdd.TextOptions;
+import io.tidemill.rdd.internal.storage.FileStatus;
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.rdd.internal.storage.Storage;
+import io.tidemill.rdd.internal.text.BadTextException;
+import io.tidemill.rdd.internal.text.LineReader;
+import io.tidemill.rdd.internal.text.TextBytes;
+import io.tidemill.streaming.connector.Emitter;
+import io.tidemill.streaming.connector.Range;
+import io.tidemill.streaming.connector.RangeCursor;
+import io.tidemill.streaming.connector.RangeReader;
+import io.tidemill.streaming.connector.Resources;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Reads a planned range on any machine that sees the file, after making sure that it still holds what was planned. */
+record FileRangeReader(TextOptions options, boolean skipLostInput) implements RangeReader<String> {
+
+    private static final int BYTES_PER_ADVANCE = 1 << 14;
+
+    @Override
+    public RangeCursor<String> open(Range range, Resources resources) throws Exception {
+        FileRange planned = new FileRange(range);
+        SeenFile file = planned.file();
+        Optional<String> problem = planned.problem();
+        if (problem.isPresent()) {
+            return out -> rejectIfUnchanged(file.status(), problem.get(), out);
+        }
+        ParkedReaders parked = planned.isCompressed()
+                ? resources.get(ParkedReaders.class, ParkedReaders.class, ParkedReaders::new)
+                : null;
+        LineReader lines = parked == null ? null : parked.take(placeIn(file, range.from()));
+        if (lines != null) {
+            lines.extendTo(range.until());
+        } else {
+            TextBytes text = find(file);
+            if (text == null) {
+                return out -> {
+                    lost(range, file, 0, out);
+                    return false;
+                };
+            }
+            lines = LineReader.resume(text, range.from(), range.until());
+        }
+        return new Cursor(this, range, file, lines, file.complete() ? null : parked);
+    }
+
+    /** If the user has mended or removed the file, a replay of the batch must not fail on it again. */
+    private static boolean rejectIfUnchanged(FileStatus file, String problem, Emitter<String> out) throws IOException {
+        if (Storage.of(file.location()).status(file.location()).equals(Optional.of(file))) {
+            out.reject("file " + file.location(), null, new IOException(problem));
+        }
+        return false;
+    }
+
+    private ParkedReaders.Place placeIn(SeenFile file, long position) {
+        return new ParkedReaders.Place(file.status(), file.fingerprint(), options, position);
+    }
+
+    /** Opens the planned content under its old name, or under the one that rotation has given it since. */
+    private @Nullable TextBytes find(SeenFile planned) throws IOException {
+        Location location = planned.location();
+        Optional<FileStatus> sameName = Storage.of(location).status(location);
+        TextBytes text = sameName.isPresent() && isSameFile(planned.status(), sameName.get())
+                ? openIfItMatches(sameName.get(), planned.fingerprint())
+                : null;
+        if (text != null) {
+            return text;
+        }
+        for (FileStatus sibling : Watch.allFilesIn(location.parent())) {
+            boolean renamed = !sibling.identity().isEmpty()
+                    && sibling.identity().equals(planned.status().identity());
+            if (renamed || Rotation.originalsOf(sibling.location()).contains(location)) {
+                text = openIfItMatches(sibling, planned.fingerprint());
+                if (text != null) {
+                    return text;
+                }
+            }
+        }
+        return null;
+    }
+
+    /** Inode numbers change when a directory is restored from a copy. */
+    private static boolean isSameFile(FileStatus planned, FileStatus now) {
+        return now.identity().equals(planned.identity())
+                || (now.modifiedMillis() == planned.modifiedMillis() && now.length() == planned.length());
+    }
+
+    /** Opens first and checks afterwards, so that a replacement in between cannot go unnoticed. */
+    private @Nullable TextBytes openIfItMatches(FileStatus file, Fingerprint fingerprint) throws IOException {
+        Location location = file.location();
+        Storage storage = Storage.of(location);
+        TextBytes text;
+        try {
+            text = TextBytes.open(storage, location, options);
+        } catch (IOException failure) {
+            if (fingerprint.matches(location)) {
+                throw failure;
+            }
+            return null;
+        }
+        boolean matches = false;
+        try {
+            matches = fingerprint.matches(location) || (text.isCompressed() && fingerprint.matchesTextOf(location));
+            return matches ? text : null;
+        } finally {
+            if (!matches) {
+                text.close();
+            }
+        }
+    }
+
+    private void lost(Range range, SeenFile file, long linesRead, Emitter<String> out) throws IOException {
+        String problem = "The file " + file.location() + " has changed or gone since its bytes " + range.from() + " to "
+                + range.until() + " were planned for this batch.";
+        if (!skipLostInput) {
+            throw new IOException(problem + " Put it back as it was, or go on without those lines by restarting with"
+                    + " FileSource.skipLostInput(true).");
+        }
+        out.lost(
+                "file " + file.location() + ", bytes " + range.from() + " to " + range.until(),
+                Math.max(1, new FileRange(range).lineCount() - linesRead));
+    }
+
+    private static final class Cursor implements RangeCursor<String> {
+        private final FileRangeReader reader;
+        private final Range range;
+        private final SeenFile file;
+        private final LineReader lines;
+        private final @Nullable ParkedReaders parkIn;
+        private long linesRead;
+        private boolean finished;
+        private boolean closed;
+
+        Cursor(FileRangeReader reader, Range range, SeenFile file, LineReader lines, @Nullable ParkedReaders parkIn) {
+            this.reader = reader;
+            this.range = range;
+            this.file = file;
+            this.lines = lines;
+            this.parkIn = parkIn;
+        }
+
+        @Override
+        public boolean advance(Emitter<String> out) throws Exception {
+            long pauseAt = lines.position() + BYTES_PER_ADVANCE;
+            while (lines.position() < pauseAt) {
+                String line;
+                try {
+                    line = lines.readLine();
+                } catch (BadTextException bad) {
+                    out.reject("file " + file.location() + ", byte " + bad.position(), bad.content(), bad);
+                    continue;
+                }
+                if (line == null) {
+                    finished = lines.position() >= range.until();
+                    if (!finished) {
+                        reader.lost(range, file, linesRead, out);
+                    }
+                    return false;
+                }
+                linesRead++;
+                out.emit(line);
+            }
+            return true;
+        }
+
+        @Override
+        public long bytesRead() {
+            return finished ? range.length() : lines.position() - range.from();
+        }
+
+        @Override
+        public void close() {
+            if (closed) {
+                return;
+            }
+            closed = true;
+            try {
+                if (finished && parkIn != null) {
+                    parkIn.park(reader.placeIn(file, range.until()), lines);
+                } else {
+                    lines.close();
+                }
+            } catch (IOException failure) {
+                throw new UncheckedIOException(failure);
+            }
+        }
+    }
+}

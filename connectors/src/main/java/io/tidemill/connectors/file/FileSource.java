@@ -1,0 +1,177 @@
+package io.tidemill.connectors.file;
+
+import io.tidemill.rdd.TextOptions;
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.rdd.internal.text.InputPaths;
+import io.tidemill.streaming.connector.RangeReader;
+import io.tidemill.streaming.connector.Source;
+import io.tidemill.streaming.connector.SourceContext;
+import io.tidemill.streaming.connector.SourcePlanner;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The lines of the files in a directory: those that are there at the first start, those that arrive later, and what is
+ * appended to either. An immutable value, whose option methods return a copy.
+ *
+ * <p>Each line is read exactly once, provided that files are only appended to, rotated or replaced whole, and stay
+ * until their batch has committed. They are decompressed and decoded as {@code textFile} does it.
+ *
+ * <p>Cost: one listing for each batch that finds no backlog, and one progress entry for each file that is still there.
+ * The driver scans new bytes once for line endings before tasks read them.
+ */
+public final class FileSource implements Source<String> {
+    private static final int DEFAULT_FILES_PER_BATCH = 1000;
+    private static final Duration DEFAULT_SETTLE_TIME = Duration.ofSeconds(3);
+
+    private final InputPaths paths;
+    // Assigned only in a copy that no one else has seen yet.
+    private TextOptions options = TextOptions.defaults();
+    private long maxRecords = Long.MAX_VALUE;
+    private int maxFiles = DEFAULT_FILES_PER_BATCH;
+    private Duration settleTime = DEFAULT_SETTLE_TIME;
+    private boolean removeConsumed;
+    private @Nullable Location archive;
+    private boolean skipLostInput;
+
+    private FileSource(InputPaths paths) {
+        this.paths = paths;
+    }
+
+    /**
+     * Watches a directory, a single file, a glob or a comma list of them. Subdirectories are passed over, and so are
+     * names that start with {@code .} or {@code _} or end as unfinished copies do, in {@code .tmp} for example.
+     */
+    public static FileSource lines(String directory) {
+        return new FileSource(InputPaths.of(directory));
+    }
+
+    /** As {@link #lines(String)}, but no character of the path is a pattern or a separator. */
+    public static FileSource lines(Path directory) {
+        return new FileSource(InputPaths.of(directory));
+    }
+
+    /** Sets the charset, strictness and line limit. A line that they refuse follows the bad-record policy. */
+    public FileSource options(TextOptions options) {
+        FileSource copy = copy();
+        copy.options = Objects.requireNonNull(options, "options");
+        return copy;
+    }
+
+    /** Caps the lines in a batch, below the stream's own adaptive bound. */
+    public FileSource maxRecordsPerBatch(long records) {
+        requirePositive(records, "maxRecordsPerBatch");
+        FileSource copy = copy();
+        copy.maxRecords = records;
+        return copy;
+    }
+
+    /** Caps the files in a batch, each of which is at least one partition. The default is 1000. */
+    public FileSource maxFilesPerBatch(int files) {
+        requirePositive(files, "maxFilesPerBatch");
+        FileSource copy = copy();
+        copy.maxFiles = files;
+        return copy;
+    }
+
+    /**
+     * Sets how long a file must stay unchanged to count as finished; by default 3 seconds. Only then is a last line
+     * without an ending read, or the file archived or deleted. Make it longer than any pause that a writer takes in
+     * mid-line, since what it appends after that is read as a line of its own.
+     */
+    public FileSource settleTime(Duration time) {
+        if (time.isNegative()) {
+            throw new IllegalArgumentException("settleTime is " + time + ". Use zero or more.");
+        }
+        FileSource copy = copy();
+        copy.settleTime = time;
+        return copy;
+    }
+
+    /**
+     * Deletes each file once all its lines have committed and it has settled. Not for logs that a writer keeps open.
+     * Replaces {@link #archiveTo}.
+     */
+    public FileSource deleteConsumed() {
+        return removing(null);
+    }
+
+    /** As {@link #deleteConsumed}, but moves the file to a directory. A name that is taken there gets a number. */
+    public FileSource archiveTo(String directory) {
+        return removing(Location.parse(directory));
+    }
+
+    /** As {@link #archiveTo(String)}. */
+    public FileSource archiveTo(Path directory) {
+        return removing(Location.of(directory));
+    }
+
+    /**
+     * Sets whether a batch goes on, counting the lost lines, when a file that was planned for it is gone or changed. By default it
+     * fails, since those lines are lost.
+     */
+    public FileSource skipLostInput(boolean skip) {
+        FileSource copy = copy();
+        copy.skipLostInput = skip;
+        return copy;
+    }
+
+    /** The absolute path of what is watched. */
+    @Override
+    public String defaultName() {
+        return Location.parse(paths.text()).path();
+    }
+
+    @Override
+    public SourcePlanner open(SourceContext context) throws IOException {
+        Watch watch = new Watch(paths, archive);
+        Stillness stillness = new Stillness(context.clock(), settleTime);
+        Ledger ledger = new Ledger(context.progress());
+        return new FilePlanner(
+                watch,
+                ledger,
+                new Recognizer(ledger, stillness, removeConsumed),
+                stillness,
+                removeConsumed ? new Cleaner(archive, stillness) : null,
+                new FilePlanner.Settings(options, maxRecords, maxFiles));
+    }
+
+    @Override
+    public RangeReader<String> reader(SourceContext context) {
+        return new FileRangeReader(options, skipLostInput);
+    }
+
+    @Override
+    public String toString() {
+        return "FileSource[" + paths + "]";
+    }
+
+    private FileSource removing(@Nullable Location directory) {
+        FileSource copy = copy();
+        copy.removeConsumed = true;
+        copy.archive = directory;
+        return copy;
+    }
+
+    private FileSource copy() {
+        FileSource copy = new FileSource(paths);
+        copy.options = options;
+        copy.maxRecords = maxRecords;
+        copy.maxFiles = maxFiles;
+        copy.settleTime = settleTime;
+        copy.removeConsumed = removeConsumed;
+        copy.archive = archive;
+        copy.skipLostInput = skipLostInput;
+        return copy;
+    }
+
+    private static void requirePositive(long value, String option) {
+        if (value < 1) {
+            throw new IllegalArgumentException(
+                    option + " is " + value + ", which lets nothing through. Use 1 or more.");
+        }
+    }
+}

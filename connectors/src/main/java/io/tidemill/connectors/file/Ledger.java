@@ -1,0 +1,77 @@
+package io.tidemill.connectors.file;
+
+import io.tidemill.rdd.internal.storage.FileStatus;
+import io.tidemill.streaming.connector.Progress;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** The record of seen files: the source's progress, with a parsed copy. Confined to the planner. */
+final class Ledger {
+    private static final String FILE_PREFIX = "file-";
+    /** Rises with every change, so it tells when a replay or an undone plan has left the copy behind. */
+    private static final String REVISION = "revision";
+
+    private final Progress progress;
+    private final Map<Long, SeenFile> files = new LinkedHashMap<>();
+    private @Nullable String storedRevision = "not loaded";
+    private long counter;
+
+    Ledger(Progress progress) {
+        this.progress = progress;
+    }
+
+    static List<SeenFile> filesIn(Progress progress) {
+        List<SeenFile> files = new ArrayList<>();
+        progress.entries().forEach((key, value) -> {
+            if (key.startsWith(FILE_PREFIX)) {
+                files.add(SeenFile.parse(Long.parseLong(key.substring(FILE_PREFIX.length())), value));
+            }
+        });
+        return files;
+    }
+
+    /** Brings the copy up to date, and tells whether that was needed. */
+    boolean reloadIfStale() {
+        String revision = progress.get(REVISION);
+        if (Objects.equals(revision, storedRevision)) {
+            return false;
+        }
+        storedRevision = revision;
+        counter = revision == null ? 0 : Long.parseLong(revision);
+        files.clear();
+        filesIn(progress).forEach(file -> files.put(file.id(), file));
+        return true;
+    }
+
+    List<SeenFile> files() {
+        return List.copyOf(files.values());
+    }
+
+    /** A new file, which is stored only once it is {@link #put}. */
+    SeenFile unread(FileStatus status) {
+        return SeenFile.unread(++counter, status);
+    }
+
+    void put(SeenFile file) {
+        if (!file.equals(files.put(file.id(), file))) {
+            progress.put(FILE_PREFIX + file.id(), file.format());
+            revise();
+        }
+    }
+
+    void remove(long id) {
+        if (files.remove(id) != null) {
+            progress.remove(FILE_PREFIX + id);
+            revise();
+        }
+    }
+
+    private void revise() {
+        storedRevision = Long.toString(++counter);
+        progress.put(REVISION, storedRevision);
+    }
+}

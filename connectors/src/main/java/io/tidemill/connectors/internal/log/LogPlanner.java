@@ -1,0 +1,122 @@
+package io.tidemill.connectors.internal.log;
+
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.streaming.connector.Limit;
+import io.tidemill.streaming.connector.Progress;
+import io.tidemill.streaming.connector.Range;
+import io.tidemill.streaming.connector.SourceContext;
+import io.tidemill.streaming.connector.SourcePlan;
+import io.tidemill.streaming.connector.SourcePlanner;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalLong;
+
+/** Cuts batches from the durable part of a source's log, and prunes it as they commit. Owns the log and its intake. */
+public final class LogPlanner implements SourcePlanner {
+    private static final String PARTITION = "log";
+    /** The first record that no batch has been given. */
+    private static final String POSITION = "position";
+    /** The log's length when that was set, by which a log that has lost its end is known. */
+    private static final String LOGGED = "logged";
+
+    private final Progress progress;
+    private final long maxRecordsPerBatch;
+    private final RecordLog log;
+    private final Intake intake;
+    private final Feeder feeder;
+    private long fixedEnd = Long.MAX_VALUE;
+    private boolean closed;
+
+    /** What fills the log. */
+    public interface Feeder {
+        /** Begins to publish. */
+        void start(Intake intake);
+
+        /** Called before the log's end is read for a plan. Throws whatever should fail the stream. */
+        void beforePlan(Intake intake) throws InterruptedException;
+
+        /** Stops publishing, promptly. */
+        void stop() throws InterruptedException;
+    }
+
+    /** Recovers the log in the source's directory and starts the feeder. */
+    public LogPlanner(SourceContext context, LogLimits limits, Feeder feeder) throws IOException {
+        this.progress = context.progress();
+        this.maxRecordsPerBatch = limits.maxRecordsPerBatch();
+        this.feeder = feeder;
+        OptionalLong position = number(progress, POSITION);
+        this.log = new RecordLog(
+                Location.parse(context.directory()),
+                position,
+                number(progress, LOGGED).orElse(0));
+        if (position.isEmpty()) {
+            progress.put(POSITION, Long.toString(log.index().start()));
+        }
+        this.intake = new Intake(context.name(), log, limits.maxBacklogBytes());
+        feeder.start(intake);
+    }
+
+    @Override
+    public SourcePlan plan(Limit limit) throws InterruptedException {
+        feeder.beforePlan(intake);
+        intake.checkHealthy();
+        long position = number(progress, POSITION).orElseThrow();
+        long end = Math.min(fixedEnd, log.index().end());
+        if (position > end) {
+            throw new IllegalStateException("A source's log ends at record " + end + ", but batches have been given "
+                    + position + ". Restore the checkpoint from a backup.");
+        }
+        List<Range> ranges = log.index()
+                .cut(PARTITION, position, end, new Limit(Math.min(limit.records(), maxRecordsPerBatch), limit.bytes()));
+        if (!ranges.isEmpty()) {
+            position = ranges.get(ranges.size() - 1).until();
+            progress.put(POSITION, Long.toString(position));
+            progress.put(LOGGED, Long.toString(end));
+        }
+        return new SourcePlan(ranges, Map.of(PARTITION, end - position));
+    }
+
+    @Override
+    public void fixEnd() throws InterruptedException {
+        feeder.beforePlan(intake);
+        fixedEnd = log.index().end();
+    }
+
+    @Override
+    public void committed(Progress committed) throws IOException {
+        log.pruneBefore(number(committed, POSITION).orElse(0));
+        intake.backlogShrank();
+    }
+
+    private static OptionalLong number(Progress progress, String key) {
+        String value = progress.get(key);
+        return value == null ? OptionalLong.empty() : OptionalLong.of(Long.parseLong(value));
+    }
+
+    /** What has been received is logged first, for the next start to process. An interrupt does not cut that short. */
+    @Override
+    public void close() {
+        boolean interrupted = false;
+        try {
+            while (!closed) {
+                try {
+                    intake.prepareToClose();
+                    feeder.stop();
+                    intake.close();
+                    closed = true;
+                    log.close();
+                } catch (InterruptedException deferred) {
+                    interrupted = true;
+                }
+            }
+        } catch (IOException failure) {
+            throw new UncheckedIOException(failure);
+        } finally {
+            if (interrupted) {
+                Thread.currentThread().interrupt();
+            }
+        }
+    }
+}

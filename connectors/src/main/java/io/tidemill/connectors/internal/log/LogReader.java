@@ -1,0 +1,101 @@
+package io.tidemill.connectors.internal.log;
+
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.rdd.internal.storage.Storage;
+import io.tidemill.streaming.connector.Emitter;
+import io.tidemill.streaming.connector.Range;
+import io.tidemill.streaming.connector.RangeCursor;
+import io.tidemill.streaming.connector.RangeReader;
+import io.tidemill.streaming.connector.Resources;
+import java.io.IOException;
+import java.io.Serializable;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** Reads ranges of a source's log, on any machine that sees the checkpoint. */
+public record LogReader<T extends @Nullable Object>(Location directory, Decoder<T> decoder) implements RangeReader<T> {
+    private static final String SEGMENT = "segment";
+    private static final String OFFSET = "offset";
+
+    /** Turns a logged record back into what the stream carries. */
+    @FunctionalInterface
+    public interface Decoder<T extends @Nullable Object> extends Serializable {
+        /** Emits or rejects the record with this number, whose bytes are what remains of a heap buffer. */
+        void decode(ByteBuffer record, long number, Emitter<T> out) throws Exception;
+    }
+
+    /** A range within one segment, whose first record lies in the frame at {@code offset} or in a later one. */
+    static Range range(String partition, long from, long until, long segment, long offset) {
+        return new Range(
+                partition,
+                from,
+                until,
+                Range.Unit.RECORDS,
+                Map.of(SEGMENT, Long.toString(segment), OFFSET, Long.toString(offset)));
+    }
+
+    @Override
+    public RangeCursor<T> open(Range range, Resources resources) throws IOException {
+        Segment segment = new Segment(directory, detail(range, SEGMENT));
+        return new Cursor<>(range, segment, segment.read(Storage.of(directory), detail(range, OFFSET)), decoder);
+    }
+
+    private static long detail(Range range, String key) {
+        return Long.parseLong(Objects.requireNonNull(range.details().get(key), key));
+    }
+
+    private static final class Cursor<T extends @Nullable Object> implements RangeCursor<T> {
+        private final Range range;
+        private final Segment segment;
+        private final Segment.Reader frames;
+        private final Decoder<T> decoder;
+        private long next;
+        private long bytesRead;
+
+        Cursor(Range range, Segment segment, Segment.Reader frames, Decoder<T> decoder) {
+            this.range = range;
+            this.segment = segment;
+            this.frames = frames;
+            this.decoder = decoder;
+            this.next = range.from();
+        }
+
+        @Override
+        public boolean advance(Emitter<T> out) throws Exception {
+            if (next == range.until()) {
+                return false;
+            }
+            Frame frame = frames.next();
+            if (frame == null || frame.firstRecord() > next) {
+                throw segment.damaged("is damaged or cut short at byte " + frames.offset());
+            }
+            ByteBuffer payload = frames.payload();
+            for (long number = frame.firstRecord(); number < Math.min(frame.endRecord(), range.until()); number++) {
+                int length = payload.getInt();
+                if (number == next) {
+                    decoder.decode(payload.slice(payload.position(), length), next++, out);
+                    bytesRead += length;
+                }
+                payload.position(payload.position() + length);
+            }
+            return true;
+        }
+
+        @Override
+        public long bytesRead() {
+            return bytesRead;
+        }
+
+        @Override
+        public void close() {
+            try {
+                frames.close();
+            } catch (IOException failure) {
+                throw new UncheckedIOException(failure);
+            }
+        }
+    }
+}

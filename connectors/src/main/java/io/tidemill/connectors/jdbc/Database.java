@@ -1,0 +1,136 @@
+package io.tidemill.connectors.jdbc;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.Serializable;
+import java.net.URLDecoder;
+import java.sql.Connection;
+import java.sql.Driver;
+import java.sql.DriverManager;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Properties;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** How to reach a database, and the only class that sees the secrets in that. */
+record Database(String url, Map<String, String> properties, Duration timeout) implements Serializable {
+    private static final String SECRET_KEY = "(?i)[\\w.-]*(?:pass|pwd|secret|token|key|credential)[\\w.-]*";
+    private static final Pattern SECRET_PARAMETER = Pattern.compile("[?&;:,(]" + SECRET_KEY + "=(\\{[^}]*}|[^&;]+)");
+    /** Both {@code //user:password@host} and Oracle's {@code :user/password@host}. */
+    private static final Pattern USER_INFO =
+            Pattern.compile("(?://[^/:@?;]*:(?!\\d+[/?;])|:(?!\\d+/)[^/:@?;]+/(?!/))(.+)@");
+
+    private static final Pattern POSTGRES_PASSWORD = Pattern.compile("(?<=[?&])(password|sslpassword)=([^&]*)&?");
+    private static final Pattern ADDRESS = Pattern.compile("jdbc:\\w+:(?://[\\w.,:\\[\\]-]+(?:/[\\w.-]*)?)?");
+    private static final int DEEPEST_CAUSE = 8;
+
+    static Database at(String url, Duration timeout) {
+        if (!url.startsWith("jdbc:")) {
+            throw new IllegalArgumentException(
+                    "The database's URL does not start with jdbc:. Write it as in jdbc:postgresql://localhost:5432/shop.");
+        }
+        if (!url.startsWith("jdbc:postgresql:")) {
+            return new Database(url, Map.of(), timeout);
+        }
+        // This driver logs a URL that it cannot parse, so it gets none with a password inside.
+        if (USER_INFO.matcher(url).find()) {
+            throw new IllegalArgumentException(
+                    "A PostgreSQL URL takes no user:password@ before the host. Use JdbcSink.credentials(...).");
+        }
+        Map<String, String> passwords = new HashMap<>();
+        String plain = POSTGRES_PASSWORD.matcher(url).replaceAll(password -> {
+            passwords.put(password.group(1), decoded(password.group(2)));
+            return "";
+        });
+        return new Database(plain, Map.copyOf(passwords), timeout);
+    }
+
+    Database with(String key, String value) {
+        Map<String, String> more = new HashMap<>(properties);
+        more.put(key, value);
+        return new Database(url, Map.copyOf(more), timeout);
+    }
+
+    Database with(Duration newTimeout) {
+        return new Database(url, properties, newTimeout);
+    }
+
+    Connection connect() throws SQLException {
+        Driver driver;
+        try {
+            driver = DriverManager.getDriver(url);
+        } catch (SQLException none) {
+            throw new SQLException(
+                    "no JDBC driver on the class path accepts the URL. Add the driver, or check the URL", none);
+        }
+        Properties settings = new Properties();
+        settings.putAll(properties);
+        return driver.connect(url, settings);
+    }
+
+    /** A copy of a driver's exception and its causes, with their stack traces and without secrets. */
+    SQLException redacted(Throwable failure) {
+        return redacted(failure, DEEPEST_CAUSE);
+    }
+
+    private SQLException redacted(Throwable failure, int depth) {
+        Throwable cause = failure.getCause();
+        SQLException copy = new SQLException(
+                redact(failure instanceof SQLException ? failure.getMessage() : failure.toString()),
+                failure instanceof SQLException sql ? sql.getSQLState() : null,
+                failure instanceof SQLException sql ? sql.getErrorCode() : 0,
+                cause == null || depth == 0 ? null : redacted(cause, depth - 1));
+        copy.setStackTrace(failure.getStackTrace());
+        return copy;
+    }
+
+    private String redact(@Nullable String message) {
+        String text = String.valueOf(message);
+        for (String secret : secrets()) {
+            text = text.replace(secret, "***");
+        }
+        return text;
+    }
+
+    /** Longest first, so that one that holds another goes whole. */
+    private List<String> secrets() {
+        List<String> secrets = new ArrayList<>();
+        for (Pattern place : List.of(SECRET_PARAMETER, USER_INFO)) {
+            Matcher found = place.matcher(url);
+            while (found.find()) {
+                secrets.add(found.group(1));
+                secrets.add(decoded(found.group(1)));
+            }
+        }
+        properties.forEach((key, value) -> {
+            if (key.matches(SECRET_KEY) && !value.isEmpty()) {
+                secrets.add(value);
+            }
+        });
+        secrets.sort(Comparator.comparingInt(String::length).reversed());
+        return secrets;
+    }
+
+    private static String decoded(String value) {
+        try {
+            return URLDecoder.decode(value, UTF_8);
+        } catch (IllegalArgumentException notEncoded) {
+            return value;
+        }
+    }
+
+    /** The kind, host and name of the database: only what is known to be harmless. */
+    @Override
+    public String toString() {
+        Matcher address = ADDRESS.matcher(url);
+        boolean plain = address.lookingAt() && !USER_INFO.matcher(url).find();
+        return plain ? address.group() : url.replaceFirst("(?s)(jdbc:\\w*).*", "$1");
+    }
+}

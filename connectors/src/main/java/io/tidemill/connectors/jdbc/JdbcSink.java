@@ -1,0 +1,122 @@
+package io.tidemill.connectors.jdbc;
+
+import io.tidemill.streaming.connector.Sink;
+import io.tidemill.streaming.connector.SinkContext;
+import io.tidemill.streaming.connector.SinkWriter;
+import java.io.Serializable;
+import java.nio.charset.StandardCharsets;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.UUID;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs one SQL statement for each record, exactly once: a batch's statements and its id commit in one transaction. An
+ * immutable value, whose option methods return a copy. The application brings the JDBC driver.
+ *
+ * <pre>{@code
+ * totals.writeTo(JdbcSink.<Pair<String, Long>>of(url, "INSERT INTO views VALUES (?, ?)", (statement, total) -> {
+ *     statement.setString(1, total.first());
+ *     statement.setLong(2, total.second());
+ * }));
+ * }</pre>
+ *
+ * <p>Cost: one connection and one thread, and a transaction for each batch that has records.
+ *
+ * @param <T> the type of the records
+ */
+public final class JdbcSink<T extends @Nullable Object> implements Sink<T> {
+    private static final long serialVersionUID = 1;
+    private static final Duration DEFAULT_TIMEOUT = Duration.ofMinutes(1);
+    private static final Pattern WRITTEN_TABLE = Pattern.compile(
+            "(?i)\\b(?:INTO|UPDATE|DELETE\\s+FROM)\\s+((?:\"[^\"]+\"|`[^`]+`|\\[[^]]+]|[\\p{L}\\d_$.])+)");
+
+    private final Database database;
+    private final String sql;
+    private final Binder<? super T> binder;
+    private final BatchTable batchTable;
+
+    /**
+     * Sets a statement's parameters from a record. Values travel only as parameters, never as SQL text.
+     *
+     * @param <T> the type of the records
+     */
+    @FunctionalInterface
+    public interface Binder<T extends @Nullable Object> extends Serializable {
+        /** Sets every parameter, and does not execute the statement. Never called by two threads of a writer at once. */
+        void bind(PreparedStatement statement, T record) throws SQLException;
+    }
+
+    private JdbcSink(Database database, String sql, Binder<? super T> binder, BatchTable batchTable) {
+        this.database = database;
+        this.sql = sql;
+        this.binder = binder;
+        this.batchTable = batchTable;
+    }
+
+    /**
+     * A sink into the database at a JDBC URL.
+     *
+     * @param sql one statement with a {@code ?} for each parameter, such as an insert or an upsert
+     */
+    public static <T extends @Nullable Object> JdbcSink<T> of(String url, String sql, Binder<? super T> binder) {
+        if (sql.isBlank()) {
+            throw new IllegalArgumentException(
+                    "The SQL is empty. Give a statement such as INSERT INTO t VALUES (?, ?).");
+        }
+        return new JdbcSink<>(
+                Database.at(url, DEFAULT_TIMEOUT),
+                sql,
+                Objects.requireNonNull(binder, "binder"),
+                new BatchTable("tidemill_batches"));
+    }
+
+    /** Logs in as this user. The password reaches no message, log or checkpoint. */
+    public JdbcSink<T> credentials(String user, String password) {
+        return property("user", user).property("password", password);
+    }
+
+    /** Passes a connection property to the driver. */
+    public JdbcSink<T> property(String key, String value) {
+        return new JdbcSink<>(database.with(key, value), sql, binder, batchTable);
+    }
+
+    /**
+     * Names the table that holds each writer's last batch id, by default {@code tidemill_batches}. It is created if it
+     * is missing. Changing it for a running job forgets which batch was written last.
+     */
+    public JdbcSink<T> batchTable(String name) {
+        return new JdbcSink<>(database, sql, binder, new BatchTable(name));
+    }
+
+    /** Sets how long one round trip may take before the connection is dropped and the batch tried again; by default a minute. */
+    public JdbcSink<T> timeout(Duration timeout) {
+        if (timeout.toMillis() < 1) {
+            throw new IllegalArgumentException("The timeout is " + timeout + ". Use a millisecond or more.");
+        }
+        return new JdbcSink<>(database.with(timeout), sql, binder, batchTable);
+    }
+
+    /** The table that the statement writes, so that the rest of it can be edited; failing that, a digest of it. */
+    @Override
+    public String defaultName() {
+        Matcher table = WRITTEN_TABLE.matcher(sql);
+        return table.find()
+                ? "table " + table.group(1)
+                : "statement " + UUID.nameUUIDFromBytes(sql.getBytes(StandardCharsets.UTF_8));
+    }
+
+    @Override
+    public SinkWriter<T> open(SinkContext context) throws SQLException, InterruptedException {
+        return JdbcWriter.open(database, batchTable, context, sql, binder);
+    }
+
+    @Override
+    public String toString() {
+        return "JdbcSink[" + defaultName() + " at " + database + "]";
+    }
+}

@@ -1,0 +1,149 @@
+package io.tidemill.connectors.socket;
+
+import io.tidemill.connectors.internal.log.Intake;
+import io.tidemill.connectors.internal.log.LogPlanner;
+import io.tidemill.rdd.TextOptions;
+import io.tidemill.rdd.internal.text.BadTextException;
+import io.tidemill.rdd.internal.text.LineReader;
+import io.tidemill.rdd.internal.text.TextBytes;
+import java.io.IOException;
+import java.net.ConnectException;
+import java.net.InetSocketAddress;
+import java.net.Socket;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import jdk.net.ExtendedSocketOptions;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The thread that keeps a connection and publishes its lines. While the intake makes it wait it does not read, and TCP
+ * holds up the sender. Each connection has a line reader of its own, so no fragment is joined to the next one's data.
+ */
+final class Receiver implements LogPlanner.Feeder {
+    private static final Logger LOG = LoggerFactory.getLogger(Receiver.class);
+    private static final int CONNECT_TIMEOUT_MILLIS = 10_000;
+    private static final int KEEP_ALIVE_SECONDS = 10;
+    private static final long FIRST_PAUSE_MILLIS = 50;
+    private static final long LONGEST_PAUSE_MILLIS = 2000;
+
+    private final String host;
+    private final int port;
+    private final TextOptions options;
+    private final CountDownLatch stopped = new CountDownLatch(1);
+
+    private @Nullable Thread thread;
+    private volatile @Nullable Socket socket;
+    private volatile @Nullable Throwable failure;
+    // Confined to the receiving thread.
+    private long pauseMillis = FIRST_PAUSE_MILLIS;
+    private boolean warned;
+
+    Receiver(String host, int port, TextOptions options) {
+        this.host = host;
+        this.port = port;
+        this.options = options;
+    }
+
+    @Override
+    public void start(Intake intake) {
+        thread = new Thread(() -> run(intake), "tidemill-socket-" + address());
+        thread.setDaemon(true);
+        thread.start();
+    }
+
+    private void run(Intake intake) {
+        try {
+            do {
+                try {
+                    receiveOneConnection(intake);
+                } catch (IOException lost) {
+                    warnOnce(lost);
+                }
+                pauseMillis = Math.min(2 * pauseMillis, LONGEST_PAUSE_MILLIS);
+            } while (!stopped.await(pauseMillis, TimeUnit.MILLISECONDS));
+        } catch (InterruptedException | RuntimeException | OutOfMemoryError fatal) {
+            failure = fatal;
+        }
+    }
+
+    private void receiveOneConnection(Intake intake) throws IOException, InterruptedException {
+        try (Socket connection = new Socket()) {
+            // Published before the latch is read, so that a stop either is seen here or closes this socket.
+            socket = connection;
+            if (stopped.getCount() == 0) {
+                return;
+            }
+            connect(connection);
+            TextBytes text =
+                    TextBytes.ofConnection(connection.getInputStream(), "the connection to " + address(), options);
+            LineReader lines = LineReader.resume(text, 0, Long.MAX_VALUE);
+            for (byte[] line = next(lines); line != null; line = next(lines)) {
+                intake.publish(line);
+                pauseMillis = FIRST_PAUSE_MILLIS / 2;
+                warned = false;
+            }
+        }
+    }
+
+    private void connect(Socket connection) throws IOException {
+        // A client that only reads would otherwise never learn that the server's machine has died.
+        connection.setKeepAlive(true);
+        if (connection.supportedOptions().contains(ExtendedSocketOptions.TCP_KEEPIDLE)) {
+            connection.setOption(ExtendedSocketOptions.TCP_KEEPIDLE, KEEP_ALIVE_SECONDS);
+            connection.setOption(ExtendedSocketOptions.TCP_KEEPINTERVAL, KEEP_ALIVE_SECONDS);
+        }
+        connection.connect(new InetSocketAddress(host, port), CONNECT_TIMEOUT_MILLIS);
+        // Retrying a free local port can pick that very port as the client's, which would lock the server out.
+        if (connection.getLocalSocketAddress().equals(connection.getRemoteSocketAddress())) {
+            connection.setSoLinger(true, 0);
+            throw new ConnectException("Connection refused");
+        }
+    }
+
+    private static byte @Nullable [] next(LineReader lines) throws IOException {
+        try {
+            String line = lines.readLine();
+            return line == null ? null : LoggedLine.of(line);
+        } catch (BadTextException refusal) {
+            return LoggedLine.of(refusal);
+        }
+    }
+
+    private void warnOnce(IOException lost) {
+        if (!warned && stopped.getCount() > 0) {
+            LOG.warn("No connection to {} ({}). Trying until a server listens there.", address(), lost.getMessage());
+        }
+        warned = true;
+    }
+
+    @Override
+    public void beforePlan(Intake intake) {
+        intake.checkHealthy();
+        Throwable cause = failure;
+        if (cause != null) {
+            throw new IllegalStateException("Reading from " + address() + " has failed: " + cause, cause);
+        }
+    }
+
+    @Override
+    public void stop() throws InterruptedException {
+        stopped.countDown();
+        Socket connection = socket;
+        if (connection != null) {
+            try {
+                connection.close();
+            } catch (IOException failedToClose) {
+                LOG.debug("Closing the connection to {} failed.", address(), failedToClose);
+            }
+        }
+        if (thread != null) {
+            thread.join();
+        }
+    }
+
+    private String address() {
+        return host + ":" + port;
+    }
+}

@@ -1,0 +1,146 @@
+package io.tidemill.connectors.internal.log;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.streaming.connector.Emitter;
+import io.tidemill.streaming.connector.Limit;
+import io.tidemill.streaming.connector.Range;
+import io.tidemill.streaming.connector.RangeCursor;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.Random;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class RecordLogTest {
+    private static final Limit ANY = new Limit(Long.MAX_VALUE, Long.MAX_VALUE);
+
+    @TempDir
+    Path root;
+
+    @Test
+    void anyCutsAcrossSegmentsAndRestartsGiveEachRecordOnceWhileTheLogStaysSmall() throws Exception {
+        Random random = new Random(46);
+        List<String> written = new ArrayList<>();
+        List<String> read = new ArrayList<>();
+        for (int restart = 0; restart < 4; restart++) {
+            try (RecordLog log = open(root, read.size(), written.size())) {
+                for (int burst = 0; burst < 60; burst++) {
+                    String[] records = random.ints(1 + random.nextInt(20), 0, 20_000)
+                            .mapToObj(length -> length + "x".repeat(length))
+                            .toArray(String[]::new);
+                    append(log, records);
+                    written.addAll(List.of(records));
+                    read.addAll(read(
+                            log, root, read.size(), new Limit(1 + random.nextInt(40), 1 + random.nextInt(500_000))));
+                    log.pruneBefore(read.size());
+                }
+                if (restart == 3) {
+                    read.addAll(read(log, root, read.size(), ANY));
+                    log.pruneBefore(read.size());
+                    assertThat(files(root)).hasSize(1);
+                    assertThat(log.index().bytes()).isZero();
+                }
+            }
+        }
+        assertThat(read.equals(written)).isTrue();
+    }
+
+    @Test
+    void aLastWriteTornAnywhereIsDroppedAndTheLogGoesOn() throws Exception {
+        byte[] whole = segmentOfTwoFrames();
+        int lastFrame = Frame.encode(2, List.of("c".getBytes(UTF_8))).length;
+        for (int length = whole.length - lastFrame; length < whole.length; length++) {
+            Path directory = withFirstSegment("torn" + length, Arrays.copyOf(whole, length));
+            try (RecordLog log = open(directory, 0, 2)) {
+                append(log, "d");
+            }
+            try (RecordLog log = open(directory, 0, 3)) {
+                assertThat(read(log, directory, 0, ANY)).containsExactly("a", "b", "d");
+            }
+        }
+    }
+
+    @Test
+    void damageToALogThatWasClosedIsNamed() throws Exception {
+        byte[] whole = segmentOfTwoFrames();
+        Path segment = files(root.resolve("sample")).get(0);
+        for (int at = 0; at < whole.length; at++) {
+            byte[] flipped = whole.clone();
+            flipped[at] ^= 0x10;
+            for (byte[] damaged : List.of(flipped, Arrays.copyOf(whole, at))) {
+                Files.write(segment, damaged);
+                assertThatThrownBy(() -> open(segment.getParent(), 0, 0)).hasMessageContaining(segment.toString());
+            }
+        }
+        Files.delete(segment);
+        assertThatThrownBy(() -> open(segment.getParent(), 0, 0)).hasMessageContaining(segment.toString());
+    }
+
+    @Test
+    void afterACrashDamageIsKnownByALaterFrameOrByTheStoredLength() throws Exception {
+        byte[] whole = segmentOfTwoFrames();
+        byte[] early = whole.clone();
+        early[Segment.HEADER_BYTES + 12] ^= 1;
+        assertThatThrownBy(() -> open(withFirstSegment("early", early), 0, 0))
+                .hasMessageContaining("damaged at byte 8");
+        byte[] cut = Arrays.copyOf(whole, whole.length - 1);
+        assertThatThrownBy(() -> open(withFirstSegment("cut", cut), 0, 3)).hasMessageContaining("records 2 to 2");
+    }
+
+    private byte[] segmentOfTwoFrames() throws IOException {
+        Path directory = root.resolve("sample");
+        try (RecordLog log = open(directory, 0, 0)) {
+            append(log, "a", "b");
+            append(log, "c");
+        }
+        return Files.readAllBytes(files(directory).get(0));
+    }
+
+    private Path withFirstSegment(String name, byte[] content) throws IOException {
+        Path directory = Files.createDirectory(root.resolve(name));
+        Files.write(new Segment(Location.of(directory), 0).file().localPath().orElseThrow(), content);
+        return directory;
+    }
+
+    private static RecordLog open(Path directory, long position, long logged) throws IOException {
+        return new RecordLog(Location.of(directory), OptionalLong.of(position), logged);
+    }
+
+    private static void append(RecordLog log, String... records) throws IOException {
+        log.append(Stream.of(records).map(record -> record.getBytes(UTF_8)).toList());
+    }
+
+    private static List<Path> files(Path directory) throws IOException {
+        try (Stream<Path> files = Files.list(directory)) {
+            return files.sorted().toList();
+        }
+    }
+
+    private static List<String> read(RecordLog log, Path directory, long from, Limit limit) throws Exception {
+        List<String> records = new ArrayList<>();
+        LogReader<String> reader = new LogReader<>(
+                Location.of(directory),
+                (record, number, out) -> records.add(UTF_8.decode(record).toString()));
+        Emitter<String> unused = null;
+        for (Range range : log.index().cut("log", from, log.index().end(), limit)) {
+            try (RangeCursor<String> cursor = reader.open(range, null)) {
+                boolean more = true;
+                while (more) {
+                    more = cursor.advance(unused);
+                }
+            }
+        }
+        assertThat((long) records.size()).isBetween(1L, limit.records());
+        return records;
+    }
+}

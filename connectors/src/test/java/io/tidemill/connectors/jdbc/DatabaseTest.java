@@ -1,0 +1,62 @@
+package io.tidemill.connectors.jdbc;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.tidemill.streaming.connector.SinkContext;
+import java.sql.SQLException;
+import java.time.Duration;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class DatabaseTest {
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "jdbc:postgresql://127.0.0.1/shop?user=me&password=hunter2&ssl=true",
+                "jdbc:postgresql://127.0.0.1/shop?password=hunter%32",
+                "jdbc:mysql://me:hunter2@127.0.0.1:3306/shop",
+                "jdbc:mysql://me:hunter2;x@127.0.0.1/shop",
+                "jdbc:sqlserver://127.0.0.1;user=me;Password={a;hunter2}",
+                "jdbc:oracle:thin:me/hunter2@127.0.0.1:1521/shop",
+                "jdbc:db2://127.0.0.1:50000/shop:password=hunter2;"
+            })
+    void aPasswordInAUrlIsKeptOutOfMessages(String url) {
+        Database database = Database.at(url, Duration.ofSeconds(1));
+        SQLException quoting = new SQLException("Bad URL " + database.url(), new IllegalStateException(database.url()));
+        assertThat(database.toString()).startsWith("jdbc:").doesNotContain("hunter");
+        assertThat((Throwable) database.redacted(quoting))
+                .hasMessageNotContaining("hunter")
+                .cause()
+                .hasMessageNotContaining("hunter");
+    }
+
+    @Test
+    void thePostgresDriverGetsNoPasswordInItsUrl() {
+        Database database = Database.at("jdbc:postgresql://127.0.0.1:5432/a?password=p%26q&user=me@x", Duration.ZERO);
+        assertThat(database.url()).isEqualTo("jdbc:postgresql://127.0.0.1:5432/a?user=me@x");
+        assertThat(database.properties()).containsEntry("password", "p&q");
+        assertThat(database).hasToString("jdbc:postgresql://127.0.0.1:5432/a");
+        assertThatThrownBy(() -> Database.at("jdbc:postgresql://me:hunter2@127.0.0.1/a", Duration.ZERO))
+                .hasMessageContaining("credentials")
+                .hasMessageNotContaining("hunter2");
+    }
+
+    @Test
+    void aMissingDriverIsNamed() {
+        JdbcSink<String> sink = JdbcSink.of("jdbc:nodriver:x;password=hunter2", "CALL put(?)", (statement, row) -> {});
+        assertThatThrownBy(() -> sink.open(new SinkContext("stream", "out", 0)))
+                .isInstanceOf(SQLException.class)
+                .hasMessageContainingAll("jdbc:nodriver", "Add the driver")
+                .hasMessageNotContaining("hunter2");
+    }
+
+    @Test
+    void theDefaultNameIsTheTable() {
+        assertThat(JdbcSink.of("jdbc:x:", "insert into shop.\"A b\"(x) values (?)", (statement, row) -> {})
+                        .defaultName())
+                .isEqualTo("table shop.\"A b\"");
+        assertThatThrownBy(() -> new BatchTable("a; DROP TABLE b")).hasMessageContaining("cannot name the batch table");
+    }
+}

@@ -1,0 +1,193 @@
+package io.tidemill.testkit;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Locale;
+import java.util.UUID;
+import java.util.stream.Stream;
+import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
+import org.apache.commons.compress.archivers.tar.TarArchiveInputStream;
+import org.tukaani.xz.XZInputStream;
+
+/**
+ * A real PostgreSQL on loopback, unpacked from a Maven artifact into a temporary directory. PostgreSQL refuses to run as
+ * root, so under root it runs as {@code nobody}.
+ */
+public final class PostgresFixture implements AutoCloseable {
+    /** The database's owner. */
+    public static final String USER = "tidemill";
+
+    private static final String NOBODY = "65534";
+
+    private final Path home = Files.createTempDirectory("tidemill-postgres");
+    private final boolean root = Files.getAttribute(home, "unix:uid").equals(0);
+    private final String password = "pw-" + UUID.randomUUID();
+    private final int port = freePort();
+    private final Thread stopAtExit = new Thread(this::destroy);
+
+    private PostgresFixture() throws IOException {}
+
+    /** Creates a database and returns once it accepts connections. */
+    public static PostgresFixture start() throws IOException {
+        PostgresFixture postgres = new PostgresFixture();
+        Runtime.getRuntime().addShutdownHook(postgres.stopAtExit);
+        postgres.install();
+        postgres.resume();
+        return postgres;
+    }
+
+    /** The JDBC URL, without credentials. */
+    public String url() {
+        return "jdbc:postgresql://127.0.0.1:" + port + "/postgres";
+    }
+
+    /** The password of {@link #USER}. */
+    public String password() {
+        return password;
+    }
+
+    /** A new connection, which the caller closes. */
+    public Connection connect() throws SQLException {
+        return DriverManager.getConnection(url(), USER, password);
+    }
+
+    /** Runs a statement, and returns the first column of its rows, if it has any. */
+    public List<String> sql(String sql) throws SQLException {
+        List<String> values = new ArrayList<>();
+        try (Connection connection = connect();
+                Statement statement = connection.createStatement()) {
+            if (statement.execute(sql)) {
+                try (ResultSet rows = statement.getResultSet()) {
+                    while (rows.next()) {
+                        values.add(rows.getString(1));
+                    }
+                }
+            }
+        }
+        return values;
+    }
+
+    /** Stops the server as a crash would, cutting its connections. */
+    public void crash() throws IOException {
+        run("pg_ctl", "-D", "data", "-w", "-m", "immediate", "stop");
+    }
+
+    /** Starts the server on its port and its data. */
+    public void resume() throws IOException {
+        String options = "-h 127.0.0.1 -p " + port + " -c unix_socket_directories= -c fsync=off -c shared_buffers=16MB";
+        run("pg_ctl", "-D", "data", "-w", "-l", "server.log", "-o", options, "start");
+    }
+
+    private void install() throws IOException {
+        unpack();
+        Files.writeString(home.resolve("password"), password);
+        if (root) {
+            try (Stream<Path> files = Files.walk(home)) {
+                for (Path file :
+                        files.filter(path -> !Files.isSymbolicLink(path)).toList()) {
+                    Files.setAttribute(file, "unix:uid", Integer.valueOf(NOBODY));
+                }
+            }
+        }
+        run(
+                "initdb",
+                "-D",
+                "data",
+                "-U",
+                USER,
+                "--pwfile=password",
+                "-A",
+                "scram-sha-256",
+                "-E",
+                "UTF8",
+                "--no-locale",
+                "-N");
+    }
+
+    private void unpack() throws IOException {
+        boolean mac = System.getProperty("os.name").toLowerCase(Locale.ROOT).startsWith("mac");
+        boolean arm = System.getProperty("os.arch").equals("aarch64");
+        String archive = "/postgres-" + (mac ? "darwin" : "linux") + "-" + (arm ? "arm_64" : "x86_64") + ".txz";
+        InputStream packed = PostgresFixture.class.getResourceAsStream(archive);
+        if (packed == null) {
+            throw new IOException(
+                    archive + " is not on the class path. Add this platform's binaries to testkit's pom.");
+        }
+        try (TarArchiveInputStream tar = new TarArchiveInputStream(new XZInputStream(packed))) {
+            for (TarArchiveEntry entry = tar.getNextEntry(); entry != null; entry = tar.getNextEntry()) {
+                Path path = home.resolve(entry.getName()).normalize();
+                if (entry.isDirectory() || !path.startsWith(home)) {
+                    continue;
+                }
+                Files.createDirectories(path.getParent());
+                if (entry.isSymbolicLink()) {
+                    Files.createSymbolicLink(path, Path.of(entry.getLinkName()));
+                } else {
+                    Files.copy(tar, path);
+                    Files.setPosixFilePermissions(path, PosixFilePermissions.fromString("rwx------"));
+                }
+            }
+        }
+    }
+
+    private void run(String program, String... arguments) throws IOException {
+        List<String> command = new ArrayList<>();
+        if (root) {
+            command.addAll(List.of("setpriv", "--reuid=" + NOBODY, "--regid=" + NOBODY, "--clear-groups"));
+        }
+        command.add(home.resolve("bin").resolve(program).toString());
+        command.addAll(List.of(arguments));
+        Process process = new ProcessBuilder(command)
+                .directory(home.toFile())
+                .redirectErrorStream(true)
+                .start();
+        String output = new String(process.getInputStream().readAllBytes(), UTF_8);
+        if (process.onExit().join().exitValue() != 0) {
+            throw new IOException(command + " failed:\n" + output);
+        }
+    }
+
+    private static int freePort() throws IOException {
+        try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+            return socket.getLocalPort();
+        }
+    }
+
+    /** Stops the server and deletes its files. */
+    @Override
+    public void close() {
+        if (Runtime.getRuntime().removeShutdownHook(stopAtExit)) {
+            destroy();
+        }
+    }
+
+    private void destroy() {
+        try {
+            if (Files.exists(home.resolve("data/postmaster.pid"))) {
+                crash();
+            }
+            try (Stream<Path> files = Files.walk(home)) {
+                for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
+                    Files.delete(file);
+                }
+            }
+        } catch (IOException failure) {
+            throw new IllegalStateException("Cannot remove the PostgreSQL in " + home, failure);
+        }
+    }
+}
