@@ -16,7 +16,7 @@ public final class Cached<T extends @Nullable Object> extends Plan<T> {
 
     /** Not persisted yet. */
     public Cached(Plan<T> input) {
-        super(input.origin(), input.partitioner(), List.of());
+        super(input.origin(), input.partitioner());
         this.input = input;
     }
 
@@ -48,11 +48,6 @@ public final class Cached<T extends @Nullable Object> extends Plan<T> {
     /** Names it in descriptions. */
     public void setName(@Nullable String name) {
         this.name = name;
-    }
-
-    @Override
-    public int depth() {
-        return input.depth();
     }
 
     @Override

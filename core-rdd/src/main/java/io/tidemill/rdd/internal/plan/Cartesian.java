@@ -11,7 +11,7 @@ public final class Cartesian<A extends @Nullable Object, B extends @Nullable Obj
 
     /** The product of two plans. */
     public Cartesian(Origin origin, Plan<A> left, Plan<B> right) {
-        super(origin, null, List.of(left, right));
+        super(origin, null);
         this.left = left;
         this.right = right;
     }

@@ -10,7 +10,7 @@ public final class Coalesce<T extends @Nullable Object> extends Plan<T> {
 
     /** Leaves no more than {@code atMost} partitions. */
     public Coalesce(Origin origin, Plan<T> input, int atMost) {
-        super(origin, null, List.of(input));
+        super(origin, null);
         if (atMost < 1) {
             throw new IllegalArgumentException(
                     "%s cannot make %d partitions. Ask for one or more.".formatted(origin, atMost));

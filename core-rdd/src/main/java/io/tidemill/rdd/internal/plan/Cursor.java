@@ -27,7 +27,7 @@ public interface Cursor<T extends @Nullable Object> {
     }
 
     /** How many elements an unread cursor holds, or -1. The answer must not depend on what happens to be cached. */
-    default long size() {
+    default long size() throws Exception {
         return -1;
     }
 

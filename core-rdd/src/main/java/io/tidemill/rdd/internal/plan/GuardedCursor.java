@@ -61,8 +61,13 @@ public final class GuardedCursor<T extends @Nullable Object> implements Cursor<T
     }
 
     @Override
-    public long size() {
-        return cursor.size();
+    public long size() throws Exception {
+        try {
+            return cursor.size();
+        } catch (Throwable e) {
+            task.blame(origin, e);
+            throw e;
+        }
     }
 
     private Receiver<T> guard(Receiver<? super T> out) {

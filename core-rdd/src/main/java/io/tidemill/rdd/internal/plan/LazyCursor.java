@@ -22,6 +22,11 @@ final class LazyCursor<T extends @Nullable Object> implements Cursor<T> {
         opened().drain(out);
     }
 
+    @Override
+    public long size() throws Exception {
+        return opened().size();
+    }
+
     private Cursor<T> opened() throws Exception {
         if (opened == null) {
             opened = opener.call();

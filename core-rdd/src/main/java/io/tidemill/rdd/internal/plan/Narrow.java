@@ -11,7 +11,7 @@ public final class Narrow<S extends @Nullable Object, T extends @Nullable Object
 
     /** The result's keys are placed by {@code partitioner}, if one is given. */
     public Narrow(Origin origin, Plan<S> input, Step<S, T> step, @Nullable Partitioner partitioner) {
-        super(origin, partitioner, List.of(input));
+        super(origin, partitioner);
         this.input = input;
         this.step = step;
     }

@@ -17,18 +17,13 @@ public abstract sealed class Plan<T extends @Nullable Object>
     private final long id = IDS.getAndIncrement();
     private final Origin origin;
     private final @Nullable Partitioner partitioner;
-    private final int depth;
+
     private volatile int partitions = UNKNOWN;
     private volatile @Nullable Object attachment;
 
-    Plan(Origin origin, @Nullable Partitioner partitioner, List<? extends Plan<?>> inputsInSameTask) {
+    Plan(Origin origin, @Nullable Partitioner partitioner) {
         this.origin = origin;
         this.partitioner = partitioner;
-        int deepest = 0;
-        for (Plan<?> input : inputsInSameTask) {
-            deepest = Math.max(deepest, input.depth());
-        }
-        this.depth = deepest + 1;
     }
 
     /** One method for each kind of node, so that the compiler finds a missed one. */
@@ -86,11 +81,6 @@ public abstract sealed class Plan<T extends @Nullable Object>
     /** What has placed the keys, if that is known. */
     public final @Nullable Partitioner partitioner() {
         return partitioner;
-    }
-
-    /** An upper bound on how many nodes one task passes through to compute this one. */
-    public int depth() {
-        return depth;
     }
 
     /** The number of partitions. The first call may list the sources' splits, and throws what that throws. */

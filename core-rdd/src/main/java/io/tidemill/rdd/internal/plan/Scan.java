@@ -17,7 +17,7 @@ public final class Scan<T extends @Nullable Object> extends Plan<T> {
 
     /** A scan whose keys are known to be placed by {@code partitioner}. */
     public Scan(Origin origin, Source<T> source, @Nullable Partitioner partitioner) {
-        super(origin, partitioner, List.of());
+        super(origin, partitioner);
         this.source = source;
     }
 

@@ -14,7 +14,7 @@ public final class Shuffle<K extends @Nullable Object, V extends @Nullable Objec
 
     /** Shuffles even if the input is already placed by {@code target}. */
     public Shuffle(Origin origin, Plan<Pair<K, V>> input, Partitioner target, Arrangement<K, V, C> arrangement) {
-        super(origin, target, List.of());
+        super(origin, target);
         this.input = input;
         this.target = target;
         this.arrangement = arrangement;

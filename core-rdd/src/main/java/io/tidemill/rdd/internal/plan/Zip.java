@@ -12,7 +12,7 @@ public final class Zip<T extends @Nullable Object> extends Plan<T> {
 
     /** The result's keys are placed by {@code partitioner}, if one is given. */
     public Zip(Origin origin, List<? extends Plan<?>> inputs, Zipper<T> zipper, @Nullable Partitioner partitioner) {
-        super(origin, partitioner, inputs);
+        super(origin, partitioner);
         this.inputs = List.copyOf(inputs);
         this.zipper = zipper;
     }

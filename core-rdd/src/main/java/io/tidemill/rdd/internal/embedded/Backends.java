@@ -1,0 +1,55 @@
+package io.tidemill.rdd.internal.embedded;
+
+import io.tidemill.rdd.internal.backend.Backend;
+import io.tidemill.rdd.internal.backend.BackendProvider;
+import io.tidemill.rdd.internal.settings.CoreSettings;
+import io.tidemill.rdd.internal.settings.Settings;
+import java.util.ServiceLoader;
+
+/** Starts the backend that {@code tidemill.master} names. */
+public final class Backends {
+    private static final int MAX_THREADS = 4096;
+
+    private Backends() {}
+
+    /**
+     * A new backend, which the caller closes.
+     *
+     * @throws IllegalArgumentException if no backend on the class path serves the master
+     */
+    public static Backend open(Settings settings) {
+        String master = settings.get(CoreSettings.MASTER);
+        if (master.equals("local") || master.startsWith("local[")) {
+            return new EmbeddedBackend(settings, threadsOf(master));
+        }
+        for (BackendProvider provider : ServiceLoader.load(BackendProvider.class, Backends.class.getClassLoader())) {
+            if (provider.accepts(master)) {
+                return provider.open(master, settings);
+            }
+        }
+        throw new IllegalArgumentException(
+                "Nothing on the class path can run jobs on the master '%s'. Set %s to local[*] or local[N], or add a module that serves this master."
+                        .formatted(master, CoreSettings.MASTER));
+    }
+
+    private static int threadsOf(String master) {
+        if (master.equals("local")) {
+            return 1;
+        }
+        if (master.equals("local[*]")) {
+            return Runtime.getRuntime().availableProcessors();
+        }
+        int threads;
+        try {
+            threads = master.endsWith("]") ? Integer.parseInt(master, "local[".length(), master.length() - 1, 10) : 0;
+        } catch (NumberFormatException e) {
+            threads = 0;
+        }
+        if (threads < 1 || threads > MAX_THREADS) {
+            throw new IllegalArgumentException(
+                    "The master '%s' gives no number of threads from 1 to %d. Use local[4], say, or local[*] for one for each core."
+                            .formatted(master, MAX_THREADS));
+        }
+        return threads;
+    }
+}

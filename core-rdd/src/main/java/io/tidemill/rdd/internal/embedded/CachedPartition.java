@@ -1,0 +1,103 @@
+package io.tidemill.rdd.internal.embedded;
+
+import io.tidemill.rdd.StorageLevel;
+import io.tidemill.rdd.internal.memory.Lease;
+import io.tidemill.rdd.internal.memory.Spool;
+import io.tidemill.rdd.internal.plan.Cached;
+import io.tidemill.rdd.internal.plan.Cursor;
+import io.tidemill.rdd.internal.plan.GuardedCursor;
+import io.tidemill.rdd.internal.plan.Receiver;
+import io.tidemill.rdd.internal.serial.Erased;
+import io.tidemill.rdd.internal.task.Attempt;
+import java.util.Objects;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Reads one partition of a persisted node, computing and storing the whole of it first if need be. */
+final class CachedPartition<T extends @Nullable Object> {
+    private final Attempt task;
+    private final Cached<T> node;
+    private final StorageLevel level;
+    private final Stored stored;
+    private final int partition;
+    private boolean overflowed;
+
+    CachedPartition(Attempt task, Cached<T> node, StorageLevel level, int partition) {
+        this.task = task;
+        this.node = node;
+        this.level = level;
+        this.partition = partition;
+        stored = Stored.of(node);
+    }
+
+    Cursor<T> open(Supplier<Cursor<T>> computation) throws Exception {
+        task.markSharing();
+        // Tasks take these turns in the order of the lineage, which has no cycles, so they cannot deadlock.
+        ReentrantLock turn = stored.turn(partition);
+        turn.lockInterruptibly();
+        try {
+            Spool spool = stored.get(partition);
+            Spool.Reader reader = spool == null ? null : spool.read(0);
+            return reader != null ? cursor(reader) : fill(computation.get());
+        } finally {
+            turn.unlock();
+        }
+    }
+
+    private Cursor<T> fill(Cursor<T> input) throws Exception {
+        Lease lease = task.lease();
+        Spool spool = new Spool(lease, 1);
+        if (level.useDisk()) {
+            GuardedCursor.into(task, node.origin(), input).drain(element -> spool.add(0, null, element));
+            if (!level.useMemory() || spool.diskBytes() > 0) {
+                spool.spill();
+            }
+        } else if (!fitsInMemory(input, spool, lease)) {
+            return passThrough(spool, input);
+        }
+        Cursor<T> cursor = cursor(Objects.requireNonNull(spool.read(0)));
+        spool.keep(stored, level.useDisk());
+        stored.put(partition, spool);
+        task.onCompletion(() -> {
+            // What a failed attempt added to accumulators is dropped, so the next one has to add it again.
+            if (node.level() == StorageLevel.NONE || (task.failure() != null && task.hasLocals())) {
+                spool.discard();
+            }
+        });
+        return cursor;
+    }
+
+    // Evicting the node's other partitions for this one would leave a repeated scan with nothing cached.
+    private boolean fitsInMemory(Cursor<T> input, Spool spool, Lease lease) throws Exception {
+        Receiver<T> store = element -> overflowed |= !lease.coverSparing(spool.addInMemory(0, null, element), stored);
+        boolean more = true;
+        while (more && !overflowed) {
+            more = input.advance(store);
+        }
+        return !overflowed;
+    }
+
+    /** What was gathered before memory ran out, and then the rest as it is computed. */
+    private Cursor<T> passThrough(Spool gathered, Cursor<T> rest) {
+        Cursor<T> head = cursor(Objects.requireNonNull(gathered.read(0)));
+        return new Concatenation<>(2, index -> {
+            if (index == 0) {
+                return head;
+            }
+            gathered.discard();
+            return rest;
+        });
+    }
+
+    private Cursor<T> cursor(Spool.Reader reader) {
+        task.onCompletion(reader);
+        return out -> {
+            boolean found = reader.next();
+            if (found) {
+                out.accept(Erased.cast(reader.value()));
+            }
+            return found;
+        };
+    }
+}

@@ -1,0 +1,246 @@
+package io.tidemill.rdd.internal.embedded;
+
+import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.internal.backend.PartitionFunction;
+import io.tidemill.rdd.internal.memory.LostDataException;
+import io.tidemill.rdd.internal.memory.Spool;
+import io.tidemill.rdd.internal.plan.Cached;
+import io.tidemill.rdd.internal.plan.Cursor;
+import io.tidemill.rdd.internal.plan.GuardedCursor;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.rdd.internal.plan.Plan;
+import io.tidemill.rdd.internal.plan.Shuffle;
+import io.tidemill.rdd.internal.serial.Erased;
+import io.tidemill.rdd.internal.serial.FunctionCopier;
+import io.tidemill.rdd.internal.settings.CoreSettings;
+import io.tidemill.rdd.internal.task.Attempt;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+
+/** One action: its stages, run in order from the calling thread, and planned again if stored data is lost meanwhile. */
+final class Job<T extends @Nullable Object, R extends @Nullable Object> {
+    private static final int MAX_PLANS = 8;
+    private static final long WAIT_SLICE_MILLIS = 10;
+
+    private final EmbeddedBackend backend;
+    private final Origin action;
+    private final Plan<T> plan;
+    private final int[] partitions;
+    private final PartitionFunction<T, R> function;
+    private final EmbeddedBackend.@Nullable Group group;
+    private final FunctionCopier functions = new FunctionCopier();
+    private final List<R> results;
+    private final boolean[] finished;
+
+    // Guarded by this.
+    private @Nullable StageRun current;
+    private @Nullable String cancelReason;
+
+    Job(
+            EmbeddedBackend backend,
+            Origin action,
+            Plan<T> plan,
+            int[] partitions,
+            PartitionFunction<T, R> function,
+            EmbeddedBackend.@Nullable Group group) {
+        this.backend = backend;
+        this.action = action;
+        this.plan = plan;
+        this.partitions = partitions;
+        this.function = function;
+        this.group = group;
+        results = new ArrayList<>(Collections.nCopies(partitions.length, Erased.<R>cast(null)));
+        finished = new boolean[partitions.length];
+        int count = plan.numPartitions();
+        for (int partition : partitions) {
+            if (partition < 0 || partition >= count) {
+                throw new IllegalArgumentException("%s asks for partition %d, but the RDD has %d, numbered from 0."
+                        .formatted(action, partition, count));
+            }
+        }
+    }
+
+    EmbeddedBackend.@Nullable Group group() {
+        return group;
+    }
+
+    synchronized void cancel(String reason) {
+        if (cancelReason == null) {
+            cancelReason = reason;
+        }
+        if (current != null) {
+            current.stop();
+        }
+    }
+
+    List<R> run(Events events) {
+        try {
+            TidemillException loss = runStages(events, true);
+            for (int plans = 1; loss != null; plans++) {
+                if (plans == MAX_PLANS) {
+                    throw loss;
+                }
+                loss = runStages(events, false);
+            }
+        } catch (RuntimeException | Error e) {
+            events.jobEnded(e);
+            throw e;
+        }
+        events.jobEnded(null);
+        return results;
+    }
+
+    /** Returns the failure of a task that found stored data gone, or null when the job is done. */
+    private @Nullable TidemillException runStages(Events events, boolean trustCaches) {
+        List<Stage> stages = Stage.of(plan, trustCaches, backend.stageIds);
+        for (Stage stage : stages) {
+            prepare(stage);
+        }
+        if (backend.strict) {
+            Strictness.checkFunction(action, function);
+        }
+        events.planned(action, group == null ? null : group.description, stages, partitions.length);
+        for (int index = 0; index < stages.size(); index++) {
+            Stage stage = stages.get(index);
+            if (!stage.nodes.isEmpty()) {
+                events.stageStarted(index);
+                TidemillException loss =
+                        stage.feeds == null ? runAction(stage, events) : runMapSide(stage, stage.feeds, events);
+                if (loss != null) {
+                    return loss;
+                }
+            }
+        }
+        return null;
+    }
+
+    /** Does before any task runs what may be refused: listing inputs, and the strict checks. */
+    private void prepare(Stage stage) {
+        for (Plan<?> node : stage.nodes) {
+            node.numPartitions();
+            boolean persisted = Stage.isPersisted(node);
+            if (persisted) {
+                backend.caches.add((Cached<?>) node);
+            }
+            if (group != null && (persisted || node instanceof Shuffle)) {
+                group.note(node);
+            }
+        }
+        if (backend.strict) {
+            Strictness.checkStage(stage);
+        }
+    }
+
+    private @Nullable TidemillException runMapSide(Stage stage, Shuffle<?, ?, ?> shuffle, Events events) {
+        Stored stored = Stored.of(shuffle);
+        ReentrantLock turn = stored.turn(0);
+        await(turn);
+        try {
+            int[] missing = stored.missing();
+            return runTasks(stage, shuffle.origin(), stored.size(), missing, events, (task, index) -> {
+                int partition = missing[index];
+                Spool output = ShuffleWriter.write(
+                        task, shuffle, PartitionOpener.open(task, shuffle.input(), partition), backend.strict);
+                return () -> stored.put(partition, output);
+            });
+        } finally {
+            turn.unlock();
+        }
+    }
+
+    /** Waits while another job computes the same shuffle. */
+    private void await(ReentrantLock turn) {
+        try {
+            while (!turn.tryLock(WAIT_SLICE_MILLIS, TimeUnit.MILLISECONDS)) {
+                throwIfCancelled();
+            }
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw cancellation(StageRun.INTERRUPTED);
+        }
+    }
+
+    private @Nullable TidemillException runAction(Stage stage, Events events) {
+        int[] pending = new int[partitions.length];
+        int[] chosen = new int[partitions.length];
+        int count = 0;
+        for (int i = 0; i < partitions.length; i++) {
+            if (!finished[i]) {
+                pending[count] = i;
+                chosen[count++] = partitions[i];
+            }
+        }
+        return runTasks(stage, action, plan.numPartitions(), Arrays.copyOf(chosen, count), events, (task, index) -> {
+            Cursor<T> input = GuardedCursor.into(task, action, PartitionOpener.open(task, plan, chosen[index]));
+            R result = task.own(function).apply(task, input);
+            if (backend.strict) {
+                Strictness.checkValue(result);
+            }
+            return () -> {
+                results.set(pending[index], result);
+                finished[pending[index]] = true;
+            };
+        });
+    }
+
+    private @Nullable TidemillException runTasks(
+            Stage stage, Origin consumer, int partitionCount, int[] chosen, Events events, StageRun.Body body) {
+        StageRun run = new StageRun(backend, functions, events, stage, consumer, partitionCount, chosen, body);
+        synchronized (this) {
+            throwIfCancelled();
+            current = run;
+        }
+        run.runAll();
+        synchronized (this) {
+            current = null;
+            if (run.isComplete()) {
+                return null;
+            }
+            throwIfCancelled();
+        }
+        Attempt failed = run.failedAttempt();
+        if (failed == null) {
+            throw cancellation(StageRun.INTERRUPTED);
+        }
+        TidemillException failure = describe(failed, consumer);
+        if (failed.mayRetry() && failed.failedWith(LostDataException.class)) {
+            return failure;
+        }
+        throw failure;
+    }
+
+    private synchronized void throwIfCancelled() {
+        if (cancelReason != null) {
+            throw cancellation(cancelReason);
+        }
+    }
+
+    private TidemillException cancellation(String reason) {
+        return new TidemillException(action + " was cancelled: " + reason, new CancellationException(reason));
+    }
+
+    private TidemillException describe(Attempt failed, Origin consumer) {
+        Origin operator = Objects.requireNonNullElse(failed.blamed(), consumer);
+        Throwable cause = Objects.requireNonNull(failed.failure());
+        int attempts = failed.attemptNumber() + 1;
+        String message = "%s failed in partition %d%s%s: %s%s"
+                .formatted(
+                        operator,
+                        failed.partitionId(),
+                        attempts > 1 ? " in each of " + attempts + " attempts" : "",
+                        operator == action ? "" : ", for " + action,
+                        cause instanceof TidemillException ? cause.getMessage() : cause,
+                        cause instanceof OutOfMemoryError
+                                ? ". Give the JVM more heap (-Xmx), use more partitions, or lower "
+                                        + CoreSettings.MEMORY + "."
+                                : "");
+        return new TidemillException(message, cause);
+    }
+}

@@ -1,0 +1,52 @@
+package io.tidemill.rdd.internal.embedded;
+
+import io.tidemill.rdd.Broadcast;
+import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.internal.serial.Erased;
+import io.tidemill.rdd.internal.serial.Immutable;
+import org.jspecify.annotations.Nullable;
+
+/** A broadcast within one JVM: simply a reference that is never copied. */
+final class SharedValue<T extends @Nullable Object> implements Broadcast<T>, Immutable {
+    private static final long serialVersionUID = 1L;
+
+    private final long id;
+    private transient volatile @Nullable T value;
+    private transient volatile boolean live = true;
+
+    SharedValue(long id, T value) {
+        this.id = id;
+        this.value = value;
+    }
+
+    @Override
+    public T value() {
+        T held = value;
+        if (!live) {
+            throw new TidemillException(
+                    this + " was used after destroy(). Destroy it after its last job, or call unpersist() instead.");
+        }
+        return Erased.cast(held);
+    }
+
+    @Override
+    public long id() {
+        return id;
+    }
+
+    @Override
+    public void unpersist(boolean blocking) {
+        // There are no copies to drop.
+    }
+
+    @Override
+    public void destroy() {
+        live = false;
+        value = null;
+    }
+
+    @Override
+    public String toString() {
+        return "Broadcast " + id;
+    }
+}

@@ -1,0 +1,93 @@
+package io.tidemill.rdd.internal.embedded;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.internal.memory.LostDataException;
+import io.tidemill.rdd.internal.memory.Spool;
+import io.tidemill.rdd.internal.plan.Cursor;
+import io.tidemill.rdd.internal.plan.Receiver;
+import io.tidemill.rdd.internal.plan.Shuffle;
+import io.tidemill.rdd.internal.serial.Copier;
+import io.tidemill.rdd.internal.serial.Erased;
+import io.tidemill.rdd.internal.task.Attempt;
+import org.jspecify.annotations.Nullable;
+
+/** What the map tasks sent to one partition, in the order of the map tasks. */
+final class ShuffleReader implements Cursor<Pair<?, ?>>, AutoCloseable {
+    private final Attempt task;
+    private final Shuffle<?, ?, ?> shuffle;
+    private final Stored stored;
+    private final int partition;
+    private final long size;
+    private final boolean copies;
+    private int nextMapTask;
+    private Spool.@Nullable Reader reader;
+
+    ShuffleReader(Attempt task, Shuffle<?, ?, ?> shuffle, int partition) {
+        this.task = task;
+        this.shuffle = shuffle;
+        this.partition = partition;
+        stored = Stored.of(shuffle);
+        long total = 0;
+        for (int mapTask = 0; mapTask < stored.size(); mapTask++) {
+            total += required(stored.get(mapTask)).size(partition);
+        }
+        size = total;
+        copies = stored.holdsMutables;
+        task.countRead(total);
+        task.onCompletion(this);
+    }
+
+    @Override
+    public long size() {
+        return size;
+    }
+
+    @Override
+    public boolean advance(Receiver<? super Pair<?, ?>> out) throws Exception {
+        while (reader == null || !reader.next()) {
+            if (!openNext()) {
+                return false;
+            }
+        }
+        out.accept(pair(reader));
+        return true;
+    }
+
+    @Override
+    public void drain(Receiver<? super Pair<?, ?>> out) throws Exception {
+        do {
+            Spool.Reader entries = reader;
+            while (entries != null && entries.next()) {
+                task.checkCancelled();
+                out.accept(pair(entries));
+            }
+        } while (openNext());
+    }
+
+    private Pair<?, ?> pair(Spool.Reader entries) {
+        Pair<?, ?> pair = Erased.pair(entries.key(), entries.value());
+        return copies && entries.isShared() ? Copier.copy(pair) : pair;
+    }
+
+    private boolean openNext() {
+        if (nextMapTask == stored.size()) {
+            return false;
+        }
+        reader = required(required(stored.get(nextMapTask++)).read(partition));
+        return true;
+    }
+
+    private <S> S required(@Nullable S output) {
+        if (output == null) {
+            throw new LostDataException("The shuffle output of " + shuffle.origin() + " is gone.", null);
+        }
+        return output;
+    }
+
+    @Override
+    public void close() {
+        if (reader != null) {
+            reader.close();
+        }
+    }
+}

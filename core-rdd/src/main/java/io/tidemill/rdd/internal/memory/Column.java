@@ -1,0 +1,157 @@
+package io.tidemill.rdd.internal.memory;
+
+import io.tidemill.rdd.internal.serial.SizeMeter;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A growing array of values. While they are all {@code Long}, all {@code Integer} or all {@code Double} they are kept
+ * unboxed, which spares the collector both the boxes and the stores of references. It grows by chunks, so it never
+ * copies much and never needs a huge block of heap. One thread writes; others may read once it has finished.
+ */
+public final class Column {
+    private static final int CHUNK_BITS = 14;
+    private static final int CHUNK = 1 << CHUNK_BITS;
+    private static final int FIRST_CAPACITY = 16;
+    private static final int BOX_BYTES = 24;
+    private static final long[][] NO_NUMBERS = {};
+    private static final Object[][] NO_OBJECTS = {};
+
+    // Not an enum: a switch over one costs a table look-up for each value.
+    private static final int NULLS = 0;
+    private static final int LONGS = 1;
+    private static final int INTEGERS = 2;
+    private static final int DOUBLES = 3;
+    private static final int OBJECTS = 4;
+
+    private int kind = NULLS;
+    private long[][] numbers = NO_NUMBERS;
+    private @Nullable Object[][] objects = NO_OBJECTS;
+    private int size;
+    private int capacity;
+    private long objectBytes;
+    private @Nullable SizeMeter meter;
+
+    /** How many values there are. */
+    public int size() {
+        return size;
+    }
+
+    /** About how much heap it takes, with its values as they were when added. */
+    public long bytes() {
+        return kind == OBJECTS ? objectBytes + 4L * capacity : 8L * capacity;
+    }
+
+    /** Whether the values are held as objects, and so may change size. */
+    public boolean holdsObjects() {
+        return kind == OBJECTS;
+    }
+
+    /** Appends a value. */
+    public void add(@Nullable Object value) {
+        if (size == 0 && kind == NULLS) {
+            kind = kindOf(value);
+        }
+        if (size == capacity && kind != NULLS) {
+            grow();
+        }
+        set(size++, value);
+        if (kind == OBJECTS) {
+            if (meter == null) {
+                meter = new SizeMeter();
+            }
+            objectBytes += meter.next(value);
+        }
+    }
+
+    /** The value at an index below the size. */
+    public @Nullable Object get(int index) {
+        if (kind == OBJECTS) {
+            return objects[index >>> CHUNK_BITS][index & (CHUNK - 1)];
+        }
+        return kind == NULLS ? null : box(numbers[index >>> CHUNK_BITS][index & (CHUNK - 1)]);
+    }
+
+    /** Replaces a value. */
+    public void set(int index, @Nullable Object value) {
+        int chunk = index >>> CHUNK_BITS;
+        int offset = index & (CHUNK - 1);
+        if (kind == LONGS && value instanceof Long number) {
+            numbers[chunk][offset] = number;
+        } else if (kind == INTEGERS && value instanceof Integer number) {
+            numbers[chunk][offset] = number;
+        } else if (kind == DOUBLES && value instanceof Double number) {
+            numbers[chunk][offset] = Double.doubleToRawLongBits(number);
+        } else if (kind != NULLS || value != null) {
+            if (kind != OBJECTS) {
+                switchToObjects();
+            }
+            objects[chunk][offset] = value;
+        }
+    }
+
+    /**
+     * Starts the loads that {@link #get} will need, without waiting for them. A loop of these overlaps its cache misses.
+     * The caller must use the result somehow, or the compiler drops the loads.
+     */
+    public long touch(int index) {
+        if (kind == OBJECTS) {
+            Object value = objects[index >>> CHUNK_BITS][index & (CHUNK - 1)];
+            return value instanceof String text ? text.length() : 0;
+        }
+        return kind == NULLS ? 0 : numbers[index >>> CHUNK_BITS][index & (CHUNK - 1)];
+    }
+
+    private static int kindOf(@Nullable Object value) {
+        if (value instanceof Long) {
+            return LONGS;
+        } else if (value instanceof Integer) {
+            return INTEGERS;
+        } else if (value instanceof Double) {
+            return DOUBLES;
+        }
+        return value == null ? NULLS : OBJECTS;
+    }
+
+    private Object box(long bits) {
+        if (kind == LONGS) {
+            return bits;
+        } else if (kind == INTEGERS) {
+            return (int) bits;
+        }
+        return Double.longBitsToDouble(bits);
+    }
+
+    private void grow() {
+        int chunk = capacity >>> CHUNK_BITS;
+        int length = chunk > 0 ? CHUNK : Math.max(FIRST_CAPACITY, Math.min(CHUNK, capacity * 2));
+        if (kind == OBJECTS) {
+            if (chunk == objects.length) {
+                objects = Arrays.copyOf(objects, 2 * chunk + 1);
+            }
+            objects[chunk] = objects[chunk] == null ? new Object[length] : Arrays.copyOf(objects[chunk], length);
+        } else {
+            if (chunk == numbers.length) {
+                numbers = Arrays.copyOf(numbers, 2 * chunk + 1);
+            }
+            numbers[chunk] = numbers[chunk] == null ? new long[length] : Arrays.copyOf(numbers[chunk], length);
+        }
+        capacity = Math.addExact(chunk << CHUNK_BITS, length);
+    }
+
+    private void switchToObjects() {
+        Column boxed = new Column();
+        boxed.kind = OBJECTS;
+        for (int i = 0; i < size; i++) {
+            if (i == boxed.capacity) {
+                boxed.grow();
+            }
+            boxed.objects[i >>> CHUNK_BITS][i & (CHUNK - 1)] = get(i);
+        }
+        objectBytes = kind == NULLS ? 0 : (long) BOX_BYTES * size;
+        kind = OBJECTS;
+        objects = boxed.objects;
+        capacity = boxed.capacity;
+        numbers = NO_NUMBERS;
+    }
+}

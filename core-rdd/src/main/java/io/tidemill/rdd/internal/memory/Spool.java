@@ -1,0 +1,241 @@
+package io.tidemill.rdd.internal.memory;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Entries in lanes, each read back in the order written: a map task's output with a lane for each reducer, or a cached
+ * partition in one lane. It stays in memory while the budget allows. One task fills it; once it is
+ * {@linkplain #keep kept} any thread may read, evict or discard it.
+ */
+public final class Spool {
+    private static final int LANE_BYTES = 256;
+
+    private final Lease lease;
+    private final @Nullable Lane[] lanes;
+    private final AtomicInteger readers = new AtomicInteger();
+    private @Nullable SpillFile file;
+    private long memoryBytes;
+    private long diskBytes;
+    private @Nullable Object owner;
+    private boolean mayUseDisk = true;
+    private Workspace.@Nullable Kept kept;
+    private volatile boolean gone;
+
+    /** An empty spool, which lives on {@code lease}. */
+    public Spool(Lease lease, int laneCount) {
+        this.lease = lease;
+        lanes = new Lane[laneCount];
+    }
+
+    /** Appends an entry, and spills if the budget is used up. */
+    public void add(int lane, @Nullable Object key, @Nullable Object value) throws Exception {
+        if (!lease.cover(addInMemory(lane, key, value))) {
+            spill();
+        }
+    }
+
+    /** Appends an entry, leaving the budget to the caller. Returns how much heap the spool now takes. */
+    public long addInMemory(int index, @Nullable Object key, @Nullable Object value) {
+        Lane lane = lanes[index];
+        if (lane == null) {
+            lane = new Lane();
+            lanes[index] = lane;
+        }
+        lane.keys.add(key);
+        lane.values.add(value);
+        long bytes = LANE_BYTES + lane.keys.bytes() + lane.values.bytes();
+        memoryBytes += bytes - lane.bytes;
+        lane.bytes = bytes;
+        return memoryBytes;
+    }
+
+    /** Moves what is in memory to disk. If that fails, what has not been moved is still in memory. */
+    public synchronized void spill() throws Exception {
+        for (Lane lane : lanes) {
+            if (lane != null && lane.values.size() > 0) {
+                if (file == null) {
+                    file = lease.newFile();
+                }
+                SpillFile.Segment segment = file.write(new Reader(List.of(), lane.keys, lane.values));
+                diskBytes += segment.bytes();
+                memoryBytes -= lane.bytes;
+                lane.movedTo(segment);
+            }
+        }
+        lease.shrinkTo(0);
+    }
+
+    /**
+     * Ends the writing, and lets the spool outlive its task until it is discarded or unreachable.
+     *
+     * @param owner what it is a part of; see {@link Lease#coverSparing}
+     * @param mayUseDisk whether eviction writes it to disk, rather than discarding it
+     */
+    public synchronized void keep(Object owner, boolean mayUseDisk) {
+        this.owner = owner;
+        this.mayUseDisk = mayUseDisk;
+        lease.shrinkTo(memoryBytes);
+        kept = lease.workspace().store(this, lease, memoryBytes > 0);
+    }
+
+    /** How many entries a lane holds. */
+    public synchronized long size(int index) {
+        Lane lane = lanes[index];
+        return lane == null ? 0 : lane.spilledEntries + lane.values.size();
+    }
+
+    /** About how much heap it takes. */
+    public synchronized long memoryBytes() {
+        return memoryBytes;
+    }
+
+    /** How much disk it takes. */
+    public synchronized long diskBytes() {
+        return diskBytes;
+    }
+
+    /** Whether it has been discarded, evicted without a trace, or found damaged. */
+    public boolean isGone() {
+        return gone;
+    }
+
+    /** Starts reading a lane; null if the spool is gone. It is not evicted until the reader is exhausted or closed. */
+    public synchronized @Nullable Reader read(int index) {
+        if (gone) {
+            return null;
+        }
+        if (kept != null) {
+            lease.workspace().markUsed(kept);
+        }
+        Lane lane = Objects.requireNonNullElseGet(lanes[index], Lane::new);
+        Reader reader = new Reader(List.copyOf(lane.segments), lane.keys, lane.values);
+        reader.counted = true;
+        readers.incrementAndGet();
+        return reader;
+    }
+
+    /** Frees its memory and its file. Safe to repeat. */
+    public synchronized void discard() {
+        gone = true;
+        Arrays.fill(lanes, null);
+        memoryBytes = 0;
+        diskBytes = 0;
+        if (kept != null) {
+            lease.workspace().free(kept);
+        } else {
+            lease.close();
+        }
+    }
+
+    // Takes no lock, since the workspace calls it under its own. Evicting what is being read would free nothing.
+    boolean mayBeEvictedFor(@Nullable Object spared) {
+        return readers.get() == 0 && (spared == null || spared != owner);
+    }
+
+    synchronized void evict() {
+        if (!mayUseDisk) {
+            discard();
+            return;
+        }
+        try {
+            spill();
+        } catch (Exception e) {
+            LoggerFactory.getLogger(Spool.class)
+                    .warn("Keeping {} bytes in memory beyond the budget: {}", memoryBytes, e.getMessage());
+        }
+    }
+
+    private static final class Lane {
+        final List<SpillFile.Segment> segments = new ArrayList<>(0);
+        Column keys = new Column();
+        Column values = new Column();
+        long bytes;
+        long spilledEntries;
+
+        void movedTo(SpillFile.Segment segment) {
+            segments.add(segment);
+            spilledEntries += segment.entries();
+            keys = new Column();
+            values = new Column();
+            bytes = 0;
+        }
+    }
+
+    /** One lane's entries: first those on disk, then those in memory. */
+    public final class Reader implements Entries, AutoCloseable {
+        private final Iterator<SpillFile.Segment> segments;
+        private Column keys;
+        private Column values;
+        private @Nullable Entries fromDisk;
+        private int index = -1;
+        private boolean counted;
+
+        private Reader(List<SpillFile.Segment> segments, Column keys, Column values) {
+            this.segments = segments.iterator();
+            this.keys = keys;
+            this.values = values;
+        }
+
+        @Override
+        public boolean next() throws Exception {
+            if (index < 0 && nextFromDisk()) {
+                return true;
+            }
+            if (index + 1 < values.size()) {
+                index++;
+                return true;
+            }
+            close();
+            return false;
+        }
+
+        private boolean nextFromDisk() throws Exception {
+            try {
+                while (fromDisk == null || !fromDisk.next()) {
+                    if (!segments.hasNext()) {
+                        fromDisk = null;
+                        return false;
+                    }
+                    fromDisk = segments.next().read();
+                }
+                return true;
+            } catch (LostDataException e) {
+                discard();
+                throw e;
+            }
+        }
+
+        /** Whether the current key and value are the spool's own objects, rather than freshly decoded. */
+        public boolean isShared() {
+            return fromDisk == null;
+        }
+
+        @Override
+        public @Nullable Object key() {
+            return fromDisk != null ? fromDisk.key() : keys.get(index);
+        }
+
+        @Override
+        public @Nullable Object value() {
+            return fromDisk != null ? fromDisk.value() : values.get(index);
+        }
+
+        @Override
+        public void close() {
+            if (counted) {
+                counted = false;
+                readers.decrementAndGet();
+                // The task holds on to its readers until it ends, which must not keep evicted entries alive.
+                keys = new Column();
+                values = keys;
+            }
+        }
+    }
+}

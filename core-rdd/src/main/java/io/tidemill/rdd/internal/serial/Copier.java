@@ -1,0 +1,163 @@
+package io.tidemill.rdd.internal.serial;
+
+import io.tidemill.rdd.Pair;
+import java.lang.reflect.Array;
+import java.lang.reflect.Field;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Copies values wherever a cluster would serialize them, but lets those that cannot change pass by reference. */
+public final class Copier {
+    /** Past this nesting a value may be cyclic, which only the general copier can follow. */
+    private static final int MAX_DEPTH = 32;
+
+    private Copier() {}
+
+    /**
+     * Whether nothing reachable from {@code value} can change: strings, boxes, enums, the JDK's value types, whatever is
+     * marked {@link Immutable}, and optionals, {@code List.of} collections and objects with only final fields (pairs,
+     * records, lambdas) that hold such.
+     */
+    public static boolean isImmutable(@Nullable Object value) {
+        return isBasic(value) || isImmutable(value, 0);
+    }
+
+    /** A deep copy; or {@code value} itself, if it is immutable or cannot be copied. */
+    public static <T extends @Nullable Object> T copy(T value) {
+        return isBasic(value) ? value : Erased.cast(copyOrShare(value));
+    }
+
+    private static boolean isBasic(@Nullable Object value) {
+        return value instanceof String || value instanceof Long || value instanceof Integer || value instanceof Double;
+    }
+
+    private static boolean isImmutable(@Nullable Object value, int depth) {
+        if (value == null || isBasic(value)) {
+            return true;
+        }
+        if (depth > MAX_DEPTH) {
+            return false;
+        }
+        if (value instanceof Pair<?, ?> pair) {
+            return isImmutable(pair.first(), depth + 1) && isImmutable(pair.second(), depth + 1);
+        }
+        Shape shape = Shape.of(value.getClass());
+        return switch (shape.kind()) {
+            case VALUE -> true;
+            case MUTABLE -> false;
+            case FINAL_FIELDS -> holdsOnlyImmutables(value, shape, depth + 1);
+            case OPTIONAL -> isImmutable(((Optional<?>) value).orElse(null), depth + 1);
+            case FROZEN_COLLECTION -> allImmutable((Collection<?>) value, depth + 1);
+            case FROZEN_MAP ->
+                allImmutable(((Map<?, ?>) value).keySet(), depth + 1)
+                        && allImmutable(((Map<?, ?>) value).values(), depth + 1);
+        };
+    }
+
+    private static boolean holdsOnlyImmutables(Object value, Shape shape, int depth) {
+        for (Field field : shape.fieldsThatMayHoldMutables()) {
+            if (!isImmutable(Shape.read(field, value), depth)) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    static boolean allImmutable(Collection<?> values, int depth) {
+        for (Object value : values) {
+            if (!isImmutable(value, depth)) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    private static @Nullable Object copyOrShare(@Nullable Object value) {
+        try {
+            try {
+                return copy(value, 0);
+            } catch (TooDeep e) {
+                return KryoFallback.copyOf(Objects.requireNonNull(value));
+            }
+        } catch (RuntimeException | StackOverflowError e) {
+            return value;
+        }
+    }
+
+    private static @Nullable Object copy(@Nullable Object value, int depth) {
+        if (value == null || isImmutable(value)) {
+            return value;
+        }
+        if (depth > MAX_DEPTH) {
+            throw new TooDeep();
+        }
+        int deeper = depth + 1;
+        Class<?> type = value.getClass();
+        if (value instanceof Pair<?, ?> pair) {
+            return Erased.pair(copy(pair.first(), deeper), copy(pair.second(), deeper));
+        } else if (type.isArray()) {
+            return copyArray(value, deeper);
+        } else if (type == ArrayList.class) {
+            return fill(new ArrayList<>(((List<?>) value).size()), (List<?>) value, deeper);
+        } else if (type == HashSet.class) {
+            return fill(new HashSet<>(), (Set<?>) value, deeper);
+        } else if (type == HashMap.class) {
+            Map<@Nullable Object, @Nullable Object> map = new HashMap<>();
+            ((Map<?, ?>) value).forEach((key, held) -> map.put(copy(key, deeper), copy(held, deeper)));
+            return map;
+        } else if (value instanceof Optional<?> optional) {
+            return Optional.ofNullable(copy(optional.orElse(null), deeper));
+        }
+        Shape shape = Shape.of(type);
+        if (shape.isBuildable()) {
+            @Nullable Object[] components = new Object[shape.fieldCount()];
+            for (int i = 0; i < components.length; i++) {
+                components[i] = copy(shape.field(value, i), deeper);
+            }
+            return shape.build(components);
+        }
+        if (value instanceof List<?> list && shape.kind() == Shape.Kind.FROZEN_COLLECTION) {
+            return fill(new ArrayList<>(), list, deeper).stream().toList();
+        }
+        Object snapshot = Views.snapshot(value);
+        return snapshot != null ? copy(snapshot, deeper) : KryoFallback.copyOf(value);
+    }
+
+    private static Collection<@Nullable Object> fill(
+            Collection<@Nullable Object> target, Collection<?> from, int depth) {
+        for (Object element : from) {
+            target.add(copy(element, depth));
+        }
+        return target;
+    }
+
+    private static Object copyArray(Object array, int depth) {
+        if (array instanceof Object[] objects) {
+            @Nullable Object[] elements = objects.clone();
+            for (int i = 0; i < elements.length; i++) {
+                elements[i] = copy(elements[i], depth);
+            }
+            return elements;
+        }
+        int length = Array.getLength(array);
+        Object primitives = Array.newInstance(array.getClass().getComponentType(), length);
+        System.arraycopy(array, 0, primitives, 0, length);
+        return primitives;
+    }
+
+    private static final class TooDeep extends RuntimeException {
+        private static final long serialVersionUID = 1L;
+
+        TooDeep() {
+            super(null, null, false, false);
+        }
+    }
+}

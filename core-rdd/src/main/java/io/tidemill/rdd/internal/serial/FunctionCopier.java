@@ -1,0 +1,148 @@
+package io.tidemill.rdd.internal.serial;
+
+import java.io.IOException;
+import java.io.NotSerializableException;
+import java.io.ObjectOutputStream;
+import java.io.OutputStream;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.IdentityHashMap;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gives each task of one job its own copy of what a function captures. A function is studied once, and each task's copy
+ * is made from what was learnt. Lambdas are rebuilt from their captured values, so that a copy has the class, and the
+ * compiled code, of its original. Thread-safe.
+ */
+public final class FunctionCopier {
+    private final IdentityHashMap<Object, Recipe> recipes = new IdentityHashMap<>(4);
+
+    /** How to make one task's copy, given the copies that this task already has. */
+    private interface Recipe {
+        @Nullable
+        Object make(IdentityHashMap<Object, Object> copies);
+    }
+
+    /**
+     * A copy of {@code function}, or the function itself if it cannot be serialized.
+     *
+     * @param copies kept by the task, so that its functions share what they shared on the driver
+     */
+    @SuppressWarnings("unchecked") // A copy has the class of its original.
+    public <F> F copy(F function, IdentityHashMap<Object, Object> copies) {
+        Recipe recipe;
+        synchronized (this) {
+            recipe = recipeFor(function);
+        }
+        return recipe == null ? function : (F) Objects.requireNonNull(recipe.make(copies));
+    }
+
+    /** What keeps {@code function} from being sent to another JVM, or null if nothing does. */
+    public static @Nullable String obstacleToSerializing(Object function) {
+        try (ObjectOutputStream out = new ObjectOutputStream(OutputStream.nullOutputStream())) {
+            out.writeObject(function);
+            return null;
+        } catch (NotSerializableException e) {
+            return e.getMessage() + ", which is not Serializable";
+        } catch (IOException e) {
+            return "something that fails to serialize (" + e + ")";
+        }
+    }
+
+    /** Null if the value cannot be serialized. */
+    private @Nullable Recipe recipeFor(@Nullable Object value) {
+        if (value == null) {
+            return copies -> null;
+        }
+        if (!recipes.containsKey(value)) {
+            recipes.put(value, study(value));
+        }
+        return recipes.get(value);
+    }
+
+    private @Nullable Recipe study(Object value) {
+        Class<?> type = value.getClass();
+        Shape shape = Shape.of(type);
+        if (Copier.isImmutable(value)) {
+            return travels(value) || Shape.isLambda(type) ? copies -> value : null;
+        }
+        if (Shape.isLambda(type)) {
+            // A function within a function is shared or copied on its own account.
+            Recipe rebuilt = value instanceof Serializable && shape.isBuildable()
+                    ? rebuilding(value, shape)
+                    : serializing(value);
+            return rebuilt != null ? rebuilt : copies -> value;
+        }
+        if (shape.isBuildable()) {
+            return rebuilding(value, shape);
+        }
+        return isFlat(value) ? once(value, copies -> Copier.copy(value)) : serializing(value);
+    }
+
+    private static boolean travels(Object immutable) {
+        return immutable instanceof Serializable
+                || immutable instanceof Immutable
+                || immutable instanceof Record
+                || (immutable.getClass().getClassLoader() == null && immutable.getClass() != Object.class);
+    }
+
+    /** A lookup table of plain values, which is copied far faster than it is deserialized. */
+    private static boolean isFlat(Object value) {
+        Class<?> type = value.getClass();
+        if (type == HashMap.class) {
+            Map<?, ?> map = (Map<?, ?>) value;
+            return Copier.allImmutable(map.keySet(), 0) && Copier.allImmutable(map.values(), 0);
+        }
+        if (type == ArrayList.class || type == HashSet.class) {
+            return Copier.allImmutable((Collection<?>) value, 0);
+        }
+        return value instanceof Object[] array ? Copier.allImmutable(Arrays.asList(array), 0) : type.isArray();
+    }
+
+    private @Nullable Recipe rebuilding(Object value, Shape shape) {
+        Recipe[] parts = new Recipe[shape.fieldCount()];
+        for (int i = 0; i < parts.length; i++) {
+            Recipe part = recipeFor(shape.field(value, i));
+            if (part == null) {
+                return null;
+            }
+            parts[i] = part;
+        }
+        return once(value, copies -> {
+            @Nullable Object[] captured = new Object[parts.length];
+            for (int i = 0; i < parts.length; i++) {
+                captured[i] = parts[i].make(copies);
+            }
+            return shape.build(captured);
+        });
+    }
+
+    private static @Nullable Recipe serializing(Object value) {
+        if (!(value instanceof Serializable)) {
+            return null;
+        }
+        try {
+            SerialImage image = new SerialImage(value);
+            return once(value, copies -> image.revive());
+        } catch (IOException e) {
+            return null;
+        }
+    }
+
+    private static Recipe once(Object original, Recipe recipe) {
+        return copies -> {
+            Object copy = copies.get(original);
+            if (copy == null) {
+                copy = recipe.make(copies);
+                copies.put(original, copy);
+            }
+            return copy;
+        };
+    }
+}

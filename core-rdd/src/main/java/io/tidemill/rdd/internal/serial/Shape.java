@@ -1,0 +1,238 @@
+package io.tidemill.rdd.internal.serial;
+
+import java.lang.reflect.Constructor;
+import java.lang.reflect.Field;
+import java.lang.reflect.Modifier;
+import java.lang.reflect.RecordComponent;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** What reflection can tell of a class, found out once. */
+public final class Shape {
+    /** How to learn whether an object can change. */
+    enum Kind {
+        /** It never can. */
+        VALUE,
+        /** All its fields are final, so it depends on what they hold. */
+        FINAL_FIELDS,
+        /** A JDK collection that cannot be modified, so it depends on the elements. */
+        FROZEN_COLLECTION,
+        /** The same for a map. */
+        FROZEN_MAP,
+        OPTIONAL,
+        MUTABLE
+    }
+
+    private static final Field[] NO_FIELDS = {};
+
+    private static final ClassValue<Shape> SHAPES = new ClassValue<>() {
+        @Override
+        protected Shape computeValue(Class<?> type) {
+            return new Shape(type);
+        }
+    };
+
+    private final Kind kind;
+    private final boolean readable;
+    private final Field[] fields;
+    private final Field[] fieldsThatMayHoldMutables;
+    private final @Nullable Constructor<?> constructor;
+    private final boolean comparedByFields;
+
+    private Shape(Class<?> type) {
+        List<Field> found = instanceFields(type);
+        readable = found != null;
+        fields = found == null ? NO_FIELDS : found.toArray(NO_FIELDS);
+        List<Field> open = new ArrayList<>();
+        boolean allFinal = readable;
+        for (Field field : fields) {
+            allFinal &= Modifier.isFinal(field.getModifiers());
+            if (!field.getType().isPrimitive() && !isBasicValue(field.getType())) {
+                open.add(field);
+            }
+        }
+        fieldsThatMayHoldMutables = open.toArray(NO_FIELDS);
+        if (isBasicValue(type) || Immutable.class.isAssignableFrom(type) || (allFinal && open.isEmpty())) {
+            kind = Kind.VALUE;
+        } else {
+            kind = allFinal ? Kind.FINAL_FIELDS : kindByName(type.getName());
+        }
+        constructor = readable && (type.isRecord() || isLambda(type)) ? constructorOf(type, fields) : null;
+        comparedByFields = readable && type.isRecord() && hasGeneratedEquals(type);
+    }
+
+    /** The shape of a class. */
+    public static Shape of(Class<?> type) {
+        return SHAPES.get(type);
+    }
+
+    /** Whether this is a record that equals another exactly when all their fields are equal. */
+    public boolean isComparedByFields() {
+        return comparedByFields;
+    }
+
+    /** How many instance fields there are; none if they cannot be read. */
+    public int fieldCount() {
+        return fields.length;
+    }
+
+    /** The value of one field of {@code owner}. */
+    public @Nullable Object field(Object owner, int index) {
+        return read(fields[index], owner);
+    }
+
+    boolean isPrimitive(int index) {
+        return fields[index].getType().isPrimitive();
+    }
+
+    Kind kind() {
+        return kind;
+    }
+
+    boolean isReadable() {
+        return readable;
+    }
+
+    Field[] fieldsThatMayHoldMutables() {
+        return fieldsThatMayHoldMutables;
+    }
+
+    /** Whether {@link #build} can make an object from its fields' values, as for records and lambdas. */
+    boolean isBuildable() {
+        return constructor != null;
+    }
+
+    Object build(@Nullable Object[] values) {
+        Constructor<?> builder = Objects.requireNonNull(constructor);
+        try {
+            return builder.newInstance(values);
+        } catch (ReflectiveOperationException e) {
+            throw new IllegalStateException("Cannot build a " + builder.getName() + " from its own components", e);
+        }
+    }
+
+    static @Nullable Object read(Field field, Object owner) {
+        try {
+            return field.get(owner);
+        } catch (IllegalAccessException e) {
+            throw new IllegalStateException("Cannot read " + field, e);
+        }
+    }
+
+    static boolean isLambda(Class<?> type) {
+        return type.isHidden() && type.isSynthetic();
+    }
+
+    private static boolean isBasicValue(Class<?> type) {
+        return type == String.class
+                || type == Long.class
+                || type == Integer.class
+                || type == Double.class
+                || type == Boolean.class
+                || type == Float.class
+                || type == Short.class
+                || type == Byte.class
+                || type == Character.class
+                || type == Class.class
+                || Enum.class.isAssignableFrom(type);
+    }
+
+    /** A record's fields come in the order of its components. Null if any field is closed to us. */
+    private static @Nullable List<Field> instanceFields(Class<?> type) {
+        if (type.isArray() || !type.getModule().isOpen(type.getPackageName(), Shape.class.getModule())) {
+            return type == Object.class ? List.of() : null;
+        }
+        List<Field> found = new ArrayList<>();
+        try {
+            if (type.isRecord()) {
+                for (RecordComponent component : type.getRecordComponents()) {
+                    found.add(type.getDeclaredField(component.getName()));
+                }
+            } else {
+                for (Class<?> level = type; level != null; level = level.getSuperclass()) {
+                    for (Field field : level.getDeclaredFields()) {
+                        if (!Modifier.isStatic(field.getModifiers())) {
+                            found.add(field);
+                        }
+                    }
+                }
+            }
+        } catch (NoSuchFieldException | NoClassDefFoundError e) {
+            return null;
+        }
+        for (Field field : found) {
+            if (!field.trySetAccessible()) {
+                return null;
+            }
+        }
+        return found;
+    }
+
+    private static @Nullable Constructor<?> constructorOf(Class<?> type, Field[] fields) {
+        Class<?>[] parameters = new Class<?>[fields.length];
+        for (int i = 0; i < fields.length; i++) {
+            parameters[i] = fields[i].getType();
+        }
+        try {
+            Constructor<?> constructor = type.getDeclaredConstructor(parameters);
+            return constructor.trySetAccessible() ? constructor : null;
+        } catch (NoSuchMethodException e) {
+            return null;
+        }
+    }
+
+    // The compiler makes the methods that it generates final; people leave theirs as they are.
+    private static boolean hasGeneratedEquals(Class<?> record) {
+        try {
+            return Modifier.isFinal(record.getMethod("equals", Object.class).getModifiers())
+                    && Modifier.isFinal(record.getMethod("hashCode").getModifiers());
+        } catch (NoSuchMethodException e) {
+            return false;
+        }
+    }
+
+    // By name, so that none of these classes is loaded for the sake of the question.
+    private static Kind kindByName(String name) {
+        return switch (name) {
+            case "java.math.BigDecimal",
+                    "java.math.BigInteger",
+                    "java.math.MathContext",
+                    "java.net.URI",
+                    "java.net.Inet4Address",
+                    "java.net.Inet6Address",
+                    "java.io.File",
+                    "java.time.format.DateTimeFormatter",
+                    "java.util.UUID",
+                    "java.util.Locale",
+                    "java.util.Currency",
+                    "java.util.OptionalInt",
+                    "java.util.OptionalLong",
+                    "java.util.OptionalDouble",
+                    "java.util.regex.Pattern",
+                    "java.util.Collections$ReverseComparator",
+                    "java.lang.String$CaseInsensitiveComparator" -> Kind.VALUE;
+            case "java.util.ImmutableCollections$List12",
+                    "java.util.ImmutableCollections$ListN",
+                    "java.util.ImmutableCollections$SubList",
+                    "java.util.ImmutableCollections$Set12",
+                    "java.util.ImmutableCollections$SetN",
+                    "java.util.Collections$EmptyList",
+                    "java.util.Collections$EmptySet",
+                    "java.util.Collections$SingletonList",
+                    "java.util.Collections$SingletonSet" -> Kind.FROZEN_COLLECTION;
+            case "java.util.ImmutableCollections$Map1",
+                    "java.util.ImmutableCollections$MapN",
+                    "java.util.Collections$EmptyMap",
+                    "java.util.Collections$SingletonMap" -> Kind.FROZEN_MAP;
+            case "java.util.Optional" -> Kind.OPTIONAL;
+            default -> isTimeOrCharset(name) ? Kind.VALUE : Kind.MUTABLE;
+        };
+    }
+
+    private static boolean isTimeOrCharset(String name) {
+        String parent = name.substring(0, name.lastIndexOf('.') + 1);
+        return (parent.equals("java.time.") && !name.endsWith("Exception")) || parent.equals("sun.nio.cs.");
+    }
+}

@@ -1,0 +1,21 @@
+package io.tidemill.rdd.internal.serial;
+
+/** The byte ahead of each encoded value, which says what follows. */
+final class Tags {
+    static final byte NULL = 0;
+    static final byte STRING = 1;
+    static final byte LONG = 2;
+    static final byte INTEGER = 3;
+    static final byte DOUBLE = 4;
+    static final byte BOOLEAN = 5;
+    static final byte PAIR = 6;
+    static final byte BYTES = 7;
+    static final byte LIST = 8;
+    static final byte OPTIONAL = 9;
+    static final byte RECORD = 10;
+    static final byte FROZEN_LIST = 11;
+    static final byte ENUM = 12;
+    static final byte OTHER = 13;
+
+    private Tags() {}
+}

@@ -1,0 +1,70 @@
+package io.tidemill.rdd.internal.serial;
+
+import com.esotericsoftware.kryo.kryo5.io.Input;
+import com.esotericsoftware.kryo.kryo5.io.Output;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Turns values into bytes for spill files and for a cluster's wire. Nothing needs to be {@code Serializable}. The bytes
+ * are for the same build of the same program, and must be trusted: never use them for state. Thread-safe; its writers
+ * and readers are not.
+ */
+public final class ValueEncoding {
+    private static final int BUFFER_BYTES = 4096;
+
+    private final @Nullable ClassLoader loader;
+    private final Map<String, Class<?>> written = new ConcurrentHashMap<>();
+
+    /** Classes that this encoding has written are read back as they were; any others are sought in {@code loader}. */
+    public ValueEncoding(@Nullable ClassLoader loader) {
+        this.loader = loader;
+    }
+
+    /** One value as bytes. */
+    public static byte[] toBytes(@Nullable Object value) throws IOException {
+        return new ValueEncoding(null).encode(value);
+    }
+
+    /** The value that {@link #toBytes} was given. */
+    public static @Nullable Object fromBytes(byte[] bytes, @Nullable ClassLoader loader) throws IOException {
+        return new ValueEncoding(loader).decode(bytes);
+    }
+
+    /** Writes values to a stream, which the caller closes. */
+    public ValueWriter writer(OutputStream out) {
+        return new ValueWriter(this, new Output(out, BUFFER_BYTES));
+    }
+
+    /** Reads what one writer wrote, from a stream that the caller closes. */
+    public ValueReader reader(InputStream in) {
+        return new ValueReader(this, new Input(in, BUFFER_BYTES));
+    }
+
+    byte[] encode(@Nullable Object value) throws IOException {
+        Output out = new Output(64, -1);
+        new ValueWriter(this, out).write(value);
+        return out.toBytes();
+    }
+
+    @Nullable
+    Object decode(byte[] bytes) throws IOException {
+        // Kryo changes its buffer while it reads strings.
+        return new ValueReader(this, new Input(bytes.clone())).read();
+    }
+
+    void remember(Class<?> type) {
+        if (written.get(type.getName()) != type) {
+            written.put(type.getName(), type);
+        }
+    }
+
+    Class<?> resolve(String name) throws ClassNotFoundException {
+        Class<?> known = written.get(name);
+        return known != null ? known : Class.forName(name, false, loader);
+    }
+}

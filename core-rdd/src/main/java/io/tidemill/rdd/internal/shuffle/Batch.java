@@ -1,0 +1,51 @@
+package io.tidemill.rdd.internal.shuffle;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Pairs that wait to be looked up together. A look-up in a large table is mostly a wait for memory; with many in hand,
+ * those waits can overlap.
+ */
+final class Batch {
+    private static final int FIRST_CAPACITY = 32;
+    private static final int MAX_CAPACITY = 256;
+
+    @Nullable
+    Object[] keys = new Object[FIRST_CAPACITY];
+
+    @Nullable
+    Object[] values = new Object[FIRST_CAPACITY];
+
+    long[] prints = new long[FIRST_CAPACITY];
+    int[] kinds = new int[FIRST_CAPACITY];
+
+    /** What {@link KeyIndex} found for each key. */
+    int[] ids = new int[FIRST_CAPACITY];
+
+    int size;
+
+    /** Adds a pair, and returns whether the batch is now full. */
+    boolean add(@Nullable Object key, long print, @Nullable Object value) {
+        int index = size++;
+        keys[index] = key;
+        values[index] = value;
+        prints[index] = print;
+        kinds[index] = KeyPrint.kindOf(key, print);
+        return size == keys.length;
+    }
+
+    void clear() {
+        if (size == keys.length) {
+            int capacity = Math.min(MAX_CAPACITY, 2 * size);
+            if (capacity > size) {
+                prints = new long[capacity];
+                kinds = new int[capacity];
+                ids = new int[capacity];
+            }
+            // New arrays stay young, and G1 makes a store into an old one several times dearer.
+            keys = new Object[capacity];
+            values = new Object[capacity];
+        }
+        size = 0;
+    }
+}

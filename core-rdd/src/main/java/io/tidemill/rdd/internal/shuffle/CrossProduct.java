@@ -1,0 +1,53 @@
+package io.tidemill.rdd.internal.shuffle;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.internal.memory.Spool;
+import io.tidemill.rdd.internal.plan.Cursor;
+import io.tidemill.rdd.internal.plan.Receiver;
+import io.tidemill.rdd.internal.plan.Task;
+import io.tidemill.rdd.internal.serial.Copier;
+import io.tidemill.rdd.internal.serial.Erased;
+import io.tidemill.rdd.internal.task.Attempt;
+import java.util.Iterator;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** Pairs every element of one partition with every element of another, which is read once and held within the budget. */
+public final class CrossProduct<A extends @Nullable Object, B extends @Nullable Object> implements Cursor<Pair<A, B>> {
+    private final Iterator<A> left;
+    private final Spool right;
+    private @Nullable A current;
+    private Spool.@Nullable Reader reader;
+
+    private CrossProduct(Iterator<A> left, Spool right) {
+        this.left = left;
+        this.right = right;
+    }
+
+    /** The product, in the order of {@code left} and then of {@code right}. */
+    public static <A extends @Nullable Object, B extends @Nullable Object> Cursor<Pair<A, B>> of(
+            Task task, Cursor<A> left, Cursor<B> right) throws Exception {
+        Iterator<A> elements = left.iterator();
+        if (!elements.hasNext()) {
+            return Cursor.empty();
+        }
+        Spool held = new Spool(Attempt.of(task).lease(), 1);
+        right.drain(element -> held.add(0, null, Copier.copy(element)));
+        return new CrossProduct<>(elements, held);
+    }
+
+    @Override
+    public boolean advance(Receiver<? super Pair<A, B>> out) throws Exception {
+        while (reader == null || !reader.next()) {
+            if (!left.hasNext()) {
+                right.discard();
+                return false;
+            }
+            current = left.next();
+            reader = Objects.requireNonNull(right.read(0));
+        }
+        B other = Erased.cast(reader.value());
+        out.accept(Erased.pair(current, reader.isShared() ? Copier.copy(other) : other));
+        return true;
+    }
+}

@@ -1,0 +1,87 @@
+package io.tidemill.rdd.internal.shuffle;
+
+import io.tidemill.rdd.function.Function;
+import io.tidemill.rdd.function.Function2;
+import io.tidemill.rdd.internal.memory.Column;
+import io.tidemill.rdd.internal.memory.Lease;
+import io.tidemill.rdd.internal.plan.Arrangement;
+import io.tidemill.rdd.internal.serial.Erased;
+import io.tidemill.rdd.internal.task.Attempt;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Combines a map task's pairs ahead of the shuffle. When memory runs out, the table is simply passed on.
+ *
+ * <p>Where keys do not repeat the table only costs, so the pairs may bypass it. A sample of the keys still goes through,
+ * and if those start to repeat, as when the input runs through its keys in a long cycle, combining resumes for good.
+ */
+final class MapSideCombiner {
+    private static final int JUDGED_AFTER = 1 << 17;
+    private static final int SAMPLE_JUDGED_AFTER = 1 << 11;
+    private static final int SAMPLED_ONE_IN = 64;
+    private static final int BYPASS_BELOW_PERCENT = 1;
+    private static final int RESUME_ABOVE_PERCENT = 10;
+
+    private final Function<@Nullable Object, @Nullable Object> create;
+    private final Function2<?, ?, ?> add;
+    private final Lease lease;
+    private final PairReceiver out;
+    private CombinerTable table;
+    private boolean mayBypass;
+    private boolean bypassing;
+    private int pairsSinceJudged;
+    private long keysWhenJudged;
+
+    MapSideCombiner(Attempt task, Arrangement.Combined<?, ?, ?> combined, PairReceiver out) {
+        create = Erased.cast(task.own(combined.create()));
+        add = task.own(combined.add());
+        mayBypass = combined.mapSide() == Arrangement.MapSide.WHILE_IT_PAYS;
+        lease = task.lease();
+        this.out = out;
+        table = new CombinerTable(create, add);
+    }
+
+    void add(@Nullable Object key, @Nullable Object value) throws Exception {
+        long print = KeyPrint.of(key);
+        if (bypassing && (KeyPrint.mix(print) >>> 16) % SAMPLED_ONE_IN != 0) {
+            out.accept(key, create.call(Erased.cast(value)));
+            return;
+        }
+        pairsSinceJudged++;
+        if (table.add(key, print, value)) {
+            if (!lease.cover(table.bytes())) {
+                passOn();
+            }
+            if (mayBypass && pairsSinceJudged >= (bypassing ? SAMPLE_JUDGED_AFTER : JUDGED_AFTER)) {
+                judge();
+            }
+        }
+    }
+
+    private void judge() throws Exception {
+        long repeatPercent = 100 * (pairsSinceJudged - (table.size() - keysWhenJudged)) / pairsSinceJudged;
+        if (!bypassing && repeatPercent < BYPASS_BELOW_PERCENT) {
+            passOn();
+            bypassing = true;
+        } else if (bypassing && repeatPercent > RESUME_ABOVE_PERCENT) {
+            bypassing = false;
+            mayBypass = false;
+        }
+        pairsSinceJudged = 0;
+        keysWhenJudged = table.size();
+    }
+
+    /** Passes on all that is held. */
+    void passOn() throws Exception {
+        table.flush();
+        Column keys = table.keys();
+        Column combiners = table.combiners();
+        keysWhenJudged -= table.size();
+        table = new CombinerTable(create, add);
+        // The receiver takes over these objects, and accounts for them.
+        lease.shrinkTo(0);
+        for (int id = 0; id < keys.size(); id++) {
+            out.accept(keys.get(id), combiners.get(id));
+        }
+    }
+}

@@ -1,0 +1,72 @@
+package io.tidemill.rdd.internal.shuffle;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.function.Function2;
+import io.tidemill.rdd.internal.plan.Arrangement;
+import io.tidemill.rdd.internal.plan.Cursor;
+import io.tidemill.rdd.internal.plan.Task;
+import io.tidemill.rdd.internal.serial.Erased;
+import io.tidemill.rdd.internal.task.Attempt;
+import java.util.Comparator;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The work on either side of a shuffle, whichever backend carries the pairs between them. */
+public final class ShuffleSides {
+    private ShuffleSides() {}
+
+    /** The map side: passes on what must travel for one input partition. */
+    public static void send(
+            Task task, Arrangement<?, ?, ?> arrangement, Cursor<? extends Pair<?, ?>> input, PairReceiver out)
+            throws Exception {
+        if (arrangement instanceof Arrangement.Combined<?, ?, ?> combined && combinesOnMapSide(combined)) {
+            MapSideCombiner combiner = new MapSideCombiner(Attempt.of(task), combined, out);
+            input.drain(pair -> combiner.add(pair.first(), pair.second()));
+            combiner.passOn();
+        } else {
+            input.drain(pair -> out.accept(pair.first(), pair.second()));
+        }
+    }
+
+    /** The reduce side: arranges what {@link #send} passed on, which must come in the order of the map partitions. */
+    public static <K extends @Nullable Object, C extends @Nullable Object> Cursor<Pair<K, C>> receive(
+            Task task, Arrangement<K, ?, C> arrangement, Cursor<? extends Pair<?, ?>> sent) throws Exception {
+        if (arrangement instanceof Arrangement.Combined<K, ?, C> combined && combinesOnMapSide(combined)) {
+            Function2<C, C, C> merge = task.own(combined.merge());
+            return Freeing.cursor(new Aggregator(Attempt.of(task), combiner -> combiner, merge, merge).combine(sent));
+        }
+        return arrange(Attempt.of(task), arrangement, sent);
+    }
+
+    /** Arranges pairs that have been through no map side. */
+    static <K extends @Nullable Object, C extends @Nullable Object> Cursor<Pair<K, C>> arrange(
+            Attempt task, Arrangement<K, ?, C> arrangement, Cursor<? extends Pair<?, ?>> pairs) throws Exception {
+        if (arrangement instanceof Arrangement.Combined<K, ?, C> combined) {
+            Aggregator aggregator = new Aggregator(
+                    task, task.own(combined.create()), task.own(combined.add()), task.own(combined.merge()));
+            return Freeing.cursor(aggregator.combine(pairs));
+        }
+        if (arrangement instanceof Arrangement.Sorted<?, ?> sorted) {
+            Comparator<?> comparator = sorted.comparator();
+            Sorter sorter = new Sorter(
+                    task, new KeyOrder(comparator == null ? null : task.own(comparator), sorted.ascending()));
+            sorter.addAll(pairs);
+            return Freeing.cursor(sorter.sorted());
+        }
+        if (arrangement instanceof Arrangement.Grouped) {
+            Groups groups = Groups.of(task, List.of(pairs));
+            return out -> {
+                boolean found = groups.next();
+                if (found) {
+                    out.accept(Erased.pair(groups.key(), groups.value().get(0)));
+                }
+                return found;
+            };
+        }
+        return Erased.cast(pairs);
+    }
+
+    private static boolean combinesOnMapSide(Arrangement.Combined<?, ?, ?> combined) {
+        return combined.mapSide() != Arrangement.MapSide.NEVER;
+    }
+}

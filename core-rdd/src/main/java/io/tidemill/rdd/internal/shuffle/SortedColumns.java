@@ -1,0 +1,85 @@
+package io.tidemill.rdd.internal.shuffle;
+
+import io.tidemill.rdd.internal.memory.Column;
+import io.tidemill.rdd.internal.memory.Entries;
+import java.util.Arrays;
+import java.util.Comparator;
+import org.jspecify.annotations.Nullable;
+
+/** The rows of a key column and a value column, in the order of their keys, and equal keys in their own order. */
+final class SortedColumns implements Entries {
+    private static final int TOUCHED_AHEAD = 64;
+
+    private final Column keys;
+    private final Column values;
+    private final int[] rows;
+    private int position = -1;
+
+    /** Takes what was touched, so that the compiler keeps the loads. */
+    long touched;
+
+    SortedColumns(Column keys, Column values, Ordering ordering) {
+        this.keys = keys;
+        this.values = values;
+        long[] prefixes = new long[keys.size()];
+        for (int row = 0; row < prefixes.length; row++) {
+            prefixes[row] = ordering.prefix(keys.get(row));
+        }
+        rows = PrefixSort.order(prefixes);
+        Comparator<@Nullable Object> ties = ordering.ties();
+        if (ties != null) {
+            int start = 0;
+            for (int end = 1; end <= rows.length; end++) {
+                if (end == rows.length || prefixes[rows[end]] != prefixes[rows[start]]) {
+                    sortByComparing(start, end, ties);
+                    start = end;
+                }
+            }
+        }
+    }
+
+    private record Tied(@Nullable Object key, int row) {}
+
+    private void sortByComparing(int start, int end, Comparator<@Nullable Object> ties) {
+        if (end - start < 2) {
+            return;
+        }
+        Tied[] tied = new Tied[end - start];
+        for (int i = 0; i < tied.length; i++) {
+            tied[i] = new Tied(keys.get(rows[start + i]), rows[start + i]);
+        }
+        Arrays.sort(tied, (a, b) -> ties.compare(a.key(), b.key()));
+        for (int i = 0; i < tied.length; i++) {
+            rows[start + i] = tied[i].row();
+        }
+    }
+
+    @Override
+    public boolean next() {
+        if (position + 1 == rows.length) {
+            return false;
+        }
+        if (++position % TOUCHED_AHEAD == 0) {
+            touchAhead();
+        }
+        return true;
+    }
+
+    private void touchAhead() {
+        long sum = 0;
+        for (int i = position; i < Math.min(rows.length, position + TOUCHED_AHEAD); i++) {
+            sum += keys.touch(rows[i]) + values.touch(rows[i]);
+        }
+        touched += sum;
+    }
+
+    @Override
+    public @Nullable Object key() {
+        return keys.get(rows[position]);
+    }
+
+    @Override
+    public @Nullable Object value() {
+        return values.get(rows[position]);
+    }
+}

@@ -1,0 +1,67 @@
+package io.tidemill.rdd.internal.shuffle;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.internal.memory.Column;
+import io.tidemill.rdd.internal.memory.Entries;
+import io.tidemill.rdd.internal.memory.Lease;
+import io.tidemill.rdd.internal.plan.Cursor;
+import io.tidemill.rdd.internal.task.Attempt;
+import org.jspecify.annotations.Nullable;
+
+/** Sorts any number of pairs by key, stably. */
+final class Sorter {
+    /** Keeps row numbers, and the arrays that sort them, well within an int. */
+    private static final int MAX_ROWS = 1 << 30;
+
+    private final Lease lease;
+    private final Ordering ordering;
+    private final SortedRuns runs;
+    private Column keys = new Column();
+    private Column values = new Column();
+
+    Sorter(Attempt task, Ordering ordering) {
+        this.ordering = ordering;
+        lease = task.lease();
+        runs = new SortedRuns(task, lease, ordering);
+    }
+
+    void add(@Nullable Object key, @Nullable Object value) throws Exception {
+        keys.add(key);
+        values.add(value);
+        if (!lease.cover(bytes()) || keys.size() == MAX_ROWS) {
+            spill();
+        }
+    }
+
+    void addAll(Cursor<? extends Pair<?, ?>> pairs) throws Exception {
+        pairs.drain(pair -> add(pair.first(), pair.second()));
+    }
+
+    boolean hasSpilled() {
+        return !runs.isEmpty();
+    }
+
+    /** Ends the adding. The sorter's memory and files are freed when the result is exhausted. */
+    Entries sorted() throws Exception {
+        if (hasSpilled()) {
+            spill();
+            return new Freeing(runs.merged(), lease);
+        }
+        Entries sorted = new SortedColumns(keys, values, ordering);
+        lease.shrinkTo(keys.bytes() + values.bytes() + (long) Integer.BYTES * keys.size());
+        keys = new Column();
+        values = new Column();
+        return new Freeing(sorted, lease);
+    }
+
+    private long bytes() {
+        return keys.bytes() + values.bytes() + (long) PrefixSort.BYTES_PER_ROW * keys.size();
+    }
+
+    /** Moves what is in memory to disk. */
+    void spill() throws Exception {
+        runs.write(keys, values, bytes());
+        keys = new Column();
+        values = new Column();
+    }
+}
