@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.io.ObjectOutputStream;
 import java.io.Serializable;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -23,7 +24,14 @@ public final class Origin implements Serializable, Immutable {
             "java.",
             "jdk.");
 
-    private final String operator;
+    private static final List<String> FACADES = List.of(
+            "io.tidemill.rdd.RDD",
+            "io.tidemill.rdd.PairRDD",
+            "io.tidemill.rdd.DoubleRDD",
+            "io.tidemill.rdd.Tidemill",
+            "io.tidemill.rdd.internal.operators.Planned");
+
+    private volatile String operator;
     private final transient @Nullable Throwable trace;
     private volatile @Nullable String callSite;
     private volatile boolean declared;
@@ -66,29 +74,35 @@ public final class Origin implements Serializable, Immutable {
 
     /** The operator's name, such as {@code reduceByKey}. */
     public String operator() {
+        resolve();
         return operator;
     }
 
     /** The user's file and line, such as {@code WordCount.java:12}. */
     public String callSite() {
-        String site = callSite;
-        if (site == null) {
-            site = findCallSite();
-            callSite = site;
-        }
-        return site;
+        resolve();
+        return Objects.requireNonNull(callSite);
     }
 
-    private String findCallSite() {
-        if (trace != null) {
-            for (StackTraceElement frame : trace.getStackTrace()) {
-                if (!isLibrary(frame)) {
-                    String file = frame.getFileName();
-                    return file == null ? frame.getClassName() : file + ":" + frame.getLineNumber();
-                }
-            }
+    private void resolve() {
+        if (callSite != null) {
+            return;
         }
-        return "an unknown line";
+        StackTraceElement[] frames = trace == null ? new StackTraceElement[0] : trace.getStackTrace();
+        int user = 0;
+        while (user < frames.length && isLibrary(frames[user])) {
+            user++;
+        }
+        if (user == frames.length) {
+            callSite = "an unknown line";
+            return;
+        }
+        // One operator is often written in terms of another; the user knows only the one that they called.
+        if (user > 0 && FACADES.stream().anyMatch(frames[user - 1].getClassName()::startsWith)) {
+            operator = frames[user - 1].getMethodName();
+        }
+        String file = frames[user].getFileName();
+        callSite = file == null ? frames[user].getClassName() : file + ":" + frames[user].getLineNumber();
     }
 
     private static boolean isLibrary(StackTraceElement frame) {
@@ -99,12 +113,12 @@ public final class Origin implements Serializable, Immutable {
     }
 
     private void writeObject(ObjectOutputStream out) throws IOException {
-        callSite = callSite();
+        resolve();
         out.defaultWriteObject();
     }
 
     @Override
     public String toString() {
-        return operator + " at " + callSite();
+        return operator() + " at " + callSite();
     }
 }

@@ -1,0 +1,71 @@
+package io.tidemill.rdd.internal.operators;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.function.FlatMapFunction;
+import io.tidemill.rdd.function.MapMultiFunction;
+import io.tidemill.rdd.internal.plan.Cursor;
+import io.tidemill.rdd.internal.plan.Step;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The narrow steps that are more than a call of the user's function. */
+final class PartitionSteps {
+    private PartitionSteps() {}
+
+    static <T extends @Nullable Object, R extends @Nullable Object> Step<T, R> mapMulti(
+            MapMultiFunction<? super T, R> mapper) {
+        return Step.push((task, partition, out) -> {
+            Consumer<R> results = result -> {
+                try {
+                    out.accept(result);
+                } catch (Exception e) {
+                    throw PartitionSteps.<RuntimeException>unchanged(e);
+                }
+            };
+            return element -> mapper.call(element, results);
+        });
+    }
+
+    /** A later step's failure must pass through a {@link Consumer} as it is, checked or not, to be blamed rightly. */
+    @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"})
+    private static <E extends Exception> E unchanged(Exception failure) throws E {
+        throw (E) failure;
+    }
+
+    static <K extends @Nullable Object, V extends @Nullable Object, R extends @Nullable Object>
+            Step<Pair<K, V>, Pair<K, R>> flatMapValues(FlatMapFunction<? super V, R> mapper) {
+        return Step.flatMap(pair -> {
+            Iterator<R> values = mapper.call(pair.second());
+            return new Iterator<Pair<K, R>>() {
+                @Override
+                public boolean hasNext() {
+                    return values.hasNext();
+                }
+
+                @Override
+                public Pair<K, R> next() {
+                    return new Pair<>(pair.first(), values.next());
+                }
+            };
+        });
+    }
+
+    static <T extends @Nullable Object> Step<T, List<T>> glom() {
+        return (task, partition, input) ->
+                Cursor.lazy(() -> Cursor.of(List.of(Actions.toList(input)).iterator()));
+    }
+
+    static <K extends @Nullable Object, V extends @Nullable Object> Step<Pair<K, V>, V> valuesOf(Shipped<K> wanted) {
+        return Step.push((task, partition, out) -> {
+            K key = wanted.copy();
+            return pair -> {
+                if (Objects.equals(key, pair.first())) {
+                    out.accept(pair.second());
+                }
+            };
+        });
+    }
+}

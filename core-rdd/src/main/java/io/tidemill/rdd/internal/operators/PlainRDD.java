@@ -1,0 +1,22 @@
+package io.tidemill.rdd.internal.operators;
+
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.internal.plan.Cached;
+import org.jspecify.annotations.Nullable;
+
+/** An RDD of elements of any type. */
+final class PlainRDD<T extends @Nullable Object> extends PlannedRDD<T, RDD<T>> {
+    PlainRDD(Mill mill, Cached<T> plan) {
+        super(mill, plan);
+    }
+
+    @Override
+    RDD<T> self() {
+        return this;
+    }
+
+    @Override
+    RDD<T> handleOn(Cached<T> node) {
+        return new PlainRDD<>(mill, node);
+    }
+}

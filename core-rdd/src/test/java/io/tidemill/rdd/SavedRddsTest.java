@@ -1,0 +1,78 @@
+package io.tidemill.rdd;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class SavedRddsTest extends OnAMill {
+    @TempDir
+    Path directory;
+
+    @Test
+    void aCheckpointIsComputedOnceAndReachesRddsDerivedEarlier() {
+        mill.setCheckpointDir(directory);
+        LongAccumulator computed = mill.longAccumulator();
+        PairRDD<Integer, Optional<Integer>> rdd = numbers(6, 2)
+                .keyBy(n -> n)
+                .partitionBy(new HashPartitioner(3))
+                .mapValues(n -> {
+                    computed.add(1);
+                    return Optional.of(n);
+                });
+        RDD<Integer> keys = rdd.keys();
+        rdd.checkpoint();
+        assertThat(rdd.isCheckpointed()).isFalse();
+
+        assertThat(keys.collect()).containsExactly(0, 3, 1, 4, 2, 5);
+        assertThat(rdd.lookup(4)).containsExactly(Optional.of(4));
+        assertThat(computed.value()).isEqualTo(6);
+        assertThat(rdd.getCheckpointFile().orElseThrow())
+                .startsWith(mill.getCheckpointDir().orElseThrow());
+        assertThat(keys.toDebugString()).doesNotContain("parallelize");
+    }
+
+    @Test
+    void aCheckpointNeedsADirectory() {
+        assertThatThrownBy(() -> numbers(1, 1).checkpoint()).hasMessageContaining("setCheckpointDir");
+    }
+
+    @Test
+    void objectFilesKeepElementsAndPartitions() {
+        String saved = directory.resolve("saved").toString();
+        of(Pair.of("a", List.of(1)), null, Pair.of("b", List.of(2))).saveAsObjectFile(saved);
+
+        assertThat(mill.objectFile(saved).glom().collect()).hasToString("[[(a,[1])], [null, (b,[2])]]");
+    }
+
+    @Test
+    void aDamagedObjectFileIsNamed() throws IOException {
+        Path saved = directory.resolve("saved");
+        numbers(100, 2).saveAsObjectFile(saved.toString());
+        Path part = saved.resolve("part-00000");
+        byte[] whole = Files.readAllBytes(part);
+
+        for (int length : new int[] {0, 8, whole.length / 2, whole.length - 1}) {
+            Files.write(part, Arrays.copyOf(whole, length));
+            assertThatThrownBy(() -> mill.objectFile(saved.toString()).count()).hasMessageContaining("part-00000");
+        }
+        Files.delete(part);
+        assertThatThrownBy(() -> mill.objectFile(saved.toString()).count()).hasMessageContaining("part-00000");
+    }
+
+    @Test
+    void aLevelChangesOnlyAfterUnpersist() {
+        RDD<Integer> rdd = numbers(1, 1).cache().cache();
+
+        assertThatThrownBy(() -> rdd.persist(StorageLevel.DISK_ONLY)).hasMessageContaining("unpersist()");
+        assertThat(rdd.unpersist().persist(StorageLevel.DISK_ONLY).getStorageLevel())
+                .isEqualTo(StorageLevel.DISK_ONLY);
+    }
+}
