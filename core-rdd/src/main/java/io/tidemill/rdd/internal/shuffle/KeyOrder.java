@@ -14,6 +14,7 @@ final class KeyOrder implements Ordering {
     private final boolean ascending;
     private @Nullable Object firstKey;
     private boolean prefixDecides;
+    private boolean sawNull;
 
     KeyOrder(@Nullable Comparator<?> given, boolean ascending) {
         boolean reversed = Collections.reverseOrder().equals(given);
@@ -29,7 +30,12 @@ final class KeyOrder implements Ordering {
         if (comparator != null) {
             return 0;
         }
-        if (key == null || firstKey == null || key.getClass() != firstKey.getClass()) {
+        if (key == null) {
+            // Null comes first, and shares its prefix with the least key.
+            sawNull = true;
+            return ascending ? Long.MIN_VALUE : Long.MAX_VALUE;
+        }
+        if (firstKey == null || key.getClass() != firstKey.getClass()) {
             admit(key);
         }
         long prefix = naturalPrefix(key);
@@ -38,16 +44,15 @@ final class KeyOrder implements Ordering {
 
     @Override
     public @Nullable Comparator<@Nullable Object> ties() {
-        return prefixDecides ? null : ties;
+        return prefixDecides && !sawNull ? null : ties;
     }
 
     // Prefixes would quietly order keys that cannot be compared at all, such as an Integer and a Long.
-    private void admit(@Nullable Object key) {
+    private void admit(Object key) {
         if (!(key instanceof Comparable)) {
             throw new IllegalArgumentException(
-                    "A key that is %s has no natural order. Sort with a Comparator that handles it."
-                            .formatted(
-                                    key == null ? "null" : "a " + key.getClass().getName()));
+                    "A key that is a %s has no natural order. Sort with a Comparator that handles it."
+                            .formatted(key.getClass().getName()));
         }
         if (firstKey == null) {
             firstKey = key;
@@ -57,6 +62,9 @@ final class KeyOrder implements Ordering {
     }
 
     private static int compareNaturally(@Nullable Object a, @Nullable Object b) {
+        if (a == null || b == null) {
+            return Boolean.compare(a != null, b != null);
+        }
         return Erased.<Comparable<Object>>cast(a).compareTo(Erased.cast(b));
     }
 
