@@ -13,6 +13,9 @@ import java.io.InputStream;
 final class ZstdFrames extends InputStream {
     private static final int DATA_MAGIC = 0xFD2FB528;
     private static final int SKIPPABLE_MAGIC = 0x184D2A50;
+    /** How a frame's header writes 8 MiB, the decompressor's limit. */
+    private static final int LARGEST_WINDOW_CODE = 13 << 3;
+
     private static final int RUN_LENGTH_BLOCK = 1;
 
     private final InputStream in;
@@ -70,10 +73,12 @@ final class ZstdFrames extends InputStream {
         }
         int descriptor = copy(1);
         boolean singleSegment = (descriptor & 0x20) != 0;
-        int windowBytes = singleSegment ? 0 : 1;
+        if (!singleSegment && copy(1) > LARGEST_WINDOW_CODE) {
+            throw new IOException("its zstd window is over 8 MiB. Compress it again without --long or --ultra");
+        }
         int dictionaryBytes = (1 << (descriptor & 3)) / 2;
         int sizeBytes = descriptor >> 6 == 0 && !singleSegment ? 0 : 1 << (descriptor >> 6);
-        copy(windowBytes + dictionaryBytes + sizeBytes);
+        copy(dictionaryBytes + sizeBytes);
         checksumBytes = (descriptor & 4) != 0 ? 4 : 0;
         inFrame = true;
     }

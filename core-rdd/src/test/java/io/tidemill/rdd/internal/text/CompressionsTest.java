@@ -82,6 +82,8 @@ class CompressionsTest {
         assertThatThrownBy(() -> lines("PK\3\4rest".getBytes(UTF_8), DEFAULTS)).hasMessageContaining("zip archive");
         assertThatThrownBy(() -> Compressions.detect("plain".getBytes(UTF_8), "a.gz"))
                 .hasMessageContainingAll("a.gz", "rename");
+        assertThatThrownBy(() -> lines(HexFormat.of().parseHex("28b52ffd0088010000"), DEFAULTS))
+                .hasMessageContaining("without --long");
         assertThat(lines("BZh9 is only text".getBytes(UTF_8), DEFAULTS)).containsExactly("BZh9 is only text");
     }
 }
