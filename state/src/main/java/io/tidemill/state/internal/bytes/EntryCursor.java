@@ -45,6 +45,20 @@ public interface EntryCursor {
         };
     }
 
+    /** Appends the remaining entries. */
+    default void writeTo(ByteWriter out) {
+        for (Entry entry = next(); entry != null; entry = next()) {
+            entry.writeTo(out);
+        }
+    }
+
+    /** The remaining entries, safe from later changes to where they came from. */
+    default EntryCursor copy() {
+        ByteWriter copy = new ByteWriter(256);
+        writeTo(copy);
+        return over(copy);
+    }
+
     default EntryCursor withoutRemovals() {
         return () -> {
             Entry entry = next();

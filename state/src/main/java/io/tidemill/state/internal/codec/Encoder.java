@@ -50,8 +50,8 @@ public final class Encoder {
         return new Encoder(registry, true, MAX_KEY_BYTES);
     }
 
-    public static Encoder forValues(TypeRegistry registry, int maxBytes) {
-        return new Encoder(registry, false, maxBytes);
+    public static Encoder forValues(TypeRegistry registry, long maxBytes) {
+        return new Encoder(registry, false, (int) Math.min(maxBytes, 1 << 30));
     }
 
     /** Appends a value, or throws a {@link TypeException} if it cannot be stored. */

@@ -7,6 +7,7 @@ import io.tidemill.state.Migration;
 import io.tidemill.state.StateTypes;
 import io.tidemill.state.internal.bytes.MalformedException;
 import io.tidemill.state.internal.codec.Form.Described;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -50,6 +51,15 @@ public final class TypeRegistry {
     /** Throws a {@link TypeException} if today's classes could not read the values of a stored schema. */
     public void check(Schema stored) {
         builderOf(register(stored.id(), stored).id());
+    }
+
+    /** Refuses a state that holds a type which today's classes could not read. */
+    public void checkAll(String stateName, Collection<Schema> stored) {
+        try {
+            stored.forEach(this::check);
+        } catch (TypeException unfit) {
+            throw unfit.inState(stateName);
+        }
     }
 
     private Described register(int id, Schema schema) {

@@ -1,0 +1,254 @@
+package io.tidemill.state.internal.attempt;
+
+import io.tidemill.state.CheckpointException;
+import io.tidemill.state.internal.bytes.ByteReader;
+import io.tidemill.state.internal.bytes.ByteTable;
+import io.tidemill.state.internal.bytes.ByteWriter;
+import io.tidemill.state.internal.bytes.Bytes;
+import io.tidemill.state.internal.bytes.Entry;
+import io.tidemill.state.internal.bytes.EntryCursor;
+import io.tidemill.state.internal.codec.Decoder;
+import io.tidemill.state.internal.codec.Encoder;
+import io.tidemill.state.internal.codec.Schema;
+import io.tidemill.state.internal.codec.TypeException;
+import io.tidemill.state.internal.codec.TypeRegistry;
+import io.tidemill.state.internal.files.CheckpointDirectory;
+import io.tidemill.state.internal.files.DataFileWriter;
+import io.tidemill.state.internal.files.FileRef;
+import io.tidemill.state.internal.files.Folder;
+import io.tidemill.state.internal.files.KeyGroups;
+import io.tidemill.state.internal.keyed.KeyedState;
+import io.tidemill.state.internal.keyed.SlotTable;
+import io.tidemill.state.internal.keyed.StateChanges;
+import io.tidemill.state.internal.keyed.TimeTable;
+import io.tidemill.state.internal.keyed.Timers;
+import io.tidemill.state.internal.keyed.ValueTable;
+import io.tidemill.state.internal.log.Changes;
+import io.tidemill.state.internal.log.Contents;
+import io.tidemill.state.internal.settings.StateSettings;
+import io.tidemill.state.internal.store.Group;
+import io.tidemill.state.internal.store.Layout;
+import io.tidemill.state.internal.store.Lookup;
+import io.tidemill.state.internal.store.StateVersion;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** The one implementation of a task's keyed state. */
+final class Attempt implements KeyedState {
+    /** Changes up to this size ride in the commit record and share its sync. */
+    private static final int INLINE_BYTES = 1 << 20;
+
+    /** The most that the tasks of one state may put there between them. */
+    private static final long INLINE_BYTES_PER_STATE = 4 << 20;
+
+    private final Handle handle;
+    private final KeyGroups keyGroups;
+    private final int firstGroup;
+    private final GroupView[] views;
+    private final Encoder mainKeys;
+    private final Encoder otherKeys;
+    private final Encoder values;
+    private final Decoder decoder;
+    private long addedEntries;
+    private long addedBytes;
+
+    Attempt(Handle handle, TypeRegistry registry, int firstGroup, Group[] groups) {
+        this.handle = handle;
+        this.keyGroups = handle.run().keyGroups();
+        this.firstGroup = firstGroup;
+        this.views = new GroupView[groups.length];
+        for (int i = 0; i < groups.length; i++) {
+            views[i] = new GroupView(groups[i], handle.version().tags()[firstGroup + i]);
+        }
+        this.mainKeys = Encoder.forKeys(registry);
+        this.otherKeys = Encoder.forKeys(registry);
+        this.values = Encoder.forValues(registry, handle.run().settings().get(StateSettings.MAX_VALUE_BYTES));
+        this.decoder = Decoder.typed(registry);
+        registry.learn(handle.state().contents().schemas());
+        for (Changes changes : handle.uncommitted()) {
+            registry.learn(changes.added().schemas());
+            include(changes);
+        }
+    }
+
+    private void include(Changes changes) {
+        try {
+            changes.read(directory(), firstGroup, firstGroup + views.length, (group, bytes, from, length) -> {
+                EntryCursor entries = EntryCursor.over(new ByteReader(bytes, from, length));
+                for (Entry entry = entries.next(); entry != null; entry = entries.next()) {
+                    views[group - firstGroup].put(ByteTable.hash(bytes, entry.keyAt(), entry.keyLength()), entry);
+                }
+            });
+        } catch (IOException failure) {
+            throw directory().unreachable(failure);
+        }
+    }
+
+    private CheckpointDirectory directory() {
+        return handle.version().files().directory();
+    }
+
+    @Override
+    public <K extends @Nullable Object, V extends @Nullable Object> ValueTable<K, V> values(int table) {
+        return new HashedTable<>(this, table);
+    }
+
+    @Override
+    public <K extends @Nullable Object, V extends @Nullable Object> SlotTable<K, V> slots(int table) {
+        return new OrderedTable.Slots<>(this, table);
+    }
+
+    @Override
+    public <K extends @Nullable Object, V extends @Nullable Object> TimeTable<K, V> byTime(int table) {
+        return new OrderedTable.ByTime<>(this, table);
+    }
+
+    @Override
+    public <K extends @Nullable Object> Timers<K> timers(int table) {
+        return new TimerTable<>(this, Layout.TIMERS.prefix(table));
+    }
+
+    /** Appends a key of the table with this prefix, and returns its group. */
+    GroupView encodeKey(int prefix, @Nullable Object key, ByteWriter out) {
+        int from = out.size();
+        encode(prefix == 0 ? mainKeys : otherKeys, key, out);
+        int index = keyGroups.groupOf(out.array(), from, out.size() - from) - firstGroup;
+        if (index < 0 || index >= views.length) {
+            throw new CheckpointException(
+                    "State '" + handle.name() + "' was given a key of another task's. A key must not change once it is "
+                            + "emitted, and its Codec must always give the same bytes.");
+        }
+        return views[index];
+    }
+
+    void encodeValue(@Nullable Object value, ByteWriter out) {
+        encode(values, value, out);
+    }
+
+    private void encode(Encoder encoder, @Nullable Object value, ByteWriter out) {
+        try {
+            encoder.encode(value, out);
+        } catch (TypeException unfit) {
+            throw unfit.inState(handle.name());
+        }
+    }
+
+    @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals", "NullAway"}) // T allows null where null was stored.
+    <T extends @Nullable Object> T decode(ByteReader in) {
+        try {
+            return (T) decoder.decode(in);
+        } catch (TypeException unfit) {
+            throw unfit.inState(handle.name());
+        }
+    }
+
+    /**
+     * Writes the key and value that lie in {@code entry}, unless nothing would change.
+     *
+     * @param old the value that the key had, of length {@code oldLength} or {@link Lookup#ABSENT}
+     */
+    void replace(GroupView view, int hash, Entry entry, ByteWriter old, int oldLength) {
+        if (entry.valueLength() == oldLength
+                && (entry.isRemoval()
+                        || Arrays.equals(
+                                entry.array(),
+                                entry.valueAt(),
+                                entry.valueAt() + oldLength,
+                                old.array(),
+                                0,
+                                oldLength))) {
+            return;
+        }
+        view.put(hash, entry);
+        if (oldLength != Lookup.ABSENT) {
+            addedEntries--;
+            addedBytes -= entry.keyLength() + oldLength;
+        }
+        if (!entry.isRemoval()) {
+            addedEntries++;
+            addedBytes += entry.size();
+        }
+    }
+
+    List<GroupView> views() {
+        return Arrays.asList(views);
+    }
+
+    @Override
+    public StateChanges finish() {
+        requireSameKeyTypes();
+        long tag = StateVersion.newAttemptTag();
+        @Nullable ByteWriter[] sections = new ByteWriter[views.length];
+        int[] changed = new int[views.length];
+        int count = 0;
+        long bytes = 0;
+        for (int i = 0; i < views.length; i++) {
+            ByteWriter section = views[i].takeChanges();
+            if (section != null) {
+                views[i].stage(tag, section);
+                sections[i] = section;
+                changed[count++] = firstGroup + i;
+                bytes += section.size();
+            }
+        }
+        Contents added = new Contents(addedEntries, addedBytes, mainKeys.tags(), newSchemas());
+        int id = handle.state().id();
+        Changes changes = bytes <= Math.min(INLINE_BYTES, INLINE_BYTES_PER_STATE * views.length / keyGroups.count())
+                ? new Changes(id, added, inline(sections, (int) bytes), null)
+                : new Changes(id, added, Bytes.EMPTY, writeFile(sections));
+        return new AttemptResult(handle.version().batch(), tag, Arrays.copyOf(changed, count), changes);
+    }
+
+    /** Generics are erased, so a changed key type shows only once keys arrive: as a new type in place of an old one. */
+    private void requireSameKeyTypes() {
+        long before = handle.earlierKeyTags();
+        long now = mainKeys.tags();
+        if ((now & ~before) != 0 && (before & ~now) != 0) {
+            throw new CheckpointException(
+                    "State '" + handle.name() + "' has keys made of " + Encoder.describeTags(before)
+                            + " and is now given keys made of " + Encoder.describeTags(now)
+                            + ", which would never find them. Convert the keys back, or drop the state, or allow both with StateTypes.mixedKeys.");
+        }
+    }
+
+    private Map<Integer, Schema> newSchemas() {
+        Map<Integer, Schema> schemas = new HashMap<>(values.schemas());
+        schemas.putAll(mainKeys.schemas());
+        schemas.putAll(otherKeys.schemas());
+        schemas.keySet().removeAll(handle.state().contents().schemas().keySet());
+        return schemas;
+    }
+
+    private byte[] inline(@Nullable ByteWriter[] sections, int bytes) {
+        ByteWriter out = new ByteWriter(bytes + 4 * sections.length);
+        for (int i = 0; i < sections.length; i++) {
+            ByteWriter section = sections[i];
+            if (section != null) {
+                out.writeVarint(firstGroup + (long) i);
+                out.writeVarint(section.size());
+                out.write(section.array(), 0, section.size());
+            }
+        }
+        return out.toArray();
+    }
+
+    private FileRef writeFile(@Nullable ByteWriter[] sections) {
+        try (DataFileWriter out = new DataFileWriter(directory(), Folder.CHANGES, handle.segment(), firstGroup)) {
+            for (ByteWriter section : sections) {
+                if (section != null && section.size() <= INLINE_BYTES) {
+                    out.item().write(section.array(), 0, section.size());
+                    out.endSection();
+                } else {
+                    out.writeSection(section == null ? () -> null : EntryCursor.over(section));
+                }
+            }
+            return out.finish();
+        } catch (IOException failure) {
+            throw directory().unreachable(failure);
+        }
+    }
+}

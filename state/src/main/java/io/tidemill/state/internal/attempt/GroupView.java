@@ -1,0 +1,102 @@
+package io.tidemill.state.internal.attempt;
+
+import io.tidemill.state.internal.bytes.ByteReader;
+import io.tidemill.state.internal.bytes.ByteTable;
+import io.tidemill.state.internal.bytes.ByteWriter;
+import io.tidemill.state.internal.bytes.Entry;
+import io.tidemill.state.internal.bytes.EntryCursor;
+import io.tidemill.state.internal.store.Group;
+import io.tidemill.state.internal.store.Layout;
+import io.tidemill.state.internal.store.Lookup;
+import io.tidemill.state.internal.store.OrderedEntries;
+import org.jspecify.annotations.Nullable;
+
+/** One key group as an attempt sees it: its own writes over a committed version. */
+final class GroupView {
+    private final Group committed;
+    private final long tag;
+    private @Nullable ByteTable hashed;
+    private @Nullable OrderedEntries ordered;
+
+    GroupView(Group committed, long tag) {
+        this.committed = committed;
+        this.tag = tag;
+    }
+
+    int touch(int hash, boolean entryToo) {
+        return committed.touch(hash, entryToo) + (hashed == null || entryToo ? 0 : hashed.touch(hash, false));
+    }
+
+    /** Like {@link Group#get}. */
+    int get(int hash, Entry key, boolean keep, ByteWriter value) {
+        if (!Layout.isHashed(Layout.prefixOf(key))) {
+            int length = ordered == null ? Lookup.UNKNOWN : ordered.get(key.copyKey(), value);
+            if (length != Lookup.UNKNOWN) {
+                return length;
+            }
+        } else if (hashed != null && hashed.find(hash, key.array(), key.keyAt(), key.keyLength()) >= 0) {
+            return Lookup.of(hashed.entry(), value);
+        }
+        return committed.get(tag, hash, key, keep, value);
+    }
+
+    /** Whether this attempt has removed a key of an ordered table. */
+    boolean hasRemoved(byte[] key, ByteWriter scratch) {
+        return ordered != null && ordered.get(key, scratch) == Lookup.ABSENT;
+    }
+
+    void put(int hash, Entry entry) {
+        if (Layout.isHashed(Layout.prefixOf(entry))) {
+            if (hashed == null) {
+                hashed = new ByteTable();
+            }
+            hashed.put(hash, entry, 0);
+        } else {
+            if (ordered == null) {
+                ordered = new OrderedEntries();
+            }
+            ordered.put(entry);
+        }
+    }
+
+    /** The live entries of a range of one table as they are now, or null if there are surely none. */
+    @Nullable
+    EntryCursor scan(byte[] from, byte[] until) {
+        int prefix = from[0] & 0xff;
+        ByteTable table = hashed;
+        EntryCursor written = null;
+        if (Layout.isHashed(prefix) && table != null) {
+            written = table.sorted(slot -> Layout.prefixOf(table.load(slot)) == prefix)
+                    .copy();
+        } else if (ordered != null && ordered.hasAny(from, until)) {
+            written = ordered.range(from, until).copy();
+        }
+        if (tag == Group.EMPTY || (!Layout.isHashed(prefix) && !committed.mayHoldAny(tag, from, until))) {
+            return written == null ? null : written.withoutRemovals();
+        }
+        EntryCursor older = committed.scan(tag, from, until);
+        return (written == null ? older : EntryCursor.merge(written, older)).withoutRemovals();
+    }
+
+    /** This attempt's writes, or null if there are none. The view is unusable afterwards. */
+    @Nullable
+    ByteWriter takeChanges() {
+        if (hashed == null && ordered == null) {
+            return null;
+        }
+        ByteWriter changes = new ByteWriter(hashed == null ? 256 : hashed.entryBytes());
+        if (hashed != null) {
+            hashed.writeTo(changes);
+        }
+        if (ordered != null) {
+            ordered.all().writeTo(changes);
+        }
+        hashed = null;
+        ordered = null;
+        return changes;
+    }
+
+    void stage(long attemptTag, ByteWriter changes) {
+        committed.stage(tag, attemptTag, new ByteReader(changes.array(), 0, changes.size()));
+    }
+}

@@ -1,0 +1,110 @@
+package io.tidemill.state.internal.attempt;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tidemill.rdd.Partitioner;
+import io.tidemill.rdd.internal.plan.Task;
+import io.tidemill.rdd.internal.plan.WorkerResources;
+import io.tidemill.rdd.internal.serial.Immutable;
+import io.tidemill.state.CheckpointException;
+import io.tidemill.state.internal.keyed.KeyedState;
+import io.tidemill.state.internal.keyed.StateChanges;
+import io.tidemill.state.internal.keyed.StateHandle;
+import io.tidemill.state.internal.keyed.Stored;
+import io.tidemill.state.internal.log.Catalog;
+import io.tidemill.state.internal.log.Changes;
+import io.tidemill.state.internal.store.Group;
+import io.tidemill.state.internal.store.LocalState;
+import io.tidemill.state.internal.store.StateVersion;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The one implementation of a state's handle.
+ *
+ * @param segment the log segment in which the next commit will be, and after which change files are named
+ * @param earlierKeyTags the types of the keys that earlier runs stored
+ * @param uncommitted what {@link #with} laid on top
+ */
+public record Handle(
+        Run run,
+        Catalog.State state,
+        StateVersion version,
+        long segment,
+        long earlierKeyTags,
+        List<Changes> uncommitted)
+        implements StateHandle, Immutable {
+    @Override
+    public String name() {
+        return state.name();
+    }
+
+    @Override
+    public boolean isNew() {
+        return state.lastChanged() == 0;
+    }
+
+    @Override
+    public long entries() {
+        return state.contents().entries()
+                + uncommitted.stream()
+                        .mapToLong(changes -> changes.added().entries())
+                        .sum();
+    }
+
+    @Override
+    public Partitioner partitioner(int tasks) {
+        return new KeyGroupPartitioner(run, name(), tasks);
+    }
+
+    @Override
+    public StateHandle with(List<StateChanges> changes) {
+        List<Changes> all = new ArrayList<>(uncommitted);
+        changes.stream().filter(one -> !one.isEmpty()).forEach(one -> all.add(((AttemptResult) one).changes()));
+        return new Handle(run, state, version, segment, earlierKeyTags, List.copyOf(all));
+    }
+
+    @Override
+    public KeyedState open(int task, int tasks) {
+        Task running = Task.current();
+        if (running == null) {
+            throw new IllegalStateException("State '" + name() + "' can be opened only inside a task.");
+        }
+        return open(running.resources(), task, tasks, running::onCompletion);
+    }
+
+    /** Starts an attempt on a given worker. What is passed to {@code atEnd} must be closed when the attempt is over. */
+    public KeyedState open(WorkerResources resources, int task, int tasks, Consumer<AutoCloseable> atEnd) {
+        Objects.checkIndex(task, tasks);
+        int first = run.keyGroups().firstOf(task, tasks);
+        int end = run.keyGroups().firstOf(task + 1, tasks);
+        Run.Local local = run.on(resources);
+        Group[] groups = local.state(state.id()).reach(version, first, end);
+        if (groups == null) {
+            // Someone kept an RDD of an earlier batch. It can be read for as long as the checkpoint retains that batch.
+            LocalState copy = local.store().newState(run.keyGroups());
+            atEnd.accept(() -> local.store().release(List.of(copy)));
+            groups = requireNonNull(copy.reach(version, first, end));
+        }
+        return new Attempt(this, local.registry(), first, groups);
+    }
+
+    /** A key's value in the first value table. Throws if the worker's store has moved past this version. */
+    @SuppressWarnings("NullAway") // A key may be null.
+    public Optional<Object> lookup(WorkerResources resources, @Nullable Object key) {
+        Run.Local local = run.on(resources);
+        int group = KeyGroupPartitioner.groupOf(key, run.keyGroups(), local.registry(), name());
+        Group[] groups = local.state(state.id()).reach(version, group, group + 1);
+        if (groups == null) {
+            throw new CheckpointException("State '" + name() + "' has moved past batch " + version.batch() + ".");
+        }
+        return Optional.ofNullable(new Attempt(this, local.registry(), group, groups)
+                        .values(0)
+                        .get(key))
+                .map(Stored::value);
+    }
+}

@@ -1,0 +1,235 @@
+package io.tidemill.state.internal.attempt;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.state.internal.bytes.ByteReader;
+import io.tidemill.state.internal.bytes.ByteTable;
+import io.tidemill.state.internal.bytes.ByteWriter;
+import io.tidemill.state.internal.bytes.Bytes;
+import io.tidemill.state.internal.bytes.Entry;
+import io.tidemill.state.internal.keyed.Stored;
+import io.tidemill.state.internal.keyed.ValueTable;
+import io.tidemill.state.internal.store.Layout;
+import io.tidemill.state.internal.store.Lookup;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.List;
+import java.util.NoSuchElementException;
+import org.jspecify.annotations.Nullable;
+
+/** The one implementation of a value table. */
+final class HashedTable<K extends @Nullable Object, V extends @Nullable Object> implements ValueTable<K, V> {
+    /** Keys looked up together: enough to overlap their cache misses, and few enough to stay in the cache. */
+    private static final int CHUNK = 64;
+
+    private final Attempt attempt;
+    private final int prefix;
+    private final int indexPrefix;
+    private final Place place = new Place();
+
+    @SuppressWarnings("unused") // Keeps the compiler from dropping the loads that warm the processor's cache.
+    private int touched;
+
+    HashedTable(Attempt attempt, int table) {
+        this.attempt = attempt;
+        this.prefix = Layout.VALUES.prefix(table);
+        this.indexPrefix = Layout.DEADLINES.prefix(table);
+    }
+
+    @Override
+    public @Nullable Stored<K, V> get(K key) {
+        place.moveTo(key, true);
+        return place.exists() ? new Stored<>(key, place.deadline(), place.get()) : null;
+    }
+
+    @Override
+    public void put(K key, V value, long deadline) {
+        place.moveTo(key, false);
+        place.set(value, deadline);
+    }
+
+    @Override
+    public void remove(K key) {
+        place.moveTo(key, false);
+        place.remove();
+    }
+
+    @Override
+    public <I extends @Nullable Object> void updateAll(Iterator<? extends Pair<K, I>> inputs, Updater<K, I, V> updater)
+            throws Exception {
+        List<Pair<K, I>> chunk = new ArrayList<>(CHUNK);
+        ByteWriter keys = new ByteWriter(1024);
+        int[] ends = new int[CHUNK + 1];
+        int[] hashes = new int[CHUNK];
+        GroupView[] views = new GroupView[CHUNK];
+        while (inputs.hasNext()) {
+            chunk.clear();
+            keys.truncate(0);
+            while (chunk.size() < CHUNK && inputs.hasNext()) {
+                chunk.add(inputs.next());
+            }
+            for (int i = 0; i < chunk.size(); i++) {
+                keys.writeByte(prefix);
+                views[i] = attempt.encodeKey(prefix, chunk.get(i).first(), keys);
+                ends[i + 1] = keys.size();
+                hashes[i] = ByteTable.hash(keys.array(), ends[i], ends[i + 1] - ends[i]);
+            }
+            touched += touch(views, hashes, chunk.size(), false) + touch(views, hashes, chunk.size(), true);
+            for (int i = 0; i < chunk.size(); i++) {
+                place.moveTo(views[i], hashes[i], keys.array(), ends[i], ends[i + 1] - ends[i]);
+                updater.update(chunk.get(i).first(), chunk.get(i).second(), place);
+            }
+        }
+    }
+
+    private static int touch(GroupView[] views, int[] hashes, int count, boolean entriesToo) {
+        int sum = 0;
+        for (int i = 0; i < count; i++) {
+            sum += views[i].touch(hashes[i], entriesToo);
+        }
+        return sum;
+    }
+
+    @Override
+    public Iterator<Stored<K, V>> scan() {
+        return new Scan<>(attempt.views(), Layout.start(prefix), Layout.start(prefix + 1), (view, entry) -> {
+            ByteReader in = Scan.afterPrefix(entry);
+            return new Stored<K, V>(attempt.decode(in), Deadline.read(in).time(), attempt.decode(in));
+        });
+    }
+
+    @Override
+    public Iterator<Stored<K, V>> due(long upTo) {
+        Place candidate = new Place();
+        return new Scan<>(
+                attempt.views(), Layout.start(indexPrefix), Scan.endOfTime(indexPrefix, upTo), (view, indexed) -> {
+                    byte[] key = Arrays.copyOfRange(indexed.array(), indexed.keyAt() + Long.BYTES, indexed.valueAt());
+                    key[0] = (byte) prefix;
+                    candidate.moveTo(view, ByteTable.hash(key, 0, key.length), key, 0, key.length);
+                    if (!candidate.deadline.exists()) {
+                        return null; // Removed, or given no deadline, since the scan reached this group.
+                    }
+                    if (candidate.deadline() > upTo) {
+                        candidate.reindex();
+                        return null;
+                    }
+                    return new Stored<K, V>(
+                            attempt.decode(new ByteReader(key, 1, key.length - 1)),
+                            candidate.deadline(),
+                            candidate.get());
+                });
+    }
+
+    /** One key, and the value that it has. */
+    private final class Place implements Cell<V> {
+        /** The key, and after it the value being written. */
+        private final ByteWriter written = new ByteWriter(64);
+
+        private final ByteWriter current = new ByteWriter(32);
+        private final ByteReader reader = new ByteReader(Bytes.EMPTY);
+        private final Entry entry = new Entry();
+        private @Nullable GroupView view;
+        private int hash;
+        private int keyLength;
+        private int currentLength;
+        private int valueAt;
+        private Deadline deadline = Deadline.NONE;
+
+        void moveTo(K key, boolean keep) {
+            written.truncate(0);
+            written.writeByte(prefix);
+            GroupView found = attempt.encodeKey(prefix, key, written);
+            load(found, ByteTable.hash(written.array(), 0, written.size()), keep);
+        }
+
+        void moveTo(GroupView keyView, int keyHash, byte[] key, int from, int length) {
+            written.truncate(0);
+            written.write(key, from, length);
+            load(keyView, keyHash, false);
+        }
+
+        private void load(GroupView keyView, int keyHash, boolean keep) {
+            view = keyView;
+            hash = keyHash;
+            keyLength = written.size();
+            entry.point(written.array(), 0, keyLength, Entry.REMOVED);
+            current.truncate(0);
+            currentLength = keyView.get(hash, entry, keep, current);
+            reader.reset(current.array(), 0, current.size());
+            deadline = Deadline.read(reader);
+            valueAt = reader.position();
+        }
+
+        @Override
+        public boolean exists() {
+            return currentLength != Lookup.ABSENT;
+        }
+
+        @Override
+        public V get() {
+            if (!exists()) {
+                throw new NoSuchElementException("The key has no value.");
+            }
+            reader.reset(current.array(), valueAt, currentLength - valueAt);
+            return attempt.decode(reader);
+        }
+
+        @Override
+        public long deadline() {
+            return deadline.time();
+        }
+
+        @Override
+        public void set(V value, long time) {
+            Deadline next =
+                    time == NO_DEADLINE ? Deadline.NONE : new Deadline(time, Math.min(time, deadline.indexedAt()));
+            int nextValueAt = begin(next);
+            attempt.encodeValue(value, written);
+            store(next, nextValueAt, written.size() - keyLength);
+        }
+
+        /** Moves the key in the index to its real deadline. */
+        void reindex() {
+            Deadline next = new Deadline(deadline.time(), deadline.time());
+            int nextValueAt = begin(next);
+            written.write(current.array(), valueAt, currentLength - valueAt);
+            store(next, nextValueAt, written.size() - keyLength);
+        }
+
+        @Override
+        public void remove() {
+            store(Deadline.NONE, begin(Deadline.NONE), Entry.REMOVED);
+        }
+
+        private int begin(Deadline next) {
+            written.truncate(keyLength);
+            next.write(written);
+            return written.size() - keyLength;
+        }
+
+        private void store(Deadline next, int nextValueAt, int length) {
+            if (next.indexedAt() != deadline.indexedAt()) {
+                index(deadline, Entry.REMOVED);
+                index(next, 0);
+            }
+            entry.point(written.array(), 0, keyLength, length);
+            attempt.replace(requireNonNull(view), hash, entry, current, currentLength);
+            current.truncate(0);
+            current.write(written.array(), keyLength, written.size() - keyLength);
+            currentLength = length;
+            valueAt = nextValueAt;
+            deadline = next;
+        }
+
+        private void index(Deadline indexed, int valueLength) {
+            if (indexed.exists()) {
+                byte[] key = Arrays.copyOf(Scan.startOfTime(indexPrefix, indexed.indexedAt()), Long.BYTES + keyLength);
+                System.arraycopy(written.array(), 1, key, 1 + Long.BYTES, keyLength - 1);
+                entry.point(key, 0, key.length, valueLength);
+                requireNonNull(view).put(0, entry);
+            }
+        }
+    }
+}

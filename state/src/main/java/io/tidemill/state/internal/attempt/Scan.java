@@ -1,0 +1,79 @@
+package io.tidemill.state.internal.attempt;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tidemill.state.internal.bytes.ByteReader;
+import io.tidemill.state.internal.bytes.ByteWriter;
+import io.tidemill.state.internal.bytes.Entry;
+import io.tidemill.state.internal.bytes.EntryCursor;
+import io.tidemill.state.internal.store.Layout;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.List;
+import java.util.NoSuchElementException;
+import java.util.function.BiFunction;
+import org.jspecify.annotations.Nullable;
+
+/** Iterates over a range of one table, one key group after another. */
+final class Scan<T> implements Iterator<T> {
+    private final Iterator<GroupView> views;
+    private final byte[] from;
+    private final byte[] until;
+    private final BiFunction<GroupView, Entry, @Nullable T> reader;
+    private @Nullable GroupView view;
+    private @Nullable EntryCursor entries;
+    private @Nullable T next;
+
+    /** Entries for which {@code reader} returns null are skipped. */
+    Scan(List<GroupView> views, byte[] from, byte[] until, BiFunction<GroupView, Entry, @Nullable T> reader) {
+        this.views = (Arrays.compareUnsigned(from, until) < 0 ? views : List.<GroupView>of()).iterator();
+        this.from = from;
+        this.until = until;
+        this.reader = reader;
+    }
+
+    @Override
+    public boolean hasNext() {
+        while (next == null) {
+            Entry entry = entries == null ? null : entries.next();
+            if (entry != null) {
+                next = reader.apply(requireNonNull(view), entry);
+            } else if (views.hasNext()) {
+                view = views.next();
+                entries = view.scan(from, until);
+            } else {
+                entries = null;
+                return false;
+            }
+        }
+        return true;
+    }
+
+    @Override
+    public T next() {
+        if (!hasNext()) {
+            throw new NoSuchElementException();
+        }
+        T result = requireNonNull(next);
+        next = null;
+        return result;
+    }
+
+    /** The least key with this time in a table that is ordered by time. */
+    static byte[] startOfTime(int prefix, long time) {
+        ByteWriter key = new ByteWriter(1 + Long.BYTES);
+        key.writeByte(prefix);
+        Layout.writeOrdered(time, key);
+        return key.array();
+    }
+
+    /** The least key after all with this time. */
+    static byte[] endOfTime(int prefix, long time) {
+        return time == Long.MAX_VALUE ? Layout.start(prefix + 1) : startOfTime(prefix, time + 1);
+    }
+
+    /** What follows the table's prefix in an entry: the rest of the key, then the value. */
+    static ByteReader afterPrefix(Entry entry) {
+        return new ByteReader(entry.array(), entry.keyAt() + 1, entry.size() - 1);
+    }
+}

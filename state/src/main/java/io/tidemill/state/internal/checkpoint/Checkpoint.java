@@ -1,0 +1,340 @@
+package io.tidemill.state.internal.checkpoint;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import io.tidemill.rdd.Tidemill;
+import io.tidemill.rdd.internal.memory.ScratchDirectory;
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.state.CheckpointException;
+import io.tidemill.state.StateTypes;
+import io.tidemill.state.internal.attempt.Run;
+import io.tidemill.state.internal.bytes.MalformedException;
+import io.tidemill.state.internal.codec.TypeRegistry;
+import io.tidemill.state.internal.files.CheckpointDirectory;
+import io.tidemill.state.internal.files.FileRef;
+import io.tidemill.state.internal.files.KeyGroups;
+import io.tidemill.state.internal.keyed.StateChanges;
+import io.tidemill.state.internal.keyed.StateHandle;
+import io.tidemill.state.internal.log.BatchPlan;
+import io.tidemill.state.internal.log.Catalog;
+import io.tidemill.state.internal.log.Changes;
+import io.tidemill.state.internal.log.Commit;
+import io.tidemill.state.internal.log.Edit;
+import io.tidemill.state.internal.log.Identity;
+import io.tidemill.state.internal.log.LogWriter;
+import io.tidemill.state.internal.log.Manifest;
+import io.tidemill.state.internal.log.Recovery;
+import io.tidemill.state.internal.log.SnapshotTaken;
+import io.tidemill.state.internal.log.StagedOutput;
+import io.tidemill.state.internal.log.StateSummary;
+import io.tidemill.state.internal.settings.StateSettings;
+import java.io.Closeable;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A checkpoint, opened by its one owner. Confined to one thread at a time, but for {@link #lookup} and {@link #states}.
+ *
+ * <p>Nothing is durable before {@link #logPlan} or {@link #sync}, so a commit can share its sync with the next plan.
+ * After any failure the object refuses to write: what the disk holds is then known only to a new recovery.
+ */
+public final class Checkpoint implements AutoCloseable {
+    /** Start-up reads this much in full. On a cluster there may be far more, which is for the tasks to read. */
+    private static final long VERIFIED_BYTES = 4L << 30;
+
+    private final CheckpointDirectory directory;
+    private final Closeable lock;
+    private final Host host;
+    private final Manifest manifest;
+    private final Run run;
+    private final Versions versions;
+    private final Upkeep upkeep;
+    private final List<FileRef> delivered = new ArrayList<>();
+    private @Nullable LogWriter log;
+    private boolean pruningDue;
+    private boolean usable = true;
+    private boolean closed;
+
+    private interface Write {
+        void to(LogWriter log) throws IOException;
+    }
+
+    private Checkpoint(Host host, CheckpointDirectory directory, Closeable lock, StateTypes types) throws IOException {
+        this.host = host;
+        this.directory = directory;
+        this.lock = lock;
+        KeyGroups wanted = new KeyGroups(host.settings().get(StateSettings.KEY_GROUPS));
+        manifest = Recovery.latest(directory).orElseGet(() -> Manifest.blank(wanted));
+        if (host.settings().isSet(StateSettings.KEY_GROUPS) && !wanted.equals(manifest.keyGroups())) {
+            throw new CheckpointException("Checkpoint " + directory.root() + " has "
+                    + manifest.keyGroups().count() + " key groups, which cannot change. Remove the setting "
+                    + StateSettings.KEY_GROUPS + ", or use a new checkpoint.");
+        }
+        Verifier.verify(directory, manifest, manifest.latestSnapshot(), VERIFIED_BYTES);
+        if (manifest.streamId().isEmpty()) {
+            manifest.restartAs(UUID.randomUUID().toString());
+        }
+        run = new Run(UUID.randomUUID().toString(), manifest.keyGroups(), types, host.settings());
+        versions = new Versions(directory, manifest, run, host.resources());
+        upkeep = new Upkeep(directory, manifest, host);
+        run.on(host.resources()); // Here, the application's class loaders are on the stack.
+    }
+
+    /** Locks and recovers a checkpoint, or prepares a new one. It changes nothing before {@link #claim}. */
+    public static Checkpoint open(Tidemill mill, Location location, StateTypes types) {
+        return open(Host.of(mill), location, types);
+    }
+
+    public static Checkpoint open(Host host, Location location, StateTypes types) {
+        CheckpointDirectory directory = new CheckpointDirectory(location, true);
+        try {
+            Identity.read(directory); // A newer format gets not even a lock file.
+            return open(host, directory, directory.lock(), types);
+        } catch (IOException failure) {
+            throw directory.unreachable(failure);
+        }
+    }
+
+    /** A local checkpoint that is never synced, and is deleted on close. */
+    public static Checkpoint temporary(Tidemill mill, StateTypes types) {
+        Host host = Host.of(mill);
+        try {
+            ScratchDirectory scratch = ScratchDirectory.create(host.settings());
+            Location location = Location.of(scratch.path().resolve("checkpoint"));
+            return open(host, new CheckpointDirectory(location, false), scratch::close, types);
+        } catch (IOException failure) {
+            throw new CheckpointException(
+                    "A stream without a checkpoint needs a temporary one. " + failure.getMessage(), failure);
+        }
+    }
+
+    private static Checkpoint open(Host host, CheckpointDirectory directory, Closeable lock, StateTypes types)
+            throws IOException {
+        try {
+            return new Checkpoint(host, directory, lock, types);
+        } catch (IOException | RuntimeException | Error failure) {
+            try (lock) {
+                throw failure;
+            }
+        }
+    }
+
+    /**
+     * Refuses stored types that today's classes cannot read, and then takes the checkpoint over: an earlier owner can
+     * commit nothing more, and all that was recovered is durable. The first write does this if the caller has not.
+     *
+     * @param dropped the states that the caller is about to drop, whose types no longer matter
+     */
+    public void claim(Collection<String> dropped) {
+        if (log != null) {
+            return;
+        }
+        requireUsable();
+        usable = false;
+        TypeRegistry registry = run.on(host.resources()).registry();
+        for (Catalog.State state : manifest.catalog().states()) {
+            if (!dropped.contains(state.name())) {
+                registry.checkAll(state.name(), state.contents().schemas().values());
+            }
+        }
+        try {
+            log = LogWriter.takeOver(directory, manifest);
+            Identity.ensure(directory, manifest);
+        } catch (IOException failure) {
+            throw directory.unreachable(failure);
+        }
+        usable = true;
+    }
+
+    public void claim() {
+        claim(List.of());
+    }
+
+    public String streamId() {
+        return manifest.streamId();
+    }
+
+    /** The last committed batch, or 0. */
+    public long lastBatch() {
+        return manifest.lastBatch();
+    }
+
+    public long lastTimeMillis() {
+        return manifest.lastTimeMillis();
+    }
+
+    /** The batch that was logged and not committed, which must run next. */
+    public Optional<BatchPlan> pendingPlan() {
+        return manifest.pending();
+    }
+
+    /** By sink, the parts staged for the pending batch. */
+    public Map<String, List<FileRef>> staged() {
+        return manifest.staged();
+    }
+
+    /** A live, read-only view of the progress tables. */
+    public Map<String, Map<String, String>> progress() {
+        return manifest.progress().view();
+    }
+
+    /** The states as of the last sync. For any thread. */
+    public List<StateSummary> states() {
+        return versions.summaries();
+    }
+
+    /** A key's value as of the last synced commit. For any thread; it holds up a batch for no longer than one lookup. */
+    public Optional<Object> lookup(String state, @Nullable Object key) {
+        return versions.lookup(state, key);
+    }
+
+    /** A state as of the last commit. Tasks may use it once the next plan is logged. */
+    public StateHandle handle(String state) {
+        return versions.handle(manifest.catalog().get(state));
+    }
+
+    /** Where the tasks of the pending batch stage their output. */
+    public StagingArea stagingArea() {
+        return new StagingArea(directory, run, manifest.current().number());
+    }
+
+    /** A directory, which may not exist yet, for a source's own log. */
+    public Location privateDirectory(String name) {
+        String readable = name.replaceAll("[^A-Za-z0-9]+", "-");
+        return directory
+                .sources()
+                .resolve(readable.substring(0, Math.min(40, readable.length())) + "-"
+                        + UUID.nameUUIDFromBytes(name.getBytes(UTF_8)));
+    }
+
+    public void edit(Edit edit) {
+        claim(edit.droppedStates());
+        if (!edit.isEmpty()) {
+            write(writer -> writer.append(edit));
+        }
+    }
+
+    /** Logs the next batch, and makes it and all before it durable. */
+    public void logPlan(BatchPlan plan) {
+        write(writer -> {
+            writer.append(plan);
+            sync(writer);
+        });
+    }
+
+    /** Durably fixes what a sink is to receive for the pending batch. */
+    public void stage(String sink, List<FileRef> parts) {
+        write(writer -> {
+            writer.append(new StagedOutput(sink, parts));
+            sync(writer);
+        });
+    }
+
+    /** Commits the pending batch, with the changes of one attempt of each task, by state name. */
+    public void commit(Edit edit, Map<String, List<StateChanges>> attempts) {
+        write(writer -> {
+            List<Changes> changes = new ArrayList<>();
+            attempts.forEach(
+                    (state, ofState) -> versions.accept(manifest.catalog().get(state), ofState, changes));
+            List<FileRef> parts =
+                    manifest.staged().values().stream().flatMap(List::stream).toList();
+            writer.append(new Commit(manifest.lastBatch() + 1, changes, edit));
+            delivered.addAll(parts);
+            if (upkeep.isDue()) {
+                sync(writer);
+                log = writer.roll();
+                upkeep.startSnapshot();
+            }
+            logSnapshot(true);
+        });
+    }
+
+    private void logSnapshot(boolean mayWait) throws IOException {
+        Optional<SnapshotTaken> taken = upkeep.finishedSnapshot(mayWait);
+        if (taken.isPresent()) {
+            requireNonNull(log).append(taken.get());
+            pruningDue = true;
+        }
+    }
+
+    public void sync() {
+        write(this::sync);
+    }
+
+    private void sync(LogWriter writer) throws IOException {
+        writer.sync();
+        versions.publish();
+        for (FileRef part : delivered) {
+            directory.storage().delete(directory.file(part.folder(), part.name()));
+        }
+        delivered.clear();
+        if (pruningDue) {
+            pruningDue = false;
+            upkeep.startPruning();
+        }
+    }
+
+    /** Throws if another stream has taken the checkpoint over. */
+    public void checkOwner() {
+        write(LogWriter::checkOwner);
+    }
+
+    /** Waits for the snapshot or the pruning that is under way, for callers that want a repeatable order of operations. */
+    public void awaitUpkeep() {
+        upkeep.awaitIdle();
+    }
+
+    private void write(Write write) {
+        claim();
+        requireUsable();
+        usable = false;
+        try {
+            write.to(requireNonNull(log));
+        } catch (IOException failure) {
+            throw directory.unreachable(failure);
+        } catch (MalformedException refused) {
+            throw new CheckpointException(
+                    "Checkpoint " + directory.root() + " cannot take a change, because " + refused.fault() + ".");
+        }
+        usable = true;
+    }
+
+    private void requireUsable() {
+        if (!usable || closed) {
+            throw new IllegalStateException(
+                    "Checkpoint " + directory.root() + " is closed, or a write to it failed. Open it again.");
+        }
+    }
+
+    /** Syncs, unless a write has failed, and releases everything. No task may still be running. Safe to repeat. */
+    @Override
+    @SuppressWarnings("try")
+    public void close() {
+        if (closed) {
+            return;
+        }
+        try (Closeable unlock = lock;
+                Closeable closeLog = log;
+                Closeable release = () -> host.release().accept(run.id());
+                Closeable stopUpkeep = upkeep::stop) {
+            versions.close();
+            if (log != null && usable) {
+                sync(log);
+                logSnapshot(false);
+                sync(log);
+                log.syncMarks();
+            }
+        } catch (IOException failure) {
+            throw directory.unreachable(failure);
+        } finally {
+            closed = true;
+        }
+    }
+}

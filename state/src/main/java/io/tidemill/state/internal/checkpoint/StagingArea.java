@@ -1,0 +1,104 @@
+package io.tidemill.state.internal.checkpoint;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tidemill.rdd.internal.plan.WorkerResources;
+import io.tidemill.rdd.internal.serial.Immutable;
+import io.tidemill.state.CheckpointException;
+import io.tidemill.state.internal.attempt.Run;
+import io.tidemill.state.internal.bytes.ByteReader;
+import io.tidemill.state.internal.bytes.Bytes;
+import io.tidemill.state.internal.codec.Decoder;
+import io.tidemill.state.internal.codec.Encoder;
+import io.tidemill.state.internal.codec.Schema;
+import io.tidemill.state.internal.codec.TypeException;
+import io.tidemill.state.internal.codec.TypeRegistry;
+import io.tidemill.state.internal.files.CheckpointDirectory;
+import io.tidemill.state.internal.files.DataFileReader;
+import io.tidemill.state.internal.files.DataFileWriter;
+import io.tidemill.state.internal.files.FileRef;
+import io.tidemill.state.internal.files.Folder;
+import io.tidemill.state.internal.settings.StateSettings;
+import java.io.IOException;
+import java.io.Serializable;
+import java.util.Iterator;
+import java.util.Spliterators.AbstractSpliterator;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import java.util.stream.StreamSupport;
+import org.jspecify.annotations.Nullable;
+
+/** Where tasks leave a batch's output in fixed parts, encoded as state values are, until a sink has taken them. */
+public record StagingArea(CheckpointDirectory directory, Run run, long segment) implements Serializable, Immutable {
+    /** Writes a durable part, which counts once the driver has passed it to {@link Checkpoint#stage}. */
+    public FileRef write(WorkerResources resources, Iterator<?> records) {
+        Encoder encoder =
+                Encoder.forValues(run.on(resources).registry(), run.settings().get(StateSettings.MAX_VALUE_BYTES));
+        try (DataFileWriter out = new DataFileWriter(directory, Folder.STAGED, segment, 0)) {
+            while (records.hasNext()) {
+                encoder.encode(records.next(), out.item());
+            }
+            out.endSection();
+            out.item().writeAll(encoder.schemas().values(), Schema::write);
+            out.endSection();
+            return out.finish();
+        } catch (IOException failure) {
+            throw directory.unreachable(failure);
+        } catch (TypeException unfit) {
+            throw new CheckpointException(
+                    "A sink's output cannot be staged in the checkpoint: " + unfit.getMessage(), unfit.getCause());
+        }
+    }
+
+    /** The records of a part. The caller closes the stream. */
+    public Stream<@Nullable Object> read(WorkerResources resources, FileRef part) {
+        TypeRegistry registry = run.on(resources).registry();
+        try (DataFileReader schemas = new DataFileReader(directory, part)) {
+            schemas.seek(1);
+            new ByteReader(requireNonNull(schemas.nextFrame()))
+                    .readAll(Schema::read)
+                    .forEach(registry::check);
+            return new Records(new DataFileReader(directory, part), Decoder.typed(registry)).stream();
+        } catch (IOException failure) {
+            throw directory.unreachable(failure);
+        }
+    }
+
+    private final class Records extends AbstractSpliterator<@Nullable Object> {
+        private final DataFileReader file;
+        private final Decoder decoder;
+        private ByteReader frame = new ByteReader(Bytes.EMPTY);
+
+        Records(DataFileReader file, Decoder decoder) throws IOException {
+            super(Long.MAX_VALUE, ORDERED);
+            this.file = file;
+            this.decoder = decoder;
+            file.seek(0);
+        }
+
+        Stream<@Nullable Object> stream() {
+            return StreamSupport.stream(this, false).onClose(() -> {
+                try {
+                    file.close();
+                } catch (IOException failure) {
+                    throw directory.unreachable(failure);
+                }
+            });
+        }
+
+        @Override
+        public boolean tryAdvance(Consumer<? super @Nullable Object> action) {
+            try {
+                byte[] next = frame.remaining() > 0 ? null : file.nextFrame();
+                frame = next == null ? frame : new ByteReader(next);
+            } catch (IOException failure) {
+                throw directory.unreachable(failure);
+            }
+            if (frame.remaining() == 0) {
+                return false;
+            }
+            action.accept(decoder.decode(frame));
+            return true;
+        }
+    }
+}

@@ -1,0 +1,190 @@
+package io.tidemill.state.internal.checkpoint;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tidemill.state.CheckpointException;
+import io.tidemill.state.internal.files.CheckpointDirectory;
+import io.tidemill.state.internal.files.FileRef;
+import io.tidemill.state.internal.log.Catalog;
+import io.tidemill.state.internal.log.Manifest;
+import io.tidemill.state.internal.log.Segment;
+import io.tidemill.state.internal.log.Snapshot;
+import io.tidemill.state.internal.log.Snapshot.Layer;
+import io.tidemill.state.internal.log.SnapshotTaken;
+import io.tidemill.state.internal.settings.StateSettings;
+import io.tidemill.state.internal.snapshot.SnapshotTask;
+import io.tidemill.state.internal.snapshot.StateFiles;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps disk use and restart time level: decides when a snapshot is due, and runs it, and then the pruning that it
+ * allows, on a background thread. One job runs at a time. Called by the batch thread alone.
+ */
+final class Upkeep {
+    /** Changes are left in the log until they outweigh what a snapshot would rewrite by this factor. */
+    private static final int LOG_TO_STATE = 4;
+
+    private static final long LEAST_LOG_BYTES = 1 << 20;
+
+    /** Each restart adds a segment, however little it logs. */
+    private static final int MOST_SEGMENTS = 16;
+
+    /** How many snapshots' worth of changes may pile up before commits wait. */
+    private static final int MOST_BACKLOG = 3;
+
+    private final CheckpointDirectory directory;
+    private final Manifest manifest;
+    private final Host host;
+    private final long mostLogBytes;
+    private long dueAtBytes;
+    private @Nullable Thread thread;
+    private @Nullable FutureTask<Snapshot> snapshot;
+
+    Upkeep(CheckpointDirectory directory, Manifest manifest, Host host) {
+        this.directory = directory;
+        this.manifest = manifest;
+        this.host = host;
+        this.mostLogBytes = host.settings().get(StateSettings.SNAPSHOT_BYTES);
+        updateThreshold();
+    }
+
+    private void updateThreshold() {
+        long rewritten =
+                manifest.latestSnapshot().files().mapToLong(FileRef::length).sum()
+                        + manifest.current().length()
+                        - Math.min(
+                                manifest.current().length(), manifest.current().weight());
+        dueAtBytes = Math.min(mostLogBytes, Math.max(LEAST_LOG_BYTES, LOG_TO_STATE * rewritten));
+    }
+
+    /** Whether a snapshot should start now, after a commit. */
+    boolean isDue() {
+        return snapshot == null
+                && (isOverdue() || ((thread == null || !thread.isAlive()) && logExceeds(dueAtBytes, MOST_SEGMENTS)));
+    }
+
+    private boolean isOverdue() {
+        return logExceeds(Math.min(Long.MAX_VALUE / MOST_BACKLOG, mostLogBytes) * MOST_BACKLOG, 2 * MOST_SEGMENTS);
+    }
+
+    private boolean logExceeds(long bytes, int segments) {
+        List<Segment> log = manifest.segmentsAfter(manifest.latestSnapshot().batch());
+        long weight = 0;
+        for (Segment segment : log) {
+            weight += segment.weight();
+        }
+        return weight >= bytes || log.size() >= segments;
+    }
+
+    /** Starts a snapshot of the last batch, which must be durable. */
+    void startSnapshot() {
+        long batch = manifest.lastBatch();
+        Map<Integer, List<Layer>> layers = new HashMap<>();
+        Map<Integer, List<SnapshotTask>> tasks = new TreeMap<>();
+        for (Catalog.State state : manifest.catalog().states()) {
+            StateFiles files = StateFiles.of(directory, manifest, state);
+            layers.put(state.id(), files.layers());
+            if (!files.segments().isEmpty()) {
+                tasks.put(
+                        state.id(),
+                        SnapshotTask.plan(
+                                files,
+                                state.contents().bytes(),
+                                manifest.keyGroups(),
+                                manifest.current().number()));
+            }
+        }
+        snapshot = new FutureTask<>(() -> {
+            tasks.forEach((id, ofState) -> {
+                Stream<Layer> older = requireNonNull(layers.get(id)).stream()
+                        .skip(ofState.get(0).input().layers().size());
+                layers.put(
+                        id,
+                        Stream.concat(
+                                        Stream.of(new Layer(List.copyOf(
+                                                host.snapshotRunner().apply(ofState)))),
+                                        older)
+                                .toList());
+            });
+            return new Snapshot(batch, layers);
+        });
+        start(snapshot);
+    }
+
+    /** The record of a snapshot that has finished, if one has. Waits for one that has fallen too far behind. */
+    Optional<SnapshotTaken> finishedSnapshot(boolean mayWait) throws IOException {
+        FutureTask<Snapshot> running = snapshot;
+        if (running == null || (!running.isDone() && !(mayWait && isOverdue()))) {
+            return Optional.empty();
+        }
+        awaitIdle();
+        snapshot = null;
+        try {
+            return Optional.of(new SnapshotTaken(running.get(), retainFrom()));
+        } catch (ExecutionException failure) {
+            throw new CheckpointException("A snapshot of the state failed. " + failure.getCause(), failure.getCause());
+        } catch (InterruptedException impossible) {
+            throw new IllegalStateException("A finished task cannot block.", impossible);
+        }
+    }
+
+    /** The snapshot before the new one always stays, so that damage to the new one loses nothing. */
+    private long retainFrom() throws IOException {
+        long wanted = Math.min(
+                ReaderPin.oldest(directory),
+                manifest.lastBatch() - host.settings().get(StateSettings.RETAINED_BATCHES));
+        return manifest.snapshots().stream()
+                .mapToLong(Snapshot::batch)
+                .filter(batch -> batch <= wanted)
+                .max()
+                .orElse(0);
+    }
+
+    /** Call it once a new snapshot's record is durable, and before the next snapshot starts. */
+    void startPruning() {
+        updateThreshold();
+        start(Pruning.of(directory, manifest));
+    }
+
+    private void start(Runnable job) {
+        awaitIdle();
+        thread = new Thread(job, "tidemill-checkpoint-upkeep");
+        thread.setDaemon(true);
+        thread.start();
+    }
+
+    /** Waits for the running job. An interrupt abandons a snapshot, and is kept for the caller to see. */
+    void awaitIdle() {
+        boolean interrupted = false;
+        while (thread != null) {
+            try {
+                thread.join();
+                thread = null;
+            } catch (InterruptedException stop) {
+                interrupted = true;
+                requireNonNull(thread).interrupt();
+            }
+        }
+        if (interrupted) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    /** Abandons an unfinished snapshot, whose files a later pruning deletes. */
+    void stop() {
+        if (snapshot != null) {
+            snapshot.cancel(true);
+            snapshot = null;
+        }
+        awaitIdle();
+    }
+}

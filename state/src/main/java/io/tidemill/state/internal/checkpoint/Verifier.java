@@ -1,0 +1,39 @@
+package io.tidemill.state.internal.checkpoint;
+
+import io.tidemill.state.internal.files.CheckpointDirectory;
+import io.tidemill.state.internal.files.DataFileReader;
+import io.tidemill.state.internal.files.FileRef;
+import io.tidemill.state.internal.log.Commit;
+import io.tidemill.state.internal.log.Manifest;
+import io.tidemill.state.internal.log.Segment;
+import io.tidemill.state.internal.log.Snapshot;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Checks the files from which a manifest's states would be rebuilt. */
+public final class Verifier {
+    private Verifier() {}
+
+    /**
+     * Throws for the first damaged file among a snapshot and the commits after it. Data files beyond {@code budget}
+     * bytes are checked only for being there and whole; their checksums are met when tasks read them.
+     */
+    public static void verify(CheckpointDirectory directory, Manifest manifest, Snapshot snapshot, long budget)
+            throws IOException {
+        List<FileRef> files = new ArrayList<>(snapshot.files().toList());
+        manifest.staged().values().forEach(files::addAll);
+        for (Segment segment : manifest.segmentsAfter(snapshot.batch())) {
+            segment.read(directory, record -> {
+                if (record instanceof Commit commit && commit.batch() > snapshot.batch()) {
+                    commit.files().forEach(files::add);
+                }
+            });
+        }
+        long left = budget;
+        for (FileRef file : files) {
+            left -= file.length();
+            DataFileReader.verify(directory, file, left >= 0);
+        }
+    }
+}

@@ -1,0 +1,143 @@
+package io.tidemill.state.internal.checkpoint;
+
+import io.tidemill.rdd.internal.plan.WorkerResources;
+import io.tidemill.state.CheckpointException;
+import io.tidemill.state.internal.attempt.AttemptResult;
+import io.tidemill.state.internal.attempt.Handle;
+import io.tidemill.state.internal.attempt.Run;
+import io.tidemill.state.internal.files.CheckpointDirectory;
+import io.tidemill.state.internal.keyed.StateChanges;
+import io.tidemill.state.internal.log.Catalog;
+import io.tidemill.state.internal.log.Changes;
+import io.tidemill.state.internal.log.Manifest;
+import io.tidemill.state.internal.log.StateSummary;
+import io.tidemill.state.internal.snapshot.StateFiles;
+import io.tidemill.state.internal.store.Group;
+import io.tidemill.state.internal.store.StateVersion;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
+import org.jspecify.annotations.Nullable;
+
+/** Which version of each state is current, and which is durable. Changed by the batch thread alone. */
+final class Versions {
+    private final CheckpointDirectory directory;
+    private final Manifest manifest;
+    private final Run run;
+    private final WorkerResources resources;
+    private final Map<Integer, long[]> tags = new HashMap<>();
+    private final Map<Integer, Long> earlierKeyTags = new HashMap<>();
+    private final ReadWriteLock lookups = new ReentrantReadWriteLock();
+    private volatile Map<String, Handle> durable = Map.of();
+    private boolean closed;
+
+    Versions(CheckpointDirectory directory, Manifest manifest, Run run, WorkerResources resources) {
+        this.directory = directory;
+        this.manifest = manifest;
+        this.run = run;
+        this.resources = resources;
+        for (Catalog.State state : manifest.catalog().states()) {
+            Arrays.fill(tagsOf(state), state.lastChanged() == 0 ? Group.EMPTY : StateVersion.RECOVERED);
+            earlierKeyTags.put(
+                    state.id(),
+                    state.contents().entries() == 0 ? 0 : state.contents().keyTags());
+        }
+        publish();
+    }
+
+    private long[] tagsOf(Catalog.State state) {
+        return tags.computeIfAbsent(
+                state.id(), absent -> new long[run.keyGroups().count()]);
+    }
+
+    Handle handle(Catalog.State state) {
+        StateVersion version =
+                new StateVersion(manifest.lastBatch(), tagsOf(state), StateFiles.of(directory, manifest, state));
+        long keyTags = run.types().statesWithMixedKeys().contains(state.name())
+                ? 0
+                : earlierKeyTags.getOrDefault(state.id(), 0L);
+        return new Handle(run, state, version, manifest.current().number(), keyTags, List.of());
+    }
+
+    /** Makes the attempts' versions current, and adds what they changed to {@code all}. */
+    void accept(Catalog.State state, List<StateChanges> attempts, List<Changes> all) {
+        long[] before = tagsOf(state);
+        long[] after = null;
+        for (StateChanges attempt : attempts) {
+            AttemptResult result = (AttemptResult) attempt;
+            if (result.baseBatch() != manifest.lastBatch() || result.changes().stateId() != state.id()) {
+                throw new IllegalArgumentException(
+                        "State '" + state.name() + "' was given the changes of another batch or state.");
+            }
+            for (int group : result.groups()) {
+                after = after == null ? before.clone() : after;
+                if (after[group] != before[group]) {
+                    throw new IllegalArgumentException(
+                            "Two attempts changed key group " + group + " of state '" + state.name() + "'.");
+                }
+                after[group] = result.tag();
+            }
+            if (!result.isEmpty()) {
+                all.add(result.changes());
+            }
+        }
+        if (after != null) {
+            tags.put(state.id(), after);
+        }
+    }
+
+    /** Shows the current versions to other threads. Call it when they are durable. */
+    void publish() {
+        Map<String, Handle> handles = new LinkedHashMap<>();
+        for (Catalog.State state : manifest.catalog().states()) {
+            handles.put(state.name(), handle(state));
+        }
+        durable = handles;
+    }
+
+    List<StateSummary> summaries() {
+        return durable.values().stream().map(handle -> handle.state().summary()).toList();
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    Optional<Object> lookup(String name, @Nullable Object key) {
+        lookups.readLock().lock();
+        try {
+            if (closed) {
+                throw new IllegalStateException("The stream has stopped, so state '" + name
+                        + "' cannot be looked up. Read its checkpoint with SavedCheckpoint.");
+            }
+            while (true) {
+                Map<String, Handle> handles = durable;
+                Handle handle = handles.get(name);
+                if (handle == null) {
+                    throw Catalog.noSuchState(name, handles.keySet());
+                }
+                try {
+                    return handle.lookup(resources, key);
+                } catch (CheckpointException failure) {
+                    if (handles == durable) { // Otherwise a later batch overtook the lookup, which starts again.
+                        throw failure;
+                    }
+                }
+            }
+        } finally {
+            lookups.readLock().unlock();
+        }
+    }
+
+    /** Waits for lookups under way, and refuses later ones. */
+    void close() {
+        lookups.writeLock().lock();
+        try {
+            closed = true;
+        } finally {
+            lookups.writeLock().unlock();
+        }
+    }
+}

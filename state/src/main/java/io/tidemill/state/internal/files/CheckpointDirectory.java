@@ -1,0 +1,120 @@
+package io.tidemill.state.internal.files;
+
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.rdd.internal.storage.Storage;
+import io.tidemill.rdd.internal.storage.SyncedOutput;
+import io.tidemill.state.CheckpointException;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.Serializable;
+import java.nio.file.NoSuchFileException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A checkpoint's location and layout. Files refer to each other by name alone, so the directory can be moved. */
+public final class CheckpointDirectory implements Serializable {
+    private static final long serialVersionUID = 1;
+
+    private final Location root;
+    private final boolean durable;
+    private transient volatile @Nullable Storage storage;
+
+    /** A directory that is not {@code durable} is never synced. */
+    public CheckpointDirectory(Location root, boolean durable) {
+        this.root = root;
+        this.durable = durable;
+    }
+
+    public Location root() {
+        return root;
+    }
+
+    public Storage storage() throws IOException {
+        Storage known = storage;
+        if (known == null) {
+            known = Storage.of(root);
+            storage = known;
+        }
+        return known;
+    }
+
+    public Location folder(Folder folder) {
+        return root.resolve(folder.directory);
+    }
+
+    public Location file(Folder folder, String name) {
+        return folder(folder).resolve(name);
+    }
+
+    public Location file(Folder folder, long segment) {
+        return file(folder, Folder.nameOf(segment));
+    }
+
+    /** Where sources keep logs of their own. */
+    public Location sources() {
+        return root.resolve("sources");
+    }
+
+    /** The names in a folder, ascending. Files that others have left there are not ours to read or delete. */
+    public List<String> list(Folder folder) throws IOException {
+        return namesIn(folder(folder)).stream().filter(Folder::isOurs).toList();
+    }
+
+    /** The names in a directory, which need not exist. */
+    public List<String> namesIn(Location directory) throws IOException {
+        try {
+            return storage().list(directory).stream()
+                    .map(entry -> entry.location().name())
+                    .sorted()
+                    .toList();
+        } catch (NoSuchFileException absent) {
+            return List.of();
+        }
+    }
+
+    /** Creates a file, and its directory if need be: archives and version control drop empty ones. */
+    public SyncedOutput create(Location file) throws IOException {
+        try {
+            return storage().create(file);
+        } catch (NoSuchFileException noDirectory) {
+            storage().createDirectories(file.parent());
+            return storage().create(file);
+        }
+    }
+
+    public void sync(SyncedOutput out) throws IOException {
+        if (durable) {
+            out.sync();
+        }
+    }
+
+    public void syncDirectory(Location directory) throws IOException {
+        if (durable) {
+            storage().syncDirectory(directory);
+        }
+    }
+
+    /** Takes the owner's lock, where the storage has locks. */
+    public Closeable lock() throws IOException {
+        storage().createDirectories(root);
+        return storage().tryLock(root.resolve("lock")).orElseThrow(this::inUse);
+    }
+
+    public CheckpointException inUse() {
+        return new CheckpointException(
+                "Checkpoint " + root + " is in use by another stream. Stop that one first, or use another directory.");
+    }
+
+    public CheckpointException damaged(Location file, String fault) {
+        return new CheckpointException("Checkpoint file " + file + " is damaged: " + fault
+                + ". Restore the checkpoint from a backup, or run " + "'tidemill checkpoint verify' on " + root
+                + " to learn which batch 'tidemill checkpoint rewind' can return to.");
+    }
+
+    public CheckpointException unreachable(IOException cause) {
+        return new CheckpointException(
+                "Checkpoint " + root + " cannot be read or written: " + cause
+                        + ". Check its path, permissions and free space, and start again; what was committed is intact.",
+                cause);
+    }
+}

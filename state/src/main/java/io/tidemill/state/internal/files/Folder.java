@@ -1,0 +1,42 @@
+package io.tidemill.state.internal.files;
+
+import java.util.HexFormat;
+import java.util.UUID;
+import java.util.regex.Pattern;
+
+/** A kind of checkpoint file. Each file's name starts with the number of the log segment that was open when it was made. */
+public enum Folder {
+    LOG("log"),
+    MARKS("marks"),
+    CHANGES("changes"),
+    SNAPSHOTS("snapshots"),
+    STAGED("staged");
+
+    private static final int DIGITS = 12;
+    private static final Pattern NAME = Pattern.compile("\\d{12}(-[0-9a-f]{16})?");
+
+    final String directory;
+
+    Folder(String directory) {
+        this.directory = directory;
+    }
+
+    public static String nameOf(long segment) {
+        String digits = Long.toString(segment);
+        return "0".repeat(DIGITS - digits.length()).concat(digits);
+    }
+
+    /** A name that no other attempt takes, so that a file is never written twice. */
+    static String uniqueName(long segment) {
+        return nameOf(segment) + "-"
+                + HexFormat.of().toHexDigits(UUID.randomUUID().getLeastSignificantBits());
+    }
+
+    static boolean isOurs(String name) {
+        return NAME.matcher(name).matches();
+    }
+
+    public static long segmentOf(String name) {
+        return Long.parseLong(name, 0, DIGITS, 10);
+    }
+}

@@ -1,0 +1,55 @@
+package io.tidemill.state.internal.log;
+
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.rdd.internal.storage.Storage;
+import io.tidemill.rdd.internal.storage.SyncedOutput;
+import io.tidemill.state.internal.bytes.ByteReader;
+import io.tidemill.state.internal.bytes.ByteWriter;
+import io.tidemill.state.internal.files.CheckpointDirectory;
+import io.tidemill.state.internal.files.FrameReader;
+import io.tidemill.state.internal.files.Frames;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.Optional;
+
+/** The file that says a directory holds a checkpoint, so that losing the log is never taken for a first start. */
+public final class Identity {
+    private static final String NAME = "tidemill-checkpoint";
+
+    private Identity() {}
+
+    static Location file(CheckpointDirectory directory) {
+        return directory.root().resolve(NAME);
+    }
+
+    /** The checkpoint's id, or empty if the file is missing. Refuses a damaged file and a newer format. */
+    public static Optional<String> read(CheckpointDirectory directory) throws IOException {
+        if (directory.storage().status(file(directory)).isEmpty()) {
+            return Optional.empty();
+        }
+        try (FrameReader frames = new FrameReader(directory, file(directory), 0)) {
+            return Optional.of(frames.parse(frames.require(), ByteReader::readString));
+        }
+    }
+
+    /** Writes the file unless it is sound already. Call it once the manifest is durable. */
+    public static void ensure(CheckpointDirectory directory, Manifest manifest) throws IOException {
+        ByteWriter content = new ByteWriter(128);
+        Frames.writeHeader(content);
+        int frame = Frames.begin(content);
+        content.writeString(manifest.checkpointId());
+        Frames.end(content, frame, NAME, 0);
+        Storage storage = directory.storage();
+        if (storage.status(file(directory)).isEmpty()
+                || !Arrays.equals(storage.readAll(file(directory)), content.toArray())) {
+            Location draft = directory.root().resolve(NAME + ".tmp");
+            storage.delete(draft);
+            try (SyncedOutput out = storage.create(draft)) {
+                out.write(content.array(), 0, content.size());
+                directory.sync(out);
+            }
+            storage.replace(draft, file(directory));
+        }
+        directory.syncDirectory(directory.root()); // An owner killed just before this line left the name unsynced.
+    }
+}

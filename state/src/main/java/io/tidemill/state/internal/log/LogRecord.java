@@ -1,0 +1,25 @@
+package io.tidemill.state.internal.log;
+
+import io.tidemill.state.internal.bytes.ByteReader;
+import io.tidemill.state.internal.bytes.ByteWriter;
+import io.tidemill.state.internal.bytes.MalformedException;
+
+/** One frame of a log segment, after the {@link Manifest} with which each begins. Its first byte is its type. */
+public sealed interface LogRecord permits BatchPlan, Commit, Edit, StagedOutput, SnapshotTaken {
+    void write(ByteWriter out);
+
+    /** Throws a {@link MalformedException} if the record cannot come next. */
+    void applyTo(Manifest manifest);
+
+    static LogRecord read(ByteReader in) {
+        int type = in.readByte();
+        return switch (type) {
+            case BatchPlan.TYPE -> BatchPlan.read(in);
+            case Commit.TYPE -> Commit.read(in);
+            case Edit.TYPE -> Edit.read(in);
+            case StagedOutput.TYPE -> StagedOutput.read(in);
+            case SnapshotTaken.TYPE -> SnapshotTaken.read(in);
+            default -> throw new MalformedException("it has the unknown type " + type);
+        };
+    }
+}

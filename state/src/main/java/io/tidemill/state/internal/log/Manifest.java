@@ -1,0 +1,228 @@
+package io.tidemill.state.internal.log;
+
+import io.tidemill.state.internal.bytes.ByteReader;
+import io.tidemill.state.internal.bytes.ByteWriter;
+import io.tidemill.state.internal.bytes.MalformedException;
+import io.tidemill.state.internal.files.FileRef;
+import io.tidemill.state.internal.files.KeyGroups;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the log adds up to at some record: everything in a checkpoint but the entries of its states. Each segment begins
+ * with one, so recovery reads only the newest. For one thread.
+ */
+public final class Manifest {
+    private static final int TYPE = 1;
+
+    private final String checkpointId;
+    private final KeyGroups keyGroups;
+    private final Catalog catalog = new Catalog();
+    private final ProgressTables progress = new ProgressTables();
+    private final Map<String, List<FileRef>> staged = new LinkedHashMap<>();
+    private String streamId;
+    private long lastBatch;
+    private long lastTimeMillis;
+    private @Nullable BatchPlan pending;
+
+    /** Oldest first, and never empty. */
+    private List<Snapshot> snapshots = List.of(Snapshot.EMPTY);
+
+    /** The earlier segments that hold the commits since the oldest snapshot. */
+    private List<Segment> earlier = List.of();
+
+    private Segment current = new Segment(0, 0, 0, 0, 0);
+    private long unweighedFileBytes;
+
+    private Manifest(String checkpointId, KeyGroups keyGroups, String streamId) {
+        this.checkpointId = checkpointId;
+        this.keyGroups = keyGroups;
+        this.streamId = streamId;
+    }
+
+    /** The manifest of a checkpoint that does not exist yet. */
+    public static Manifest blank(KeyGroups keyGroups) {
+        return new Manifest(UUID.randomUUID().toString(), keyGroups, "");
+    }
+
+    String checkpointId() {
+        return checkpointId;
+    }
+
+    /** Empty in a backup, which takes a new one each time it is restored. */
+    public String streamId() {
+        return streamId;
+    }
+
+    /** Makes what follows another stream in the eyes of the sinks, which have seen nothing of its next batch. */
+    public void restartAs(String newStreamId) {
+        streamId = newStreamId;
+        pending = null;
+        staged.clear();
+    }
+
+    public KeyGroups keyGroups() {
+        return keyGroups;
+    }
+
+    public Catalog catalog() {
+        return catalog;
+    }
+
+    public ProgressTables progress() {
+        return progress;
+    }
+
+    public long lastBatch() {
+        return lastBatch;
+    }
+
+    public long lastTimeMillis() {
+        return lastTimeMillis;
+    }
+
+    public Optional<BatchPlan> pending() {
+        return Optional.ofNullable(pending);
+    }
+
+    public Map<String, List<FileRef>> staged() {
+        return Collections.unmodifiableMap(staged);
+    }
+
+    public List<Snapshot> snapshots() {
+        return snapshots;
+    }
+
+    public Snapshot latestSnapshot() {
+        return snapshots.get(snapshots.size() - 1);
+    }
+
+    /** The segment of the last record, as far as that record. Its number is 0 in a blank manifest. */
+    public Segment current() {
+        return current;
+    }
+
+    /** The segments that hold the commits after a retained batch, oldest first. */
+    public List<Segment> segmentsAfter(long batch) {
+        List<Segment> found = new ArrayList<>();
+        for (Segment segment : earlier) {
+            if (segment.lastBatch() > batch) {
+                found.add(segment);
+            }
+        }
+        if (current.lastBatch() > Math.max(batch, current.baseBatch())) {
+            found.add(current);
+        }
+        return found;
+    }
+
+    boolean isUnused() {
+        return lastBatch == 0
+                && pending == null
+                && catalog.states().isEmpty()
+                && progress.view().isEmpty();
+    }
+
+    /** Replaces the snapshots, and forgets the segments that they no longer need. */
+    public void retain(List<Snapshot> retained) {
+        snapshots = List.copyOf(retained);
+        earlier = earlier.stream()
+                .filter(segment -> segment.lastBatch() > retained.get(0).batch())
+                .toList();
+    }
+
+    void plan(BatchPlan plan) {
+        if (pending != null || plan.id() != lastBatch + 1) {
+            throw new MalformedException("batch " + plan.id() + " cannot be planned after batch "
+                    + (pending == null ? lastBatch : pending.id()));
+        }
+        pending = plan;
+    }
+
+    void stage(StagedOutput output) {
+        if (pending == null) {
+            throw new MalformedException("output is staged outside a batch");
+        }
+        staged.put(output.sink(), output.parts());
+    }
+
+    void commit(Commit commit) {
+        if (pending == null || pending.id() != commit.batch()) {
+            throw new MalformedException("batch " + commit.batch() + " is committed without a plan");
+        }
+        lastBatch = pending.id();
+        lastTimeMillis = pending.timeMillis();
+        pending = null;
+        staged.clear();
+        for (Changes changes : commit.changes()) {
+            catalog.change(lastBatch, changes);
+            unweighedFileBytes += changes.file() == null ? 0 : changes.file().length();
+        }
+        commit.edit().applyTo(this);
+    }
+
+    void addSnapshot(Snapshot snapshot, long retainFrom) {
+        if (snapshot.batch() <= latestSnapshot().batch()
+                || snapshot.batch() > lastBatch
+                || retainFrom > snapshot.batch()) {
+            throw new MalformedException("a snapshot is out of order");
+        }
+        retain(Stream.concat(snapshots.stream(), Stream.of(snapshot))
+                .filter(kept -> kept.batch() >= retainFrom)
+                .toList());
+    }
+
+    /** Applies the record that ends at {@code end} in the current segment. */
+    void apply(LogRecord record, long end) {
+        record.applyTo(this);
+        long weight = current.weight() + end - current.length() + unweighedFileBytes;
+        current = new Segment(current.number(), end, current.baseBatch(), lastBatch, weight);
+        unweighedFileBytes = 0;
+    }
+
+    /** Moves on to a segment whose first frame, this manifest, ends at {@code end}. */
+    void enter(long number, long end) {
+        earlier = List.copyOf(segmentsAfter(snapshots.get(0).batch()));
+        current = new Segment(number, end, lastBatch, lastBatch, 0);
+    }
+
+    void write(ByteWriter out) {
+        out.writeByte(TYPE);
+        out.writeString(checkpointId);
+        out.writeVarint(keyGroups.count());
+        out.writeString(streamId);
+        out.writeVarint(lastBatch);
+        out.writeSigned(lastTimeMillis);
+        out.writeAll(snapshots, Snapshot::write);
+        out.writeAll(segmentsAfter(snapshots.get(0).batch()), Segment::write);
+        catalog.write(out);
+        List<LogRecord> rest = new ArrayList<>(List.of(progress.asEdit()));
+        pending().ifPresent(rest::add);
+        staged.forEach((sink, parts) -> rest.add(new StagedOutput(sink, parts)));
+        out.writeAll(rest, LogRecord::write);
+    }
+
+    static Manifest read(ByteReader in) {
+        if (in.readByte() != TYPE) {
+            throw new MalformedException("it is no manifest");
+        }
+        Manifest manifest = new Manifest(in.readString(), new KeyGroups(in.readUpTo(KeyGroups.MAX)), in.readString());
+        manifest.lastBatch = in.readVarint();
+        manifest.lastTimeMillis = in.readSigned();
+        manifest.snapshots = in.readAll(Snapshot::read);
+        manifest.earlier = in.readAll(Segment::parse);
+        if (manifest.keyGroups.count() == 0 || manifest.snapshots.isEmpty()) {
+            throw new MalformedException("it has no key groups or no snapshot");
+        }
+        manifest.catalog.read(in);
+        in.readAll(LogRecord::read).forEach(record -> record.applyTo(manifest));
+        return manifest;
+    }
+}

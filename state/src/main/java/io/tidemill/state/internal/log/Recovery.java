@@ -1,0 +1,112 @@
+package io.tidemill.state.internal.log;
+
+import io.tidemill.state.internal.files.CheckpointDirectory;
+import io.tidemill.state.internal.files.Folder;
+import io.tidemill.state.internal.files.FrameReader;
+import java.io.IOException;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Reads what a checkpoint's log adds up to. It writes nothing, and may run beside the owner. */
+public final class Recovery {
+    private Recovery() {}
+
+    /**
+     * The manifest as of the last sound record, or empty if the directory has never been used. Anything that was synced
+     * and is no longer there is an error that names the file.
+     */
+    public static Optional<Manifest> latest(CheckpointDirectory directory) throws IOException {
+        Optional<String> identity = Identity.read(directory);
+        for (long number : segmentsNewestFirst(directory)) {
+            // The mark is read first: beside a running owner, the log can only have grown since.
+            long synced = Marks.syncedLength(directory, number);
+            try (FrameReader frames = new FrameReader(directory, directory.file(Folder.LOG, number), 0)) {
+                Manifest manifest = replay(frames, number, record -> true);
+                if (frames.position() < synced) {
+                    throw frames.damage();
+                }
+                if (manifest != null) {
+                    requireIdentity(directory, identity.isPresent() ? identity : Identity.read(directory), manifest);
+                    return Optional.of(manifest);
+                }
+            }
+        }
+        if (identity.isPresent()
+                || !directory.list(Folder.SNAPSHOTS).isEmpty()
+                || !directory.list(Folder.CHANGES).isEmpty()) {
+            throw directory.damaged(directory.folder(Folder.LOG), "it holds no readable segment");
+        }
+        return Optional.empty();
+    }
+
+    private static void requireIdentity(CheckpointDirectory directory, Optional<String> identity, Manifest manifest) {
+        if (identity.isEmpty() ? !manifest.isUnused() : !identity.get().equals(manifest.checkpointId())) {
+            throw directory.damaged(
+                    Identity.file(directory),
+                    identity.isEmpty() ? "it is missing" : "it belongs to another checkpoint than the log does");
+        }
+    }
+
+    /** The manifest in one segment, just before the first record that is unwanted or unsound. */
+    public static Optional<Manifest> within(CheckpointDirectory directory, long number, Predicate<LogRecord> wanted)
+            throws IOException {
+        try (FrameReader frames = new FrameReader(directory, directory.file(Folder.LOG, number), 0)) {
+            return Optional.ofNullable(replay(frames, number, wanted));
+        }
+    }
+
+    /** Null if the segment has no manifest, as when its owner died while creating it. */
+    private static @Nullable Manifest replay(FrameReader frames, long number, Predicate<LogRecord> wanted)
+            throws IOException {
+        byte[] first = frames.next();
+        if (first == null) {
+            return null;
+        }
+        Manifest manifest = frames.parse(first, Manifest::read);
+        manifest.enter(number, frames.position());
+        for (byte[] payload = frames.next(); payload != null; payload = frames.next()) {
+            boolean applied = frames.parse(payload, in -> {
+                LogRecord record = LogRecord.read(in);
+                if (!wanted.test(record)) {
+                    return false;
+                }
+                manifest.apply(record, frames.position());
+                return true;
+            });
+            if (!applied) {
+                break;
+            }
+        }
+        return manifest;
+    }
+
+    /** The number of every segment of which there is a trace. */
+    public static List<Long> segmentsNewestFirst(CheckpointDirectory directory) throws IOException {
+        return Stream.concat(directory.list(Folder.MARKS).stream(), directory.list(Folder.LOG).stream())
+                .map(Folder::segmentOf)
+                .distinct()
+                .sorted(Comparator.reverseOrder())
+                .toList();
+    }
+
+    /** Whether anyone has logged anything since {@code manifest} was recovered. */
+    static boolean hasMovedOn(CheckpointDirectory directory, Manifest manifest) throws IOException {
+        Segment seen = manifest.current();
+        for (long number : segmentsNewestFirst(directory)) {
+            if (number < seen.number()) {
+                break;
+            }
+            try (FrameReader frames = new FrameReader(
+                    directory, directory.file(Folder.LOG, number), number == seen.number() ? seen.length() : 0)) {
+                if (frames.next() != null) {
+                    return true;
+                }
+            }
+        }
+        return false;
+    }
+}

@@ -1,0 +1,48 @@
+package io.tidemill.state.internal.log;
+
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.state.internal.bytes.ByteReader;
+import io.tidemill.state.internal.bytes.ByteWriter;
+import io.tidemill.state.internal.bytes.MalformedException;
+import io.tidemill.state.internal.files.CheckpointDirectory;
+import io.tidemill.state.internal.files.Folder;
+import io.tidemill.state.internal.files.FrameReader;
+import java.io.IOException;
+import java.io.Serializable;
+
+/**
+ * The part of a log file that counts. What lies beyond {@code length} was torn, fenced off or rewound.
+ *
+ * @param baseBatch the last batch committed before it; it holds the commits after that, up to {@code lastBatch}
+ * @param weight the bytes of its records and of the files that they name
+ */
+public record Segment(long number, long length, long baseBatch, long lastBatch, long weight) implements Serializable {
+    /** Receives the records of a segment. */
+    public interface Visitor {
+        void visit(LogRecord record) throws IOException;
+    }
+
+    /** Reads the records, all of which are known to have been synced. */
+    public void read(CheckpointDirectory directory, Visitor visitor) throws IOException {
+        Location file = directory.file(Folder.LOG, number);
+        try (FrameReader frames = new FrameReader(directory, file, 0)) {
+            frames.require();
+            while (frames.position() < length) {
+                visitor.visit(frames.parse(frames.require(), LogRecord::read));
+            }
+        } catch (MalformedException malformed) {
+            throw directory.damaged(file, malformed.fault());
+        }
+    }
+
+    void write(ByteWriter out) {
+        for (long field : new long[] {number, length, baseBatch, lastBatch, weight}) {
+            out.writeVarint(field);
+        }
+    }
+
+    static Segment parse(ByteReader in) {
+        return new Segment(
+                in.readUpTo(Integer.MAX_VALUE), in.readVarint(), in.readVarint(), in.readVarint(), in.readVarint());
+    }
+}

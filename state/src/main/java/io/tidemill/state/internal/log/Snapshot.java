@@ -1,0 +1,57 @@
+package io.tidemill.state.internal.log;
+
+import io.tidemill.state.internal.bytes.ByteReader;
+import io.tidemill.state.internal.bytes.ByteWriter;
+import io.tidemill.state.internal.files.FileRef;
+import io.tidemill.state.internal.files.Folder;
+import java.io.Serializable;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/**
+ * Every state as of one batch: by state id, its layers from newest to oldest. Successive snapshots share their older
+ * layers, so a snapshot costs about what changed.
+ */
+public record Snapshot(long batch, Map<Integer, List<Layer>> layers) {
+    static final Snapshot EMPTY = new Snapshot(0, Map.of());
+
+    /** Files that cover all key groups between them, each section in key order. Its entries hide those of older layers. */
+    public record Layer(List<FileRef> files) implements Serializable {
+        public long bytes() {
+            return files.stream().mapToLong(FileRef::length).sum();
+        }
+    }
+
+    public List<Layer> layersOf(int stateId) {
+        return layers.getOrDefault(stateId, List.of());
+    }
+
+    public Stream<FileRef> files() {
+        return layers.values().stream().flatMap(List::stream).flatMap(layer -> layer.files().stream());
+    }
+
+    void write(ByteWriter out) {
+        out.writeVarint(batch);
+        out.writeVarint(layers.size());
+        new TreeMap<>(layers).forEach((stateId, stack) -> {
+            out.writeVarint(stateId);
+            out.writeAll(stack, (layer, to) -> to.writeAll(layer.files(), FileRef::write));
+        });
+    }
+
+    static Snapshot read(ByteReader in) {
+        long batch = in.readVarint();
+        Map<Integer, List<Layer>> layers = new HashMap<>();
+        for (int left = in.readCount(); left > 0; left--) {
+            layers.put(in.readUpTo(Integer.MAX_VALUE), in.readAll(Snapshot::readLayer));
+        }
+        return new Snapshot(batch, layers);
+    }
+
+    private static Layer readLayer(ByteReader in) {
+        return new Layer(in.readAll(from -> FileRef.read(Folder.SNAPSHOTS, from)));
+    }
+}

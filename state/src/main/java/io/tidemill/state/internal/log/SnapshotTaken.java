@@ -1,0 +1,25 @@
+package io.tidemill.state.internal.log;
+
+import io.tidemill.state.internal.bytes.ByteReader;
+import io.tidemill.state.internal.bytes.ByteWriter;
+
+/** A new snapshot, which also ends the retention of all that came before the snapshot of batch {@code retainFrom}. */
+public record SnapshotTaken(Snapshot snapshot, long retainFrom) implements LogRecord {
+    static final int TYPE = 6;
+
+    @Override
+    public void write(ByteWriter out) {
+        out.writeByte(TYPE);
+        snapshot.write(out);
+        out.writeVarint(retainFrom);
+    }
+
+    static SnapshotTaken read(ByteReader in) {
+        return new SnapshotTaken(Snapshot.read(in), in.readVarint());
+    }
+
+    @Override
+    public void applyTo(Manifest manifest) {
+        manifest.addSnapshot(snapshot, retainFrom);
+    }
+}

@@ -1,0 +1,98 @@
+package io.tidemill.state.internal.store;
+
+import io.tidemill.state.internal.bytes.Bytes;
+import io.tidemill.state.internal.bytes.Entry;
+import io.tidemill.state.internal.bytes.EntryCursor;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The entries of one key group that are in RocksDB. It knows between which keys each table's lie, so fresh timers and
+ * panes cost no lookup, and a poll never steps over the same deleted timers twice. Guarded by its group's lock.
+ */
+final class Evicted {
+    private final Rocks rocks;
+    private final int space;
+    private final Map<Integer, Bounds> tables = new HashMap<>();
+
+    /** No live key lies outside; both are inclusive. */
+    private static final class Bounds {
+        byte[] least;
+        byte[] greatest;
+
+        Bounds(byte[] key) {
+            least = key;
+            greatest = key;
+        }
+    }
+
+    Evicted(Rocks rocks) {
+        this.rocks = rocks;
+        this.space = rocks.newSpace();
+    }
+
+    boolean mayHold(Entry key) {
+        Bounds bounds = tables.get(Layout.prefixOf(key));
+        return bounds != null && key.compareKey(bounds.least) >= 0 && key.compareKey(bounds.greatest) <= 0;
+    }
+
+    /** Both keys are of one table, but that {@code until} may be the start of the next. */
+    boolean mayHoldAny(byte[] from, byte[] until) {
+        Bounds bounds = tables.get(from[0] & 0xff);
+        return bounds != null
+                && Arrays.compareUnsigned(bounds.least, until) < 0
+                && Arrays.compareUnsigned(from, bounds.greatest) <= 0;
+    }
+
+    byte @Nullable [] get(Entry key) {
+        return rocks.get(space, key.array(), key.keyAt(), key.keyLength());
+    }
+
+    void write(EntryCursor entries) {
+        rocks.write(space, () -> {
+            Entry entry = entries.next();
+            if (entry != null && !entry.isRemoval()) {
+                include(entry);
+            }
+            return entry;
+        });
+    }
+
+    private void include(Entry entry) {
+        Bounds bounds = tables.get(Layout.prefixOf(entry));
+        if (bounds == null) {
+            tables.put(Layout.prefixOf(entry), new Bounds(entry.copyKey()));
+        } else if (entry.compareKey(bounds.greatest) > 0) {
+            bounds.greatest = entry.copyKey();
+        } else if (entry.compareKey(bounds.least) < 0) {
+            bounds.least = entry.copyKey();
+        }
+    }
+
+    /** Lends the entries of a range of one table. */
+    <T extends @Nullable Object> T read(byte[] from, byte[] until, Function<EntryCursor, T> reader) {
+        int prefix = from[0] & 0xff;
+        Bounds bounds = tables.get(prefix);
+        if (bounds != null && mayHoldAny(from, until) && Arrays.compareUnsigned(from, bounds.least) <= 0) {
+            byte[] least = rocks.read(space, bounds.least, Layout.start(prefix + 1), entries -> {
+                Entry first = entries.next();
+                return first == null ? Bytes.EMPTY : first.copyKey();
+            });
+            if (least.length == 0) {
+                tables.remove(prefix);
+            }
+            bounds.least = least;
+        }
+        if (bounds == null || !mayHoldAny(from, until)) {
+            return reader.apply(() -> null);
+        }
+        return rocks.read(space, Arrays.compareUnsigned(from, bounds.least) < 0 ? bounds.least : from, until, reader);
+    }
+
+    void drop() {
+        rocks.drop(space);
+    }
+}

@@ -1,0 +1,224 @@
+package io.tidemill.state.internal.store;
+
+import io.tidemill.rdd.internal.memory.ScratchDirectory;
+import io.tidemill.rdd.internal.settings.Settings;
+import io.tidemill.state.CheckpointException;
+import io.tidemill.state.internal.bytes.ByteWriter;
+import io.tidemill.state.internal.bytes.Bytes;
+import io.tidemill.state.internal.bytes.Entry;
+import io.tidemill.state.internal.bytes.EntryCursor;
+import io.tidemill.state.internal.settings.StateSettings;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.rocksdb.BlockBasedTableConfig;
+import org.rocksdb.BloomFilter;
+import org.rocksdb.CompressionType;
+import org.rocksdb.InfoLogLevel;
+import org.rocksdb.LRUCache;
+import org.rocksdb.NativeLibraryLoader;
+import org.rocksdb.Options;
+import org.rocksdb.ReadOptions;
+import org.rocksdb.RocksDB;
+import org.rocksdb.RocksDBException;
+import org.rocksdb.RocksIterator;
+import org.rocksdb.Slice;
+import org.rocksdb.WriteBatch;
+import org.rocksdb.WriteBufferManager;
+import org.rocksdb.WriteOptions;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A worker's one RocksDB, within one budget of native memory. Each key group has a space of its own in it. Nothing here
+ * needs to survive a crash, so there is no write-ahead log.
+ *
+ * <p>Thread-safe. A closed handle can kill the JVM, so none leaves this class, and closing waits for calls under way.
+ */
+final class Rocks implements Closeable {
+    private static final int BATCH_BYTES = 256 << 10;
+    private static final int BLOOM_BITS_PER_KEY = 10;
+
+    private final ReadWriteLock guard = new ReentrantReadWriteLock();
+    private final Deque<AutoCloseable> handles = new ArrayDeque<>();
+    private final AtomicInteger spaces = new AtomicInteger();
+    private final Path path;
+    private final WriteOptions unlogged;
+    private final RocksDB db;
+    private boolean closed;
+
+    private interface Call<T extends @Nullable Object> {
+        T run() throws RocksDBException;
+    }
+
+    Rocks(Settings settings) {
+        try {
+            ScratchDirectory scratch = own(ScratchDirectory.create(settings));
+            path = scratch.path().resolve("rocksdb");
+            loadLibrary(scratch.path());
+            unlogged = own(new WriteOptions()).setDisableWAL(true);
+            db = own(RocksDB.open(options(settings.get(StateSettings.NATIVE_MEMORY)), path.toString()));
+        } catch (IOException | RocksDBException | RuntimeException | LinkageError failure) {
+            close();
+            throw new CheckpointException(
+                    "RocksDB cannot start: " + failure
+                            + ". Set tidemill.spill.directory to a local directory with free space, from which libraries may be loaded.",
+                    failure);
+        }
+    }
+
+    /** Left to itself RocksDB unpacks its library under a new name each time, and a killed process never deletes it. */
+    private static void loadLibrary(Path scratch) throws IOException {
+        NativeLibraryLoader.getInstance().loadLibrary(scratch.toString());
+        RocksDB.loadLibrary();
+    }
+
+    private Options options(long nativeBytes) {
+        LRUCache cache = own(new LRUCache(nativeBytes));
+        BlockBasedTableConfig tables = new BlockBasedTableConfig()
+                .setBlockCache(cache)
+                .setFilterPolicy(own(new BloomFilter(BLOOM_BITS_PER_KEY)))
+                .setCacheIndexAndFilterBlocks(true)
+                .setPinL0FilterAndIndexBlocksInCache(true);
+        return own(new Options())
+                .setCreateIfMissing(true)
+                .setTableFormatConfig(tables)
+                .setWriteBufferManager(own(new WriteBufferManager(nativeBytes / 2, cache)))
+                .setWriteBufferSize(nativeBytes / 8)
+                .setTargetFileSizeBase(Math.max(2 << 20, nativeBytes / 16))
+                .setCompressionType(CompressionType.LZ4_COMPRESSION)
+                .setMaxOpenFiles(512)
+                .setAvoidFlushDuringShutdown(true)
+                .setStatsDumpPeriodSec(0)
+                .setInfoLogLevel(InfoLogLevel.WARN_LEVEL)
+                .setMaxLogFileSize(1 << 20)
+                .setKeepLogFileNum(2);
+    }
+
+    private <T extends AutoCloseable> T own(T handle) {
+        handles.push(handle);
+        return handle;
+    }
+
+    int newSpace() {
+        return spaces.getAndIncrement();
+    }
+
+    byte @Nullable [] get(int space, byte[] key, int from, int length) {
+        byte[] spaced = spaced(space, key, from, length);
+        return guarded(() -> db.get(spaced));
+    }
+
+    /** Stores entries and applies removals, fastest in key order. */
+    void write(int space, EntryCursor entries) {
+        guarded(() -> {
+            try (WriteBatch batch = new WriteBatch()) {
+                int bytes = 0;
+                for (Entry entry = entries.next(); entry != null; entry = entries.next()) {
+                    byte[] key = spaced(space, entry.array(), entry.keyAt(), entry.keyLength());
+                    if (entry.isRemoval()) {
+                        batch.delete(key);
+                    } else {
+                        batch.put(key, entry.copyValue());
+                    }
+                    bytes += entry.size();
+                    if (bytes >= BATCH_BYTES) {
+                        db.write(unlogged, batch);
+                        batch.clear();
+                        bytes = 0;
+                    }
+                }
+                db.write(unlogged, batch);
+                return true;
+            }
+        });
+    }
+
+    /** Lends the entries from one key up to, and without, another. */
+    <T extends @Nullable Object> T read(int space, byte[] from, byte[] until, Function<EntryCursor, T> reader) {
+        return guarded(() -> {
+            try (Slice bound = new Slice(spaced(space, until, 0, until.length));
+                    ReadOptions options = new ReadOptions();
+                    RocksIterator iterator = db.newIterator(options.setIterateUpperBound(bound))) {
+                iterator.seek(spaced(space, from, 0, from.length));
+                T result = reader.apply(cursor(iterator));
+                iterator.status(); // A read error also ends the entries, and would pass for their end.
+                return result;
+            }
+        });
+    }
+
+    private static EntryCursor cursor(RocksIterator iterator) {
+        ByteWriter joined = new ByteWriter(64);
+        Entry entry = new Entry();
+        return () -> {
+            if (joined.size() > 0 && iterator.isValid()) {
+                iterator.next();
+            }
+            if (!iterator.isValid()) {
+                return null;
+            }
+            byte[] key = iterator.key();
+            byte[] value = iterator.value();
+            joined.truncate(0);
+            joined.write(key, Integer.BYTES, key.length - Integer.BYTES);
+            joined.write(value, 0, value.length);
+            entry.point(joined.array(), 0, key.length - Integer.BYTES, value.length);
+            return entry;
+        };
+    }
+
+    void drop(int space) {
+        guarded(() -> {
+            db.deleteRange(unlogged, spaced(space, Bytes.EMPTY, 0, 0), spaced(space + 1, Bytes.EMPTY, 0, 0));
+            return true;
+        });
+    }
+
+    private static byte[] spaced(int space, byte[] key, int from, int length) {
+        byte[] spaced = new byte[Integer.BYTES + length];
+        Bytes.putInt(spaced, 0, space);
+        System.arraycopy(key, from, spaced, Integer.BYTES, length);
+        return spaced;
+    }
+
+    private <T extends @Nullable Object> T guarded(Call<T> call) {
+        guard.readLock().lock();
+        try {
+            if (closed) {
+                throw new CheckpointException("The state store is closed, because its stream has stopped.");
+            }
+            return call.run();
+        } catch (RocksDBException failure) {
+            throw new CheckpointException(
+                    "RocksDB failed in " + path + ": " + failure.getMessage()
+                            + ". Free some space or set tidemill.spill.directory, and start again; the checkpoint is intact.",
+                    failure);
+        } finally {
+            guard.readLock().unlock();
+        }
+    }
+
+    @Override
+    public void close() {
+        guard.writeLock().lock();
+        try {
+            closed = true;
+            while (!handles.isEmpty()) {
+                try {
+                    handles.pop().close();
+                } catch (Exception failure) {
+                    LoggerFactory.getLogger(Rocks.class).warn("Cannot clean up after RocksDB in {}", path, failure);
+                }
+            }
+        } finally {
+            guard.writeLock().unlock();
+        }
+    }
+}

@@ -1,0 +1,20 @@
+package io.tidemill.state.internal.store;
+
+import io.tidemill.state.internal.snapshot.StateFiles;
+import java.io.Serializable;
+import java.util.concurrent.ThreadLocalRandom;
+
+/**
+ * One committed version of a state.
+ *
+ * @param tags for each key group, the tag that {@link Group} knows this version by; never written to
+ */
+@SuppressWarnings("ArrayRecordComponent")
+public record StateVersion(long batch, long[] tags, StateFiles files) implements Serializable {
+    /** The tag of what a run found in the checkpoint. Attempts' tags are greater. */
+    public static final long RECOVERED = 1;
+
+    public static long newAttemptTag() {
+        return ThreadLocalRandom.current().nextLong(RECOVERED + 1, Long.MAX_VALUE);
+    }
+}

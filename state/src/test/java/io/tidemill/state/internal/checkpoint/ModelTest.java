@@ -1,0 +1,221 @@
+package io.tidemill.state.internal.checkpoint;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.tidemill.rdd.internal.plan.WorkerResources;
+import io.tidemill.state.internal.attempt.Handle;
+import io.tidemill.state.internal.keyed.KeyedState;
+import io.tidemill.state.internal.keyed.SlotTable;
+import io.tidemill.state.internal.keyed.StateChanges;
+import io.tidemill.state.internal.keyed.Stored;
+import io.tidemill.state.internal.keyed.TimeTable;
+import io.tidemill.state.internal.keyed.Timers;
+import io.tidemill.state.internal.keyed.ValueTable;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.Set;
+import java.util.function.IntFunction;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** Random work on every kind of table gives what plain collections give, wherever the entries happen to lie. */
+class ModelTest {
+    @TempDir
+    Path directory;
+
+    private record Timed(String key, long at) {}
+
+    private static final class Model {
+        final Map<String, Stored<String, String>> values = new HashMap<>();
+        final Map<Timed, String> slots = new HashMap<>();
+        final Map<Timed, String> byTime = new HashMap<>();
+        final Set<Timed> timers = new HashSet<>();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"1, 64m, 64m, 1", "2, 0, 64m, 1", "3, 6k, 2k, 1", "4, 64m, 1, 3", "5, 4k, 20k, 3", "6, 64m, 64m, 2"})
+    void stateFollowsTheModelThroughEvictionSnapshotsRestartsAndMovingTasks(
+            long seed, String cache, String snapshotBytes, int workerCount) throws Exception {
+        Random random = new Random(seed);
+        Model model = new Model();
+        for (int run = 0; run < 4; run++) {
+            List<WorkerResources> workers =
+                    Stream.generate(WorkerResources::new).limit(workerCount).toList();
+            try (Owner owner = new Owner(
+                    directory,
+                    "state.cacheMemory",
+                    cache,
+                    "checkpoint.snapshotBytes",
+                    snapshotBytes,
+                    "state.keyGroups",
+                    "6")) {
+                for (int batch = 0; batch < 15; batch++) {
+                    owner.tasks = 1 + random.nextInt(8);
+                    long now = owner.checkpoint.lastBatch() * 2 - 20;
+                    IntFunction<WorkerResources> anywhere = task -> workers.get(random.nextInt(workerCount));
+                    owner.plan();
+                    if (random.nextInt(4) == 0) {
+                        owner.attempt(
+                                owner.handle(), anywhere, Owner.counting(List.of("an attempt that never commits")));
+                    }
+                    List<StateChanges> changes = owner.attempt(owner.handle(), anywhere, (state, owns) -> {
+                        write(state, owns, model, random, now);
+                        expire(state, owns, model, random, now);
+                    });
+                    owner.attempt(
+                            (Handle) owner.handle().with(changes),
+                            anywhere,
+                            (state, owns) -> compare(state, owns, model));
+                    owner.commit(changes);
+                    assertThat(owner.handle().entries())
+                            .isEqualTo(model.values.size() + model.slots.size() + model.byTime.size());
+                }
+                owner.attempt((state, owns) -> compare(state, owns, model));
+            } finally {
+                workers.forEach(WorkerResources::close);
+            }
+        }
+    }
+
+    private static void write(KeyedState state, Predicate<Object> owns, Model model, Random random, long now) {
+        ValueTable<String, String> values = state.values(0);
+        SlotTable<String, String> slots = state.slots(31);
+        TimeTable<String, String> byTime = state.byTime(1);
+        Timers<String> timers = state.timers(0);
+        for (int step = 0; step < 300; step++) {
+            String key = "k" + random.nextInt(random.nextBoolean() ? 8 : 200);
+            long at = now + random.nextInt(12) - 2;
+            Timed timed = new Timed(key, at);
+            String value = "v".repeat(random.nextInt(20) == 0 ? 200 : random.nextInt(4)) + random.nextInt(3);
+            if (!owns.test(key)) {
+                continue;
+            }
+            assertThat(values.get(key)).isEqualTo(model.values.get(key));
+            switch (random.nextInt(10)) {
+                case 0, 1 -> {
+                    long deadline = random.nextBoolean() ? at : ValueTable.NO_DEADLINE;
+                    values.put(key, value, deadline);
+                    model.values.put(key, new Stored<>(key, deadline, value));
+                }
+                case 2 -> {
+                    values.remove(key);
+                    model.values.remove(key);
+                }
+                case 3 -> {
+                    slots.put(key, at, value);
+                    model.slots.put(timed, value);
+                }
+                case 4 -> {
+                    List<Stored<String, String>> range = list(slots.range(key, at - 9, at));
+                    assertThat(range)
+                            .isEqualTo(
+                                    select(model.slots, t -> t.key().equals(key) && at - 9 <= t.at() && t.at() <= at));
+                    range.forEach(entry -> slots.remove(key, entry.at()));
+                    range.forEach(entry -> model.slots.remove(new Timed(key, entry.at())));
+                }
+                case 5 -> {
+                    byTime.put(key, at, value);
+                    model.byTime.put(timed, value);
+                }
+                case 6 ->
+                    assertThat(byTime.get(key, at))
+                            .isEqualTo(
+                                    model.byTime.containsKey(timed)
+                                            ? new Stored<>(key, at, model.byTime.get(timed))
+                                            : null);
+                case 7 -> {
+                    timers.delete(key, at);
+                    model.timers.remove(timed);
+                }
+                default -> {
+                    timers.set(key, at);
+                    model.timers.add(timed);
+                }
+            }
+        }
+    }
+
+    private static void expire(KeyedState state, Predicate<Object> owns, Model model, Random random, long now)
+            throws Exception {
+        ValueTable<String, String> values = state.values(0);
+        Set<Stored<String, String>> expected = model.values.values().stream()
+                .filter(v -> owns.test(v.key()) && v.at() <= now)
+                .collect(Collectors.toSet());
+        values.due(now).forEachRemaining(due -> {
+            assertThat(expected.remove(due)).isTrue();
+            if (random.nextInt(4) > 0) {
+                values.remove(due.key());
+                model.values.remove(due.key());
+            }
+        });
+        assertThat(expected).isEmpty();
+
+        TimeTable<String, String> byTime = state.byTime(1);
+        byTime.range(Long.MIN_VALUE, now).forEachRemaining(pane -> {
+            assertThat(model.byTime.remove(new Timed(pane.key(), pane.at()))).isEqualTo(pane.value());
+            byTime.remove(pane.key(), pane.at());
+        });
+        assertThat(model.byTime.keySet()).noneMatch(t -> owns.test(t.key()) && t.at() <= now);
+
+        Timers<String> timers = state.timers(0);
+        timers.poll(now, (key, time) -> {
+            assertThat(model.timers.remove(new Timed(key, time))).isTrue();
+            assertThat(model.timers).noneMatch(t -> t.key().equals(key) && t.at() < time);
+            if (random.nextInt(3) == 0) {
+                timers.set(key, time + 1);
+                model.timers.add(new Timed(key, time + 1));
+            } else if (random.nextBoolean()) {
+                timers.delete(key, time + 2);
+                model.timers.remove(new Timed(key, time + 2));
+            }
+        });
+        assertThat(model.timers).noneMatch(t -> owns.test(t.key()) && t.at() <= now);
+    }
+
+    private static void compare(KeyedState state, Predicate<Object> owns, Model model) {
+        assertSameElements(
+                state.<String, String>values(0).scan(),
+                model.values.values().stream().filter(v -> owns.test(v.key())).toList());
+        assertSameElements(state.<String, String>slots(31).scan(), select(model.slots, t -> owns.test(t.key())));
+        assertSameElements(
+                state.<String, String>byTime(1).range(Long.MIN_VALUE, Long.MAX_VALUE),
+                select(model.byTime, t -> owns.test(t.key())));
+        assertThat(state.timers(0).earliest())
+                .isEqualTo(model.timers.stream()
+                        .filter(t -> owns.test(t.key()))
+                        .mapToLong(Timed::at)
+                        .min()
+                        .orElse(Long.MAX_VALUE));
+    }
+
+    private static <T> void assertSameElements(Iterator<T> actual, List<T> expected) {
+        List<T> found = list(actual);
+        assertThat(found).hasSameSizeAs(expected);
+        assertThat((Object) new HashSet<>(found)).isEqualTo(new HashSet<>(expected));
+    }
+
+    private static List<Stored<String, String>> select(Map<Timed, String> table, Predicate<Timed> wanted) {
+        return table.keySet().stream()
+                .filter(wanted)
+                .sorted(Comparator.comparingLong(Timed::at))
+                .map(t -> new Stored<>(t.key(), t.at(), table.get(t)))
+                .toList();
+    }
+
+    private static <T> List<T> list(Iterator<T> iterator) {
+        List<T> list = new ArrayList<>();
+        iterator.forEachRemaining(list::add);
+        return list;
+    }
+}
