@@ -1,0 +1,27 @@
+package io.tidemill.cli;
+
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(name = "classpath", description = "Prints the absolute class path of the libraries.")
+final class ClasspathCommand implements Runnable {
+    @Option(names = "--cluster", description = "Adds the cluster module and Spark.")
+    private boolean cluster;
+
+    /** The libraries alone: no launcher, examples, broker or logging back end. */
+    static String libraries() {
+        String libraries = System.getProperty("launcher.libraries");
+        if (libraries == null) {
+            throw new Mistake("The libraries' class path is not known. Start the launcher through bin/tidemill.");
+        }
+        return libraries;
+    }
+
+    @Override
+    public void run() {
+        if (cluster) {
+            throw new Mistake("This build has no cluster module. Leave out --cluster.");
+        }
+        System.out.println(libraries());
+    }
+}

@@ -1,0 +1,53 @@
+package io.tidemill.cli;
+
+import java.util.List;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.IVersionProvider;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ScopeType;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** Parses the command line and runs the command that it names. */
+@Command(
+        name = "tidemill",
+        description = "A micro-batch stream engine with Spark's RDD and DStream API.",
+        mixinStandardHelpOptions = true,
+        versionProvider = Commands.Version.class,
+        scope = ScopeType.INHERIT,
+        subcommands = {RunCommand.class, ExampleCommand.class, ClasspathCommand.class})
+final class Commands {
+    private Commands() {}
+
+    static int execute(List<String> args) {
+        CommandLine commands = new CommandLine(new Commands())
+                .setExpandAtFiles(false)
+                .setParameterExceptionHandler((mistake, unused) -> refuse(mistake))
+                .setExecutionExceptionHandler((failure, command, parsed) -> Failures.report(failure));
+        // Whatever follows an application's name is the application's own.
+        for (String name : List.of("run", "example")) {
+            CommandLine command = commands.getSubcommands().get(name);
+            if (command != null) {
+                command.setStopAtPositional(true);
+            }
+        }
+        return commands.execute(args.isEmpty() ? new String[] {"--help"} : args.toArray(String[]::new));
+    }
+
+    private static int refuse(ParameterException mistake) {
+        String command = mistake.getCommandLine().getCommandSpec().qualifiedName();
+        String hint = mistake instanceof UnmatchedArgumentException unknown
+                        && !unknown.getSuggestions().isEmpty()
+                ? " Did you mean " + unknown.getSuggestions().get(0) + "?"
+                : "";
+        return Failures.report(new Mistake(mistake.getMessage() + "." + hint + " See '" + command + " --help'."));
+    }
+
+    static final class Version implements IVersionProvider {
+        @Override
+        public String[] getVersion() {
+            String version = Main.class.getPackage().getImplementationVersion();
+            return new String[] {"Tidemill " + (version == null ? "(not packaged)" : version)};
+        }
+    }
+}

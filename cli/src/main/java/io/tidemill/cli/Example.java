@@ -1,0 +1,80 @@
+package io.tidemill.cli;
+
+import io.tidemill.examples.batch.AccessLog;
+import io.tidemill.examples.batch.IpLocation;
+import io.tidemill.examples.batch.JsonByCity;
+import io.tidemill.examples.batch.PageRank;
+import io.tidemill.examples.batch.RetailOrders;
+import io.tidemill.examples.batch.WordCount;
+import java.lang.reflect.InvocationTargetException;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+
+/** The bundled examples. Each takes no arguments, or those of its synopsis. */
+enum Example {
+    WORD_COUNT(WordCount.class, "FILE", "Prints each word and its count, sorted by word."),
+    ACCESS_LOG(
+            AccessLog.class, "FILE", "Views, visitors and top pages of a web server's log: the demo as a batch job."),
+    RETAIL(
+            RetailOrders.class,
+            "ORDERS ITEMS",
+            "Joins, the top products of each category, and customers who did not return."),
+    JSON_BY_CITY(JsonByCity.class, "FILE CITY", "Filters JSON lines by a field."),
+    IP_LOCATION(
+            IpLocation.class, "RANGES LOG", "Finds each request's location in a broadcast table of address ranges."),
+    PAGE_RANK(PageRank.class, "LINKS", "Iterates over cached data.");
+
+    private final Class<?> mainClass;
+    private final String parameters;
+    private final String summary;
+
+    Example(Class<?> mainClass, String parameters, String summary) {
+        this.mainClass = mainClass;
+        this.parameters = parameters;
+        this.summary = summary;
+    }
+
+    static Optional<Example> find(String name) {
+        for (Example example : values()) {
+            if (example.toString().equals(name)) {
+                return Optional.of(example);
+            }
+        }
+        return Optional.empty();
+    }
+
+    String help() {
+        return synopsis() + "\n    " + summary;
+    }
+
+    void run(List<String> arguments) throws Exception {
+        if (arguments.contains("--help") || arguments.contains("-h")) {
+            System.out.println(
+                    "Usage: tidemill example " + help() + "\n    Its source is " + mainClass.getName() + ".");
+            return;
+        }
+        int most = parameters.split(" ", -1).length;
+        int least = parameters.endsWith("]") ? most - 1 : most;
+        if (!arguments.isEmpty() && (arguments.size() < least || arguments.size() > most)) {
+            throw new Mistake("Wrong number of arguments. Use 'tidemill example " + synopsis() + "'.");
+        }
+        try {
+            new Application(mainClass).run(arguments);
+        } catch (InvocationTargetException thrown) {
+            throw thrown.getCause() instanceof Exception failure
+                    ? failure
+                    : new IllegalStateException(thrown.getCause());
+        }
+    }
+
+    private String synopsis() {
+        return this + " [" + parameters + "]";
+    }
+
+    /** The name on the command line. */
+    @Override
+    public String toString() {
+        return name().toLowerCase(Locale.ROOT).replace('_', '-');
+    }
+}

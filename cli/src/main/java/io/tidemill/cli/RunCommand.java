@@ -1,0 +1,58 @@
+package io.tidemill.cli;
+
+import java.io.IOException;
+import java.lang.reflect.InvocationTargetException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** Runs the application in the launcher's own JVM, so that a signal to the launcher is a signal to the application. */
+@Command(
+        name = "run",
+        customSynopsis = "tidemill run [--master M] (App.java | [--class NAME] app.jar) [ARG...]",
+        description = "Runs a streaming or batch application from its main class.")
+final class RunCommand implements Callable<Integer> {
+    @Option(names = "--master", paramLabel = "M", description = "Where it runs, such as local[4]. Default: all cores.")
+    private @Nullable String master;
+
+    @Option(
+            names = "--class",
+            paramLabel = "NAME",
+            description = "The main class. Default: the jar's or the file's own.")
+    private @Nullable String mainClass;
+
+    @Parameters(index = "0", paramLabel = "APP", description = "A Java source file, a jar or a directory of classes.")
+    private Path application = Path.of("");
+
+    @Parameters(index = "1..*", paramLabel = "ARG", description = "The application's arguments.")
+    private List<String> arguments = new ArrayList<>();
+
+    @Override
+    public Integer call() throws IOException {
+        if (!Files.exists(application)) {
+            throw new Mistake("There is no file %s. Give a Java source file or a jar.".formatted(application));
+        }
+        if (master != null) {
+            System.setProperty("tidemill.master", master);
+        }
+        Application loaded = application.toString().endsWith(".java")
+                ? SourceFile.compile(application, mainClass)
+                : Application.packaged(application, mainClass);
+        try {
+            loaded.run(arguments);
+            return 0;
+        } catch (InvocationTargetException thrown) {
+            Throwable failure = thrown.getCause() == null ? thrown : thrown.getCause();
+            // The author of an application needs its stack, but not the launcher's below it.
+            failure.setStackTrace(Application.ownFrames(failure.getStackTrace()));
+            failure.printStackTrace();
+            return Failures.FAILED;
+        }
+    }
+}

@@ -1,0 +1,118 @@
+package io.tidemill.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.tidemill.testkit.Await;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.spi.ToolProvider;
+import java.util.stream.Stream;
+
+/** The real launcher script with this build's classes, laid out as in the archive under a path with a space. */
+final class Installation {
+    static final Path SCRIPT = Path.of("..", "bin", "tidemill");
+
+    record Outcome(int status, String out, String err) {}
+
+    /** A launcher's process. Closing kills it. */
+    record Running(Process process, Path out, Path err) implements AutoCloseable {
+        void awaitOutput(String text) {
+            Await.until("the output '" + text + "'", () -> Files.readString(out).contains(text) || !process.isAlive());
+        }
+
+        Outcome finish() throws IOException, InterruptedException {
+            assertThat(process.waitFor(2, TimeUnit.MINUTES)).as("has ended").isTrue();
+            return new Outcome(process.exitValue(), Files.readString(out), Files.readString(err));
+        }
+
+        @Override
+        public void close() {
+            process.destroyForcibly();
+        }
+    }
+
+    final Path home;
+    private final Path work;
+    private final Path temporary;
+
+    Installation(Path directory) throws IOException {
+        home = Files.createDirectories(directory.resolve("tide mill")).toRealPath();
+        work = Files.createDirectories(directory.resolve("work"));
+        temporary = Files.createDirectories(directory.resolve("tmp"));
+        Files.copy(
+                SCRIPT,
+                Files.createDirectories(home.resolve("bin")).resolve("tidemill"),
+                StandardCopyOption.COPY_ATTRIBUTES);
+        int number = 0;
+        for (String entry : System.getProperty("java.class.path").split(File.pathSeparator, -1)) {
+            Path source = Path.of(entry).toAbsolutePath();
+            if (entry.endsWith("classes") && Files.isDirectory(source)) {
+                String name = "tidemill-" + source.getParent().getParent().getFileName();
+                jar("-c0f", shelf(name).resolve(name + "-" + number++ + ".jar").toString(), "-C", entry, ".");
+            } else if (entry.endsWith(".jar")) {
+                String name = source.getFileName().toString();
+                Files.copy(source, shelf(name).resolve(number++ + "-" + name));
+            }
+        }
+    }
+
+    static void jar(String... arguments) {
+        assertThat(ToolProvider.findFirst("jar").orElseThrow().run(System.out, System.err, arguments))
+                .isZero();
+    }
+
+    /** Writes a file in the launcher's working directory. */
+    Path write(String name, String text) throws IOException {
+        return Files.writeString(work.resolve(name), text);
+    }
+
+    List<Path> temporaryFiles() throws IOException {
+        try (Stream<Path> files = Files.list(temporary)) {
+            return files.toList();
+        }
+    }
+
+    Outcome run(String... arguments) throws IOException, InterruptedException {
+        return run(home.resolve("bin/tidemill"), arguments);
+    }
+
+    Outcome run(Path script, String... arguments) throws IOException, InterruptedException {
+        try (Running running = start(script, arguments)) {
+            return running.finish();
+        }
+    }
+
+    Running start(String... arguments) throws IOException {
+        return start(home.resolve("bin/tidemill"), arguments);
+    }
+
+    private Running start(Path script, String... arguments) throws IOException {
+        List<String> command = new ArrayList<>(List.of(script.toString()));
+        command.addAll(List.of(arguments));
+        Path out = Files.createTempFile(work, "out", ".txt");
+        Path err = Files.createTempFile(work, "err", ".txt");
+        ProcessBuilder builder = new ProcessBuilder(command)
+                .directory(work.toFile())
+                .redirectOutput(out.toFile())
+                .redirectError(err.toFile());
+        builder.environment().put("JAVA_HOME", System.getProperty("java.home"));
+        builder.environment()
+                .put("JAVA_OPTS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Djava.io.tmpdir=" + temporary);
+        builder.environment().put("LC_ALL", "C");
+        builder.environment().remove("JAVA_TOOL_OPTIONS");
+        return new Running(builder.start(), out, err);
+    }
+
+    private Path shelf(String jar) throws IOException {
+        String shelf = jar.matches("(tidemill-(cli|examples)|picocli|slf4j-simple).*")
+                ? "lib/launcher"
+                : jar.matches("(tidemill-broker|kafka_|scala).*") ? "lib/broker" : "lib";
+        return Files.createDirectories(home.resolve(shelf));
+    }
+}

@@ -1,0 +1,122 @@
+package io.tidemill.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.tidemill.cli.Installation.Outcome;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.spi.ToolProvider;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class LauncherTest {
+    private static Installation tidemill;
+
+    @BeforeAll
+    static void install(@TempDir Path directory) throws IOException {
+        tidemill = new Installation(directory);
+        tidemill.write("notes.txt", "no jar");
+    }
+
+    @Test
+    void classpathPrintsTheLibrariesAloneEvenThroughALink() throws Exception {
+        Path link =
+                Files.createSymbolicLink(tidemill.home.resolveSibling("link"), tidemill.home.resolve("bin/tidemill"));
+
+        Outcome outcome = tidemill.run(link, "classpath");
+
+        assertThat(outcome.err()).isEmpty();
+        assertThat(outcome.out()).hasLineCount(1).contains("tidemill-core-rdd");
+        assertThat(List.of(outcome.out().strip().split(":", -1)))
+                .allSatisfy(jar -> assertThat(Path.of(jar)).exists().hasParentRaw(tidemill.home.resolve("lib")));
+    }
+
+    @Test
+    void anExampleReadsAndPrintsTextThatIsNotAsciiInAnyLocale() throws Exception {
+        tidemill.write("some words.txt", "été b\n\tb  a\n");
+
+        assertThat(tidemill.run("example", "word-count", "some words.txt"))
+                .isEqualTo(new Outcome(0, "a\t1\nb\t2\nété\t1\n", ""));
+    }
+
+    @Test
+    void helpNamesTheCommandsAndExampleListsTheExamples() throws Exception {
+        assertThat(tidemill.run("--help").out()).contains("run", "example", "classpath");
+        assertThat(tidemill.run("example").out()).contains("word-count [FILE]", "access-log [FILE]");
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "exampel, 2, Did you mean example?",
+        "example nope, 2, no example 'nope'",
+        "example word-count a b, 2, word-count [FILE]",
+        "example word-count missing.txt, 1, missing.txt",
+        "run, 2, APP",
+        "run Missing.java, 2, no file Missing.java",
+        "run notes.txt, 2, neither a jar nor",
+    })
+    void aMistakeIsOneLineAndAFailure(String command, int status, String message) throws Exception {
+        Outcome outcome = tidemill.run(command.split(" ", -1));
+
+        assertThat(outcome.err()).startsWith("tidemill: ").hasLineCount(1).contains(message);
+        assertThat(outcome.out()).isEmpty();
+        assertThat(outcome.status()).isEqualTo(status);
+    }
+
+    @Test
+    void runCompilesASourceFileAndPassesTheMasterAndTheArguments() throws Exception {
+        tidemill.write("Other name.java", "\uFEFF" + """
+                package tides;
+                import io.tidemill.rdd.*;
+                import java.util.*;
+                class Helper {}
+                public class App {
+                    record Word(String text) {}
+                    public static void main(String[] args) {
+                        try (Tidemill mill = Tidemill.create()) {
+                            var copied = new ArrayList<>(List.of(new Word("!")));
+                            System.out.println(mill.defaultParallelism() + " "
+                                + mill.parallelize(List.of(args)).map(a -> a + copied.get(0).text()).collect());
+                        }
+                    }
+                }
+                """);
+
+        Outcome outcome = tidemill.run("run", "--master", "local[3]", "Other name.java", "--help", "a b", "@notes.txt");
+
+        assertThat(outcome).isEqualTo(new Outcome(0, "3 [--help!, a b!, @notes.txt!]\n", ""));
+        assertThat(tidemill.temporaryFiles()).isEmpty();
+    }
+
+    @Test
+    void runShowsWhereASourceFileIsWrong() throws Exception {
+        tidemill.write("Broken.java", "class Broken {\n  int n = \"one\";\n}\n");
+
+        Outcome outcome = tidemill.run("run", "Broken.java");
+
+        assertThat(outcome.err())
+                .contains("Broken.java:2: error")
+                .endsWith("tidemill: Broken.java does not compile.\n");
+        assertThat(outcome.status()).isEqualTo(2);
+    }
+
+    @Test
+    void runStartsAJarAndShowsOnlyTheApplicationsOwnFailure(@TempDir Path classes) throws Exception {
+        Path source = tidemill.write(
+                "Thrower.java", "class Thrower { public static void main(String[] a) { throw new Error(a[0]); } }");
+        ToolProvider.findFirst("javac")
+                .orElseThrow()
+                .run(System.out, System.err, "-d", classes.toString(), source.toString());
+        Installation.jar("-cf", source.resolveSibling("app.jar").toString(), "-C", classes.toString(), ".");
+
+        assertThat(tidemill.run("run", "--class", "Thrower", "app.jar", "ebb"))
+                .isEqualTo(new Outcome(1, "", "java.lang.Error: ebb\n\tat Thrower.main(Thrower.java:1)\n"));
+        assertThat(tidemill.run("run", "--class", "Nope", "app.jar").err()).contains("no class Nope in app.jar");
+        assertThat(tidemill.run("run", "app.jar").err()).contains("--class NAME");
+    }
+}
