@@ -1,5 +1,7 @@
 package io.tidemill.streaming.connector;
 
+import java.io.Serializable;
+
 /**
  * Whose output a {@link SinkWriter} writes. Each combination of the three has its own last committed batch.
  *
@@ -9,4 +11,4 @@ package io.tidemill.streaming.connector;
  * @param part 0 for the driver's writer, which takes whole batches in an embedded stream. On a cluster a batch is cut
  *     into fixed parts numbered from 1, each committed by a writer of its own, and part 0 then commits no records
  */
-public record SinkContext(String streamId, String sinkName, int part) {}
+public record SinkContext(String streamId, String sinkName, int part) implements Serializable {}

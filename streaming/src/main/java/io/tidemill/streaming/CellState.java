@@ -1,0 +1,70 @@
+package io.tidemill.streaming;
+
+import io.tidemill.streaming.internal.keyed.KeyCell;
+import java.time.Instant;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Shows a key's cell to the user's function. */
+record CellState<S extends @Nullable Object>(KeyCell<?, S> cell) implements State<S> {
+    // The outermost two values have meanings of their own.
+    private static final Instant EARLIEST = Instant.ofEpochMilli(Long.MIN_VALUE + 1);
+    private static final Instant LATEST = Instant.ofEpochMilli(Long.MAX_VALUE - 1);
+
+    @Override
+    public boolean exists() {
+        return cell.exists();
+    }
+
+    @Override
+    public S get() {
+        return cell.get();
+    }
+
+    @Override
+    public void update(S value) {
+        cell.update(value);
+    }
+
+    @Override
+    public void remove() {
+        cell.remove();
+    }
+
+    @Override
+    public boolean isTimingOut() {
+        return cell.cause() == KeyCell.Cause.TIMEOUT;
+    }
+
+    @Override
+    public Instant batchTime() {
+        return Instant.ofEpochMilli(cell.now());
+    }
+
+    @Override
+    public void setTimer(Instant time) {
+        Instant bounded = time.isBefore(EARLIEST) ? EARLIEST : time.isAfter(LATEST) ? LATEST : time;
+        cell.setTimer(bounded.toEpochMilli());
+    }
+
+    @Override
+    public void cancelTimer() {
+        cell.setTimer(KeyCell.NO_TIMER);
+    }
+
+    @Override
+    public Optional<Instant> timer() {
+        long time = cell.timer();
+        return time == KeyCell.NO_TIMER ? Optional.empty() : Optional.of(Instant.ofEpochMilli(time));
+    }
+
+    @Override
+    public boolean isTimerFiring() {
+        return cell.cause() == KeyCell.Cause.TIMER;
+    }
+
+    @Override
+    public String toString() {
+        return exists() ? String.valueOf(get()) : "(no state)";
+    }
+}

@@ -1,0 +1,98 @@
+package io.tidemill.streaming;
+
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.StorageLevel;
+import io.tidemill.rdd.function.Function;
+import io.tidemill.streaming.internal.graph.Node;
+import io.tidemill.streaming.internal.keyed.StatefulOperator;
+import io.tidemill.streaming.internal.operators.RecordFunction;
+import io.tidemill.streaming.internal.window.RecordWindow;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A stream of records, cut into batches. Most of its operators are in {@link DStreamLike}.
+ *
+ * @param <T> the type of the records
+ */
+public sealed class DStream<T extends @Nullable Object> extends DStreamLike<T, RDD<T>> permits MapWithStateDStream {
+    DStream(StreamingContext context, Node<T> node) {
+        this(context, node, null);
+    }
+
+    DStream(StreamingContext context, Node<T> node, @Nullable StatefulOperator<?> state) {
+        super(context, node, state);
+    }
+
+    /** The records that pass. */
+    public final DStream<T> filter(Function<? super T, Boolean> predicate) {
+        return new DStream<>(context(), eachRecord("filter", RecordFunction.filter(predicate)));
+    }
+
+    /** In each batch, this stream's records and then {@code other}'s. The two must have the same slide. */
+    public final DStream<T> union(DStream<T> other) {
+        return new DStream<>(context(), unionWith(other));
+    }
+
+    /** Spreads each batch evenly over this many partitions. Cost: one shuffle. */
+    public final DStream<T> repartition(int partitions) {
+        return new DStream<>(context(), repartitioned(partitions));
+    }
+
+    /** {@link #window(Duration, Duration)} that slides with each batch. */
+    public final DStream<T> window(Duration length) {
+        return window(length, node().slide());
+    }
+
+    /**
+     * Every {@code slide}, the records of the last {@code length} of batch time, in order. Both must be multiples of this
+     * stream's slide, which is the batch interval unless it is windowed itself. Windows end at the multiples of
+     * {@code slide} since the epoch, and in the batches between them the result has no RDD. After a pause, each window
+     * that holds records is still emitted, once, and the empty ones are skipped.
+     *
+     * <p>Cost: the records are kept in state, and each action on a window reads all of them. To aggregate, the
+     * {@code reduce} forms are far cheaper.
+     */
+    public final DStream<T> window(Duration length, Duration slide) {
+        RecordWindow<T> window = windowOf(length, slide);
+        return new DStream<>(context(), window, window);
+    }
+
+    /**
+     * Names the state of the operator that made this stream, and returns this stream. A restart finds named state whatever
+     * else has changed in the program. Unnamed state is numbered in the order declared, so adding or removing a stateful
+     * operator makes a restart fail.
+     *
+     * @throws IllegalStateException if that operator keeps no state
+     */
+    public DStream<T> name(String name) {
+        nameState(name);
+        return this;
+    }
+
+    /** Computes each batch once, however many actions read it, and returns this stream. */
+    public final DStream<T> persist(StorageLevel level) {
+        persistAt(level);
+        return this;
+    }
+
+    /** {@link #persist(StorageLevel)} in memory. */
+    public final DStream<T> persist() {
+        return persist(StorageLevel.MEMORY_ONLY);
+    }
+
+    /** The same as {@link #persist()}. */
+    public final DStream<T> cache() {
+        return persist();
+    }
+
+    /** Returns this stream, so that a Spark program ports unchanged: here state is committed with every batch. */
+    public final DStream<T> checkpoint(Duration interval) {
+        return this;
+    }
+
+    @Override
+    final RDD<T> rdd(RDD<T> rdd) {
+        return rdd;
+    }
+}

@@ -1,0 +1,167 @@
+package io.tidemill.streaming;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.function.Function;
+import io.tidemill.rdd.function.Function2;
+import io.tidemill.rdd.internal.plan.Arrangement;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.streaming.internal.eventtime.Deduplication;
+import io.tidemill.streaming.internal.eventtime.EventTimeOperator;
+import io.tidemill.streaming.internal.eventtime.IntervalJoin;
+import io.tidemill.streaming.internal.eventtime.LateRecords;
+import io.tidemill.streaming.internal.eventtime.TimedInput;
+import io.tidemill.streaming.internal.graph.StreamGraph;
+import io.tidemill.streaming.internal.keyed.Aggregation;
+import io.tidemill.streaming.internal.operators.Spans;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A stream of pairs that each have a time, from {@link PairDStream#withEventTime}. Its operators keep state, which
+ * {@link PairDStream#name} on their result names.
+ *
+ * <p>Each operator has a <em>watermark</em>, the time before which it expects no more records. Every source partition
+ * has come as far as its latest time less the stream's delay, and the watermark is the least of those that are not
+ * idle. A record is judged by the records before it in its own partition. So a backlog gives the same results as live
+ * processing, whatever the size of the batches.
+ *
+ * <p>After a shuffle or a stateful operator, source partitions cannot be told apart. The watermark then follows the
+ * latest time of all, and stands still while any source has a backlog.
+ *
+ * <p>Cost: each operator caches a batch's records, reads them twice and shuffles them once.
+ *
+ * @param <K> the key
+ * @param <V> the value
+ */
+public final class EventTimeDStream<K extends @Nullable Object, V extends @Nullable Object> {
+    private static final Duration DEFAULT_IDLE_TIME = Duration.ofSeconds(10);
+    private static final Duration DEFAULT_SKEW = Duration.ofHours(1);
+
+    private final PairDStream<K, V> pairs;
+    private final @Nullable Function<? super V, Instant> timeOf;
+    private final long maxDelay;
+    private final List<LateRecords.Reader> readers = new ArrayList<>();
+    private long idleAfter = DEFAULT_IDLE_TIME.toMillis();
+    private long maxSkew = DEFAULT_SKEW.toMillis();
+
+    EventTimeDStream(PairDStream<K, V> pairs, @Nullable Function<? super V, Instant> timeOf, Duration maxDelay) {
+        this.pairs = pairs;
+        this.timeOf = timeOf;
+        this.maxDelay = Spans.zeroOrMore("The delay of withEventTime", maxDelay);
+    }
+
+    /**
+     * Stops waiting for a source partition that has no backlog and has brought no record for this much batch time, and
+     * returns this stream. The default is 10 seconds; {@link StreamingContext#runUntilCaughtUp} does not wait at all. When
+     * every partition is idle, the watermark goes to the furthest of them and stays there.
+     */
+    public EventTimeDStream<K, V> idleAfter(Duration quiet) {
+        requireUnread("idleAfter");
+        idleAfter = Spans.zeroOrMore("The span of idleAfter", quiet);
+        return this;
+    }
+
+    /**
+     * Bounds what one wrong time can do, and returns this stream. The default is an hour.
+     *
+     * <p>A record that is more than {@code skew} ahead of the batch's time is counted and set aside with the late ones.
+     * (A manual stream compares it with the real time.) A record that is more than {@code skew} ahead of the one before it
+     * is processed, but moves the watermark only once the next different time in its partition bears it out.
+     */
+    public EventTimeDStream<K, V> maxSkew(Duration skew) {
+        requireUnread("maxSkew");
+        maxSkew = Spans.positive("The span of maxSkew", skew);
+        return this;
+    }
+
+    /**
+     * Merges each key's values in each window. {@code reducer} must be associative and commutative.
+     *
+     * <p>Cost: the state holds one value for each key and pane or session that is still open.
+     */
+    public PairDStream<Windowed<K>, V> reduceByKeyAndWindow(Function2<V, V, V> reducer, Windows windows) {
+        return windowed("reduceByKeyAndWindow", windows, Arrangement.Combined.reducing(reducer));
+    }
+
+    /** As {@link #reduceByKeyAndWindow}, into another type. Merging {@code zero} into a result must not change it. */
+    public <A extends @Nullable Object> PairDStream<Windowed<K>, A> aggregateByKeyAndWindow(
+            A zero, Function2<A, V, A> add, Function2<A, A, A> merge, Windows windows) {
+        return windowed("aggregateByKeyAndWindow", windows, Aggregation.fromZero(zero, add, merge));
+    }
+
+    /** Counts each key's records in each window. See {@link #reduceByKeyAndWindow}. */
+    public PairDStream<Windowed<K>, Long> countByKeyAndWindow(Windows windows) {
+        return windowed(
+                "countByKeyAndWindow",
+                windows,
+                new Arrangement.Combined<K, V, Long>(
+                        value -> 1L, (count, value) -> count + 1, Long::sum, Arrangement.MapSide.WHILE_IT_PAYS));
+    }
+
+    /**
+     * Passes a record on at once, unless one with its key has passed whose time is less than {@code within} from its own.
+     * A record is late once the watermark has passed its time.
+     *
+     * <p>Cost: the state holds a key and a time for each record that has passed, until the watermark is {@code within}
+     * beyond it.
+     */
+    public PairDStream<K, V> deduplicate(Duration within) {
+        Origin origin = Origin.capture("deduplicate");
+        return declare(
+                new Deduplication<>(pairs.graph(), origin, input(), Spans.positive("The span of deduplicate", within)));
+    }
+
+    /**
+     * Pairs each record with every record of {@code other} that has its key and is at most {@code within} earlier or later,
+     * in the batch that brings the second of the two. A record is late once the watermark has passed its time.
+     *
+     * <p>Cost: the state holds every record until the watermark, which follows both streams, is {@code within} beyond it.
+     */
+    public <W extends @Nullable Object> PairDStream<K, Pair<V, W>> join(EventTimeDStream<K, W> other, Duration within) {
+        Origin origin = Origin.capture("join");
+        pairs.requireSameContext(origin, other.pairs);
+        IntervalJoin<K, V, W> join = new IntervalJoin<>(
+                pairs.graph(), origin, input(), other.input(), Spans.zeroOrMore("The span of join", within));
+        PairDStream<K, Pair<V, W>> joined = declare(join);
+        other.readers.add(new LateRecords.Reader(join, 1));
+        return joined;
+    }
+
+    /**
+     * The records that an operator of this stream has left out, because they were late or beyond {@link #maxSkew}. A
+     * record appears once for each such operator. They are counted in the stream's status whether or not this is read.
+     */
+    public PairDStream<K, V> lateRecords() {
+        StreamGraph graph = pairs.graph();
+        return new PairDStream<>(
+                pairs.context(),
+                graph.add(new LateRecords<>(graph, Origin.capture("lateRecords"), pairs.node(), readers)));
+    }
+
+    private <A extends @Nullable Object> PairDStream<Windowed<K>, A> windowed(
+            String operator, Windows windows, Arrangement.Combined<K, V, A> combine) {
+        return declare(windows.operator(pairs.graph(), Origin.capture(operator), input(), combine));
+    }
+
+    private <A extends @Nullable Object, B extends @Nullable Object> PairDStream<A, B> declare(
+            EventTimeOperator<Pair<A, B>> operator) {
+        pairs.graph().add(operator);
+        readers.add(new LateRecords.Reader(operator, 0));
+        return new PairDStream<>(pairs.context(), operator, operator);
+    }
+
+    private TimedInput<K, V> input() {
+        return new TimedInput<>(pairs.node(), timeOf, maxDelay, idleAfter, maxSkew);
+    }
+
+    private void requireUnread(String option) {
+        if (!readers.isEmpty()) {
+            throw new IllegalStateException(
+                    "%s comes after an operator of its stream, which it would not reach. Call it right after withEventTime."
+                            .formatted(option));
+        }
+    }
+}

@@ -1,0 +1,46 @@
+package io.tidemill.streaming;
+
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.streaming.internal.keyed.MapWithState;
+import io.tidemill.streaming.internal.keyed.Placement;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The results of {@link PairDStream#mapWithState}.
+ *
+ * @param <K> the key
+ * @param <V> the value of a record
+ * @param <S> the state
+ * @param <M> the result
+ */
+public final class MapWithStateDStream<
+                K extends @Nullable Object,
+                V extends @Nullable Object,
+                S extends @Nullable Object,
+                M extends @Nullable Object>
+        extends DStream<M> {
+    private final MapWithState<K, V, S, M> operator;
+    private final Placement placement;
+
+    MapWithStateDStream(StreamingContext context, MapWithState<K, V, S, M> operator, Placement placement) {
+        super(context, operator, operator);
+        this.operator = operator;
+        this.placement = placement;
+    }
+
+    /**
+     * Every key with its state, as each batch leaves it.
+     *
+     * <p>Cost: each action on it reads all of the state.
+     */
+    public PairDStream<K, S> stateSnapshots() {
+        return new PairDStream<>(
+                context(), placement.place(graph(), operator.snapshots(Origin.capture("stateSnapshots"))));
+    }
+
+    @Override
+    public MapWithStateDStream<K, V, S, M> name(String name) {
+        super.name(name);
+        return this;
+    }
+}

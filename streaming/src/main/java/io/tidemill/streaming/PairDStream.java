@@ -1,0 +1,493 @@
+package io.tidemill.streaming;
+
+import io.tidemill.rdd.HashPartitioner;
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.PairRDD;
+import io.tidemill.rdd.Partitioner;
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.StorageLevel;
+import io.tidemill.rdd.function.FlatMapFunction;
+import io.tidemill.rdd.function.Function;
+import io.tidemill.rdd.function.Function2;
+import io.tidemill.rdd.internal.plan.Arrangement;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.streaming.internal.graph.Node;
+import io.tidemill.streaming.internal.graph.Reading;
+import io.tidemill.streaming.internal.keyed.Aggregation;
+import io.tidemill.streaming.internal.keyed.Placement;
+import io.tidemill.streaming.internal.keyed.RunningAggregate;
+import io.tidemill.streaming.internal.keyed.StatefulOperator;
+import io.tidemill.streaming.internal.keyed.UpdateState;
+import io.tidemill.streaming.internal.operators.RecordFunction;
+import io.tidemill.streaming.internal.window.InvertedWindow;
+import io.tidemill.streaming.internal.window.ReducedWindow;
+import io.tidemill.streaming.internal.window.WindowShape;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.BiFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A stream of keys and values. Its batches are {@link PairRDD}s, and the operators that it shares with {@link DStream}
+ * are in {@link DStreamLike}. Unless told otherwise, a keyed operator shuffles into as many partitions as the mill runs
+ * tasks at once.
+ *
+ * <p>A key that goes into state is null, a string, box, enum or the like, or a pair, list or record of those. Any other
+ * needs a codec. State is placed by its keys' stored form, so a stateful operator that is given a {@link Partitioner}
+ * shuffles its results once more to honour it, and one that is given a number of partitions does not.
+ *
+ * @param <K> the key
+ * @param <V> the value
+ */
+public sealed class PairDStream<K extends @Nullable Object, V extends @Nullable Object>
+        extends DStreamLike<Pair<K, V>, PairRDD<K, V>> permits StateDStream {
+    PairDStream(StreamingContext context, Node<Pair<K, V>> node) {
+        this(context, node, null);
+    }
+
+    PairDStream(StreamingContext context, Node<Pair<K, V>> node, @Nullable StatefulOperator<?> state) {
+        super(context, node, state);
+    }
+
+    /** The same stream with the keyed operators. */
+    public static <K extends @Nullable Object, V extends @Nullable Object> PairDStream<K, V> fromDStream(
+            DStream<Pair<K, V>> pairs) {
+        return new PairDStream<>(pairs.context(), pairs.node(), pairs.state());
+    }
+
+    /** The same stream without them. */
+    public final DStream<Pair<K, V>> toDStream() {
+        return new DStream<>(context(), node(), state());
+    }
+
+    // As in DStream.
+
+    /** The pairs that pass. */
+    public final PairDStream<K, V> filter(Function<? super Pair<K, V>, Boolean> predicate) {
+        return pairs(eachRecord("filter", RecordFunction.filter(predicate)));
+    }
+
+    /** See {@link DStream#union}. */
+    public final PairDStream<K, V> union(PairDStream<K, V> other) {
+        return pairs(unionWith(other));
+    }
+
+    /** See {@link DStream#repartition}. */
+    public final PairDStream<K, V> repartition(int partitions) {
+        return pairs(repartitioned(partitions));
+    }
+
+    /** See {@link DStream#window(Duration)}. */
+    public final PairDStream<K, V> window(Duration length) {
+        return window(length, node().slide());
+    }
+
+    /** See {@link DStream#window(Duration, Duration)}. */
+    public final PairDStream<K, V> window(Duration length, Duration slide) {
+        return fromDStream(toDStream().window(length, slide));
+    }
+
+    /** See {@link DStream#name}. */
+    public PairDStream<K, V> name(String name) {
+        nameState(name);
+        return this;
+    }
+
+    /** See {@link DStream#persist(StorageLevel)}. */
+    public final PairDStream<K, V> persist(StorageLevel level) {
+        persistAt(level);
+        return this;
+    }
+
+    /** {@link #persist(StorageLevel)} in memory. */
+    public final PairDStream<K, V> persist() {
+        return persist(StorageLevel.MEMORY_ONLY);
+    }
+
+    /** The same as {@link #persist()}. */
+    public final PairDStream<K, V> cache() {
+        return persist();
+    }
+
+    /** See {@link DStream#checkpoint}. */
+    public final PairDStream<K, V> checkpoint(Duration interval) {
+        return this;
+    }
+
+    // Within each batch, as in PairRDD.
+
+    /** Replaces each value. */
+    public final <U extends @Nullable Object> PairDStream<K, U> mapValues(Function<? super V, ? extends U> mapper) {
+        return pairs(eachRecord("mapValues", RecordFunction.<K, V, U>mapValues(mapper)));
+    }
+
+    /** Replaces each value with any number of others under the same key. */
+    public final <U extends @Nullable Object> PairDStream<K, U> flatMapValues(FlatMapFunction<? super V, U> mapper) {
+        return pairs(eachRecord("flatMapValues", RecordFunction.<K, V, U>flatMapValues(mapper)));
+    }
+
+    /** Gathers each key's values within each batch. */
+    public final PairDStream<K, Iterable<V>> groupByKey() {
+        return groupByKey(defaultPartitions());
+    }
+
+    /** {@link #groupByKey()} into this many partitions. */
+    public final PairDStream<K, Iterable<V>> groupByKey(int partitions) {
+        return groupByKey(new HashPartitioner(partitions));
+    }
+
+    /** {@link #groupByKey()} placed by {@code partitioner}. */
+    public final PairDStream<K, Iterable<V>> groupByKey(Partitioner partitioner) {
+        return pairs(eachBatch("groupByKey", Reading.ONCE, rdd -> rdd.groupByKey(partitioner)));
+    }
+
+    /** Merges each key's values within each batch. For totals over all batches, see {@link #runningReduceByKey}. */
+    public final PairDStream<K, V> reduceByKey(Function2<V, V, V> reducer) {
+        return reduceByKey(reducer, defaultPartitions());
+    }
+
+    /** {@link #reduceByKey(Function2)} into this many partitions. */
+    public final PairDStream<K, V> reduceByKey(Function2<V, V, V> reducer, int partitions) {
+        return reduceByKey(reducer, new HashPartitioner(partitions));
+    }
+
+    /** {@link #reduceByKey(Function2)} placed by {@code partitioner}. */
+    public final PairDStream<K, V> reduceByKey(Function2<V, V, V> reducer, Partitioner partitioner) {
+        return pairs(eachBatch("reduceByKey", Reading.ONCE, rdd -> rdd.reduceByKey(partitioner, reducer)));
+    }
+
+    /** {@link PairRDD#combineByKey(Function, Function2, Function2, Partitioner)} within each batch. */
+    public final <C extends @Nullable Object> PairDStream<K, C> combineByKey(
+            Function<V, C> create, Function2<C, V, C> add, Function2<C, C, C> merge, Partitioner partitioner) {
+        return combineByKey(create, add, merge, partitioner, true);
+    }
+
+    /** The same, but unless {@code beforeShuffle} is set, the values themselves are shuffled and then combined. */
+    public final <C extends @Nullable Object> PairDStream<K, C> combineByKey(
+            Function<V, C> create,
+            Function2<C, V, C> add,
+            Function2<C, C, C> merge,
+            Partitioner partitioner,
+            boolean beforeShuffle) {
+        return pairs(eachBatch(
+                "combineByKey",
+                Reading.ONCE,
+                rdd -> (beforeShuffle ? rdd : rdd.partitionBy(partitioner))
+                        .combineByKey(create, add, merge, partitioner)));
+    }
+
+    /** Each key's values on both sides, within each batch. The two streams must have the same slide. */
+    public final <W extends @Nullable Object> PairDStream<K, Pair<Iterable<V>, Iterable<W>>> cogroup(
+            PairDStream<K, W> other) {
+        return cogroup(other, defaultPartitions());
+    }
+
+    /** {@link #cogroup(PairDStream)} into this many partitions. */
+    public final <W extends @Nullable Object> PairDStream<K, Pair<Iterable<V>, Iterable<W>>> cogroup(
+            PairDStream<K, W> other, int partitions) {
+        return cogroup(other, new HashPartitioner(partitions));
+    }
+
+    /** {@link #cogroup(PairDStream)} placed by {@code partitioner}. */
+    public final <W extends @Nullable Object> PairDStream<K, Pair<Iterable<V>, Iterable<W>>> cogroup(
+            PairDStream<K, W> other, Partitioner partitioner) {
+        return byKeyWith("cogroup", other, (left, right) -> left.cogroup(right, partitioner));
+    }
+
+    /** Each pairing of values with one key, within each batch. To match across batches, see {@link EventTimeDStream#join}. */
+    public final <W extends @Nullable Object> PairDStream<K, Pair<V, W>> join(PairDStream<K, W> other) {
+        return join(other, defaultPartitions());
+    }
+
+    /** {@link #join(PairDStream)} into this many partitions. */
+    public final <W extends @Nullable Object> PairDStream<K, Pair<V, W>> join(PairDStream<K, W> other, int partitions) {
+        return join(other, new HashPartitioner(partitions));
+    }
+
+    /** {@link #join(PairDStream)} placed by {@code partitioner}. */
+    public final <W extends @Nullable Object> PairDStream<K, Pair<V, W>> join(
+            PairDStream<K, W> other, Partitioner partitioner) {
+        return byKeyWith("join", other, (left, right) -> left.join(right, partitioner));
+    }
+
+    /** {@link #join(PairDStream)} that keeps this stream's unmatched pairs. */
+    public final <W extends @Nullable Object> PairDStream<K, Pair<V, Optional<W>>> leftOuterJoin(
+            PairDStream<K, W> other) {
+        return leftOuterJoin(other, defaultPartitions());
+    }
+
+    /** {@link #leftOuterJoin(PairDStream)} into this many partitions. */
+    public final <W extends @Nullable Object> PairDStream<K, Pair<V, Optional<W>>> leftOuterJoin(
+            PairDStream<K, W> other, int partitions) {
+        return leftOuterJoin(other, new HashPartitioner(partitions));
+    }
+
+    /** {@link #leftOuterJoin(PairDStream)} placed by {@code partitioner}. */
+    public final <W extends @Nullable Object> PairDStream<K, Pair<V, Optional<W>>> leftOuterJoin(
+            PairDStream<K, W> other, Partitioner partitioner) {
+        return byKeyWith("leftOuterJoin", other, (left, right) -> left.leftOuterJoin(right, partitioner));
+    }
+
+    /** {@link #join(PairDStream)} that keeps {@code other}'s unmatched pairs. */
+    public final <W extends @Nullable Object> PairDStream<K, Pair<Optional<V>, W>> rightOuterJoin(
+            PairDStream<K, W> other) {
+        return rightOuterJoin(other, defaultPartitions());
+    }
+
+    /** {@link #rightOuterJoin(PairDStream)} into this many partitions. */
+    public final <W extends @Nullable Object> PairDStream<K, Pair<Optional<V>, W>> rightOuterJoin(
+            PairDStream<K, W> other, int partitions) {
+        return rightOuterJoin(other, new HashPartitioner(partitions));
+    }
+
+    /** {@link #rightOuterJoin(PairDStream)} placed by {@code partitioner}. */
+    public final <W extends @Nullable Object> PairDStream<K, Pair<Optional<V>, W>> rightOuterJoin(
+            PairDStream<K, W> other, Partitioner partitioner) {
+        return byKeyWith("rightOuterJoin", other, (left, right) -> left.rightOuterJoin(right, partitioner));
+    }
+
+    /** {@link #join(PairDStream)} that keeps the unmatched pairs of both. */
+    public final <W extends @Nullable Object> PairDStream<K, Pair<Optional<V>, Optional<W>>> fullOuterJoin(
+            PairDStream<K, W> other) {
+        return fullOuterJoin(other, defaultPartitions());
+    }
+
+    /** {@link #fullOuterJoin(PairDStream)} into this many partitions. */
+    public final <W extends @Nullable Object> PairDStream<K, Pair<Optional<V>, Optional<W>>> fullOuterJoin(
+            PairDStream<K, W> other, int partitions) {
+        return fullOuterJoin(other, new HashPartitioner(partitions));
+    }
+
+    /** {@link #fullOuterJoin(PairDStream)} placed by {@code partitioner}. */
+    public final <W extends @Nullable Object> PairDStream<K, Pair<Optional<V>, Optional<W>>> fullOuterJoin(
+            PairDStream<K, W> other, Partitioner partitioner) {
+        return byKeyWith("fullOuterJoin", other, (left, right) -> left.fullOuterJoin(right, partitioner));
+    }
+
+    // State for each key.
+
+    /**
+     * Keeps each key's total over all batches in the state called {@code name}, and emits the totals of the keys that
+     * each batch has records for. {@code reducer} must be associative and commutative.
+     *
+     * <p>Cost: a batch's values are combined first, so each of its keys is read and written once.
+     */
+    public final StateDStream<K, V> runningReduceByKey(String name, Function2<V, V, V> reducer) {
+        return running("runningReduceByKey", name, Arrangement.Combined.reducing(reducer));
+    }
+
+    /**
+     * {@link #runningReduceByKey} into another type. Each batch starts from copies of {@code zero}, so merging that into a
+     * total must not change it. {@code add} and {@code merge} may change and return their first argument.
+     */
+    public final <A extends @Nullable Object> StateDStream<K, A> runningAggregateByKey(
+            String name, A zero, Function2<A, V, A> add, Function2<A, A, A> merge) {
+        return running("runningAggregateByKey", name, Aggregation.fromZero(zero, add, merge));
+    }
+
+    /**
+     * Calls a function for each record with its key's state, and emits the results. A key's records come in source order.
+     *
+     * <p>Cost: every record is shuffled. Only the keys that a batch has records for are read and written.
+     */
+    public final <S extends @Nullable Object, M extends @Nullable Object> MapWithStateDStream<K, V, S, M> mapWithState(
+            StateSpec<K, V, S, M> spec) {
+        return spec.applyTo(this, Origin.capture("mapWithState"));
+    }
+
+    /**
+     * In each batch, calls {@code update} for every key that has state or new values, and emits all keys with their new
+     * state. An empty result removes the key.
+     *
+     * <p>Cost: each batch reads all of the state. {@link #runningReduceByKey} and {@link #mapWithState} do not.
+     */
+    public final <S> StateDStream<K, S> updateStateByKey(Function2<List<V>, Optional<S>, Optional<S>> update) {
+        return updateStateByKey(update, defaultPartitions());
+    }
+
+    /** {@link #updateStateByKey(Function2)} into this many partitions. */
+    public final <S> StateDStream<K, S> updateStateByKey(
+            Function2<List<V>, Optional<S>, Optional<S>> update, int partitions) {
+        return updated(update, Placement.into(partitions), null);
+    }
+
+    /** {@link #updateStateByKey(Function2)} placed by {@code partitioner}. */
+    public final <S> StateDStream<K, S> updateStateByKey(
+            Function2<List<V>, Optional<S>, Optional<S>> update, Partitioner partitioner) {
+        return updated(update, Placement.by(partitioner), null);
+    }
+
+    /** The same, with the state before the first batch. That is not read again once a checkpoint holds the batch. */
+    public final <S> StateDStream<K, S> updateStateByKey(
+            Function2<List<V>, Optional<S>, Optional<S>> update, Partitioner partitioner, PairRDD<K, S> initialState) {
+        return updated(update, Placement.by(partitioner), initialState);
+    }
+
+    // Windows of batch time.
+
+    /** {@link #window(Duration)} and then {@link #groupByKey()}. */
+    public final PairDStream<K, Iterable<V>> groupByKeyAndWindow(Duration length) {
+        return groupByKeyAndWindow(length, node().slide());
+    }
+
+    /** {@link #window(Duration, Duration)} and then {@link #groupByKey()}. */
+    public final PairDStream<K, Iterable<V>> groupByKeyAndWindow(Duration length, Duration slide) {
+        return groupByKeyAndWindow(length, slide, defaultPartitions());
+    }
+
+    /** {@link #groupByKeyAndWindow(Duration, Duration)} into this many partitions. */
+    public final PairDStream<K, Iterable<V>> groupByKeyAndWindow(Duration length, Duration slide, int partitions) {
+        return groupByKeyAndWindow(length, slide, new HashPartitioner(partitions));
+    }
+
+    /** {@link #groupByKeyAndWindow(Duration, Duration)} placed by {@code partitioner}. */
+    public final PairDStream<K, Iterable<V>> groupByKeyAndWindow(
+            Duration length, Duration slide, Partitioner partitioner) {
+        return Origin.capture("groupByKeyAndWindow").during(() -> {
+            PairDStream<K, V> window = window(length, slide);
+            return new PairDStream<>(context(), window.groupByKey(partitioner).node(), window.state());
+        });
+    }
+
+    /** {@link #reduceByKeyAndWindow(Function2, Duration, Duration)} that slides with each batch. */
+    public final PairDStream<K, V> reduceByKeyAndWindow(Function2<V, V, V> reducer, Duration length) {
+        return reduceByKeyAndWindow(reducer, length, node().slide());
+    }
+
+    /**
+     * Merges each key's values in each {@linkplain DStream#window(Duration, Duration) window}. {@code reducer} must be
+     * associative and commutative. A key that has left the window leaves the output and the state.
+     *
+     * <p>Cost: the state holds one value for each key and pane, and a pane is as wide as the greatest common divisor of
+     * the two spans. The work for a key in a slide does not grow with the number of panes, so no inverse is needed.
+     */
+    public final PairDStream<K, V> reduceByKeyAndWindow(Function2<V, V, V> reducer, Duration length, Duration slide) {
+        return reduceByKeyAndWindow(reducer, length, slide, defaultPartitions());
+    }
+
+    /** {@link #reduceByKeyAndWindow(Function2, Duration, Duration)} into this many partitions. */
+    public final PairDStream<K, V> reduceByKeyAndWindow(
+            Function2<V, V, V> reducer, Duration length, Duration slide, int partitions) {
+        return reduced(reducer, length, slide, Placement.into(partitions));
+    }
+
+    /** {@link #reduceByKeyAndWindow(Function2, Duration, Duration)} placed by {@code partitioner}. */
+    public final PairDStream<K, V> reduceByKeyAndWindow(
+            Function2<V, V, V> reducer, Duration length, Duration slide, Partitioner partitioner) {
+        return reduced(reducer, length, slide, Placement.by(partitioner));
+    }
+
+    /**
+     * Keeps each key's total over the window by applying {@code inverse} to the values that leave it. Two traps come with
+     * that, and the form without an inverse has neither. With floating-point numbers the total drifts, and a NaN stays for
+     * good. And a key whose values have all left is still emitted and stored, at zero, unless a filter drops it.
+     */
+    public final PairDStream<K, V> reduceByKeyAndWindow(
+            Function2<V, V, V> reducer, Function2<V, V, V> inverse, Duration length, Duration slide) {
+        return reduceByKeyAndWindow(reducer, inverse, length, slide, defaultPartitions(), null);
+    }
+
+    /**
+     * The same into this many partitions. Totals that fail {@code keep} are not emitted, and leave the state once their key
+     * has no values in the window. Null keeps all.
+     */
+    public final PairDStream<K, V> reduceByKeyAndWindow(
+            Function2<V, V, V> reducer,
+            Function2<V, V, V> inverse,
+            Duration length,
+            Duration slide,
+            int partitions,
+            @Nullable Function<Pair<K, V>, Boolean> keep) {
+        return inverted(reducer, inverse, length, slide, Placement.into(partitions), keep);
+    }
+
+    /** The same, placed by {@code partitioner}. */
+    public final PairDStream<K, V> reduceByKeyAndWindow(
+            Function2<V, V, V> reducer,
+            Function2<V, V, V> inverse,
+            Duration length,
+            Duration slide,
+            Partitioner partitioner,
+            @Nullable Function<Pair<K, V>, Boolean> keep) {
+        return inverted(reducer, inverse, length, slide, Placement.by(partitioner), keep);
+    }
+
+    // Event time.
+
+    /**
+     * Gives each record the time that its value holds, for windows, joins and deduplication that go by it.
+     *
+     * @param maxDelay how far a record's time may lag behind that of earlier records of its source partition. Results
+     *     wait this long, and a record that lags further may be late
+     */
+    public final EventTimeDStream<K, V> withEventTime(Function<? super V, Instant> timeOf, Duration maxDelay) {
+        return new EventTimeDStream<>(this, Objects.requireNonNull(timeOf, "timeOf"), maxDelay);
+    }
+
+    /** As {@link #withEventTime}, for records with no time of their own. Each has that of its batch, and none is late. */
+    public final EventTimeDStream<K, V> withBatchTime() {
+        return new EventTimeDStream<>(this, null, Duration.ZERO);
+    }
+
+    @Override
+    final PairRDD<K, V> rdd(RDD<Pair<K, V>> rdd) {
+        return PairRDD.fromRDD(rdd);
+    }
+
+    private <A extends @Nullable Object, B extends @Nullable Object> PairDStream<A, B> pairs(Node<Pair<A, B>> node) {
+        return new PairDStream<>(context(), node);
+    }
+
+    private <W extends @Nullable Object, U extends @Nullable Object> PairDStream<K, U> byKeyWith(
+            String operator,
+            PairDStream<K, W> other,
+            BiFunction<PairRDD<K, V>, PairRDD<K, W>, PairRDD<K, U>> operators) {
+        Origin origin = Origin.capture(operator);
+        return pairs(this.<Pair<K, W>, PairRDD<K, W>, Pair<K, U>>with(
+                origin,
+                other,
+                Reading.ONCE,
+                (left, right, batch) -> origin.during(() -> operators.apply(left, right))));
+    }
+
+    private <A extends @Nullable Object> StateDStream<K, A> running(
+            String operator, String name, Arrangement.Combined<K, V, A> combine) {
+        RunningAggregate<K, V, A> totals = new RunningAggregate<>(graph(), Origin.capture(operator), node(), combine);
+        totals.setName(name);
+        return new StateDStream<>(context(), graph().add(totals), totals);
+    }
+
+    private <S> StateDStream<K, S> updated(
+            Function2<List<V>, Optional<S>, Optional<S>> update, Placement placement, @Nullable PairRDD<K, S> initial) {
+        Origin origin = Origin.capture("updateStateByKey");
+        UpdateState<K, V, S> state =
+                graph().add(new UpdateState<>(graph(), origin, node(), update, placement.tasks(), initial));
+        return new StateDStream<>(context(), placement.place(graph(), state), state);
+    }
+
+    private PairDStream<K, V> reduced(
+            Function2<V, V, V> reducer, Duration length, Duration slide, Placement placement) {
+        Origin origin = Origin.capture("reduceByKeyAndWindow");
+        WindowShape shape = WindowShape.of(origin, length, slide, node());
+        ReducedWindow<K, V> window =
+                graph().add(new ReducedWindow<>(graph(), origin, node(), shape, placement.tasks(), reducer));
+        return new PairDStream<>(context(), placement.place(graph(), window), window);
+    }
+
+    private PairDStream<K, V> inverted(
+            Function2<V, V, V> reducer,
+            Function2<V, V, V> inverse,
+            Duration length,
+            Duration slide,
+            Placement placement,
+            @Nullable Function<Pair<K, V>, Boolean> keep) {
+        Origin origin = Origin.capture("reduceByKeyAndWindow");
+        WindowShape shape = WindowShape.of(origin, length, slide, node());
+        InvertedWindow<K, V> window = graph().add(new InvertedWindow<>(
+                graph(), origin, node(), shape, placement.tasks(), reducer, inverse, keep));
+        return new PairDStream<>(context(), placement.place(graph(), window), window);
+    }
+}

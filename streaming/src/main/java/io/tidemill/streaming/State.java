@@ -1,0 +1,68 @@
+package io.tidemill.streaming;
+
+import java.time.Instant;
+import java.util.NoSuchElementException;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One key's state, as the function of {@link PairDStream#mapWithState} sees it. It is valid only during that call.
+ *
+ * <p>A value that is changed in place must still be passed to {@link #update}, or the change may be lost.
+ *
+ * @param <S> the type of the value
+ */
+public interface State<S extends @Nullable Object> {
+    /** Whether the key has a value: it has been updated, and not removed since. */
+    boolean exists();
+
+    /**
+     * The value.
+     *
+     * @throws NoSuchElementException if there is none
+     */
+    S get();
+
+    /** The value, or empty if there is none or it is null. */
+    default Optional<S> getOption() {
+        return exists() ? Optional.ofNullable(get()) : Optional.empty();
+    }
+
+    /**
+     * Sets the value.
+     *
+     * @throws IllegalStateException if the key is timing out, or this call has removed its state
+     */
+    void update(S value);
+
+    /**
+     * Removes the value. A timer stays set.
+     *
+     * @throws IllegalStateException if the key is timing out, or this call has removed its state already
+     */
+    void remove();
+
+    /** Whether this call brings no record but the key's {@linkplain StateSpec#timeout timeout}, after which the value goes. */
+    boolean isTimingOut();
+
+    /** The time of the running batch, by which timers and timeouts go. It is the same in a replay. */
+    Instant batchTime();
+
+    /**
+     * Has the function called for this key, with no record, in the first batch whose time is at least {@code time},
+     * after that batch's records. A key has one timer, which this replaces. One that is set from a timer's own call fires
+     * in a later batch.
+     *
+     * <p>Cost: a batch pays for the timers that fire, and not for those that wait.
+     */
+    void setTimer(Instant time);
+
+    /** Cancels the key's timer, if it has one. */
+    void cancelTimer();
+
+    /** When the key's timer is due, or empty if it has none. */
+    Optional<Instant> timer();
+
+    /** Whether this call brings no record but the key's timer. The state may be changed, and a new timer set. */
+    boolean isTimerFiring();
+}

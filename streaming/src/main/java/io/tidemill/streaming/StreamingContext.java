@@ -1,0 +1,431 @@
+package io.tidemill.streaming;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.PairRDD;
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.Tidemill;
+import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.function.Function2;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.state.StateTypes;
+import io.tidemill.streaming.connector.BadRecordPolicy;
+import io.tidemill.streaming.connector.Source;
+import io.tidemill.streaming.internal.graph.Node;
+import io.tidemill.streaming.internal.graph.QueueNode;
+import io.tidemill.streaming.internal.graph.Reading;
+import io.tidemill.streaming.internal.graph.SourceNode;
+import io.tidemill.streaming.internal.graph.StreamGraph;
+import io.tidemill.streaming.internal.input.TextSources;
+import io.tidemill.streaming.internal.loop.Lifecycle;
+import io.tidemill.streaming.internal.loop.StreamDefinition;
+import io.tidemill.streaming.internal.loop.StreamDefinition.Mode;
+import io.tidemill.streaming.internal.loop.StreamThread;
+import io.tidemill.streaming.internal.operators.Transformed;
+import io.tidemill.streaming.internal.progress.Upgrades;
+import io.tidemill.streaming.status.StreamListener;
+import io.tidemill.streaming.status.StreamStatus;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One stream: declare its sources, operators and outputs, run it once, and stop it. Each batch is planned, logged, run
+ * and committed in turn on one thread, and a batch that did not commit is replayed by the next run with the same id,
+ * time and input. A mill can run several streams at once. Declare from one thread; the rest is safe from any.
+ */
+public final class StreamingContext implements AutoCloseable {
+    private static final Duration LONGEST_INTERVAL = Duration.ofDays(366);
+    private static final Duration BRIEF_GRACE = Duration.ofSeconds(2);
+
+    private final StreamGraph graph;
+    private final Lifecycle lifecycle;
+    private final List<Upgrades.Rename> renames = new ArrayList<>();
+    private final Set<String> drops = new HashSet<>();
+    private @Nullable Location checkpoint;
+    private StateTypes stateTypes = StateTypes.defaults();
+    private BadRecordPolicy badRecords = BadRecordPolicy.fail();
+
+    /**
+     * A stream that runs a batch at every multiple of {@code interval} on the system's clock, and back to back while a
+     * source has a backlog. Ticks that pass during a slow batch are not made up for.
+     *
+     * @param interval a whole number of milliseconds
+     */
+    public StreamingContext(Tidemill mill, Duration interval) {
+        this(mill, interval, false);
+    }
+
+    private StreamingContext(Tidemill mill, Duration interval, boolean manual) {
+        if (interval.compareTo(Duration.ofMillis(1)) < 0
+                || interval.compareTo(LONGEST_INTERVAL) > 0
+                || !interval.equals(Duration.ofMillis(interval.toMillis()))) {
+            throw new IllegalArgumentException(
+                    "The batch interval cannot be %s. Use a whole number of milliseconds, from 1 ms to a year."
+                            .formatted(interval));
+        }
+        this.graph = new StreamGraph(Objects.requireNonNull(mill, "mill"), interval, manual);
+        this.lifecycle = new Lifecycle(graph);
+    }
+
+    /**
+     * A stream for tests, which runs a batch only when {@link #step()} is called. The first batch has the time
+     * {@code interval} after the epoch, and after a restart time goes on from the checkpoint.
+     */
+    public static StreamingContext manual(Tidemill mill, Duration interval) {
+        return new StreamingContext(mill, interval, true);
+    }
+
+    /** The mill that runs the batches. */
+    public Tidemill mill() {
+        return graph.mill();
+    }
+
+    /**
+     * Keeps state and progress in a directory, and resumes from what it holds. Only one stream at a time may use it.
+     * Without one, every run starts afresh.
+     *
+     * @param directory a path, or the URI of a file system on the class path
+     */
+    public void checkpoint(String directory) {
+        graph.requireOpen(Origin.capture("checkpoint"));
+        checkpoint = Location.parse(requireText(directory, "checkpoint directory"));
+    }
+
+    /** See {@link #checkpoint(String)}. */
+    public void checkpoint(Path directory) {
+        graph.requireOpen(Origin.capture("checkpoint"));
+        checkpoint = Location.of(directory);
+    }
+
+    /** Sets the codecs and migrations for the classes that state holds. */
+    public void stateTypes(StateTypes types) {
+        graph.requireOpen(Origin.capture("stateTypes"));
+        stateTypes = Objects.requireNonNull(types, "types");
+    }
+
+    /**
+     * Hands the state or source progress stored as {@code from} to the operator or source now named {@code to}, as the
+     * stream starts. Once that is done the call has no effect, so it can stay in the program.
+     */
+    public void renameState(String from, String to) {
+        graph.requireOpen(Origin.capture("renameState"));
+        renames.add(new Upgrades.Rename(requireText(from, "old name"), requireText(to, "new name")));
+    }
+
+    /**
+     * Discards, as the stream starts, the state or source progress stored as {@code name} that the program no longer
+     * claims, which would otherwise stop the start. What is claimed is kept, so the call can stay in the program.
+     */
+    public void dropState(String name) {
+        graph.requireOpen(Origin.capture("dropState"));
+        drops.add(requireText(name, "name"));
+    }
+
+    /**
+     * Sets what becomes of a record on which a per-record function throws, and of one that a source without a policy of
+     * its own cannot decode. It applies to the whole stream, wherever it is called before the start.
+     */
+    public void onBadRecord(BadRecordPolicy policy) {
+        graph.requireOpen(Origin.capture("onBadRecord"));
+        badRecords = Objects.requireNonNull(policy, "policy");
+    }
+
+    /**
+     * The records of a source, whose progress is stored by what it reads. Each batch is bounded, and each of its ranges
+     * is fetched once.
+     *
+     * <p>Cost: a batch that only one job reads is streamed. One that several may read, as under {@code foreachRDD} and
+     * {@code transform}, is held until the batch ends, on disk if memory is short.
+     */
+    public <T extends @Nullable Object> DStream<T> stream(Source<T> source) {
+        return declare(source, null, null);
+    }
+
+    /** As {@link #stream(Source)}, with progress stored under {@code name}. */
+    public <T extends @Nullable Object> DStream<T> stream(String name, Source<T> source) {
+        return declare(source, requireText(name, "source's name"), null);
+    }
+
+    /** As {@link #stream(Source)}, with a policy for the records that this source cannot decode. */
+    public <T extends @Nullable Object> DStream<T> stream(Source<T> source, BadRecordPolicy policy) {
+        return declare(source, null, Objects.requireNonNull(policy, "policy"));
+    }
+
+    /** As {@link #stream(Source, BadRecordPolicy)}, with progress stored under {@code name}. */
+    public <T extends @Nullable Object> DStream<T> stream(String name, Source<T> source, BadRecordPolicy policy) {
+        return declare(source, requireText(name, "source's name"), Objects.requireNonNull(policy, "policy"));
+    }
+
+    /** Short for {@code stream(SocketSource.lines(host, port))}. It needs the connectors on the class path. */
+    public DStream<String> socketTextStream(String host, int port) {
+        return stream(TextSources.load("socketTextStream").socket(host, port));
+    }
+
+    /** Short for {@code stream(FileSource.lines(directory))}. It needs the connectors on the class path. */
+    public DStream<String> textFileStream(String directory) {
+        return stream(TextSources.load("textFileStream").files(directory));
+    }
+
+    /**
+     * One RDD of the queue in each batch, and empty batches while it has none. It is for tests: the queue is not in the
+     * checkpoint, so a replayed batch is empty. To add to it while batches run, use a concurrent queue or hold its lock.
+     */
+    public <T extends @Nullable Object> DStream<T> queueStream(Queue<? extends RDD<T>> queue) {
+        return queueStream(queue, true, null);
+    }
+
+    /** As {@link #queueStream(Queue)}, but unless {@code oneAtATime} a batch takes all that the queue holds. */
+    public <T extends @Nullable Object> DStream<T> queueStream(Queue<? extends RDD<T>> queue, boolean oneAtATime) {
+        return queueStream(queue, oneAtATime, null);
+    }
+
+    /** As {@link #queueStream(Queue, boolean)}, giving {@code whenEmpty} while the queue has nothing. */
+    public <T extends @Nullable Object> DStream<T> queueStream(
+            Queue<? extends RDD<T>> queue, boolean oneAtATime, @Nullable RDD<T> whenEmpty) {
+        Objects.requireNonNull(queue, "queue");
+        Origin origin = Origin.capture("queueStream");
+        return new DStream<>(
+                this, graph.add(new QueueNode<>(mill(), queue, oneAtATime, whenEmpty, origin, graph.interval())));
+    }
+
+    /** The records of all the streams, which must slide together, in the order given. */
+    @SafeVarargs
+    @SuppressWarnings("varargs") // The array is only read.
+    public final <T extends @Nullable Object> DStream<T> union(DStream<T>... streams) {
+        return union(List.of(streams));
+    }
+
+    /** See {@link #union(DStream[])}. */
+    public <T extends @Nullable Object> DStream<T> union(List<? extends DStream<T>> streams) {
+        Origin origin = Origin.capture("union");
+        return new DStream<>(this, Transformed.union(graph, origin, nodesOf(origin, streams)));
+    }
+
+    /** See {@link #union(DStream[])}. */
+    @SafeVarargs
+    @SuppressWarnings("varargs") // The array is only read.
+    public final <K extends @Nullable Object, V extends @Nullable Object> PairDStream<K, V> union(
+            PairDStream<K, V>... streams) {
+        Origin origin = Origin.capture("union");
+        return new PairDStream<>(this, Transformed.union(graph, origin, nodesOf(origin, List.of(streams))));
+    }
+
+    /**
+     * Makes each batch's RDD from those of any number of streams, which must slide together. The function runs on the
+     * driver, and gets the RDDs in the order of {@code streams}.
+     */
+    public <T extends @Nullable Object> DStream<T> transform(
+            List<? extends DStream<?>> streams, Function2<List<RDD<?>>, Batch, ? extends RDD<T>> function) {
+        return new DStream<>(this, together(Origin.capture("transform"), streams, function));
+    }
+
+    /** As {@link #transform}, for a result of pairs. */
+    public <K extends @Nullable Object, V extends @Nullable Object> PairDStream<K, V> transformToPair(
+            List<? extends DStream<?>> streams, Function2<List<RDD<?>>, Batch, PairRDD<K, V>> function) {
+        return new PairDStream<>(this, this.<Pair<K, V>>together(Origin.capture("transformToPair"), streams, function));
+    }
+
+    /**
+     * Opens the checkpoint, the sources and the sinks, and returns while batches run on a thread that keeps the JVM
+     * alive. A batch left unfinished by an earlier run comes first; a manual stream finishes it before returning.
+     * Whatever cannot be opened is thrown from here. From now on the JVM's shutdown, as on SIGTERM, stops the stream.
+     *
+     * @throws IllegalStateException if the stream has no output, or has run before
+     */
+    public void start() {
+        launch("start()", graph.manual() ? Mode.MANUAL : Mode.SCHEDULED).awaitReady();
+    }
+
+    /**
+     * Instead of {@link #start()}: processes what the sources hold now, in bounded batches back to back, and returns
+     * when the last has committed and the stream has stopped. At least one batch runs.
+     *
+     * @throws TidemillException if a batch failed, with the user's own exception as its cause
+     */
+    public void runUntilCaughtUp() {
+        launch("runUntilCaughtUp()", Mode.UNTIL_CAUGHT_UP).runToEnd();
+    }
+
+    /**
+     * Moves a manual stream's clock by one interval, runs that batch, and returns once it has committed.
+     *
+     * @throws TidemillException if the batch failed, which ends the stream; the user's own exception is its cause
+     */
+    public void step() {
+        step(graph.interval());
+    }
+
+    /**
+     * As {@link #step()}, after a pause: the clock jumps by {@code span}, a multiple of the interval. Windows that hold
+     * data and end during the jump are emitted first, in batches of their own.
+     */
+    public void step(Duration span) {
+        if (!graph.manual()) {
+            throw new IllegalStateException(
+                    "step() needs a stream whose clock it can move. Make one with StreamingContext.manual(mill, interval).");
+        }
+        long millis = span.toMillis();
+        if (millis <= 0 || millis % graph.interval().toMillis() != 0 || !span.equals(Duration.ofMillis(millis))) {
+            throw new IllegalArgumentException(
+                    "The clock cannot move by %s. Use a positive multiple of the interval, %s."
+                            .formatted(span, graph.interval()));
+        }
+        lifecycle.requireThread("step()").step(span);
+    }
+
+    /**
+     * Waits until the stream has stopped and released everything.
+     *
+     * @throws TidemillException if a batch failed, with the user's own exception as its cause
+     * @throws IllegalStateException if the stream has not been started
+     */
+    public void awaitTermination() throws InterruptedException {
+        awaitTerminationOrTimeout(Long.MAX_VALUE);
+    }
+
+    /** As {@link #awaitTermination()}, but returns false if the stream is still running after {@code millis}. */
+    public boolean awaitTerminationOrTimeout(long millis) throws InterruptedException {
+        StreamThread thread = lifecycle.threadFor("awaitTermination()");
+        return thread == null || thread.awaitEnd(TimeUnit.MILLISECONDS.toNanos(millis));
+    }
+
+    /** See {@link #awaitTerminationOrTimeout(long)}. */
+    public boolean awaitTerminationOrTimeout(Duration timeout) throws InterruptedException {
+        return awaitTerminationOrTimeout(TimeUnit.MILLISECONDS.convert(timeout));
+    }
+
+    /**
+     * Finishes the running batch, releases everything, and leaves the mill open. It may be repeated, and does not throw
+     * the stream's failure. Called from an output or a listener, it returns at once and the stream stops after the batch.
+     *
+     * <p>It is bounded. A batch that is waiting for a source or a sink is given up at once, and any other is interrupted
+     * after {@code tidemill.stream.stop.timeout}; the call returns at most 8 s later. The next run replays such a batch.
+     */
+    public void stop() {
+        lifecycle.stop(null, false);
+    }
+
+    /** As {@link #stop()}, giving the running batch {@code timeout} to finish. */
+    public void stop(Duration timeout) {
+        lifecycle.stop(Objects.requireNonNull(timeout, "timeout"), false);
+    }
+
+    /** As {@link #stop()}, and then closes the mill if {@code closeMill}. */
+    public void stop(boolean closeMill) {
+        lifecycle.stop(null, closeMill);
+    }
+
+    /** As {@link #stop(boolean)}, but unless {@code gracefully} the running batch gets only 2 s. */
+    public void stop(boolean closeMill, boolean gracefully) {
+        lifecycle.stop(gracefully ? null : BRIEF_GRACE, closeMill);
+    }
+
+    /** The same as {@link #stop()}. */
+    @Override
+    public void close() {
+        stop();
+    }
+
+    /** Where the stream is in its life. */
+    public StreamingContextState getState() {
+        if (lifecycle.hasEnded()) {
+            return StreamingContextState.STOPPED;
+        }
+        return lifecycle.hasStarted() ? StreamingContextState.ACTIVE : StreamingContextState.INITIALIZED;
+    }
+
+    /** How the stream is doing. It never waits for a batch, and works before the start and after the end. */
+    public StreamStatus status() {
+        return lifecycle.monitor().status();
+    }
+
+    /** Adds a listener, before or after the start. */
+    public void addStreamingListener(StreamListener listener) {
+        lifecycle.monitor().listeners().add(Objects.requireNonNull(listener, "listener"));
+    }
+
+    /** Removes a listener, if it is there. */
+    public void removeStreamingListener(StreamListener listener) {
+        lifecycle.monitor().listeners().remove(listener);
+    }
+
+    /**
+     * A copy of a key's value in a named state, as of the last batch whose commit is durable. At intervals of 250 ms or
+     * less, and during a backlog, a commit becomes durable as the next batch begins.
+     *
+     * <p>Cost: one point read, on the caller's thread.
+     *
+     * @throws IllegalStateException if the stream is not running
+     */
+    public <V> Optional<V> lookup(String state, @Nullable Object key, Class<V> type) {
+        return lifecycle.requireThread("lookup()").lookup(state, key).map(value -> {
+            if (!type.isInstance(value)) {
+                throw new IllegalArgumentException("The state '%s' holds a %s, not a %s. Ask for that type."
+                        .formatted(state, value.getClass().getName(), type.getName()));
+            }
+            return type.cast(value);
+        });
+    }
+
+    StreamGraph graph() {
+        return graph;
+    }
+
+    private <T extends @Nullable Object> DStream<T> declare(
+            Source<T> source, @Nullable String name, @Nullable BadRecordPolicy policy) {
+        Objects.requireNonNull(source, "source");
+        return new DStream<>(
+                this, graph.add(new SourceNode<>(source, name, policy, Origin.capture("stream"), graph.interval())));
+    }
+
+    private <T extends @Nullable Object> Node<T> together(
+            Origin origin,
+            List<? extends DStream<?>> streams,
+            Function2<List<RDD<?>>, Batch, ? extends RDD<T>> function) {
+        requireOwn(origin, streams);
+        List<Node<?>> inputs = streams.stream().<Node<?>>map(DStream::node).toList();
+        return Transformed.together(
+                graph,
+                origin,
+                inputs,
+                Reading.REPEATEDLY,
+                (rdds, batch) -> function.call(rdds, new Batch(batch.id(), Instant.ofEpochMilli(batch.timeMillis()))));
+    }
+
+    private <T extends @Nullable Object> List<Node<T>> nodesOf(
+            Origin origin, List<? extends DStreamLike<T, ?>> streams) {
+        requireOwn(origin, streams);
+        return streams.stream().map(DStreamLike::node).toList();
+    }
+
+    private void requireOwn(Origin origin, List<? extends DStreamLike<?, ?>> streams) {
+        if (streams.isEmpty() || streams.stream().anyMatch(stream -> !graph.equals(stream.graph()))) {
+            throw new IllegalArgumentException(
+                    "%s needs at least one stream, and only streams of this StreamingContext.".formatted(origin));
+        }
+    }
+
+    private StreamThread launch(String call, Mode mode) {
+        return lifecycle.launch(
+                call,
+                () -> new StreamDefinition(
+                        graph, mode, checkpoint, stateTypes, new Upgrades(renames, drops), badRecords));
+    }
+
+    private static String requireText(String text, String what) {
+        if (text.isBlank()) {
+            throw new IllegalArgumentException("The %s is blank. Give one.".formatted(what));
+        }
+        return text;
+    }
+}

@@ -1,0 +1,108 @@
+package io.tidemill.streaming;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.internal.plan.Arrangement;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.streaming.internal.eventtime.Emission;
+import io.tidemill.streaming.internal.eventtime.EventTimeOperator;
+import io.tidemill.streaming.internal.eventtime.FixedWindows;
+import io.tidemill.streaming.internal.eventtime.SessionWindows;
+import io.tidemill.streaming.internal.eventtime.TimedInput;
+import io.tidemill.streaming.internal.eventtime.WindowGrid;
+import io.tidemill.streaming.internal.eventtime.WindowResult;
+import io.tidemill.streaming.internal.graph.StreamGraph;
+import io.tidemill.streaming.internal.operators.Spans;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How an {@link EventTimeDStream} is cut into windows. Immutable: each option returns a copy.
+ *
+ * <p>A window that has records is emitted once, in the batch in which the watermark reaches its end.
+ */
+public final class Windows {
+    private static final long SESSIONS = 0;
+
+    private final long length;
+    private final long slide;
+    private final long offset;
+    private final Emission emission;
+
+    private Windows(long length, long slide, long offset, Emission emission) {
+        this.length = length;
+        this.slide = slide;
+        this.offset = offset;
+        this.emission = emission;
+    }
+
+    /** Windows that follow one another, counted from the epoch. A record is late once its window has closed. */
+    public static Windows tumbling(Duration length) {
+        return sliding(length, length);
+    }
+
+    /**
+     * Windows that start every {@code slide}, counted from the epoch. A record counts in all of its windows or in none: it
+     * is late once the first of them has closed.
+     *
+     * <p>Cost: a record is stored once, in a pane as wide as the greatest common divisor of the two spans. Emitting a
+     * window merges its panes.
+     */
+    public static Windows sliding(Duration length, Duration slide) {
+        long lengthMillis = Spans.positive("A window's length", length);
+        long slideMillis = Spans.positive("A window's slide", slide);
+        if (slideMillis > lengthMillis) {
+            throw new IllegalArgumentException(
+                    "Windows of %s that start every %s would leave records out. Give the length first, and a slide that is no longer."
+                            .formatted(length, slide));
+        }
+        return new Windows(lengthMillis, slideMillis, 0, new Emission(0, false));
+    }
+
+    /**
+     * For each key, windows of records that follow one another by less than {@code gap}. A record is late once the
+     * watermark has passed its own time.
+     */
+    public static Windows sessions(Duration gap) {
+        return new Windows(Spans.positive("A session's gap", gap), SESSIONS, 0, new Emission(0, false));
+    }
+
+    /** Starts the windows this much later. Days at UTC+8 are {@code tumbling(ofDays(1)).offset(ofHours(-8))}. */
+    public Windows offset(Duration offset) {
+        if (slide == SESSIONS) {
+            throw new IllegalStateException(
+                    "Sessions start with their first record, and take no offset. Leave it out.");
+        }
+        long millis = Spans.zeroOrMore("A window's offset", offset.abs());
+        return new Windows(length, slide, offset.isNegative() ? -millis : millis, emission);
+    }
+
+    /**
+     * Keeps a window for this long after it has been emitted. A record that comes meanwhile is not late: its window is
+     * emitted again, and replaces the earlier result. A session replaces all those that it overlaps.
+     */
+    public Windows allowedLateness(Duration lateness) {
+        return new Windows(
+                length,
+                slide,
+                offset,
+                new Emission(Spans.zeroOrMore("The allowed lateness", lateness), emission.onEveryChange()));
+    }
+
+    /**
+     * Emits a window in every batch that changes it, instead of when it closes, so that open windows can be seen. Each
+     * result replaces the earlier ones, as with {@link #allowedLateness}.
+     */
+    public Windows emitUpdates() {
+        return new Windows(length, slide, offset, new Emission(emission.lateness(), true));
+    }
+
+    <K extends @Nullable Object, V extends @Nullable Object, A extends @Nullable Object>
+            EventTimeOperator<Pair<Windowed<K>, A>> operator(
+                    StreamGraph graph, Origin origin, TimedInput<K, V> input, Arrangement.Combined<K, V, A> combine) {
+        WindowResult<K, Windowed<K>> result = Windowed::new;
+        return slide == SESSIONS
+                ? new SessionWindows<>(graph, origin, input, length, emission, combine, result)
+                : new FixedWindows<>(
+                        graph, origin, input, WindowGrid.of(length, slide, offset), emission, combine, result);
+    }
+}

@@ -1,0 +1,63 @@
+package io.tidemill.streaming.internal.eventtime;
+
+import java.io.Serializable;
+
+/**
+ * How far an ordered sequence of records has come in event time. A time counts only if it is within the skew bound
+ * above the different time before it, or once a yet later one follows. So a lone wild time never counts, and a real gap
+ * is crossed with the next record.
+ */
+final class Headway implements Serializable {
+    static final long NONE = Long.MIN_VALUE;
+
+    private static final long serialVersionUID = 1L;
+
+    private long first = NONE;
+    private long last;
+    private long reached;
+
+    Headway() {
+        this(NONE, NONE);
+    }
+
+    Headway(long reached, long last) {
+        this.reached = reached;
+        this.last = last;
+    }
+
+    /** The latest time that counts, or {@link #NONE}. */
+    long reached() {
+        return reached;
+    }
+
+    /** The time of the last record, or {@link #NONE}. */
+    long last() {
+        return last;
+    }
+
+    /** The first time that it has seen itself, or {@link #NONE}. */
+    long first() {
+        return first;
+    }
+
+    void see(long time, long maxSkew) {
+        if (first == NONE) {
+            first = time;
+        }
+        // One source record often becomes several with one time, which must not vouch for each other.
+        if (last != NONE && time != last) {
+            reached = Math.max(reached, time - last <= maxSkew ? time : last);
+        }
+        last = time;
+    }
+
+    /** The headway after going on through {@code stretch}, as if its records had been seen one by one. */
+    Headway then(Headway stretch, long maxSkew) {
+        if (stretch.first == NONE) {
+            return this;
+        }
+        Headway joined = new Headway(reached, last);
+        joined.see(stretch.first, maxSkew);
+        return new Headway(Math.max(joined.reached, stretch.reached), stretch.last);
+    }
+}

@@ -1,0 +1,95 @@
+package io.tidemill.streaming.internal.eventtime;
+
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.internal.operators.PlannedRDD;
+import io.tidemill.rdd.internal.plan.Cached;
+import io.tidemill.rdd.internal.plan.Narrow;
+import io.tidemill.rdd.internal.plan.Plan;
+import io.tidemill.rdd.internal.plan.Union;
+import io.tidemill.streaming.connector.SourcePlan;
+import io.tidemill.streaming.internal.graph.BatchScope;
+import io.tidemill.streaming.internal.graph.Node;
+import io.tidemill.streaming.internal.graph.SourceNode;
+import io.tidemill.streaming.internal.operators.Upstream;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Where one batch's partitions of a stream come from. A <em>lane</em> is a sequence of records that has an order of its
+ * own, such as a Kafka partition or a file.
+ *
+ * @param ofPartition each partition's lane
+ * @param ordered false if a shuffle has mixed the sources' partitions, which then count as a single lane
+ * @param behind for each lane that a source lists, whether it has unread records
+ */
+record Lanes(List<String> ofPartition, boolean ordered, Map<String, Boolean> behind) {
+    private static final String MIXED = "(mixed)";
+    private static final String NO_RANGE = "(no range)";
+
+    /** The streams upstream of {@code node} that have no input. */
+    static List<Node<?>> rootsOf(Node<?> node) {
+        return Upstream.of(node).stream()
+                .filter(root -> root.inputs().isEmpty())
+                .toList();
+    }
+
+    /** Follows {@code plan} back to the RDDs of {@code roots}. */
+    static Lanes trace(Plan<?> plan, List<Node<?>> roots, BatchScope batch) {
+        IdentityHashMap<Plan<?>, List<String>> known = new IdentityHashMap<>();
+        Map<String, Boolean> behind = new HashMap<>();
+        for (int i = 0; i < roots.size(); i++) {
+            RDD<?> rdd = batch.rdd(roots.get(i));
+            int partitions = rdd == null ? 0 : rdd.getNumPartitions();
+            List<String> lanes = new ArrayList<>();
+            if (roots.get(i) instanceof SourceNode<?> source) {
+                String prefix =
+                        (source.name() != null ? source.name() : source.source().defaultName()) + " ";
+                SourcePlan share = batch.plan(source);
+                share.ranges().forEach(range -> lanes.add(prefix + range.partition()));
+                lanes.addAll(Collections.nCopies(Math.max(0, partitions - lanes.size()), NO_RANGE));
+                share.backlog().forEach((partition, left) -> behind.put(prefix + partition, left > 0));
+            } else {
+                lanes.addAll(Collections.nCopies(partitions, "queue " + i));
+                behind.put("queue " + i, false);
+            }
+            if (rdd != null) {
+                known.put(PlannedRDD.planOf(rdd), lanes);
+            }
+        }
+        List<String> traced = follow(plan, known);
+        return traced != null
+                ? new Lanes(traced, true, behind)
+                : new Lanes(
+                        Collections.nCopies(plan.numPartitions(), MIXED),
+                        false,
+                        Map.of(MIXED, behind.containsValue(true)));
+    }
+
+    private static @Nullable List<String> follow(Plan<?> plan, IdentityHashMap<Plan<?>, List<String>> known) {
+        List<String> lanes = new ArrayList<>();
+        Deque<Plan<?>> left = new ArrayDeque<>(List.of(plan));
+        while (!left.isEmpty()) {
+            Plan<?> next = left.pop();
+            List<String> found = known.get(next);
+            if (found != null) {
+                lanes.addAll(found);
+            } else if (next instanceof Narrow<?, ?> || next instanceof Cached<?> || next instanceof Union<?>) {
+                List<? extends Plan<?>> inputs = next.inputs();
+                for (int i = inputs.size() - 1; i >= 0; i--) {
+                    left.push(inputs.get(i));
+                }
+            } else if (next.numPartitions() > 0) {
+                return null;
+            }
+        }
+        // A union of inputs that share a partitioner has fewer partitions than they have together.
+        return lanes.size() == plan.numPartitions() ? lanes : null;
+    }
+}

@@ -1,0 +1,171 @@
+package io.tidemill.streaming.internal.eventtime;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.internal.plan.Arrangement;
+import io.tidemill.rdd.internal.plan.Cursor;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.rdd.internal.plan.Plan;
+import io.tidemill.rdd.internal.plan.Receiver;
+import io.tidemill.state.internal.keyed.KeyedState;
+import io.tidemill.state.internal.keyed.SlotTable;
+import io.tidemill.state.internal.keyed.Timers;
+import io.tidemill.streaming.internal.graph.StreamGraph;
+import io.tidemill.streaming.internal.keyed.StateTask;
+import java.time.Instant;
+import java.util.Iterator;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Windows that end when their key has been quiet for a gap. {@code slots(0)} holds each key's sessions by their end, as
+ * (start, value). {@code timers(0)} fires at a session's end, and {@code timers(1)} when it has had its allowed lateness.
+ */
+public final class SessionWindows<K extends @Nullable Object, V extends @Nullable Object, A extends @Nullable Object, W>
+        extends EventTimeOperator<Pair<W, A>> {
+    private final TimedInput<K, V> input;
+    private final long gap;
+    private final Emission emission;
+    private final Arrangement.Combined<K, V, A> combine;
+    private final WindowResult<K, W> result;
+
+    /** Combines each key's values in each of its sessions. */
+    public SessionWindows(
+            StreamGraph graph,
+            Origin origin,
+            TimedInput<K, V> input,
+            long gap,
+            Emission emission,
+            Arrangement.Combined<K, V, A> combine,
+            WindowResult<K, W> result) {
+        super(graph, origin, "sessionWindow", List.of(input));
+        this.input = input;
+        this.gap = gap;
+        this.emission = emission;
+        this.combine = combine;
+        this.result = result;
+    }
+
+    @Override
+    RDD<Pair<W, A>> process(Pass pass) {
+        long lateness = emission.lateness();
+        // A record that is any older could belong to a session that has gone.
+        Plan<Stamped<K, V>> records = pass.admit(input, time -> time + 1 + lateness);
+        return pass.job.run(
+                KeyHistory.group(origin, pass.job, records),
+                new Work<>(gap, emission, pass.advance(), combine, result),
+                false,
+                false);
+    }
+
+    private record Session<A extends @Nullable Object>(long start, long end, A value, boolean changed) {}
+
+    private record Work<K extends @Nullable Object, V extends @Nullable Object, A extends @Nullable Object, W>(
+            long gap,
+            Emission emission,
+            Advance watermark,
+            Arrangement.Combined<K, V, A> combine,
+            WindowResult<K, W> result)
+            implements StateTask<Pair<K, Iterable<Pair<Long, V>>>, Pair<W, A>> {
+        @Override
+        public long run(
+                KeyedState state,
+                int partition,
+                Cursor<Pair<K, Iterable<Pair<Long, V>>>> input,
+                Receiver<Pair<W, A>> out)
+                throws Exception {
+            SlotTable<K, Pair<Long, A>> stored = state.slots(0);
+            Timers<K> ends = state.timers(0);
+            Timers<K> expiries = state.timers(1);
+            input.drain(group -> {
+                K key = group.first();
+                NavigableMap<Long, Session<A>> sessions = load(stored, key, group.second());
+                List<Long> storedEnds = List.copyOf(sessions.keySet());
+                for (Pair<Long, V> record : group.second()) {
+                    add(sessions, record.first(), record.second());
+                }
+                for (long end : storedEnds) {
+                    Session<A> now = sessions.get(end);
+                    if (now == null || now.changed()) {
+                        stored.remove(key, end);
+                        ends.delete(key, end);
+                    }
+                }
+                for (Session<A> session : sessions.values()) {
+                    if (session.changed()) {
+                        stored.put(key, session.end(), new Pair<>(session.start(), session.value()));
+                        ends.set(key, session.end());
+                        if (emission.onEveryChange()) {
+                            emit(key, session.start(), session.end(), session.value(), out);
+                        }
+                    }
+                }
+            });
+            ends.poll(watermark.to(), (key, end) -> {
+                Pair<Long, A> session = Objects.requireNonNull(stored.get(key, end), "A timer has no session.")
+                        .value();
+                if (!emission.onEveryChange()) {
+                    emit(key, session.first(), end, session.second(), out);
+                }
+                if (end + emission.lateness() <= watermark.to()) {
+                    stored.remove(key, end);
+                } else {
+                    expiries.set(key, end);
+                }
+            });
+            expiries.poll(watermark.to() - emission.lateness(), stored::remove);
+            return 0;
+        }
+
+        /** By their end, the stored sessions that {@code records} could touch. */
+        private NavigableMap<Long, Session<A>> load(
+                SlotTable<K, Pair<Long, A>> stored, K key, Iterable<Pair<Long, V>> records) {
+            long earliest = Long.MAX_VALUE;
+            for (Pair<Long, V> record : records) {
+                earliest = Math.min(earliest, record.first());
+            }
+            NavigableMap<Long, Session<A>> sessions = new TreeMap<>();
+            stored.range(key, earliest + 1, Long.MAX_VALUE)
+                    .forEachRemaining(entry -> sessions.put(
+                            entry.at(),
+                            new Session<>(
+                                    entry.value().first(),
+                                    entry.at(),
+                                    entry.value().second(),
+                                    false)));
+            return sessions;
+        }
+
+        private void add(NavigableMap<Long, Session<A>> sessions, long time, V value) throws Exception {
+            Session<A> joined = null;
+            for (Iterator<Session<A>> later =
+                            sessions.tailMap(time, false).values().iterator();
+                    later.hasNext(); ) {
+                Session<A> next = later.next();
+                if (next.start() >= time + gap) {
+                    break;
+                }
+                later.remove();
+                joined = joined == null
+                        ? next
+                        : new Session<>(
+                                joined.start(), next.end(), combine.merge().call(joined.value(), next.value()), true);
+            }
+            Session<A> session = joined == null
+                    ? new Session<>(time, time + gap, combine.create().call(value), true)
+                    : new Session<>(
+                            Math.min(joined.start(), time),
+                            Math.max(joined.end(), time + gap),
+                            combine.add().call(joined.value(), value),
+                            true);
+            sessions.put(session.end(), session);
+        }
+
+        private void emit(K key, long start, long end, A value, Receiver<Pair<W, A>> out) throws Exception {
+            out.accept(new Pair<>(result.of(key, Instant.ofEpochMilli(start), Instant.ofEpochMilli(end)), value));
+        }
+    }
+}

@@ -1,0 +1,19 @@
+package io.tidemill.streaming.internal.eventtime;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.function.Function;
+import io.tidemill.streaming.internal.graph.Node;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A stream of pairs and how to tell their time. Spans are in milliseconds.
+ *
+ * @param timeOf null to give each record the time of its batch
+ */
+public record TimedInput<K extends @Nullable Object, V extends @Nullable Object>(
+        Node<Pair<K, V>> node,
+        @Nullable Function<? super V, Instant> timeOf,
+        long maxDelay,
+        long idleAfter,
+        long maxSkew) {}

@@ -1,0 +1,37 @@
+package io.tidemill.streaming.internal.input;
+
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.Tidemill;
+import io.tidemill.rdd.internal.operators.Mill;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.rdd.internal.plan.Plan;
+import io.tidemill.rdd.internal.plan.Scan;
+import io.tidemill.streaming.connector.Range;
+import io.tidemill.streaming.connector.RangeReader;
+import io.tidemill.streaming.internal.tally.Reporter;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Makes RDDs of a source's ranges, one partition for each. */
+public final class RangeRdds {
+    private static final String BATCH_JOBS = "ranges";
+
+    private RangeRdds() {}
+
+    /** For a batch job: a bad record fails the job, and the reader's resources last as long as the mill. */
+    public static <T extends @Nullable Object> RDD<T> of(
+            Tidemill mill, String operator, RangeReader<T> reader, List<Range> ranges) {
+        Reporter reporter = new Reporter(0, operator, Reporter.Treatment.FAIL, null);
+        return Mill.of(mill).rdd(scan(Origin.capture(operator), reader, ranges, BATCH_JOBS, reporter));
+    }
+
+    static <T extends @Nullable Object> Plan<T> scan(
+            Origin origin, RangeReader<T> reader, List<Range> ranges, String owner, Reporter reporter) {
+        List<RangeSplit<T>> splits = new ArrayList<>(ranges.size());
+        for (Range range : ranges) {
+            splits.add(new RangeSplit<>(reader, range, splits.size(), owner, reporter));
+        }
+        return new Scan<>(origin, () -> splits);
+    }
+}

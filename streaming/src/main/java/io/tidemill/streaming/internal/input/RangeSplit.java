@@ -1,0 +1,127 @@
+package io.tidemill.streaming.internal.input;
+
+import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.internal.plan.Cursor;
+import io.tidemill.rdd.internal.plan.Receiver;
+import io.tidemill.rdd.internal.plan.Split;
+import io.tidemill.rdd.internal.plan.Task;
+import io.tidemill.streaming.connector.Emitter;
+import io.tidemill.streaming.connector.Range;
+import io.tidemill.streaming.connector.RangeCursor;
+import io.tidemill.streaming.connector.RangeReader;
+import io.tidemill.streaming.connector.UnavailableException;
+import io.tidemill.streaming.internal.tally.PassTally;
+import io.tidemill.streaming.internal.tally.Reporter;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One range as a partition of an RDD.
+ *
+ * @param owner whose resources the reader uses
+ */
+record RangeSplit<T extends @Nullable Object>(
+        RangeReader<T> reader, Range range, int partition, String owner, Reporter reporter) implements Split<T> {
+    private static final Logger LOG = LoggerFactory.getLogger(RangeSplit.class);
+
+    @Override
+    public Cursor<T> open(Task task) {
+        Pass<T> pass = new Pass<>(this, task);
+        task.onCompletion(pass);
+        return pass;
+    }
+
+    @Override
+    public String locationKey() {
+        return range.partition();
+    }
+
+    /** Confined to its task. */
+    private static final class Pass<T extends @Nullable Object> implements Cursor<T>, Emitter<T>, AutoCloseable {
+        private final RangeSplit<T> split;
+        private final Task task;
+        private final PassTally tally;
+        private @Nullable RangeCursor<T> cursor;
+        private Receiver<? super T> out = record -> {};
+        private long records;
+        private boolean closed;
+
+        Pass(RangeSplit<T> split, Task task) {
+            this.split = split;
+            this.task = task;
+            this.tally = new PassTally(split.reporter(), split.partition());
+        }
+
+        @Override
+        public boolean advance(Receiver<? super T> receiver) throws Exception {
+            if (closed) {
+                return false;
+            }
+            out = receiver;
+            try {
+                if (cursor == null) {
+                    cursor = split.reader().open(split.range(), new OwnedResources(task.resources(), split.owner()));
+                }
+                task.checkCancelled();
+                if (!cursor.advance(this)) {
+                    // A task that reads many ranges in turn must not hold a client or a file for each.
+                    close();
+                }
+            } catch (UnavailableException e) {
+                // Attempts come with no pause between them, so waiting is left to the batch loop.
+                task.doNotRetry();
+                throw e;
+            }
+            // The reader's last call may have pushed records, and a cursor that says false has pushed none.
+            return true;
+        }
+
+        @Override
+        public void emit(T record) throws Exception {
+            records++;
+            out.accept(record);
+        }
+
+        @Override
+        public void reject(String position, byte @Nullable [] content, Exception cause) {
+            Reporter reporter = split.reporter();
+            if (reporter.treatment() == Reporter.Treatment.FAIL) {
+                task.doNotRetry();
+                String remedy = reporter.reports() == null
+                        ? "Read it with a decoder that accepts it."
+                        : "To go past it, restart with ssc.onBadRecord(BadRecordPolicy.skip()) or a dead-letter policy.";
+                throw new TidemillException(
+                        "The record at %s of '%s' cannot be decoded (%s). %s"
+                                .formatted(position, reporter.name(), cause, remedy),
+                        cause);
+            }
+            tally.reject(position, () -> content == null ? new byte[0] : content, cause);
+        }
+
+        @Override
+        public void lost(String position, long count) {
+            LOG.warn(
+                    "'{}' passes over {} records that are gone, at {}.",
+                    split.reporter().name(),
+                    count,
+                    position);
+            tally.lose(count);
+        }
+
+        @Override
+        public void close() {
+            if (closed) {
+                return;
+            }
+            closed = true;
+            try (RangeCursor<T> open = cursor) {
+                if (open != null) {
+                    long bytes = open.bytesRead();
+                    boolean sized = bytes == 0 && split.range().unit() == Range.Unit.BYTES;
+                    tally.report(records, sized ? split.range().length() : bytes);
+                }
+            }
+        }
+    }
+}

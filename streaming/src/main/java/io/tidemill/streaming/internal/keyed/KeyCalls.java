@@ -1,0 +1,159 @@
+package io.tidemill.streaming.internal.keyed;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.internal.plan.Cursor;
+import io.tidemill.rdd.internal.plan.Receiver;
+import io.tidemill.rdd.internal.serial.Copier;
+import io.tidemill.state.internal.keyed.KeyedState;
+import io.tidemill.state.internal.keyed.Stored;
+import io.tidemill.state.internal.keyed.ValueTable;
+import io.tidemill.streaming.internal.graph.BadRecordRoute;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A task of {@link MapWithState}: records first, then timers, then timeouts. Its count is how many timers it set.
+ *
+ * @param fires whether timers and timeouts fire in this batch
+ * @param hasTimers whether any earlier batch has set a timer
+ */
+record KeyCalls<
+                K extends @Nullable Object,
+                V extends @Nullable Object,
+                S extends @Nullable Object,
+                M extends @Nullable Object>(
+        KeyFunction<K, V, S, M> function,
+        long batchId,
+        Expiry expiry,
+        long timeout,
+        boolean fires,
+        boolean hasTimers,
+        @Nullable BadRecordRoute route)
+        implements StateTask<Pair<K, V>, M> {
+
+    /** Keeping cells open saves a busy key from being decoded for each record; this bounds the heap that takes. */
+    private static final int MOST_OPEN_CELLS = 4096;
+
+    long stamp() {
+        return timeout == 0 ? expiry.stamp() : expiry.now();
+    }
+
+    @Override
+    public long run(KeyedState state, int partition, Cursor<Pair<K, V>> input, Receiver<M> out) throws Exception {
+        Attempt<K, V, S, M> attempt = new Attempt<>(this, state, route == null ? null : route.open(partition), out);
+        expiry.removeExpired(attempt.values);
+        input.drain(attempt::takeRecord);
+        attempt.writeOpenCells();
+        if (fires && (hasTimers || attempt.timersSet > 0)) {
+            attempt.fireTimers();
+        }
+        if (fires && timeout != 0) {
+            attempt.fireTimeouts();
+        }
+        return attempt.timersSet;
+    }
+
+    private static final class Attempt<
+            K extends @Nullable Object,
+            V extends @Nullable Object,
+            S extends @Nullable Object,
+            M extends @Nullable Object> {
+        private final KeyCalls<K, V, S, M> calls;
+        private final ValueTable<K, S> values;
+        private final ValueTable<K, Boolean> timers;
+        private final BadRecordRoute.@Nullable Pass rejects;
+        private final Receiver<M> out;
+        private final Map<K, KeyCell<K, S>> open = new LinkedHashMap<>();
+        private final List<M> results = new ArrayList<>(1);
+        private final Consumer<M> collect = results::add;
+        private long timersSet;
+
+        Attempt(KeyCalls<K, V, S, M> calls, KeyedState state, BadRecordRoute.@Nullable Pass rejects, Receiver<M> out) {
+            this.calls = calls;
+            this.values = state.values(0);
+            this.timers = state.values(1);
+            this.rejects = rejects;
+            this.out = out;
+        }
+
+        void takeRecord(Pair<K, V> record) throws Exception {
+            K key = record.first();
+            KeyCell<K, S> cell = open.get(key);
+            if (cell == null) {
+                if (open.size() == MOST_OPEN_CELLS) {
+                    writeOpenCells();
+                }
+                cell = cellOf(key, values.get(key));
+                open.put(key, cell);
+            }
+            call(key, record.second(), cell, KeyCell.Cause.RECORD);
+        }
+
+        void writeOpenCells() {
+            for (KeyCell<K, S> cell : open.values()) {
+                cell.writeValue(values, calls.stamp(), calls.timeout != 0);
+                writeTimer(cell);
+            }
+            open.clear();
+        }
+
+        void fireTimers() throws Exception {
+            for (Iterator<Stored<K, Boolean>> due = timers.due(calls.expiry.now()); due.hasNext(); ) {
+                K key = due.next().key();
+                Stored<K, S> entry = values.get(key);
+                KeyCell<K, S> cell = cellOf(key, entry);
+                cell.setTimer(KeyCell.NO_TIMER);
+                call(key, null, cell, KeyCell.Cause.TIMER);
+                // Only a record puts a timeout off.
+                long stamp = calls.timeout != 0 && entry != null ? Math.min(entry.at(), calls.stamp()) : calls.stamp();
+                cell.writeValue(values, stamp, false);
+                writeTimer(cell);
+            }
+        }
+
+        void fireTimeouts() throws Exception {
+            for (Iterator<Stored<K, S>> due = values.due(calls.expiry.now() - calls.timeout - 1); due.hasNext(); ) {
+                Stored<K, S> entry = due.next();
+                KeyCell<K, S> cell = cellOf(entry.key(), entry);
+                call(entry.key(), null, cell, KeyCell.Cause.TIMEOUT);
+                values.remove(entry.key());
+                writeTimer(cell);
+            }
+        }
+
+        private KeyCell<K, S> cellOf(K key, @Nullable Stored<K, S> entry) {
+            return new KeyCell<>(key, entry, timers, calls.batchId, calls.expiry.now());
+        }
+
+        private void writeTimer(KeyCell<K, S> cell) {
+            if (cell.writeTimer()) {
+                timersSet++;
+            }
+        }
+
+        private void call(K key, @Nullable V value, KeyCell<K, S> cell, KeyCell.Cause cause) throws Exception {
+            results.clear();
+            cell.begin(cause);
+            Runnable undo = rejects == null ? null : cell.savepoint();
+            try {
+                calls.function.call(key, value, cell, collect);
+            } catch (Exception e) {
+                if (rejects == null || undo == null) {
+                    throw e;
+                }
+                undo.run();
+                rejects.reject(value == null ? key : new Pair<>(key, value), e);
+                return;
+            }
+            for (M result : results) {
+                // The result may be the state itself, which the key's next record changes.
+                out.accept(Copier.copy(result));
+            }
+        }
+    }
+}

@@ -1,0 +1,165 @@
+package io.tidemill.streaming.internal.keyed;
+
+import io.tidemill.rdd.internal.serial.Copier;
+import io.tidemill.state.internal.keyed.Stored;
+import io.tidemill.state.internal.keyed.ValueTable;
+import java.util.NoSuchElementException;
+import org.jspecify.annotations.Nullable;
+
+/** One key's state and timer, decoded, while a task of {@link MapWithState} works on it. Confined to that task. */
+public final class KeyCell<K extends @Nullable Object, S extends @Nullable Object> {
+    /** The time of a timer that is not set. */
+    public static final long NO_TIMER = ValueTable.NO_DEADLINE;
+
+    private static final long UNREAD = Long.MIN_VALUE;
+
+    /** Why the user's function is called. */
+    public enum Cause {
+        /** A record has come. */
+        RECORD,
+        /** The key's timer is due. */
+        TIMER,
+        /** The key has been idle for too long. */
+        TIMEOUT
+    }
+
+    private final K key;
+    private final ValueTable<K, Boolean> timers;
+    private final long batchId;
+    private final long now;
+    private final boolean stored;
+    private boolean exists;
+    private @Nullable S value;
+    private boolean changed;
+    private long timer = UNREAD;
+    private boolean timerChanged;
+    private Cause cause = Cause.RECORD;
+    private boolean removedInCall;
+
+    KeyCell(K key, @Nullable Stored<K, S> entry, ValueTable<K, Boolean> timers, long batchId, long now) {
+        this.key = key;
+        this.timers = timers;
+        this.batchId = batchId;
+        this.now = now;
+        this.stored = entry != null;
+        this.exists = stored;
+        this.value = entry == null ? null : entry.value();
+    }
+
+    /** The id of the running batch. */
+    public long batchId() {
+        return batchId;
+    }
+
+    /** The time of the running batch. */
+    public long now() {
+        return now;
+    }
+
+    /** Why the function is being called. */
+    public Cause cause() {
+        return cause;
+    }
+
+    /** Whether the key has a value. */
+    public boolean exists() {
+        return exists;
+    }
+
+    /** The value, which must exist. */
+    @SuppressWarnings("NullAway") // A value that exists is null only if S allows it.
+    public S get() {
+        if (!exists) {
+            throw new NoSuchElementException("The key has no state. Ask exists() first, or use getOption().");
+        }
+        return value;
+    }
+
+    /** Sets the value. */
+    public void update(S next) {
+        requireChangeable("updated");
+        exists = true;
+        value = next;
+        changed = true;
+    }
+
+    /** Removes the value. */
+    public void remove() {
+        requireChangeable("removed");
+        exists = false;
+        value = null;
+        changed = true;
+        removedInCall = true;
+    }
+
+    /** When the key's timer is due, or {@link #NO_TIMER}. */
+    public long timer() {
+        if (timer == UNREAD) {
+            Stored<K, Boolean> entry = timers.get(key);
+            timer = entry == null ? NO_TIMER : entry.at();
+        }
+        return timer;
+    }
+
+    /** Replaces the key's timer; {@link #NO_TIMER} cancels it. */
+    public void setTimer(long time) {
+        timer = time;
+        timerChanged = true;
+    }
+
+    void begin(Cause reason) {
+        cause = reason;
+        removedInCall = false;
+    }
+
+    /** What puts the cell back as it is now, even if the value is changed in place. */
+    Runnable savepoint() {
+        boolean existed = exists;
+        S earlier = exists ? Copier.copy(get()) : null;
+        boolean wasChanged = changed;
+        long earlierTimer = timer;
+        boolean timerWasChanged = timerChanged;
+        return () -> {
+            exists = existed;
+            value = earlier;
+            changed = wasChanged;
+            timer = earlierTimer;
+            timerChanged = timerWasChanged;
+        };
+    }
+
+    /** Writes the value back if it was updated or removed, or with {@code touch} in any case. */
+    void writeValue(ValueTable<K, S> values, long stamp, boolean touch) {
+        if (exists && (changed || touch)) {
+            values.put(key, Storable.of(get()), stamp);
+        } else if (!exists && stored) {
+            values.remove(key);
+        }
+    }
+
+    /** Writes the timer back, and tells whether that set one. */
+    boolean writeTimer() {
+        if (!timerChanged) {
+            return false;
+        }
+        if (timer == NO_TIMER) {
+            timers.remove(key);
+            return false;
+        }
+        timers.put(key, true, timer);
+        return true;
+    }
+
+    private void requireChangeable(String change) {
+        if (cause == Cause.TIMEOUT) {
+            throw new IllegalStateException(
+                    "State that is timing out cannot be %s: it goes after this call. Ask isTimingOut() first."
+                            .formatted(change));
+        }
+        if (removedInCall) {
+            throw new IllegalStateException(
+                    "State cannot be %s in the call that has removed it. Either update it or remove it."
+                            .formatted(change));
+        }
+    }
+}

@@ -1,0 +1,74 @@
+package io.tidemill.streaming.internal.keyed;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.PairRDD;
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.internal.plan.Arrangement;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.rdd.internal.plan.Plan;
+import io.tidemill.streaming.internal.graph.BatchScope;
+import io.tidemill.streaming.internal.graph.Node;
+import io.tidemill.streaming.internal.graph.StreamGraph;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Calls a function for each record with its key's state. With a timeout, an entry's deadline field holds the batch
+ * time of the key's last record. Timers are the deadlines of {@code values(1)}.
+ */
+public final class MapWithState<
+                K extends @Nullable Object,
+                V extends @Nullable Object,
+                S extends @Nullable Object,
+                M extends @Nullable Object>
+        extends ValueOperator<K, S, M> {
+    private static final String HAS_TIMERS = "timers";
+
+    private final Node<Pair<K, V>> input;
+    private final KeyFunction<K, V, S, M> function;
+    private final long timeout;
+    private final @Nullable PairRDD<K, S> initial;
+
+    /** A {@code timeout} of zero means none. The state starts as {@code initial}, if that is given. */
+    public MapWithState(
+            StreamGraph graph,
+            Origin origin,
+            Node<Pair<K, V>> input,
+            KeyFunction<K, V, S, M> function,
+            long timeout,
+            int tasks,
+            @Nullable PairRDD<K, S> initial) {
+        super(graph, origin, "mapWithState", input, tasks);
+        this.input = input;
+        this.function = function;
+        this.timeout = timeout;
+        this.initial = initial;
+    }
+
+    @Override
+    public @Nullable RDD<M> compute(BatchScope batch) {
+        RDD<Pair<K, V>> records = batch.rdd(input);
+        if (records == null) {
+            return null;
+        }
+        StateJob job = startJob(batch);
+        boolean hasTimers = state().progress().get(HAS_TIMERS) != null;
+        // What waited in the source during a pause must reach its key before the key can time out.
+        boolean fires = batch.takesInput();
+        var calls =
+                new KeyCalls<>(function, batch.id(), expiry(batch), timeout, fires, hasTimers, batch.badRecords(this));
+        Plan<Pair<K, V>> placed = job.place(job.planOf(records), new Arrangement.Plain<>());
+        boolean small = timeout == 0 && !hasTimers;
+        RDD<M> results;
+        if (initial != null && isUnseeded()) {
+            results = job.run(
+                    Seeding.input(origin, job, initial, placed), new Seeding<>(calls, calls.stamp()), small, false);
+            markSeeded();
+        } else {
+            results = job.run(placed, calls, small, false);
+        }
+        if (job.count() > 0) {
+            state().progress().put(HAS_TIMERS, "true");
+        }
+        return results;
+    }
+}

@@ -1,0 +1,46 @@
+package io.tidemill.streaming.internal.keyed;
+
+import io.tidemill.rdd.HashPartitioner;
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.PairRDD;
+import io.tidemill.rdd.Partitioner;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.streaming.internal.graph.Node;
+import io.tidemill.streaming.internal.graph.Reading;
+import io.tidemill.streaming.internal.graph.StreamGraph;
+import io.tidemill.streaming.internal.operators.Transformed;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How the user wants a stateful operator's keys spread. State lies in key groups whatever is asked, so a partitioner
+ * decides only the number of tasks and where their results go.
+ */
+public record Placement(int tasks, @Nullable Partitioner partitioner) {
+    /** Over as many tasks as the mill runs at once. */
+    public static final Placement DEFAULT = new Placement(StatefulOperator.DEFAULT_TASKS, null);
+
+    /** Over this many tasks. */
+    public static Placement into(int partitions) {
+        return new Placement(new HashPartitioner(partitions).numPartitions(), null);
+    }
+
+    /** As {@code partitioner} says. */
+    public static Placement by(Partitioner partitioner) {
+        return new Placement(partitioner.numPartitions(), partitioner);
+    }
+
+    /** The stream of {@code results} where the user wants them. */
+    public <K extends @Nullable Object, V extends @Nullable Object> Node<Pair<K, V>> place(
+            StreamGraph graph, Node<Pair<K, V>> results) {
+        Partitioner wanted = partitioner;
+        Origin origin = results.origin();
+        return wanted == null
+                ? results
+                : Transformed.<Pair<K, V>, Pair<K, V>>of(
+                        graph,
+                        origin,
+                        results,
+                        Reading.ONCE,
+                        (rdd, batch) -> origin.during(() -> PairRDD.fromRDD(rdd).partitionBy(wanted)));
+    }
+}

@@ -1,0 +1,58 @@
+package io.tidemill.streaming.internal.keyed;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.function.Function2;
+import io.tidemill.rdd.internal.plan.Arrangement;
+import io.tidemill.rdd.internal.plan.Cursor;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.rdd.internal.plan.Receiver;
+import io.tidemill.state.internal.keyed.KeyedState;
+import io.tidemill.state.internal.keyed.ValueTable;
+import io.tidemill.streaming.internal.graph.BatchScope;
+import io.tidemill.streaming.internal.graph.Node;
+import io.tidemill.streaming.internal.graph.StreamGraph;
+import org.jspecify.annotations.Nullable;
+
+/** Merges each batch's combined values into a total for each key, and emits the totals that changed. */
+public final class RunningAggregate<K extends @Nullable Object, V extends @Nullable Object, A extends @Nullable Object>
+        extends ValueOperator<K, A, Pair<K, A>> {
+    private final Node<Pair<K, V>> input;
+    private final Arrangement.Combined<K, V, A> combine;
+
+    /** Reducing and aggregating share one layout, so a program may change from one to the other. */
+    public RunningAggregate(
+            StreamGraph graph, Origin origin, Node<Pair<K, V>> input, Arrangement.Combined<K, V, A> combine) {
+        super(graph, origin, "runningAggregate", input, DEFAULT_TASKS);
+        this.input = input;
+        this.combine = combine;
+    }
+
+    @Override
+    public @Nullable RDD<Pair<K, A>> compute(BatchScope batch) {
+        RDD<Pair<K, V>> records = batch.rdd(input);
+        if (records == null) {
+            return null;
+        }
+        StateJob job = startJob(batch);
+        return job.run(
+                job.place(job.planOf(records), combine), new Merge<>(combine.merge(), expiry(batch)), true, true);
+    }
+
+    private record Merge<K extends @Nullable Object, A extends @Nullable Object>(
+            Function2<A, A, A> merge, Expiry expiry) implements StateTask<Pair<K, A>, Pair<K, A>> {
+        @Override
+        public long run(KeyedState state, int partition, Cursor<Pair<K, A>> input, Receiver<Pair<K, A>> out)
+                throws Exception {
+            ValueTable<K, A> totals = state.values(0);
+            expiry.removeExpired(totals);
+            long stamp = expiry.stamp();
+            totals.updateAll(input.iterator(), (key, added, cell) -> {
+                A total = cell.exists() ? merge.call(cell.get(), added) : added;
+                cell.set(total, stamp);
+                out.accept(new Pair<>(key, total));
+            });
+            return 0;
+        }
+    }
+}

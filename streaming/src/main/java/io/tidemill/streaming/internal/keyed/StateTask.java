@@ -1,0 +1,21 @@
+package io.tidemill.streaming.internal.keyed;
+
+import io.tidemill.rdd.internal.plan.Cursor;
+import io.tidemill.rdd.internal.plan.Receiver;
+import io.tidemill.state.internal.keyed.KeyedState;
+import java.io.Serializable;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One task's share of a stateful operator's batch. It depends on nothing but its fields, its input and the committed
+ * state, so any attempt on any machine gives the same outputs and changes.
+ */
+@FunctionalInterface
+public interface StateTask<I extends @Nullable Object, O extends @Nullable Object> extends Serializable {
+    /**
+     * Applies a partition of the input to the key groups that own its keys.
+     *
+     * @return a count of the operator's own choosing, which the driver gets summed over the tasks
+     */
+    long run(KeyedState state, int partition, Cursor<I> input, Receiver<O> out) throws Exception;
+}

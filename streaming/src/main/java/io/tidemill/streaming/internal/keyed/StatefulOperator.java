@@ -1,0 +1,101 @@
+package io.tidemill.streaming.internal.keyed;
+
+import io.tidemill.rdd.internal.operators.Mill;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.streaming.internal.graph.BatchScope;
+import io.tidemill.streaming.internal.graph.Node;
+import io.tidemill.streaming.internal.graph.Reading;
+import io.tidemill.streaming.internal.graph.StateScope;
+import io.tidemill.streaming.internal.graph.StatefulNode;
+import io.tidemill.streaming.internal.graph.StreamGraph;
+import io.tidemill.streaming.internal.operators.Slides;
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** What all operators with state share. Its options are set while the stream is declared, and fixed once it starts. */
+public abstract class StatefulOperator<T extends @Nullable Object> implements StatefulNode<T> {
+    /** For {@code tasks}: as many as the mill runs at once. */
+    public static final int DEFAULT_TASKS = 0;
+
+    /** The graph that the operator belongs to. */
+    protected final StreamGraph graph;
+
+    /** Where the user declared it. */
+    protected final Origin origin;
+
+    private final String kind;
+    private final List<Node<?>> inputs;
+    private final Duration inputSlide;
+    private final int tasks;
+    private @Nullable String name;
+    private @Nullable StateScope state;
+
+    /** {@code kind} names the layout of the state, and is stored with it. */
+    protected StatefulOperator(
+            StreamGraph graph, Origin origin, String kind, List<? extends Node<?>> inputs, int tasks) {
+        this.graph = graph;
+        this.origin = origin;
+        this.kind = kind;
+        this.inputs = List.copyOf(inputs);
+        this.inputSlide = Slides.common(origin, inputs);
+        this.tasks = tasks;
+    }
+
+    /** Stores the state under this name. */
+    public final void setName(String name) {
+        graph.requireOpen(Origin.capture("name"));
+        if (name.isBlank()) {
+            throw new IllegalArgumentException(
+                    "%s has a blank name. Give it one such as \"totals\".".formatted(origin));
+        }
+        this.name = name;
+    }
+
+    @Override
+    public final @Nullable String name() {
+        return name;
+    }
+
+    @Override
+    public final String kind() {
+        return kind;
+    }
+
+    @Override
+    public final List<Node<?>> inputs() {
+        return inputs;
+    }
+
+    @Override
+    public final Origin origin() {
+        return origin;
+    }
+
+    @Override
+    public Duration slide() {
+        return inputSlide;
+    }
+
+    @Override
+    public final Reading reading() {
+        return Reading.ONCE;
+    }
+
+    @Override
+    public void open(StateScope state) {
+        this.state = state;
+    }
+
+    /** What the operator owns in the checkpoint. */
+    protected final StateScope state() {
+        return Objects.requireNonNull(state, "The stream has not started.");
+    }
+
+    /** This batch's job on the committed state. */
+    protected final StateJob newJob(BatchScope batch) {
+        Mill mill = Mill.of(graph.mill());
+        return new StateJob(mill, origin, state(), batch, tasks == DEFAULT_TASKS ? mill.defaultParallelism() : tasks);
+    }
+}

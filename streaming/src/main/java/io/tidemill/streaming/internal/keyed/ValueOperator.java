@@ -1,0 +1,62 @@
+package io.tidemill.streaming.internal.keyed;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.streaming.internal.graph.BatchScope;
+import io.tidemill.streaming.internal.graph.Node;
+import io.tidemill.streaming.internal.graph.Reading;
+import io.tidemill.streaming.internal.graph.StreamGraph;
+import io.tidemill.streaming.internal.operators.Spans;
+import io.tidemill.streaming.internal.operators.Transformed;
+import java.time.Duration;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** An operator that keeps one value for each key, bare in {@code values(0)}, where lookups and exports find it. */
+public abstract class ValueOperator<K extends @Nullable Object, S extends @Nullable Object, T extends @Nullable Object>
+        extends StatefulOperator<T> {
+    private static final String SEEDED = "seeded";
+
+    private long timeToLive;
+    private @Nullable StateJob job;
+
+    ValueOperator(StreamGraph graph, Origin origin, String kind, Node<?> input, int tasks) {
+        super(graph, origin, kind, List.of(input), tasks);
+    }
+
+    /** Forgets a key once it has not been written for this long. */
+    public final void setTimeToLive(Duration span) {
+        graph.requireOpen(Origin.capture("timeToLive"));
+        timeToLive = Spans.positive("The time to live of " + origin, span);
+    }
+
+    /** Declares the stream of all keys and their state. */
+    public final Node<Pair<K, S>> snapshots(Origin declared) {
+        return Transformed.<T, Pair<K, S>>of(
+                graph,
+                declared,
+                this,
+                Reading.ONCE,
+                (outputs, batch) -> Objects.requireNonNull(job).values());
+    }
+
+    final StateJob startJob(BatchScope batch) {
+        job = newJob(batch);
+        batch.atEnd(() -> job = null);
+        return job;
+    }
+
+    final Expiry expiry(BatchScope batch) {
+        return new Expiry(batch.timeMillis(), timeToLive);
+    }
+
+    /** Whether the state has yet to take its initial values. They load once, even if all are removed at once. */
+    final boolean isUnseeded() {
+        return state().handle().isNew() && state().progress().get(SEEDED) == null;
+    }
+
+    final void markSeeded() {
+        state().progress().put(SEEDED, "true");
+    }
+}

@@ -1,0 +1,153 @@
+package io.tidemill.streaming.internal.loop;
+
+import io.tidemill.state.internal.log.BatchPlan;
+import io.tidemill.streaming.connector.SourcePlan;
+import io.tidemill.streaming.internal.graph.QueueNode;
+import io.tidemill.streaming.internal.input.OpenSource;
+import io.tidemill.streaming.internal.pace.ManualClock;
+import io.tidemill.streaming.internal.pace.Outages;
+import io.tidemill.streaming.internal.pace.StopSignal;
+import io.tidemill.streaming.internal.pace.Timetable;
+import io.tidemill.streaming.internal.watch.StreamMonitor;
+import java.util.Optional;
+import java.util.function.BooleanSupplier;
+import java.util.function.LongSupplier;
+
+/** Decides when a stream's batches run, and at what batch times. Confined to the batch thread. */
+final class BatchLoop {
+    /** How soon a source is asked again when it has a backlog but named no range. */
+    private static final long STALLED_PAUSE_MILLIS = 50;
+
+    private final OpenStream stream;
+    private final StopSignal stop;
+    private final Outages outages;
+    private final BatchRunner runner;
+    private final Timetable timetable;
+
+    BatchLoop(OpenStream stream, StreamMonitor monitor, StopSignal stop) {
+        this.stream = stream;
+        this.stop = stop;
+        this.outages = new Outages(stop, monitor);
+        this.runner = new BatchRunner(stream, monitor, stop, outages);
+        this.timetable = new Timetable(stream.definition.intervalMillis(), this::nextDue);
+        if (stream.checkpoint.lastBatch() > 0 || stream.definition.graph().manual()) {
+            timetable.ran(stream.checkpoint.lastTimeMillis());
+        } else {
+            timetable.ran(stream.clock.millis());
+        }
+    }
+
+    /** Finishes what an earlier run left undone. */
+    void recover() throws Exception {
+        runner.settle();
+        Optional<BatchPlan> unfinished = stream.checkpoint.pendingPlan();
+        if (unfinished.isPresent()) {
+            setClock(unfinished.get().timeMillis());
+            runner.replay(unfinished.get());
+            timetable.ran(unfinished.get().timeMillis());
+        }
+    }
+
+    /** Runs a batch at each tick of the clock, and at once while there is a backlog, until told to stop. */
+    void runOnSchedule() throws Exception {
+        recover();
+        while (stop.pause(timetable.pause(stream.clock.millis(), runner.hasBacklog()))) {
+            advance(this::timeNow, () -> true);
+        }
+        runner.settle();
+    }
+
+    /** Runs batches back to back until the sources have given what they hold now. */
+    void runUntilCaughtUp() throws Exception {
+        for (OpenSource source : stream.sources) {
+            source.fixEnd();
+        }
+        recover();
+        // Even with nothing to read one batch runs, so that what has fallen due since the last run is emitted.
+        for (int owed = Math.max(1, batchesQueued());
+                stop.pause(pauseWhileCatchingUp());
+                owed = Math.max(0, owed - 1)) {
+            boolean needed = owed > 0;
+            if (!advance(this::timeNow, () -> needed || hasMore())) {
+                break;
+            }
+        }
+        runner.settle();
+    }
+
+    /** Moves a manual stream's clock and runs the batch for that time. Returns false if a stop came first. */
+    boolean step(long spanMillis) throws Exception {
+        long time = timetable.timeAfter(spanMillis);
+        setClock(time);
+        return advance(() -> time, () -> true);
+    }
+
+    /**
+     * Runs one batch with input, after any that fell due before its time. The time is chosen anew after an outage in
+     * planning, so that input is never stamped with the time at which the wait for it began.
+     */
+    private boolean advance(LongSupplier time, BooleanSupplier worthRunning) throws Exception {
+        return outages.outlast(() -> {
+            long target = time.getAsLong();
+            while (!stop.isRaised()) {
+                Timetable.Slot slot = timetable.nextTowards(target);
+                runner.plan(slot);
+                if (slot.takesInput() && !worthRunning.getAsBoolean()) {
+                    runner.discardPlan();
+                    return false;
+                }
+                runner.run(slot);
+                timetable.ran(slot.time());
+                if (slot.takesInput()) {
+                    return true;
+                }
+            }
+            return false;
+        });
+    }
+
+    private long timeNow() {
+        if (stream.clock instanceof ManualClock manual) {
+            // A manual stream that runs until caught up takes its own steps.
+            manual.set(timetable.timeAfter(stream.definition.intervalMillis()));
+        }
+        return timetable.timeAt(stream.clock.millis());
+    }
+
+    private long pauseWhileCatchingUp() {
+        return hasMore() && !hasRanges() ? STALLED_PAUSE_MILLIS : timetable.pause(stream.clock.millis(), true);
+    }
+
+    private boolean hasMore() {
+        return hasRanges() || stream.sources.stream().map(OpenSource::plan).anyMatch(SourcePlan::hasBacklog);
+    }
+
+    private boolean hasRanges() {
+        return stream.sources.stream()
+                .anyMatch(source -> !source.plan().ranges().isEmpty());
+    }
+
+    private int batchesQueued() {
+        int most = 0;
+        for (int place = 0; place < stream.order.size(); place++) {
+            if (stream.order.node(place) instanceof QueueNode<?> queue) {
+                most = Math.max(most, queue.batchesHeld());
+            }
+        }
+        return most;
+    }
+
+    private long nextDue(long after) {
+        long first = Long.MAX_VALUE;
+        for (OpenState state : stream.states) {
+            first = Math.min(first, state.node().nextDue(after));
+        }
+        return first;
+    }
+
+    private void setClock(long time) {
+        if (stream.clock instanceof ManualClock manual) {
+            manual.set(time);
+        }
+    }
+}

@@ -1,0 +1,128 @@
+package io.tidemill.streaming.internal.loop;
+
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.streaming.internal.graph.StreamGraph;
+import io.tidemill.streaming.internal.watch.MillStreams;
+import io.tidemill.streaming.internal.watch.StreamMonitor;
+import java.time.Duration;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Lets a stream start once and stop any number of times, and explains calls that come out of turn. Thread-safe. */
+public final class Lifecycle {
+    private static final Logger LOG = LoggerFactory.getLogger(Lifecycle.class);
+
+    private final StreamGraph graph;
+    private final StreamMonitor monitor;
+    private final MillStreams streams;
+    private @Nullable StreamThread thread;
+    private boolean ended;
+    private boolean closeMillAtEnd;
+
+    /** A stream that has not started, and that its mill will stop when it closes. */
+    public Lifecycle(StreamGraph graph) {
+        this.graph = graph;
+        this.monitor = new StreamMonitor(graph.interval());
+        this.streams = MillStreams.of(graph.mill());
+        streams.add(monitor, () -> stop(null, false));
+    }
+
+    /** The stream's status and listeners. */
+    public StreamMonitor monitor() {
+        return monitor;
+    }
+
+    /** Starts the batch thread, with what {@code definition} says once the declarations have ended. */
+    public synchronized StreamThread launch(String call, Supplier<StreamDefinition> definition) {
+        if (thread != null || ended) {
+            throw new IllegalStateException(
+                    "%s was called on a stream that has already %s. A StreamingContext runs once: make a new one to run again."
+                            .formatted(call, ended ? "stopped" : "started"));
+        }
+        if (graph.outputs().isEmpty()) {
+            throw new IllegalStateException(
+                    "The stream has no output, so nothing would run. Call print, foreachRDD or writeTo on a stream before %s."
+                            .formatted(call));
+        }
+        graph.freeze();
+        StreamThread launched = new StreamThread(definition.get(), monitor, this::onEnded);
+        launched.launch();
+        thread = launched;
+        return launched;
+    }
+
+    /** The batch thread, which {@code call} needs. It is null only if the stream was stopped before it started. */
+    public synchronized @Nullable StreamThread threadFor(String call) {
+        if (thread == null && !ended) {
+            throw new IllegalStateException("%s was called on a stream that has not started. Call start() first."
+                    .formatted(Origin.capture(call)));
+        }
+        return thread;
+    }
+
+    /** As {@link #threadFor}, for a call that makes no sense without one. */
+    public StreamThread requireThread(String call) {
+        StreamThread launched = threadFor(call);
+        if (launched == null) {
+            throw new IllegalStateException(
+                    "%s was called on a stream that has stopped. Make a new StreamingContext.".formatted(call));
+        }
+        return launched;
+    }
+
+    /** Whether the stream has been started. */
+    public synchronized boolean hasStarted() {
+        return thread != null;
+    }
+
+    /** Whether the stream has released everything. */
+    public synchronized boolean hasEnded() {
+        return ended;
+    }
+
+    /** Stops the stream, giving its batch {@code grace}, or the configured time if that is null. */
+    public void stop(@Nullable Duration grace, boolean closeMill) {
+        StreamThread running;
+        boolean neverStarted;
+        boolean deferred;
+        synchronized (this) {
+            running = thread;
+            neverStarted = running == null && !ended;
+            ended |= neverStarted;
+            // From inside a batch the mill cannot close yet, because the rest of the batch needs it.
+            deferred = running != null && !ended && running.isInside();
+            closeMillAtEnd |= closeMill && deferred;
+        }
+        if (neverStarted) {
+            graph.freeze();
+            if (!graph.outputs().isEmpty()) {
+                LOG.warn(
+                        "The stream with {} was closed without having run. Call start() or runUntilCaughtUp().",
+                        graph.outputs().get(0).origin());
+            }
+            monitor.stopped(null);
+            streams.ended(monitor);
+        } else if (running != null && grace == null) {
+            running.stop();
+        } else if (running != null && grace != null) {
+            running.stop(grace);
+        }
+        if (closeMill && !deferred) {
+            graph.mill().close();
+        }
+    }
+
+    private void onEnded() {
+        boolean closeMill;
+        synchronized (this) {
+            ended = true;
+            closeMill = closeMillAtEnd;
+        }
+        streams.ended(monitor);
+        if (closeMill) {
+            graph.mill().close();
+        }
+    }
+}

@@ -1,0 +1,194 @@
+package io.tidemill.streaming.internal.loop;
+
+import io.tidemill.rdd.internal.operators.Mill;
+import io.tidemill.rdd.internal.settings.Settings;
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.state.internal.checkpoint.Checkpoint;
+import io.tidemill.state.internal.log.Edit;
+import io.tidemill.state.internal.log.StateSummary;
+import io.tidemill.streaming.connector.BadRecordPolicy;
+import io.tidemill.streaming.internal.graph.Node;
+import io.tidemill.streaming.internal.graph.Output;
+import io.tidemill.streaming.internal.graph.RunOrder;
+import io.tidemill.streaming.internal.graph.SourceNode;
+import io.tidemill.streaming.internal.input.OpenSource;
+import io.tidemill.streaming.internal.output.DeadLetters;
+import io.tidemill.streaming.internal.output.OpenSink;
+import io.tidemill.streaming.internal.pace.BatchBound;
+import io.tidemill.streaming.internal.pace.ManualClock;
+import io.tidemill.streaming.internal.progress.ProgressTable;
+import io.tidemill.streaming.internal.progress.SourceClaims;
+import io.tidemill.streaming.internal.progress.SourceDirectories;
+import io.tidemill.streaming.internal.progress.StateClaims;
+import io.tidemill.streaming.status.StateStatus;
+import java.time.Clock;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.Objects;
+import java.util.UUID;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Owns all that a running stream holds: its checkpoint, states, sources and sinks. Confined to the batch thread. */
+final class OpenStream implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(OpenStream.class);
+
+    final StreamDefinition definition;
+    final RunOrder order;
+    final Checkpoint checkpoint;
+    final Clock clock;
+    final DeadLetters deadLetters;
+    final List<OpenSource> sources = new ArrayList<>();
+    final List<OpenState> states = new ArrayList<>();
+    final List<OpenOutput> outputs = new ArrayList<>();
+
+    private final StateClaims stateClaims;
+    private final SourceClaims sourceClaims;
+    private final OpenSink.Surroundings sinkSurroundings;
+    private final Deque<AutoCloseable> opened = new ArrayDeque<>();
+
+    /** An output that is ready to run. */
+    record OpenOutput(Output<?> declared, Work work) {
+        /** One batch's work, which may be repeated after an outage. */
+        interface Work {
+            void run(RunningBatch batch) throws Exception;
+        }
+    }
+
+    /** Checks the program's names and locks the checkpoint. {@link #open} does the rest. */
+    OpenStream(StreamDefinition definition) {
+        this.definition = definition;
+        this.order = new RunOrder(definition.graph());
+        this.stateClaims = new StateClaims(definition.graph().statefulNodes());
+        this.sourceClaims = new SourceClaims(definition.graph().sources(), definition.upgrades());
+        Mill mill = definition.mill();
+        Location directory = definition.checkpoint();
+        this.checkpoint = directory == null
+                ? Checkpoint.temporary(mill, definition.stateTypes())
+                : Checkpoint.open(mill, directory, definition.stateTypes());
+        this.clock = definition.graph().manual() ? new ManualClock(checkpoint.lastTimeMillis()) : Clock.systemUTC();
+        boolean staged = mill.backend().isRemote() || mill.settings().get(StreamSettings.STAGED_SINKS);
+        this.sinkSurroundings = new OpenSink.Surroundings(mill, checkpoint, staged);
+        this.deadLetters = new DeadLetters(sinkSurroundings);
+    }
+
+    /** Matches the program with the checkpoint and connects everything. A mismatch leaves the checkpoint untouched. */
+    void open() throws Exception {
+        Edit edit = new Edit();
+        List<StateClaims.Claim> claimedStates = stateClaims.settle(checkpoint, definition.upgrades(), edit);
+        List<SourceClaims.Claim> claimedSources = sourceClaims.settle(checkpoint, edit);
+        checkpoint.claim(edit.droppedStates());
+        SourceDirectories directories = new SourceDirectories(
+                checkpoint,
+                claimedSources.stream().map(SourceClaims.Claim::name).collect(Collectors.toSet()),
+                definition.upgrades(),
+                edit);
+        checkpoint.edit(edit);
+
+        openSources(claimedSources, directories);
+        for (Output<?> output : definition.graph().outputs()) {
+            outputs.add(open(output));
+        }
+        opened.push(deadLetters);
+        for (int place = 0; place < order.size(); place++) {
+            if (policyOf(order.node(place)) instanceof BadRecordPolicy.DeadLetter<?> policy) {
+                deadLetters.add(place, policy);
+            }
+        }
+        for (StateClaims.Claim claim : claimedStates) {
+            OpenState state = new OpenState(claim, checkpoint);
+            states.add(state);
+            claim.node().open(state);
+        }
+        // A start at "the latest" must not move on with each restart that comes before the first commit.
+        checkpoint.edit(takeProgress());
+        checkpoint.sync();
+    }
+
+    private void openSources(List<SourceClaims.Claim> claims, SourceDirectories directories) throws Exception {
+        Mill mill = definition.mill();
+        String owner = "stream-" + UUID.randomUUID();
+        opened.push(() -> mill.backend().releaseResources(owner));
+        // A source that nothing reads keeps its progress, and must not move it past records that nobody saw.
+        List<SourceClaims.Claim> read =
+                claims.stream().filter(claim -> order.contains(claim.node())).toList();
+        for (SourceClaims.Claim claim : read) {
+            OpenSource source = new OpenSource(
+                    claim,
+                    directories.of(claim.name()),
+                    newBound(read.size()),
+                    new OpenSource.Surroundings(mill, clock, owner));
+            opened.push(source);
+            sources.add(source);
+        }
+    }
+
+    private BatchBound newBound(int sourceCount) {
+        Settings settings = definition.mill().settings();
+        long bytes = settings.get(StreamSettings.BATCH_BYTES) / sourceCount;
+        long targetMillis = Math.max(
+                definition.intervalMillis(),
+                settings.get(StreamSettings.BATCH_TARGET).toMillis());
+        return definition.graph().manual()
+                ? BatchBound.repeatable(bytes)
+                : BatchBound.adaptive(bytes, TimeUnit.MILLISECONDS.toNanos(targetMillis));
+    }
+
+    private <T extends @Nullable Object> OpenOutput open(Output<T> output) throws Exception {
+        if (output instanceof Output.ToSink<T> toSink) {
+            OpenSink<T> sink = new OpenSink<>(toSink.sink(), toSink.name(), toSink.origin(), sinkSurroundings);
+            opened.push(sink);
+            sink.open();
+            return new OpenOutput(output, batch -> batch.deliver(toSink, sink));
+        }
+        return new OpenOutput(output, batch -> batch.act((Output.ToAction<T>) output));
+    }
+
+    BadRecordPolicy policyOf(Node<?> node) {
+        BadRecordPolicy own = node instanceof SourceNode<?> source ? source.policy() : null;
+        return Objects.requireNonNullElse(own, definition.badRecords());
+    }
+
+    /** All changes to progress since the last call. The caller writes them or ends the stream. */
+    Edit takeProgress() {
+        Edit edit = new Edit();
+        sources.forEach(source -> take(source.progress(), edit));
+        states.forEach(state -> take(state.progress(), edit));
+        return edit;
+    }
+
+    private static void take(ProgressTable table, Edit edit) {
+        table.changes().forEach((key, value) -> {
+            if (value == null) {
+                edit.remove(table.name(), key);
+            } else {
+                edit.put(table.name(), key, value);
+            }
+        });
+        table.commit();
+    }
+
+    /** For any thread, once {@link #open} has returned. */
+    List<StateStatus> stateStatuses() {
+        List<StateSummary> stored = checkpoint.states();
+        return states.stream().map(state -> state.status(stored)).toList();
+    }
+
+    /** The checkpoint goes last: its lock keeps the next run off the sources' directories and the sinks. */
+    @Override
+    public void close() {
+        while (!opened.isEmpty()) {
+            try {
+                opened.pop().close();
+            } catch (Exception e) {
+                LOG.warn("A source, a sink or a client could not be closed.", e);
+            }
+        }
+        checkpoint.close();
+    }
+}

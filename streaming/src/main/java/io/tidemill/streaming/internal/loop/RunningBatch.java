@@ -1,0 +1,200 @@
+package io.tidemill.streaming.internal.loop;
+
+import io.tidemill.rdd.CollectionAccumulator;
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.internal.backend.Backend;
+import io.tidemill.rdd.internal.backend.JobGroup;
+import io.tidemill.rdd.internal.operators.PlannedRDD;
+import io.tidemill.rdd.internal.plan.Plan;
+import io.tidemill.streaming.connector.SourcePlan;
+import io.tidemill.streaming.internal.graph.BadRecordRoute;
+import io.tidemill.streaming.internal.graph.BatchScope;
+import io.tidemill.streaming.internal.graph.Node;
+import io.tidemill.streaming.internal.graph.Output;
+import io.tidemill.streaming.internal.graph.SourceNode;
+import io.tidemill.streaming.internal.input.OpenSource;
+import io.tidemill.streaming.internal.output.OpenSink;
+import io.tidemill.streaming.internal.pace.Outages;
+import io.tidemill.streaming.internal.tally.BatchTally;
+import io.tidemill.streaming.internal.tally.FunctionRoute;
+import io.tidemill.streaming.internal.tally.PassReport;
+import io.tidemill.streaming.internal.tally.Reporter;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+
+/** The run of one logged batch: its nodes, then its outputs, then its dead letters. Confined to the batch thread. */
+final class RunningBatch implements BatchScope, AutoCloseable {
+    private final OpenStream stream;
+    private final Outages outages;
+    private final Heading heading;
+    private final Backend backend;
+    private final JobGroup jobs;
+    private final CollectionAccumulator<PassReport> reports;
+    private final @Nullable RDD<?>[] rdds;
+    private final List<Runnable> cleanups = new ArrayList<>();
+
+    /** Which batch this is. */
+    record Heading(long id, long time, long previousTime, boolean replayed, boolean takesInput, boolean inputIsFixed) {}
+
+    RunningBatch(OpenStream stream, Outages outages, Heading heading) {
+        this.stream = stream;
+        this.outages = outages;
+        this.heading = heading;
+        this.backend = stream.definition.mill().backend();
+        this.reports = backend.collectionAccumulator(null);
+        this.rdds = new RDD<?>[stream.order.size()];
+        this.jobs = backend.openGroup("batch " + heading.id());
+        // A replayed batch finds the directories that it saved before, and may replace them.
+        stream.definition.mill().saveAs(stream.checkpoint.streamId() + "/" + heading.id());
+    }
+
+    /** Makes every node's RDD, which runs the stateful operators. */
+    void computeNodes() {
+        for (OpenSource source : stream.sources) {
+            Node<?> node = source.node();
+            rdds[stream.order.placeOf(node)] =
+                    source.rdd(this, reporter(node, source.name()), stream.order.runsRepeatedly(node));
+        }
+        for (int place = 0; place < rdds.length; place++) {
+            Node<?> node = stream.order.node(place);
+            rdds[place] = attempt(node.origin(), () -> node.compute(this));
+        }
+    }
+
+    /** Runs the outputs in order, and returns what the whole batch read and set aside. */
+    BatchTally runOutputs() {
+        for (OpenStream.OpenOutput output : stream.outputs) {
+            attempt(output.declared().origin(), () -> {
+                output.work().run(this);
+                return null;
+            });
+        }
+        BatchTally tally = new BatchTally(reports.value());
+        if (!stream.deadLetters.isEmpty()) {
+            attempt("a dead-letter sink", () -> {
+                stream.deadLetters.deliver(tally, id());
+                return null;
+            });
+        }
+        return tally;
+    }
+
+    <T extends @Nullable Object> void act(Output.ToAction<T> output) throws Exception {
+        RDD<T> rdd = rdd(output.node());
+        if (rdd != null) {
+            output.action().run(rdd, this);
+        }
+    }
+
+    <T extends @Nullable Object> void deliver(Output.ToSink<T> output, OpenSink<T> sink) throws Exception {
+        RDD<T> rdd = rdd(output.node());
+        if (rdd == null) {
+            return;
+        }
+        Plan<T> records = PlannedRDD.planOf(rdd);
+        if (!sink.deliver(records, id()) && !stream.deadLetters.isEmpty()) {
+            // The run that fed this sink may have ended before it wrote the bad records that it met on the way.
+            backend.run(output.origin(), records, (task, partition) -> {
+                partition.drain(record -> {});
+                return true;
+            });
+        }
+    }
+
+    private <R extends @Nullable Object> R attempt(Object where, Callable<R> step) {
+        try {
+            return outages.outlast(step);
+        } catch (Exception | Error e) {
+            throw failure(id(), where, e);
+        }
+    }
+
+    /** A batch's failure, with the user's own exception as its direct cause even if a job has wrapped it. */
+    static TidemillException failure(long batchId, Object where, Throwable thrown) {
+        boolean wrapped = thrown instanceof TidemillException;
+        return new TidemillException(
+                "Batch %d failed in %s, and is not committed. %s"
+                        .formatted(batchId, where, wrapped ? thrown.getMessage() : thrown),
+                wrapped && thrown.getCause() != null ? thrown.getCause() : thrown);
+    }
+
+    private Reporter reporter(Node<?> node, String name) {
+        return new Reporter(stream.order.placeOf(node), name, Reporter.Treatment.of(stream.policyOf(node)), reports);
+    }
+
+    @Override
+    public long id() {
+        return heading.id();
+    }
+
+    @Override
+    public long timeMillis() {
+        return heading.time();
+    }
+
+    @Override
+    public long previousTimeMillis() {
+        return heading.previousTime();
+    }
+
+    @Override
+    public boolean replayed() {
+        return heading.replayed();
+    }
+
+    @Override
+    public boolean takesInput() {
+        return heading.takesInput();
+    }
+
+    @Override
+    public boolean inputIsFixed() {
+        return heading.inputIsFixed();
+    }
+
+    @Override
+    public String streamId() {
+        return stream.checkpoint.streamId();
+    }
+
+    @Override
+    @SuppressWarnings("unchecked") // Each place holds what its own node made.
+    public <T extends @Nullable Object> @Nullable RDD<T> rdd(Node<T> input) {
+        return (RDD<T>) rdds[stream.order.placeOf(input)];
+    }
+
+    @Override
+    @SuppressWarnings("ReferenceEquality") // Nodes are told apart by identity.
+    public SourcePlan plan(SourceNode<?> node) {
+        for (OpenSource source : stream.sources) {
+            if (source.node() == node) {
+                return source.plan();
+            }
+        }
+        throw new IllegalArgumentException(node.origin() + " is not read by this stream.");
+    }
+
+    @Override
+    public @Nullable BadRecordRoute badRecords(Node<?> node) {
+        return Reporter.Treatment.of(stream.policyOf(node)) == Reporter.Treatment.FAIL
+                ? null
+                : new FunctionRoute(reporter(node, node.origin().toString()), id());
+    }
+
+    @Override
+    public void atEnd(Runnable cleanup) {
+        cleanups.add(cleanup);
+    }
+
+    @Override
+    public void close() {
+        stream.definition.mill().saveAs(null);
+        try (jobs) {
+            cleanups.forEach(Runnable::run);
+            jobs.release();
+        }
+    }
+}

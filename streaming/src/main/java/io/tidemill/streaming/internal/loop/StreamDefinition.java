@@ -1,0 +1,46 @@
+package io.tidemill.streaming.internal.loop;
+
+import io.tidemill.rdd.internal.operators.Mill;
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.state.StateTypes;
+import io.tidemill.streaming.connector.BadRecordPolicy;
+import io.tidemill.streaming.internal.graph.StreamGraph;
+import io.tidemill.streaming.internal.progress.Upgrades;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * All that a program has said about a stream by the time it starts.
+ *
+ * @param checkpoint null if nothing is to outlast the run
+ * @param badRecords the policy of functions, and of sources that have none of their own
+ */
+public record StreamDefinition(
+        StreamGraph graph,
+        Mode mode,
+        @Nullable Location checkpoint,
+        StateTypes stateTypes,
+        Upgrades upgrades,
+        BadRecordPolicy badRecords) {
+    /** What starts a batch. */
+    public enum Mode {
+        /** The clock, or a backlog. */
+        SCHEDULED,
+        /** The end of the batch before, until the sources have nothing more of what they held at the start. */
+        UNTIL_CAUGHT_UP,
+        /** A call of {@code step()}. */
+        MANUAL
+    }
+
+    Mill mill() {
+        return Mill.of(graph.mill());
+    }
+
+    long intervalMillis() {
+        return graph.interval().toMillis();
+    }
+
+    Duration stopTimeout() {
+        return mill().settings().get(StreamSettings.STOP_TIMEOUT);
+    }
+}

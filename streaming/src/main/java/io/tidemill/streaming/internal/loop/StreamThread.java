@@ -1,0 +1,281 @@
+package io.tidemill.streaming.internal.loop;
+
+import io.tidemill.rdd.TaskContext;
+import io.tidemill.rdd.TidemillException;
+import io.tidemill.state.internal.checkpoint.Checkpoint;
+import io.tidemill.streaming.internal.pace.StopSignal;
+import io.tidemill.streaming.internal.watch.StreamMonitor;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The one thread of a running stream. It opens, uses and closes everything that the stream owns, so a stop from
+ * elsewhere only has to signal and wait, and nothing can be closed under a running batch. Thread-safe.
+ */
+public final class StreamThread {
+    private static final Logger LOG = LoggerFactory.getLogger(StreamThread.class);
+    /** How long a stop waits for an abandoned batch to end and for everything to close. */
+    private static final Duration RELEASE_TIMEOUT = Duration.ofSeconds(8);
+
+    private static final long INTERRUPT_EVERY_MILLIS = 100;
+
+    private final StreamDefinition definition;
+    private final StreamMonitor monitor;
+    private final Runnable whenEnded;
+    private final StopSignal stop = new StopSignal();
+    private final Thread thread = new Thread(this::run, "tidemill-batch");
+    private final Thread shutdownHook = new Thread(this::stop, "tidemill-stream-shutdown");
+    private final BlockingQueue<Step> steps = new LinkedBlockingQueue<>();
+    /** Like a step's outcome, it holds false if the stream ended first. */
+    private final CompletableFuture<Boolean> ready = new CompletableFuture<>();
+
+    private final Step wakeUp = new Step(0, new CompletableFuture<>());
+    private final Object interruptLock = new Object();
+    private Step running = wakeUp;
+    private boolean releasing;
+    private volatile boolean ended;
+    private volatile @Nullable Checkpoint checkpoint;
+    private volatile @Nullable RuntimeException failure;
+
+    private record Step(long spanMillis, CompletableFuture<Boolean> committed) {}
+
+    /** A thread that is not yet running, and that calls {@code whenEnded} last of all. */
+    public StreamThread(StreamDefinition definition, StreamMonitor monitor, Runnable whenEnded) {
+        this.definition = definition;
+        this.monitor = monitor;
+        this.whenEnded = whenEnded;
+    }
+
+    /** Starts the thread, and returns at once. */
+    public void launch() {
+        // A manual stream does nothing by itself, so it must not keep the JVM alive.
+        thread.setDaemon(definition.mode() == StreamDefinition.Mode.MANUAL);
+        Runtime.getRuntime().addShutdownHook(shutdownHook);
+        thread.start();
+    }
+
+    /** Returns once the stream is open, or throws why it could not open. A manual stream also finishes its replay. */
+    public void awaitReady() {
+        if (!await(ready)) {
+            throwFailure();
+        }
+    }
+
+    /** Runs a manual stream's next batch, {@code span} after the last. */
+    public void step(Duration span) {
+        refuseFromInside("step()");
+        Step step = new Step(span.toMillis(), new CompletableFuture<>());
+        steps.add(step);
+        if (ended || !await(step.committed())) {
+            throwFailure();
+            throw new IllegalStateException(
+                    "step() ran no batch, because the stream has stopped. Make a new StreamingContext to go on.");
+        }
+    }
+
+    /** Waits for the end, and throws what made the stream fail. Returns false if it is still running. */
+    public boolean awaitEnd(long timeoutNanos) throws InterruptedException {
+        refuseFromInside("awaitTermination()");
+        TimeUnit.NANOSECONDS.timedJoin(thread, timeoutNanos);
+        if (thread.isAlive()) {
+            return false;
+        }
+        throwFailure();
+        return true;
+    }
+
+    /** Waits for the end as {@link #awaitEnd} does, but takes an interrupt as a reason to stop. */
+    public void runToEnd() {
+        try {
+            awaitEnd(Long.MAX_VALUE);
+        } catch (InterruptedException e) {
+            throw stoppedBy(e);
+        }
+    }
+
+    /** Stops after the running batch, or within the configured time. */
+    public void stop() {
+        stop(definition.stopTimeout());
+    }
+
+    /** Stops after the running batch, or abandons it after {@code grace}. From inside the stream it only asks. */
+    public void stop(Duration grace) {
+        stop.raise();
+        steps.add(wakeUp);
+        if (isInside() || join(TimeUnit.MILLISECONDS.convert(grace))) {
+            return;
+        }
+        stop.abandon();
+        for (long waited = 0; waited < RELEASE_TIMEOUT.toMillis(); waited += INTERRUPT_EVERY_MILLIS) {
+            synchronized (interruptLock) {
+                if (!releasing) {
+                    thread.interrupt();
+                }
+            }
+            if (join(INTERRUPT_EVERY_MILLIS)) {
+                return;
+            }
+        }
+        LOG.warn(
+                "The stream's batch ignores interrupts, at {}. It holds the checkpoint until it returns.",
+                Optional.of(thread.getStackTrace())
+                        .filter(at -> at.length > 0)
+                        .map(at -> at[0].toString())
+                        .orElse("its end"));
+    }
+
+    /** Whether the caller is part of a batch, and would wait for itself. */
+    public boolean isInside() {
+        return Thread.currentThread() == thread || TaskContext.get() != null;
+    }
+
+    /** The value of a key in a named state, as of the last durable commit. */
+    public Optional<Object> lookup(String state, @Nullable Object key) {
+        Checkpoint open = checkpoint;
+        if (open == null) {
+            throw new IllegalStateException(
+                    "The state '%s' cannot be looked up, because the stream is not running.".formatted(state));
+        }
+        return open.lookup(state, key);
+    }
+
+    private void run() {
+        try (OpenStream open = new OpenStream(definition)) {
+            try {
+                open.open();
+                checkpoint = open.checkpoint;
+                monitor.started(open.checkpoint.streamId(), open::stateStatuses);
+                BatchLoop loop = new BatchLoop(open, monitor, stop);
+                switch (definition.mode()) {
+                    case MANUAL -> takeSteps(loop);
+                    case UNTIL_CAUGHT_UP -> loop.runUntilCaughtUp();
+                    case SCHEDULED -> {
+                        ready.complete(true);
+                        loop.runOnSchedule();
+                    }
+                }
+            } finally {
+                beginRelease();
+            }
+        } catch (Throwable e) {
+            noteFailure(e);
+        } finally {
+            end();
+        }
+    }
+
+    private void takeSteps(BatchLoop loop) throws Exception {
+        loop.recover();
+        ready.complete(true);
+        while (!stop.isRaised()) {
+            running = steps.take();
+            if (loop.step(running.spanMillis())) {
+                running.committed().complete(true);
+            }
+        }
+    }
+
+    private void beginRelease() {
+        checkpoint = null;
+        synchronized (interruptLock) {
+            releasing = true;
+            // An interrupt meant for the batch must not cut short the closing of a file or a client.
+            Thread.interrupted();
+        }
+    }
+
+    private void noteFailure(Throwable e) {
+        if (stop.isAbandoned()) {
+            LOG.warn(
+                    "The stream stopped without finishing its batch. A restart from its checkpoint goes on from there.");
+            LOG.debug("The batch ended with this.", e);
+            return;
+        }
+        failure = e instanceof RuntimeException unchecked
+                ? unchecked
+                : new TidemillException("The stream failed: " + e, e);
+        if (ready.isDone() && definition.mode() == StreamDefinition.Mode.SCHEDULED) {
+            // In the other cases a caller is sure to be waiting for the exception.
+            LOG.error("The stream has failed: {}", failure.getMessage());
+        }
+    }
+
+    private void end() {
+        try {
+            Runtime.getRuntime().removeShutdownHook(shutdownHook);
+        } catch (IllegalStateException e) {
+            LOG.debug("The stream stopped because the JVM is ending.", e);
+        }
+        try {
+            monitor.stopped(failure);
+        } finally {
+            ended = true;
+            ready.complete(false);
+            running.committed().complete(false);
+            steps.forEach(waiting -> waiting.committed().complete(false));
+            whenEnded.run();
+        }
+    }
+
+    /** Waits for an outcome; a false one also waits for the thread, so that a restart finds everything released. */
+    private boolean await(CompletableFuture<Boolean> outcome) {
+        try {
+            if (outcome.get()) {
+                return true;
+            }
+            thread.join();
+            return false;
+        } catch (InterruptedException e) {
+            throw stoppedBy(e);
+        } catch (ExecutionException e) {
+            throw new IllegalStateException("An outcome is only ever true or false.", e);
+        }
+    }
+
+    private TidemillException stoppedBy(InterruptedException e) {
+        stop(Duration.ZERO);
+        Thread.currentThread().interrupt();
+        return new TidemillException("The stream was stopped, because the thread waiting for it was interrupted.", e);
+    }
+
+    /** Waits through interrupts, which it passes on: a stop is often what an interrupted thread does last. */
+    private boolean join(long millis) {
+        boolean interrupted = false;
+        long started = System.nanoTime();
+        long nanos = TimeUnit.MILLISECONDS.toNanos(millis);
+        for (long left = nanos; left > 0 && thread.isAlive(); left = nanos - (System.nanoTime() - started)) {
+            try {
+                TimeUnit.NANOSECONDS.timedJoin(thread, left);
+            } catch (InterruptedException e) {
+                interrupted = true;
+            }
+        }
+        if (interrupted) {
+            Thread.currentThread().interrupt();
+        }
+        return !thread.isAlive();
+    }
+
+    private void throwFailure() {
+        RuntimeException thrown = failure;
+        if (thrown != null) {
+            throw thrown;
+        }
+    }
+
+    private void refuseFromInside(String call) {
+        if (Thread.currentThread() == thread) {
+            throw new IllegalStateException(
+                    "%s was called from the stream's own output or listener, where it would wait for itself. Call it from another thread."
+                            .formatted(call));
+        }
+    }
+}

@@ -1,0 +1,69 @@
+package io.tidemill.streaming.internal.operators;
+
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.StorageLevel;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.streaming.internal.graph.BatchScope;
+import io.tidemill.streaming.internal.graph.Node;
+import io.tidemill.streaming.internal.graph.Reading;
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Passes a stream through, and caches its RDDs if asked. Every facade derives its children from one, so that
+ * {@code cache()} reaches those declared before the call.
+ */
+public final class Persistable<T extends @Nullable Object> implements Node<T> {
+    private final Node<T> input;
+    private final List<Node<?>> inputs;
+    private StorageLevel level = StorageLevel.NONE;
+
+    private Persistable(Node<T> input) {
+        this.input = input;
+        this.inputs = List.of(input);
+    }
+
+    /** {@code node} itself if it is one already. */
+    public static <T extends @Nullable Object> Persistable<T> of(Node<T> node) {
+        return node instanceof Persistable<T> persistable ? persistable : new Persistable<>(node);
+    }
+
+    /** Keeps each batch's RDD at this level until the batch ends. Call it before the stream starts. */
+    public void persist(StorageLevel level) {
+        this.level = level;
+    }
+
+    @Override
+    public List<Node<?>> inputs() {
+        return inputs;
+    }
+
+    @Override
+    public Origin origin() {
+        return input.origin();
+    }
+
+    @Override
+    public Duration slide() {
+        return input.slide();
+    }
+
+    @Override
+    public Reading reading() {
+        return Reading.WITH_EACH_USE;
+    }
+
+    @Override
+    public @Nullable RDD<T> compute(BatchScope batch) {
+        RDD<T> rdd = batch.rdd(input);
+        // An RDD that the application has cached itself must outlive the batch.
+        if (rdd != null
+                && !level.equals(StorageLevel.NONE)
+                && rdd.getStorageLevel().equals(StorageLevel.NONE)) {
+            rdd.persist(level);
+            batch.atEnd(rdd::unpersist);
+        }
+        return rdd;
+    }
+}

@@ -1,0 +1,83 @@
+package io.tidemill.streaming.internal.output;
+
+import io.tidemill.rdd.Tidemill;
+import io.tidemill.rdd.internal.operators.PlannedRDD;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.streaming.connector.BadRecord;
+import io.tidemill.streaming.connector.BadRecordPolicy;
+import io.tidemill.streaming.connector.Sink;
+import io.tidemill.streaming.internal.tally.BatchTally;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** A stream's dead-letter sinks, and which nodes send to each. Confined to the batch thread. */
+public final class DeadLetters implements AutoCloseable {
+    private static final String NAME_PREFIX = "dead-letters:";
+
+    private final OpenSink.Surroundings surroundings;
+    private final Map<String, Destination<?>> destinations = new LinkedHashMap<>();
+
+    private record Destination<T extends @Nullable Object>(
+            Sink<T> sink, OpenSink<T> open, Map<Integer, BadRecordPolicy.DeadLetter<T>> senders) {
+        @SuppressWarnings("unchecked") // The caller has found the policy's sink equal to this one.
+        void add(int node, BadRecordPolicy.DeadLetter<?> policy) {
+            senders.put(node, (BadRecordPolicy.DeadLetter<T>) policy);
+        }
+
+        void deliver(Tidemill mill, BatchTally tally, long batchId) throws Exception {
+            List<T> letters = new ArrayList<>();
+            for (Map.Entry<Integer, BadRecordPolicy.DeadLetter<T>> sender : senders.entrySet()) {
+                for (BadRecord record : tally.setAside(node -> node == sender.getKey())) {
+                    letters.add(sender.getValue().format().call(record));
+                }
+            }
+            // Parts that an earlier run staged are finished even if this run found nothing.
+            open.deliver(PlannedRDD.planOf(mill.parallelize(letters, 1)), batchId);
+        }
+    }
+
+    /** No sink yet. */
+    public DeadLetters(OpenSink.Surroundings surroundings) {
+        this.surroundings = surroundings;
+    }
+
+    /** Sends the bad records of the node at a place in the run order as {@code policy} says. */
+    public <T extends @Nullable Object> void add(int node, BadRecordPolicy.DeadLetter<T> policy) throws Exception {
+        String name = NAME_PREFIX + policy.sink().defaultName();
+        Destination<?> destination = destinations.get(name);
+        if (destination == null) {
+            Origin origin = Origin.of("the dead-letter sink", policy.sink().defaultName());
+            OpenSink<T> open = new OpenSink<>(policy.sink(), name, origin, surroundings);
+            destination = new Destination<>(policy.sink(), open, new LinkedHashMap<>());
+            destinations.put(name, destination);
+            open.open();
+        } else if (!destination.sink().equals(policy.sink())) {
+            throw new IllegalArgumentException(
+                    "Two different dead-letter sinks write to '%s'. Give both policies the same sink."
+                            .formatted(policy.sink().defaultName()));
+        }
+        destination.add(node, policy);
+    }
+
+    /** Whether there is no dead-letter sink. */
+    public boolean isEmpty() {
+        return destinations.isEmpty();
+    }
+
+    /** Commits a batch's bad records, once every job that can meet one has run. It may be called again. */
+    public void deliver(BatchTally tally, long batchId) throws Exception {
+        if (tally.bad() > 0 || !surroundings.checkpoint().staged().isEmpty()) {
+            for (Destination<?> destination : destinations.values()) {
+                destination.deliver(surroundings.mill(), tally, batchId);
+            }
+        }
+    }
+
+    @Override
+    public void close() {
+        destinations.values().forEach(destination -> destination.open().close());
+    }
+}

@@ -1,0 +1,141 @@
+package io.tidemill.streaming.internal.progress;
+
+import io.tidemill.state.CheckpointException;
+import io.tidemill.state.internal.checkpoint.Checkpoint;
+import io.tidemill.state.internal.log.Edit;
+import io.tidemill.state.internal.log.StateSummary;
+import io.tidemill.streaming.internal.graph.StatefulNode;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.regex.Pattern;
+
+/** Matches the stateful operators that a program declares with the states that a checkpoint holds. */
+public final class StateClaims {
+    private static final String TABLE_PREFIX = "state:";
+    private static final String NUMBERED_PREFIX = "unnamed-";
+    private static final Pattern NUMBERED = Pattern.compile(NUMBERED_PREFIX + "\\d+");
+
+    private final Map<String, StatefulNode<?>> declared = new LinkedHashMap<>();
+
+    /** An operator, with the name of its state and its progress. */
+    public record Claim(StatefulNode<?> node, String name, ProgressTable progress) {}
+
+    /** Names the operators, and refuses names that cannot serve. */
+    public StateClaims(List<StatefulNode<?>> nodes) {
+        int unnamed = 0;
+        for (StatefulNode<?> node : nodes) {
+            String name = node.name();
+            if (name == null) {
+                name = NUMBERED_PREFIX + ++unnamed;
+            } else if (name.isBlank() || isNumbered(name)) {
+                throw new IllegalArgumentException(
+                        "%s is named '%s', which is blank or kept for operators without a name. Choose another."
+                                .formatted(node.origin(), name));
+            }
+            StatefulNode<?> other = declared.put(name, node);
+            if (other != null) {
+                throw new IllegalArgumentException("%s and %s both name their state '%s'. Give each a name of its own."
+                        .formatted(other.origin(), node.origin(), name));
+            }
+        }
+    }
+
+    /**
+     * Refuses a checkpoint that does not fit the program, and otherwise adds to {@code edit} what makes the two agree.
+     * It writes nothing itself.
+     */
+    public List<Claim> settle(Checkpoint checkpoint, Upgrades upgrades, Edit edit) {
+        boolean hasHistory =
+                checkpoint.lastBatch() > 0 || checkpoint.pendingPlan().isPresent();
+        Map<String, StateSummary> stored = new TreeMap<>();
+        for (StateSummary state : checkpoint.states()) {
+            // Before the first batch every state is empty, and the program is free to change.
+            if (!hasHistory || (upgrades.drops().contains(state.name()) && !declared.containsKey(state.name()))) {
+                edit.dropState(state.name()).dropTable(TABLE_PREFIX + state.name());
+            } else {
+                stored.put(state.name(), state);
+            }
+        }
+        for (Upgrades.Rename rename : upgrades.renames()) {
+            if (isDue(rename, stored)) {
+                stored.put(rename.to(), stored.remove(rename.from()));
+                edit.renameState(rename.from(), rename.to())
+                        .renameTable(TABLE_PREFIX + rename.from(), TABLE_PREFIX + rename.to());
+            }
+        }
+        if (hasHistory) {
+            requireSameUnnamed(stored);
+        }
+        stored.forEach(this::requireClaimed);
+
+        List<Claim> claims = new ArrayList<>();
+        declared.forEach((name, node) -> {
+            StateSummary found = stored.get(name);
+            Map<String, String> entries = Map.of();
+            if (found == null) {
+                edit.declareState(name, node.kind());
+            } else {
+                entries = checkpoint.progress().getOrDefault(TABLE_PREFIX + found.name(), Map.of());
+            }
+            claims.add(new Claim(node, name, new ProgressTable(TABLE_PREFIX + name, entries, key -> {})));
+        });
+        return claims;
+    }
+
+    /** A rename that has been carried out finds its target taken, so it can stay in the program. */
+    private boolean isDue(Upgrades.Rename rename, Map<String, StateSummary> stored) {
+        return stored.containsKey(rename.from())
+                && !stored.containsKey(rename.to())
+                && declared.containsKey(rename.to());
+    }
+
+    private void requireSameUnnamed(Map<String, StateSummary> stored) {
+        Map<String, String> before = new TreeMap<>();
+        stored.forEach((name, state) -> before.put(name, state.kind()));
+        Map<String, String> now = new HashMap<>();
+        declared.forEach((name, node) -> now.put(name, node.kind()));
+        before.keySet().removeIf(name -> !isNumbered(name));
+        now.keySet().removeIf(name -> !isNumbered(name));
+        if (before.equals(now)) {
+            return;
+        }
+        List<String> held = before.entrySet().stream()
+                .map(state -> "%s (%s)".formatted(state.getKey(), state.getValue()))
+                .toList();
+        List<String> wanted = declared.entrySet().stream()
+                .filter(state -> isNumbered(state.getKey()))
+                .map(state ->
+                        "%s (%s)".formatted(state.getKey(), state.getValue().origin()))
+                .toList();
+        throw new CheckpointException("""
+                The unnamed stateful operators have changed in number or kind, so their stored states cannot be \
+                matched to them. The checkpoint holds %s; the program declares %s. Name each new operator, with \
+                StateSpec.name("...") or with name("...") on its stream. To name one that already has state, also \
+                call ssc.renameState("unnamed-1", "its-name"); to discard a state, call ssc.dropState("unnamed-1").""".formatted(listed(held), listed(wanted)));
+    }
+
+    private void requireClaimed(String name, StateSummary state) {
+        StatefulNode<?> node = declared.get(name);
+        if (node == null) {
+            throw new CheckpointException("The checkpoint holds the state '%s' (%s), which no operator claims. %s"
+                    .formatted(name, state.kind(), Upgrades.remedy(name)));
+        }
+        if (!node.kind().equals(state.kind())) {
+            throw new CheckpointException("""
+                    The state '%s' was stored by %s, but %s needs that of %s. Give the operator a new name, and call \
+                    ssc.dropState("%s") to discard the old state.""".formatted(name, state.kind(), node.origin(), node.kind(), name));
+        }
+    }
+
+    private static boolean isNumbered(String name) {
+        return NUMBERED.matcher(name).matches();
+    }
+
+    private static String listed(List<String> states) {
+        return states.isEmpty() ? "none" : String.join(", ", states);
+    }
+}

@@ -1,0 +1,175 @@
+package io.tidemill.streaming.internal.window;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.Triple;
+import io.tidemill.rdd.function.Function2;
+import io.tidemill.rdd.internal.serial.Copier;
+import io.tidemill.state.internal.keyed.KeyedState;
+import io.tidemill.state.internal.keyed.SlotTable;
+import io.tidemill.state.internal.keyed.Stored;
+import io.tidemill.state.internal.keyed.ValueTable;
+import java.util.Iterator;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Each key's panes as a queue made of two stacks, so that adding a pane, dropping one and finding the total take a
+ * constant number of steps on average, however many panes a window has. Nothing is ever subtracted.
+ *
+ * <p>New panes go on the back stack, whose total is kept. A pane on the front stack holds the total of itself and all
+ * later panes there. When the oldest pane must go and the front is empty, the back is turned over to become the front.
+ *
+ * <p>The stored layout:
+ * <ul>
+ *   <li>{@code values(0)}: the key's total, with its oldest pane as the deadline. A key with one pane needs no more.
+ *   <li>{@code values(1)}: the top pane of the front, the top pane of the back, and the back's total.
+ *   <li>{@code slots(0)}, by pane: the pane's value, and the pane under it on its stack.
+ * </ul>
+ */
+final class PaneStacks<K extends @Nullable Object, V extends @Nullable Object> {
+    private static final long NONE = Long.MIN_VALUE;
+
+    private final ValueTable<K, V> totals;
+    private final ValueTable<K, Triple<Long, Long, V>> tops;
+    private final SlotTable<K, Pair<V, Long>> panes;
+    private final Function2<V, V, V> reducer;
+    private final long expired;
+
+    /** Panes up to and including {@code expired} are dropped. */
+    PaneStacks(KeyedState state, Function2<V, V, V> reducer, long expired) {
+        this.totals = state.values(0);
+        this.tops = state.values(1);
+        this.panes = state.slots(0);
+        this.reducer = reducer;
+        this.expired = expired;
+    }
+
+    /** Adds a value to the key's newest pane. */
+    void add(K key, long pane, V value) throws Exception {
+        Stored<K, V> total = totals.get(key);
+        Stored<K, Triple<Long, Long, V>> top = total == null ? null : tops.get(key);
+        if (total == null || (top == null && total.at() <= expired)) {
+            totals.put(key, value, pane);
+        } else if (top == null && total.at() >= pane) {
+            totals.put(key, reducer.call(total.value(), value), total.at());
+        } else {
+            if (top == null) {
+                panes.put(key, total.at(), new Pair<>(total.value(), NONE));
+            }
+            Stacks stacks = new Stacks(
+                    key, total.at(), top != null ? top.value() : new Triple<>(NONE, total.at(), total.value()));
+            stacks.dropExpired();
+            stacks.push(pane, value);
+            stacks.write();
+        }
+    }
+
+    /** Drops the expired panes of the keys that got no value. */
+    void dropExpired() throws Exception {
+        for (Iterator<Stored<K, V>> due = totals.due(expired); due.hasNext(); ) {
+            Stored<K, V> total = due.next();
+            Stored<K, Triple<Long, Long, V>> top = tops.get(total.key());
+            if (top == null) {
+                totals.remove(total.key());
+            } else {
+                Stacks stacks = new Stacks(total.key(), total.at(), top.value());
+                stacks.dropExpired();
+                stacks.write();
+            }
+        }
+    }
+
+    /** One key's stacks. Every value is stored before the reducer, which may change it, gets to see it. */
+    private final class Stacks {
+        private final K key;
+        private long oldest;
+        private long front;
+        private long back;
+        private V backTotal;
+
+        Stacks(K key, long oldest, Triple<Long, Long, V> top) {
+            this.key = key;
+            this.oldest = oldest;
+            this.front = top.first();
+            this.back = top.second();
+            this.backTotal = top.third();
+        }
+
+        void dropExpired() throws Exception {
+            if (oldest > expired) {
+                return;
+            }
+            while (front != NONE && front <= expired) {
+                long next = read(front).second();
+                panes.remove(key, front);
+                front = next;
+            }
+            if (front == NONE) {
+                turnOver();
+            }
+            oldest = front;
+        }
+
+        void push(long pane, V value) throws Exception {
+            // Only after the window's shape has changed can a stored pane be as late as the current one.
+            long target = back != NONE ? Math.max(pane, back) : afterFront(pane);
+            if (target == back) {
+                Pair<V, Long> open = read(back);
+                panes.put(key, back, new Pair<>(reducer.call(open.first(), Copier.copy(value)), open.second()));
+            } else {
+                panes.put(key, target, new Pair<>(value, back));
+            }
+            backTotal = back == NONE ? value : reducer.call(backTotal, value);
+            back = target;
+            if (oldest == NONE) {
+                oldest = target;
+            }
+        }
+
+        void write() throws Exception {
+            if (front == NONE && back == NONE) {
+                tops.remove(key);
+                totals.remove(key);
+                return;
+            }
+            tops.put(key, new Triple<>(front, back, back == NONE ? nothing() : backTotal));
+            V total = front == NONE ? backTotal : read(front).first();
+            totals.put(key, front == NONE || back == NONE ? total : reducer.call(total, backTotal), oldest);
+        }
+
+        private void turnOver() throws Exception {
+            V later = backTotal;
+            while (back != NONE) {
+                Pair<V, Long> top = read(back);
+                if (back <= expired) {
+                    panes.remove(key, back);
+                } else {
+                    later = front == NONE ? top.first() : reducer.call(top.first(), later);
+                    panes.put(key, back, new Pair<>(later, front));
+                    front = back;
+                }
+                back = top.second();
+            }
+        }
+
+        private long afterFront(long pane) {
+            long target = pane;
+            if (front != NONE) {
+                for (var later = panes.range(key, pane, Long.MAX_VALUE); later.hasNext(); ) {
+                    target = later.next().at() + 1;
+                }
+            }
+            return target;
+        }
+
+        private Pair<V, Long> read(long pane) {
+            return Objects.requireNonNull(panes.get(key, pane), "A pane is missing from its stack.")
+                    .value();
+        }
+
+        @SuppressWarnings("NullAway") // The total of an empty stack is never read.
+        private V nothing() {
+            return null;
+        }
+    }
+}

@@ -1,0 +1,187 @@
+package io.tidemill.streaming.internal.window;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.Partitioner;
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.internal.operators.Mill;
+import io.tidemill.rdd.internal.plan.Arrangement;
+import io.tidemill.rdd.internal.plan.Coalesce;
+import io.tidemill.rdd.internal.plan.Cursor;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.rdd.internal.plan.Plan;
+import io.tidemill.rdd.internal.plan.Receiver;
+import io.tidemill.rdd.internal.plan.Scan;
+import io.tidemill.rdd.internal.plan.Split;
+import io.tidemill.rdd.internal.plan.Step;
+import io.tidemill.rdd.internal.serial.SizeMeter;
+import io.tidemill.state.internal.keyed.KeyedState;
+import io.tidemill.state.internal.keyed.SlotTable;
+import io.tidemill.state.internal.keyed.StateHandle;
+import io.tidemill.streaming.connector.Progress;
+import io.tidemill.streaming.internal.graph.Node;
+import io.tidemill.streaming.internal.graph.StateScope;
+import io.tidemill.streaming.internal.graph.StreamGraph;
+import io.tidemill.streaming.internal.keyed.StateJob;
+import io.tidemill.streaming.internal.keyed.StateSplit;
+import io.tidemill.streaming.internal.keyed.StateTask;
+import io.tidemill.streaming.internal.keyed.Storable;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps the records of a window's batches. {@code slots(0)} holds them in numbered chunks under the key (batch time,
+ * partition), so that a partition is read back in order from one key group, with no shuffle. The progress table lists
+ * each batch's partitions.
+ */
+public final class RecordWindow<T extends @Nullable Object> extends WindowOperator<T, T> {
+    private static final String BATCH = "batch ";
+    private static final int MOST_RECORDS_IN_CHUNK = 256;
+    private static final long FULL_CHUNK_BYTES = 256 * 1024;
+
+    /** Beyond this many, neighbouring partitions are read by one task. */
+    private static final int MOST_PARTITIONS = 256;
+
+    /** How many chunks each partition of each stored batch has, as the progress table tells it. */
+    private final NavigableMap<Long, int[]> batches = new TreeMap<>();
+
+    /** Keeps {@code input} over windows of {@code shape}. */
+    public RecordWindow(StreamGraph graph, Origin origin, Node<T> input, WindowShape shape) {
+        super(graph, origin, "window", input, shape, DEFAULT_TASKS);
+    }
+
+    @Override
+    public void open(StateScope state) {
+        super.open(state);
+        state.progress().entries().forEach((key, chunks) -> {
+            if (key.startsWith(BATCH)) {
+                batches.put(
+                        Long.parseLong(key.substring(BATCH.length())),
+                        Arrays.stream(chunks.split(","))
+                                .mapToInt(Integer::parseInt)
+                                .toArray());
+            }
+        });
+    }
+
+    @Override
+    RDD<T> advance(StateJob job, Plan<T> records, long time, long pane, long expired) {
+        Map<Long, int[]> leaving = batches.headMap(expired, true);
+        Plan<Pair<Pair<Long, Integer>, List<T>>> chunks = records.then(origin, chunking(time));
+        List<List<Integer>> stored = job.runAndCollect(
+                job.place(chunks, new Arrangement.Plain<>()),
+                new Store<>(job.partitioner(), List.copyOf(partsOf(leaving))));
+
+        Progress progress = state().progress();
+        leaving.keySet().forEach(old -> progress.remove(BATCH + old));
+        leaving.clear();
+        if (job.count() > 0) {
+            int[] counts = new int[records.numPartitions()];
+            stored.forEach(partitions -> partitions.forEach(partition -> counts[partition]++));
+            batches.put(time, counts);
+            progress.put(
+                    BATCH + time,
+                    Arrays.stream(counts).mapToObj(Integer::toString).collect(Collectors.joining(",")));
+        }
+        return read(job, time, expired);
+    }
+
+    private RDD<T> read(StateJob job, long time, long expired) {
+        // Listed only if the window is emitted and read: most batches of a long slide do neither.
+        Plan<List<T>> chunks = new Scan<>(origin, () -> {
+            StateHandle after = job.after();
+            Partitioner owners = job.partitioner();
+            List<Split<List<T>>> splits = new ArrayList<>();
+            for (Part part : partsOf(batches.subMap(expired, false, time, true))) {
+                splits.add(
+                        new StateSplit<>(after, owners.getPartition(part.key()), owners.numPartitions(), part::read));
+            }
+            return splits;
+        });
+        Plan<T> records = chunks.then(origin, Step.flatMap(List::iterator));
+        return Mill.of(graph.mill()).rdd(new Coalesce<>(origin, records, MOST_PARTITIONS));
+    }
+
+    private static List<Part> partsOf(Map<Long, int[]> batches) {
+        List<Part> parts = new ArrayList<>();
+        batches.forEach((time, chunks) -> {
+            for (int partition = 0; partition < chunks.length; partition++) {
+                parts.add(new Part(time, partition, chunks[partition]));
+            }
+        });
+        return parts;
+    }
+
+    private static <T extends @Nullable Object> Step<T, Pair<Pair<Long, Integer>, List<T>>> chunking(long time) {
+        return (task, partition, input) -> {
+            Iterator<T> records = input.iterator();
+            return out -> {
+                List<T> chunk = new ArrayList<>();
+                long bytes = 0;
+                while (chunk.size() < MOST_RECORDS_IN_CHUNK && bytes < FULL_CHUNK_BYTES && records.hasNext()) {
+                    T record = Storable.of(records.next());
+                    bytes += SizeMeter.of(record);
+                    chunk.add(record);
+                }
+                if (chunk.isEmpty()) {
+                    return false;
+                }
+                out.accept(new Pair<>(new Pair<>(time, partition), chunk));
+                return true;
+            };
+        };
+    }
+
+    /** One partition of one batch. */
+    private record Part(long time, int partition, int chunks) implements Serializable {
+        Pair<Long, Integer> key() {
+            return new Pair<>(time, partition);
+        }
+
+        <T extends @Nullable Object> Iterator<List<T>> read(KeyedState state) {
+            SlotTable<Pair<Long, Integer>, List<T>> table = state.slots(0);
+            return IntStream.range(0, chunks)
+                    .mapToObj(chunk -> Objects.requireNonNull(table.get(key(), chunk), "A window's chunk is missing.")
+                            .value())
+                    .iterator();
+        }
+    }
+
+    /** Its outputs are the input partitions of the chunks that it stored. */
+    private record Store<T extends @Nullable Object>(Partitioner owners, List<Part> leaving)
+            implements StateTask<Pair<Pair<Long, Integer>, List<T>>, Integer> {
+        @Override
+        public long run(
+                KeyedState state,
+                int partition,
+                Cursor<Pair<Pair<Long, Integer>, List<T>>> input,
+                Receiver<Integer> out)
+                throws Exception {
+            SlotTable<Pair<Long, Integer>, List<T>> table = state.slots(0);
+            for (Part part : leaving) {
+                if (owners.getPartition(part.key()) == partition) {
+                    for (int chunk = 0; chunk < part.chunks(); chunk++) {
+                        table.remove(part.key(), chunk);
+                    }
+                }
+            }
+            Map<Integer, Integer> counts = new HashMap<>();
+            input.drain(chunk -> {
+                int from = chunk.first().second();
+                table.put(chunk.first(), counts.merge(from, 1, Integer::sum) - 1L, chunk.second());
+                out.accept(from);
+            });
+            return counts.size();
+        }
+    }
+}

@@ -1,0 +1,95 @@
+package io.tidemill.streaming.internal.window;
+
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.rdd.internal.plan.Plan;
+import io.tidemill.streaming.connector.Progress;
+import io.tidemill.streaming.internal.graph.BatchScope;
+import io.tidemill.streaming.internal.graph.Node;
+import io.tidemill.streaming.internal.graph.StreamGraph;
+import io.tidemill.streaming.internal.keyed.StateJob;
+import io.tidemill.streaming.internal.keyed.StatefulOperator;
+import io.tidemill.streaming.internal.operators.Upstream;
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides when a window is emitted. After each batch, the state holds exactly what belongs to the next window to end,
+ * so emitting that is only a matter of reading it.
+ */
+public abstract class WindowOperator<I extends @Nullable Object, T extends @Nullable Object>
+        extends StatefulOperator<T> {
+    private static final String NEWEST_PANE = "newest";
+    private static final String PAUSED_AT = "paused";
+
+    final WindowShape shape;
+    private final Node<I> input;
+    private final boolean inEveryBatch;
+    private final long upstreamReach;
+
+    WindowOperator(StreamGraph graph, Origin origin, String kind, Node<I> input, WindowShape shape, int tasks) {
+        super(graph, origin, kind, List.of(input), tasks);
+        this.input = input;
+        this.shape = shape;
+        // Batches that work off a backlog fall between the ticks, and what is joined to such a window needs it there.
+        this.inEveryBatch = shape.slide() == graph.interval().toMillis() && shape.length() > shape.slide();
+        long reach = 0;
+        for (Node<?> node : Upstream.of(input)) {
+            if (node instanceof WindowOperator<?, ?> window) {
+                reach += window.shape.length() + window.shape.slide();
+            }
+        }
+        this.upstreamReach = reach;
+    }
+
+    /**
+     * Drops the panes up to and including {@code expired}, and adds {@code records} to {@code pane}. The job's count must
+     * be above zero if there were any.
+     *
+     * @return the window, which is read only if it ends with this batch
+     */
+    abstract RDD<T> advance(StateJob job, Plan<I> records, long time, long pane, long expired);
+
+    @Override
+    public final Duration slide() {
+        return Duration.ofMillis(shape.slide());
+    }
+
+    @Override
+    public final long nextDue(long afterMillis) {
+        String newest = state().progress().get(NEWEST_PANE);
+        return newest != null && Long.parseLong(newest) > shape.expiredAt(afterMillis + 1)
+                ? shape.endFrom(afterMillis + 1)
+                : Long.MAX_VALUE;
+    }
+
+    @Override
+    public final @Nullable RDD<T> compute(BatchScope batch) {
+        long time = batch.timeMillis();
+        long expired = shape.expiredAt(time);
+        if (time <= expired) {
+            return null; // It falls in the gap between two windows.
+        }
+        StateJob job = newJob(batch);
+        RDD<T> window = advance(job, job.planOf(batch.rdd(input)), time, shape.paneOf(time), expired);
+        if (mayHaveNews(batch) && job.count() > 0) {
+            state().progress().put(NEWEST_PANE, Long.toString(shape.paneOf(time)));
+        }
+        return inEveryBatch || time == shape.endFrom(time) ? window : null;
+    }
+
+    // Streams such as count() have a record in every batch. If those kept this window due, a pause would never be
+    // jumped over. Without input, news can only come from windows further up, and only until they have emptied.
+    private boolean mayHaveNews(BatchScope batch) {
+        Progress progress = state().progress();
+        if (batch.takesInput()) {
+            progress.remove(PAUSED_AT);
+            return true;
+        }
+        String noted = progress.get(PAUSED_AT);
+        long pausedAt = noted == null ? batch.previousTimeMillis() : Long.parseLong(noted);
+        progress.put(PAUSED_AT, Long.toString(pausedAt));
+        return batch.timeMillis() <= pausedAt + upstreamReach;
+    }
+}

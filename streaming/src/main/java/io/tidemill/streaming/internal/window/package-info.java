@@ -1,0 +1,5 @@
+/** Windows of batch time, kept as panes in state. */
+@NullMarked
+package io.tidemill.streaming.internal.window;
+
+import org.jspecify.annotations.NullMarked;

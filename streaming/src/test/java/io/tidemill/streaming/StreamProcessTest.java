@@ -1,0 +1,88 @@
+package io.tidemill.streaming;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.tidemill.rdd.Tidemill;
+import io.tidemill.streaming.status.BatchReport;
+import io.tidemill.testkit.Await;
+import io.tidemill.testkit.ChildJvm;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
+import org.example.journal.JournalSource;
+import org.example.journal.LedgerSink;
+import org.junit.jupiter.api.Test;
+
+/** What only a JVM of its own can show: signals and a small heap. */
+class StreamProcessTest extends StreamFixture {
+    @Test
+    void sigtermFinishesTheRunningBatch() throws IOException {
+        append("a", "x", "x");
+        LedgerSink ledger = ledger("out");
+        try (ChildJvm child = ChildJvm.start(directory, HeldUntilShutdown.class, directory.toString())) {
+            child.awaitOutput("in the batch");
+            child.terminate();
+        }
+        assertThat(ledger.lines()).containsExactly("(x,2)");
+
+        append("a", "x");
+        StreamingContext next = manual();
+        List<String> counts = counted(next.stream(journal("a")), "counts");
+        stepOnce(next);
+        assertThat(counts).containsExactly("(x,3)");
+        assertThat(next.status().recentBatches())
+                .extracting(BatchReport::replayed)
+                .containsExactly(false);
+    }
+
+    @Test
+    void aBacklogOfThreeTimesTheHeapIsCollectedBatchByBatch() {
+        try (ChildJvm child = ChildJvm.start(directory, List.of("-Xmx64m"), Backlog.class)) {
+            assertThat(child.awaitExit()).as(child.output()).isZero();
+            assertThat(child.output()).contains("collected 200000");
+        }
+    }
+
+    static final class HeldUntilShutdown {
+        private HeldUntilShutdown() {}
+
+        public static void main(String[] args) throws InterruptedException {
+            Path home = Path.of(args[0]);
+            try (Tidemill mill = Tidemill.local(2)) {
+                var ssc = new StreamingContext(mill, QUICK);
+                ssc.checkpoint(home.resolve("check point"));
+                var counts = ones(ssc.stream(JournalSource.of(home, "a"))).runningReduceByKey("counts", Long::sum);
+                counts.foreachRDD(rdd -> {
+                    System.out.println("in the batch");
+                    Await.until("the shutdown hook to wait", HeldUntilShutdown::hookIsWaiting);
+                });
+                counts.writeTo(LedgerSink.of(home.resolve("out")));
+                ssc.start();
+                ssc.awaitTermination();
+            }
+        }
+
+        private static boolean hookIsWaiting() {
+            return Thread.getAllStackTraces().keySet().stream()
+                    .anyMatch(thread -> thread.getName().equals("tidemill-stream-shutdown")
+                            && thread.getState() == Thread.State.TIMED_WAITING);
+        }
+    }
+
+    static final class Backlog {
+        private Backlog() {}
+
+        public static void main(String[] args) {
+            try (Tidemill mill = Tidemill.local(2)) {
+                var ssc = new StreamingContext(mill, Duration.ofSeconds(1));
+                AtomicLong total = new AtomicLong();
+                ssc.stream(new BlockSource(4, 50_000, 1024))
+                        .foreachRDD(rdd -> total.addAndGet(rdd.collect().size()));
+                ssc.runUntilCaughtUp();
+                System.out.println("collected " + total);
+            }
+        }
+    }
+}
