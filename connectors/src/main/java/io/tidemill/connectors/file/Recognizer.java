@@ -14,6 +14,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -41,6 +42,8 @@ final class Recognizer {
     private final Stillness stillness;
     private final boolean consumedFilesLeave;
     private long lastListingMillis;
+    /** The files that the last listing put off. */
+    private Set<Location> suspectedCopies = Set.of();
 
     Recognizer(Ledger ledger, Stillness stillness, boolean consumedFilesLeave) {
         this.ledger = ledger;
@@ -76,8 +79,11 @@ final class Recognizer {
         List<SeenFile> unread = new ArrayList<>(found.values());
         unread.removeIf(SeenFile::complete);
         Set<Location> followed = known.stream().map(FileStatus::location).collect(toSet());
+        suspectedCopies = new HashSet<>();
         for (FileStatus file : matching.strangers) {
-            if (lastListing || !mayBeACopyInTheMaking(file, followed)) {
+            if (!lastListing && mayBeACopyInTheMaking(file, followed)) {
+                suspectedCopies.add(file.location());
+            } else {
                 unread.add(ledger.unread(file));
             }
         }
@@ -108,7 +114,18 @@ final class Recognizer {
         return file.length() > seen.status().length();
     }
 
-    private static boolean isRotatedCopy(SeenFile seen, FileStatus file) {
+    private boolean isRotatedCopy(SeenFile seen, FileStatus file) {
+        return holdsWhatWasRead(seen, file) || isOvertakenCopy(seen, file);
+    }
+
+    /** Lines were appended, and read, between the copying and the truncation, so the copy holds nothing new. */
+    private boolean isOvertakenCopy(SeenFile seen, FileStatus file) {
+        return suspectedCopies.contains(file.location())
+                && file.length() < seen.position()
+                && !Rotation.hasCompressedName(file.location());
+    }
+
+    private static boolean holdsWhatWasRead(SeenFile seen, FileStatus file) {
         return seen.position() > 0
                 && file.modifiedMillis() >= seen.status().modifiedMillis()
                 && seen.fingerprint().matchesTextOf(file.location());
@@ -168,7 +185,7 @@ final class Recognizer {
                     file -> unwatched.contains(file) ? List.of(file.location()) : List.of(),
                     Recognizer.this::isSameUnderItsName);
             match(seen -> seen.status().identity(), Matching::identityIfAny, this::wasRenamed);
-            match(SeenFile::location, file -> Rotation.originalsOf(file.location()), Recognizer::isRotatedCopy);
+            match(SeenFile::location, file -> Rotation.originalsOf(file.location()), Recognizer.this::isRotatedCopy);
             strangers.removeAll(unwatched);
         }
 
@@ -201,9 +218,10 @@ final class Recognizer {
         private void pair(SeenFile seen, FileStatus file) throws IOException {
             SeenFile now = seen.foundAs(file);
             if (!file.location().equals(seen.location()) && !seen.fingerprint().matches(file.location())) {
-                // It has been compressed, so from here on it is known by its compressed bytes.
-                Optional<Fingerprint> compressed = Fingerprint.of(file.location(), file.length());
-                now = now.readTo(seen.position(), false, compressed.orElse(seen.fingerprint()));
+                // A compressed or overtaken copy is from here on known by its own bytes.
+                long position = isOvertakenCopy(seen, file) ? file.length() : seen.position();
+                Optional<Fingerprint> own = Fingerprint.of(file.location(), file.length());
+                now = now.readTo(position, false, own.orElse(seen.fingerprint()));
             }
             lost.remove(seen.id());
             strangers.remove(file);

@@ -38,6 +38,10 @@ final class Rotation {
         return names.stream().map(file.parent()::resolve).toList();
     }
 
+    static boolean hasCompressedName(Location file) {
+        return COMPRESSED.matcher(file.name()).matches();
+    }
+
     /** Whether the new name carries on the old one's first word, as {@code app-old.log} does for {@code app.log}. */
     static boolean sharesStem(Location before, Location after) {
         String stem = before.name().split("\\.", 2)[0];

@@ -4,25 +4,33 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
+import io.tidemill.connectors.Job;
+import io.tidemill.connectors.inprocess.InProcessSource;
+import io.tidemill.streaming.DStream;
+import io.tidemill.streaming.connector.BadRecordPolicy;
 import io.tidemill.streaming.connector.SinkContext;
 import io.tidemill.streaming.connector.SinkTransaction;
 import io.tidemill.streaming.connector.SinkWriter;
 import io.tidemill.streaming.connector.UnavailableException;
+import io.tidemill.streaming.status.Verdict;
 import io.tidemill.testkit.Await;
 import io.tidemill.testkit.PostgresFixture;
 import java.io.PrintWriter;
 import java.io.StringWriter;
+import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class JdbcSinkTest {
     private static final SinkContext CONTEXT = new SinkContext("stream-1", "it's 潮".repeat(40), 0);
@@ -60,6 +68,34 @@ class JdbcSinkTest {
             assertThat(writer.lastCommittedBatch()).hasValue(1);
             assertThat(otherStream.lastCommittedBatch()).isEmpty();
         }
+    }
+
+    @Test
+    void aStreamWritesEachRowOnceThroughItsOwnCrashAndTheDatabases(@TempDir Path checkpoint) throws Exception {
+        InProcessSource<String> source = InProcessSource.ofStrings();
+        Consumer<DStream<String>> output = stream -> stream.repartition(3).writeTo(sink());
+        try (Job job = new Job(checkpoint, source, BadRecordPolicy.fail(), output).start()) {
+            source.publish("before");
+            job.crash();
+        }
+        try (Job job = new Job(checkpoint, source, BadRecordPolicy.fail(), output).start()) {
+            assertThat(job.take()).containsExactly("before");
+            for (String number : numbers(5000)) {
+                source.publish(number);
+            }
+            postgres.crash();
+            CompletableFuture<List<String>> batches = CompletableFuture.supplyAsync(() -> job.steps(3));
+            try {
+                Await.until("the stream to wait", () -> job.context().status().verdict() == Verdict.WAITING);
+                assertThat(job.context().status().detail())
+                        .contains(postgres.url())
+                        .doesNotContain(postgres.password());
+            } finally {
+                postgres.resume();
+            }
+            assertThat(batches.get()).hasSize(5000);
+        }
+        assertThat(notes()).hasSize(5001).doesNotHaveDuplicates();
     }
 
     @Test

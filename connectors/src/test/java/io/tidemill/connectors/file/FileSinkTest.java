@@ -1,0 +1,65 @@
+package io.tidemill.connectors.file;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.tidemill.connectors.Job;
+import io.tidemill.rdd.Compression;
+import io.tidemill.rdd.Tidemill;
+import io.tidemill.streaming.connector.BadRecordPolicy;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class FileSinkTest extends WatchedDirectory {
+    @Test
+    void aReplayedBatchIsNotWrittenTwiceAndAFreshCheckpointAddsToTheOutput() throws IOException {
+        append("a", "1\n2\n3\n");
+        try (Job job = copy(checkpoint, FileSink.lines(out()))) {
+            job.crash();
+            assertThat(output()).containsExactlyInAnyOrder("1", "2", "3");
+        }
+        try (Job job = copy(checkpoint, FileSink.lines(out()))) {
+            assertThat(job.step()).containsExactly("1", "2", "3");
+            assertThat(output()).containsExactlyInAnyOrder("1", "2", "3");
+        }
+        try (Job job = copy(root.resolve("fresh"), FileSink.lines(out()))) {
+            job.step();
+        }
+        assertThat(output()).containsExactlyInAnyOrder("1", "1", "2", "2", "3", "3");
+    }
+
+    @Test
+    void emptyBatchesAndPartitionsLeaveNoFile() throws IOException {
+        try (Job job = copy(checkpoint, FileSink.lines(out()).extension(".csv").compression(Compression.ZSTD))) {
+            job.steps(100);
+            append("a", "only\n");
+            job.step();
+        }
+        assertThat(namesIn(out()))
+                .filteredOn(name -> !name.startsWith("_"))
+                .singleElement()
+                .asString()
+                .endsWith(".csv.zst");
+        assertThat(output()).containsExactly("only");
+    }
+
+    private Job copy(Path checkpointDirectory, FileSink sink) {
+        return new Job(
+                        checkpointDirectory,
+                        FileSource.lines(in),
+                        BadRecordPolicy.fail(),
+                        lines -> lines.repartition(8).writeTo(sink))
+                .start();
+    }
+
+    private Path out() {
+        return root.resolve("out put");
+    }
+
+    private List<String> output() {
+        try (Tidemill mill = Tidemill.local(1)) {
+            return mill.textFile(out()).collect();
+        }
+    }
+}

@@ -1,0 +1,136 @@
+package io.tidemill.connectors.socket;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.tidemill.connectors.Job;
+import io.tidemill.rdd.TextOptions;
+import io.tidemill.streaming.connector.BadRecordPolicy;
+import io.tidemill.testkit.Await;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class SocketSourceTest {
+    @TempDir
+    Path checkpoint;
+
+    private ServerSocket server;
+    private SocketSource source;
+
+    @BeforeEach
+    void listen() throws IOException {
+        server = listenOn(0);
+        source = SocketSource.lines("127.0.0.1", server.getLocalPort());
+    }
+
+    @AfterEach
+    void stopListening() throws IOException {
+        server.close();
+    }
+
+    @Test
+    void reconnectsAndNeverJoinsAFragmentToTheNextConnection() throws IOException {
+        server.close();
+        try (Job job = Job.start(checkpoint, source)) {
+            assertThat(job.step()).isEmpty();
+            server = listenOn(server.getLocalPort());
+            sendAndClose("\uFEFFone\r\nhal");
+            server.close();
+            assertThat(receive(job, 2)).containsExactly("one", "hal");
+
+            server = listenOn(server.getLocalPort());
+            try (Socket broken = server.accept()) {
+                broken.getOutputStream().write("\n".getBytes(UTF_8));
+                assertThat(receive(job, 1)).containsExactly("");
+                broken.getOutputStream().write("two\rbro".getBytes(UTF_8));
+                assertThat(receive(job, 1)).containsExactly("two");
+                broken.setSoLinger(true, 0);
+            }
+            sendAndClose("three\n");
+            assertThat(receive(job, 1)).containsExactly("three");
+        }
+        assertThat(Thread.getAllStackTraces().keySet())
+                .map(Thread::getName)
+                .noneMatch(name -> name.contains("127.0.0.1:" + server.getLocalPort()));
+    }
+
+    @Test
+    void loggedLinesOutliveTheServerAndAFailedBatch() throws IOException {
+        try (Job job = Job.start(checkpoint, source)) {
+            sendAndClose("1\n2\n3\n");
+            assertThat(job.take()).isEmpty();
+        }
+        try (Job job = Job.start(checkpoint, source.maxRecordsPerBatch(2))) {
+            assertThat(job.crash()).containsExactly("1", "2");
+        }
+        try (Job job = Job.start(checkpoint, source)) {
+            assertThat(job.take()).containsExactly("1", "2");
+            assertThat(job.steps(2)).containsExactly("3");
+        }
+    }
+
+    @Test
+    void aLinePastTheLimitFollowsTheBadRecordPolicy() throws IOException {
+        SocketSource bounded = source.options(TextOptions.defaults().maxLineBytes(10));
+        try (Job job = Job.start(checkpoint, bounded)) {
+            sendAndClose("x".repeat(200_000) + "\nshort\n");
+            assertThatThrownBy(() -> receive(job, 1)).hasStackTraceContaining("limit of 10 bytes");
+        }
+        try (Job job = new Job(checkpoint, bounded, BadRecordPolicy.skip(), lines -> {}).start()) {
+            assertThat(job.step()).containsExactly("short");
+            assertThat(job.context().status().badRecords()).isEqualTo(1);
+        }
+    }
+
+    @Test
+    void stoppingEndsAReceiverThatIsHeldUpAndKeepsWhatItHadRead() throws IOException {
+        try (Job job = Job.start(checkpoint, source.maxBacklogBytes(1));
+                Socket connection = server.accept()) {
+            Await.until("the receiver to be held up", () -> {
+                connection.getOutputStream().write("line\n".getBytes(UTF_8));
+                return Thread.getAllStackTraces().values().stream()
+                        .flatMap(Arrays::stream)
+                        .anyMatch(frame -> frame.getMethodName().equals("awaitShorterBacklog"));
+            });
+            job.context().stop();
+        }
+        try (Job job = Job.start(checkpoint, source)) {
+            assertThat(job.step()).hasSizeGreaterThan(1).containsOnly("line");
+        }
+    }
+
+    /** Returns once the source has read it all, which it shows by closing its own end. */
+    private void sendAndClose(String text) throws IOException {
+        try (Socket connection = server.accept()) {
+            connection.getOutputStream().write(text.getBytes(UTF_8));
+            connection.shutdownOutput();
+            assertThat(connection.getInputStream().read()).isEqualTo(-1);
+        }
+    }
+
+    private static List<String> receive(Job job, int count) {
+        List<String> lines = new ArrayList<>();
+        Await.until(count + " lines", () -> {
+            lines.addAll(job.step());
+            return lines.size() >= count;
+        });
+        return lines;
+    }
+
+    private static ServerSocket listenOn(int port) throws IOException {
+        ServerSocket listening = new ServerSocket(port, 10, InetAddress.getByAddress(new byte[] {127, 0, 0, 1}));
+        listening.setSoTimeout((int) Await.PATIENCE.toMillis());
+        return listening;
+    }
+}
