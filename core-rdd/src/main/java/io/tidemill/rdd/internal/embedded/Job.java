@@ -7,6 +7,7 @@ import io.tidemill.rdd.internal.memory.Spool;
 import io.tidemill.rdd.internal.plan.Cached;
 import io.tidemill.rdd.internal.plan.Cursor;
 import io.tidemill.rdd.internal.plan.GuardedCursor;
+import io.tidemill.rdd.internal.plan.Lineage;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.rdd.internal.plan.Shuffle;
@@ -87,6 +88,7 @@ final class Job<T extends @Nullable Object, R extends @Nullable Object> {
                 if (plans == MAX_PLANS) {
                     throw loss;
                 }
+                Lineage.of(plan).forEach(Stored::verify);
                 loss = runStages(events, false);
             }
         } catch (RuntimeException | Error e) {

@@ -4,6 +4,7 @@ import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.Partitioner;
 import io.tidemill.rdd.internal.memory.Spool;
 import io.tidemill.rdd.internal.plan.Cursor;
+import io.tidemill.rdd.internal.plan.GuardedCursor;
 import io.tidemill.rdd.internal.plan.Shuffle;
 import io.tidemill.rdd.internal.serial.Copier;
 import io.tidemill.rdd.internal.serial.Erased;
@@ -34,7 +35,7 @@ final class ShuffleWriter implements PairReceiver {
     static Spool write(Attempt task, Shuffle<?, ?, ?> shuffle, Cursor<? extends Pair<?, ?>> input, boolean strict)
             throws Exception {
         ShuffleWriter writer = new ShuffleWriter(task, shuffle, strict);
-        ShuffleSides.send(task, shuffle.arrangement(), input, writer);
+        ShuffleSides.send(task, shuffle.arrangement(), GuardedCursor.into(task, shuffle.origin(), input), writer);
         return writer.finish(Stored.of(shuffle));
     }
 

@@ -54,6 +54,18 @@ final class Stored {
         return node.attachment() instanceof Stored stored && stored.missing().length == 0;
     }
 
+    /** Drops whatever of the node's is damaged. Whatever harmed one file has seldom spared the others. */
+    static void verify(Plan<?> node) {
+        if (node.attachment() instanceof Stored stored) {
+            for (int i = 0; i < stored.size(); i++) {
+                Spool spool = stored.get(i);
+                if (spool != null) {
+                    spool.verify();
+                }
+            }
+        }
+    }
+
     /** Frees what is stored for the node. A job that still needs it computes it again. */
     static void discard(Plan<?> node) {
         if (node.attachment() instanceof Stored stored) {

@@ -45,6 +45,16 @@ public final class SpillFile {
             return file.new Reader(this);
         }
 
+        /** Reads it through, to see whether every block is still there and sound. */
+        boolean isIntact() {
+            try {
+                file.new BlockInput(this).transferTo(OutputStream.nullOutputStream());
+                return true;
+            } catch (IOException | LostDataException e) {
+                return false;
+            }
+        }
+
         /** Its size on disk. */
         public long bytes() {
             return end - start;

@@ -106,6 +106,16 @@ public final class Spool {
         return gone;
     }
 
+    /** Reads all that is on disk, and discards the spool if any of it is damaged. */
+    public synchronized void verify() {
+        for (Lane lane : lanes) {
+            if (lane != null && !lane.segments.stream().allMatch(SpillFile.Segment::isIntact)) {
+                discard();
+                return;
+            }
+        }
+    }
+
     /** Starts reading a lane; null if the spool is gone. It is not evicted until the reader is exhausted or closed. */
     public synchronized @Nullable Reader read(int index) {
         if (gone) {

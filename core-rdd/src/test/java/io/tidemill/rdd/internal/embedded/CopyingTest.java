@@ -1,0 +1,178 @@
+package io.tidemill.rdd.internal.embedded;
+
+import static io.tidemill.rdd.internal.embedded.Mills.below;
+import static io.tidemill.rdd.internal.embedded.Mills.mill;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.tidemill.rdd.Broadcast;
+import io.tidemill.rdd.HashPartitioner;
+import io.tidemill.rdd.LongAccumulator;
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.PairRDD;
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.Tidemill;
+import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.function.Function;
+import java.text.SimpleDateFormat;
+import java.time.LocalDate;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
+
+/** A program cannot tell that nothing is serialized. */
+class CopyingTest {
+    @AutoClose
+    private final Tidemill mill = mill(2);
+
+    private static <T> List<T> adding(List<T> list, T element) {
+        list.add(element);
+        return list;
+    }
+
+    private static <T> List<T> joining(List<T> first, List<T> second) {
+        first.addAll(second);
+        return first;
+    }
+
+    @Test
+    void everyKeyAndPartitionGetsAFreshZero() {
+        List<Integer> zero = new ArrayList<>();
+        RDD<Integer> numbers = mill.parallelize(below(6), 3);
+        var byParity = numbers.keyBy(n -> n % 2).aggregateByKey(zero, CopyingTest::adding, CopyingTest::joining);
+
+        for (int run = 0; run < 2; run++) {
+            assertThat(numbers.aggregate(zero, CopyingTest::adding, CopyingTest::joining))
+                    .isEqualTo(below(6));
+            assertThat(byParity.collectAsMap()).isEqualTo(Map.of(0, List.of(0, 2, 4), 1, List.of(1, 3, 5)));
+        }
+        assertThat(zero).isEmpty();
+    }
+
+    @Test
+    void anObjectThatIsReusedIsShuffledAndCombinedAsItWas() {
+        PairRDD<Integer, int[]> reused = mill.parallelize(below(1000), 2).mapPartitionsToPair(numbers -> {
+            int[] holder = {0};
+            return Stream.generate(numbers::next)
+                    .limit(500)
+                    .map(n -> {
+                        holder[0] = n;
+                        return new Pair<>(n % 2, holder);
+                    })
+                    .iterator();
+        });
+
+        assertThat(reused.partitionBy(new HashPartitioner(3))
+                        .map(pair -> pair.second()[0])
+                        .collect())
+                .containsExactlyInAnyOrderElementsOf(below(1000));
+        assertThat(reused.aggregateByKey(0, (sum, holder) -> sum + holder[0], Integer::sum)
+                        .collectAsMap())
+                .isEqualTo(Map.of(0, 249_500, 1, 250_000));
+    }
+
+    @Test
+    void changingShuffleOutputDoesNotReachTheNextAction() {
+        RDD<String> appended = mill.parallelize(List.of("a", "b"), 2)
+                .mapToPair(text -> new Pair<>(text, new StringBuilder(text)))
+                .partitionBy(new HashPartitioner(1))
+                .map(pair -> pair.second().append('!').toString());
+
+        assertThat(appended.collect()).containsExactly("a!", "b!");
+        assertThat(appended.collect()).containsExactly("a!", "b!");
+    }
+
+    @Test
+    void eachTaskHasItsOwnCopyOfWhatAFunctionCaptures() {
+        AtomicInteger calls = new AtomicInteger();
+        List<Integer> seen = new ArrayList<>();
+
+        List<String> results = mill.parallelize(below(4), 2)
+                .filter(seen::add)
+                .map(n -> calls.incrementAndGet() + ":" + seen)
+                .collect();
+
+        assertThat(results).containsExactly("1:[0]", "2:[0, 1]", "1:[2]", "2:[2, 3]");
+        assertThat(calls).hasValue(0);
+        assertThat(seen).isEmpty();
+    }
+
+    @Test
+    void aCapturedFormatIsNotRacedOver() {
+        SimpleDateFormat format = new SimpleDateFormat("yyyy-MM-dd", Locale.ROOT);
+
+        long garbled = mill.parallelize(below(20_000), 4)
+                .map(n -> LocalDate.ofEpochDay(n).toString())
+                .filter(day -> !format.format(format.parse(day)).equals(day))
+                .count();
+
+        assertThat(garbled).isZero();
+    }
+
+    private static final class Counter implements Function<Integer, Integer> {
+        private final LongAccumulator total;
+        private final Broadcast<List<Integer>> table;
+        private int calls;
+
+        Counter(LongAccumulator total, Broadcast<List<Integer>> table) {
+            this.total = total;
+            this.table = table;
+        }
+
+        @Override
+        public Integer call(Integer ignored) {
+            total.add(table.value().size());
+            return ++calls;
+        }
+    }
+
+    @Test
+    void aCopiedFunctionStillSharesItsBroadcastsAndAccumulators() {
+        LongAccumulator total = mill.longAccumulator();
+
+        List<Integer> calls = mill.parallelize(below(4), 2)
+                .map(new Counter(total, mill.broadcast(below(3))))
+                .collect();
+
+        assertThat(calls).containsExactly(1, 2, 1, 2);
+        assertThat(total.value()).isEqualTo(12);
+    }
+
+    @Test
+    void whatCannotBeSerializedIsSharedUnlessTheMillIsStrict() {
+        CountDownLatch latch = new CountDownLatch(2);
+        mill.parallelize(below(2), 2).foreach(n -> latch.countDown());
+        assertThat(latch.getCount()).isZero();
+        assertThat(mill.parallelize(below(1))
+                        .map(n -> Thread.currentThread())
+                        .repartition(2)
+                        .count())
+                .isEqualTo(1);
+
+        try (Tidemill strict = mill(2, "strict", "true")) {
+            assertThatThrownBy(strict.parallelize(below(2)).map(n -> latch.getCount())::count)
+                    .isInstanceOf(TidemillException.class)
+                    .hasMessageContainingAll("map at CopyingTest.java", "CountDownLatch", "tidemill.strict");
+            assertThatThrownBy(strict.parallelize(below(1))
+                            .map(n -> Thread.currentThread())
+                            .repartition(2)::count)
+                    .hasMessageContainingAll("java.lang.Thread", "tidemill.strict");
+        }
+    }
+
+    @Test
+    void aCacheHandsItsOwnObjectsToTasksButNotToTheDriver() {
+        RDD<int[]> cached = mill.parallelize(below(1)).map(n -> new int[] {n}).cache();
+
+        cached.foreach(holder -> holder[0]++);
+        cached.collect().get(0)[0] += 10;
+
+        assertThat(cached.first()).containsExactly(1);
+    }
+}

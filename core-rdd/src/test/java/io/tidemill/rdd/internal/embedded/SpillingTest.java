@@ -1,0 +1,240 @@
+package io.tidemill.rdd.internal.embedded;
+
+import static io.tidemill.rdd.internal.embedded.Mills.below;
+import static io.tidemill.rdd.internal.embedded.Mills.generated;
+import static io.tidemill.rdd.internal.embedded.Mills.mill;
+import static io.tidemill.rdd.internal.embedded.Mills.spillFiles;
+import static io.tidemill.rdd.internal.embedded.Mills.usedBytes;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.tidemill.rdd.LongAccumulator;
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.StorageLevel;
+import io.tidemill.rdd.Tidemill;
+import io.tidemill.rdd.internal.backend.JobGroup;
+import io.tidemill.rdd.internal.operators.Mill;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.testkit.Await;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class SpillingTest {
+    @TempDir
+    Path directory;
+
+    private Tidemill mill;
+
+    @BeforeEach
+    void open() {
+        mill = mill(2, "memory", "256k", "spill.directory", directory.toString());
+    }
+
+    @AfterEach
+    void closingLeavesNothing() {
+        mill.close();
+        assertThat(usedBytes(mill)).isZero();
+        assertThat(directory).isEmptyDirectory();
+    }
+
+    private RDD<String> counted(LongAccumulator calls, int count, int partitions) {
+        return generated(mill, count, partitions).map(n -> {
+            calls.add(1);
+            return "element " + n;
+        });
+    }
+
+    private void awaitAllFreed() {
+        Await.until("what cannot be reached is freed", () -> {
+            System.gc();
+            return mill.parallelize(below(0)).repartition(1).count() == 0
+                    && spillFiles(directory).isEmpty()
+                    && usedBytes(mill) == 0;
+        });
+    }
+
+    @Test
+    void oneKeysValuesStreamFromDiskAsOftenAsAsked() {
+        int count = 60_000;
+        List<String> passes = generated(mill, count, 2)
+                .mapToPair(n -> new Pair<>("hot", "value " + n))
+                .groupByKey()
+                .values()
+                .flatMap(values -> {
+                    List<String> found =
+                            new ArrayList<>(List.of(values.getClass().getSimpleName()));
+                    for (int pass = 0; pass < 2; pass++) {
+                        int next = 0;
+                        for (String value : values) {
+                            next += value.equals("value " + next) ? 1 : 0;
+                        }
+                        found.add("in order: " + next);
+                    }
+                    return found.iterator();
+                })
+                .collect();
+
+        assertThat(passes).containsExactly("SpilledValues", "in order: " + count, "in order: " + count);
+        awaitAllFreed();
+    }
+
+    @Test
+    void aSpilledGroupCanBeCachedShuffledAndCollected() {
+        var groups = generated(mill, 50_000, 2).keyBy(n -> 0).groupByKey().cache();
+
+        assertThat(groups.repartition(3).values().first()).containsExactlyElementsOf(below(50_000));
+        assertThat(groups.mapValues(values -> values)
+                        .persist(StorageLevel.DISK_ONLY)
+                        .values()
+                        .first())
+                .hasSize(50_000);
+    }
+
+    @Test
+    void aCacheThatDoesNotFitKeepsWhatDoesAndRecomputesTheRest() {
+        LongAccumulator calls = mill.longAccumulator();
+        RDD<String> cached = counted(calls, 10_000, 10).cache();
+        List<String> first = cached.collect();
+        calls.reset();
+
+        assertThat(cached.collect()).isEqualTo(first).hasSize(10_000);
+        assertThat(calls.value()).isBetween(5000L, 9000L);
+        assertThat(spillFiles(directory)).isEmpty();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"MEMORY_AND_DISK", "DISK_ONLY"})
+    void aCacheThatMayUseDiskComputesOnce(StorageLevel level) {
+        LongAccumulator calls = mill.longAccumulator();
+        RDD<String> cached = counted(calls, 20_000, 10).persist(level);
+
+        assertThat(cached.collect()).isEqualTo(cached.collect()).hasSize(20_000);
+        assertThat(calls.value()).isEqualTo(20_000);
+        assertThat(spillFiles(directory)).isNotEmpty();
+        cached.unpersist();
+        assertThat(spillFiles(directory)).isEmpty();
+        assertThat(usedBytes(mill)).isZero();
+    }
+
+    @Test
+    void runningWorkEvictsACache() {
+        LongAccumulator calls = mill.longAccumulator();
+        RDD<String> cached = counted(calls, 1000, 1).cache();
+        assertThat(cached.count() + cached.count()).isEqualTo(2000);
+        assertThat(calls.value()).isEqualTo(1000);
+
+        assertThat(generated(mill, 50_000, 2).distinct().count()).isEqualTo(50_000);
+
+        assertThat(cached.count()).isEqualTo(1000);
+        assertThat(calls.value()).isEqualTo(2000);
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aMapOutputLostAfterAReducerHasFinishedIsComputedAgain(boolean deleted) throws IOException {
+        RDD<Integer> spread = generated(mill, 100_000, 4).repartition(3).repartition(3);
+        List<Integer> first = spread.collectPartitions(new int[] {0})[0];
+        assertThat(spillFiles(directory)).isNotEmpty();
+        for (File file : spillFiles(directory)) {
+            if (deleted) {
+                Files.delete(file.toPath());
+            } else {
+                Files.write(file.toPath(), new byte[(int) file.length()]);
+            }
+        }
+
+        List<Integer> all = new ArrayList<>(first);
+        Stream.of(spread.collectPartitions(new int[] {1, 2})).forEach(all::addAll);
+
+        Collections.sort(all);
+        assertThat(all).isEqualTo(below(100_000));
+    }
+
+    @Test
+    void losingEveryFileOfManyMapTasksCostsOneRecomputation() throws IOException {
+        RDD<Integer> spread = generated(mill, 200_000, 40).repartition(2);
+        assertThat(spread.count()).isEqualTo(200_000);
+        for (File file : spillFiles(directory)) {
+            Files.delete(file.toPath());
+        }
+
+        assertThat(spread.count()).isEqualTo(200_000);
+    }
+
+    @Test
+    void aFailedJobLeavesNoFileOfItsFailedTasks() {
+        assertThatThrownBy(generated(mill, 100_000, 1)
+                        .keyBy(n -> n / (n - 99_999) + n)
+                        .groupByKey()::count)
+                .hasCauseInstanceOf(ArithmeticException.class);
+
+        assertThat(spillFiles(directory)).isEmpty();
+        assertThat(usedBytes(mill)).isZero();
+    }
+
+    @Test
+    void aShuffleIsReusedUntilItCannotBeReached() {
+        useAShuffleTwice();
+        awaitAllFreed();
+    }
+
+    private void useAShuffleTwice() {
+        LongAccumulator calls = mill.longAccumulator();
+        RDD<String> spread = counted(calls, 20_000, 2).repartition(2);
+        assertThat(spread.count()).isEqualTo(20_000);
+        System.gc();
+        assertThat(spillFiles(directory)).isNotEmpty();
+        assertThat(spread.count()).isEqualTo(20_000);
+        assertThat(calls.value()).isEqualTo(20_000);
+    }
+
+    @Test
+    void releasingAGroupFreesItsOwnShufflesAndDeclaredCaches() {
+        LongAccumulator older = mill.longAccumulator();
+        LongAccumulator users = mill.longAccumulator();
+        LongAccumulator declared = mill.longAccumulator();
+        RDD<String> before = counted(older, 10, 1).repartition(2);
+        try (JobGroup batch = Mill.of(mill).backend().openGroup("batch")) {
+            RDD<String> all = before.union(counted(users, 10, 1).cache())
+                    .union(Origin.of("window", "here")
+                            .during(() ->
+                                    counted(declared, 10, 1).repartition(2).cache()));
+            assertThat(all.count()).isEqualTo(30);
+
+            batch.release();
+
+            assertThat(all.count()).isEqualTo(30);
+        }
+        assertThat(List.of(older.value(), users.value(), declared.value())).containsExactly(10L, 10L, 20L);
+    }
+
+    @Test
+    void aValueThatCannotSpillIsNamed() {
+        assertThatThrownBy(generated(mill, 100_000, 1)
+                        .map(n -> List.of(Thread.currentThread()))
+                        .repartition(2)::count)
+                .hasMessageContainingAll("java.lang.Thread", "spill");
+    }
+
+    @Test
+    void anUnusableSpillDirectoryIsNamed(@TempDir Path other) throws IOException {
+        Path file = Files.createFile(other.resolve("file"));
+        try (Tidemill blocked = mill(1, "memory", "64k", "spill.directory", file.toString())) {
+            assertThatThrownBy(generated(blocked, 100_000, 1).repartition(2)::count)
+                    .hasMessageContainingAll(file.toString(), "tidemill.spill.directory");
+        }
+    }
+}

@@ -1,0 +1,225 @@
+package io.tidemill.rdd.internal.serial;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.Triple;
+import java.io.IOException;
+import java.io.ObjectInputStream;
+import java.io.Serializable;
+import java.math.BigDecimal;
+import java.net.URI;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.ZoneId;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Random;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.UUID;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Whatever a program may put in an RDD comes through copying and encoding unchanged. */
+class ValuesTest {
+    private enum Tide {
+        EBB,
+        FLOW {}
+    }
+
+    private record Plain<T>(int number, T held) {}
+
+    private static final class Bean {
+        private String name;
+        private List<Object> parts = new ArrayList<>();
+
+        Bean(String name, Object part) {
+            this.name = name;
+            parts.add(part);
+        }
+    }
+
+    private static final class Rebuilt implements Serializable {
+        private final String name;
+        private transient StringBuilder derived;
+
+        Rebuilt(String name) {
+            this.name = name;
+            derived = new StringBuilder(name);
+        }
+
+        private void readObject(ObjectInputStream in) throws IOException, ClassNotFoundException {
+            in.defaultReadObject();
+            derived = new StringBuilder(name);
+        }
+    }
+
+    static Stream<Object> immutable() {
+        return Stream.of(
+                "lone \ud800 half",
+                "",
+                Long.MIN_VALUE,
+                -1,
+                -0.0,
+                1f,
+                (short) 1,
+                (byte) 1,
+                'c',
+                true,
+                Tide.FLOW,
+                new BigDecimal("1.50"),
+                new UUID(1, 2),
+                URI.create("file:/a"),
+                Instant.EPOCH,
+                LocalDate.EPOCH.atStartOfDay(ZoneId.of("Europe/Paris")),
+                Optional.empty(),
+                Optional.of("a"),
+                List.of(),
+                List.of(1, 2, 3),
+                Set.of(new Plain<>(1, "a")),
+                Map.of("a", 1),
+                Stream.of(1, null).toList(),
+                new Pair<>(null, Tide.EBB),
+                new Triple<>(1, "a", null),
+                new Plain<>(1, List.of()));
+    }
+
+    static Stream<Object> mutable() {
+        EnumMap<Tide, Integer> byTide = new EnumMap<>(Map.of(Tide.EBB, 1));
+        TreeSet<String> reversed = new TreeSet<>(Comparator.reverseOrder());
+        reversed.addAll(List.of("a", "b"));
+        return Stream.of(
+                new byte[] {1},
+                new double[][] {{1}},
+                new String[] {"a", null},
+                new ArrayList<>(List.of(new int[] {1})),
+                new HashMap<>(Map.of("a", new ArrayList<>())),
+                new LinkedHashSet<>(List.of(2, 1)),
+                reversed,
+                byTide,
+                Arrays.asList(1, 2),
+                Collections.unmodifiableList(new ArrayList<>(List.of(new Plain<>(1, Optional.of(2))))),
+                new AtomicLong(3),
+                new Rebuilt("a").derived,
+                Optional.of(new int[] {1}),
+                List.of(new int[] {1}),
+                Map.of("a", new int[] {1}),
+                new Plain<>(1, new long[] {2}),
+                new Pair<>("a", new Bean("b", new UUID(1, 2))),
+                new Bean("a", new Plain<>(1, new Bean("b", List.of(1)))),
+                new Rebuilt("a"),
+                BitSet.valueOf(new long[] {5}));
+    }
+
+    private static Object decoded(Object value) throws IOException {
+        return ValueEncoding.fromBytes(ValueEncoding.toBytes(value), ValuesTest.class.getClassLoader());
+    }
+
+    static Stream<Supplier<Object>> mutableBoxed() {
+        return mutable().map(value -> () -> value);
+    }
+
+    @ParameterizedTest
+    @MethodSource("immutable")
+    void immutableValuesPassByReferenceAndDecodeEqual(Object value) throws IOException {
+        assertThat(Copier.isImmutable(value)).isTrue();
+        assertThat(Copier.copy(value)).isSameAs(value);
+        assertThat(decoded(value)).isEqualTo(value);
+    }
+
+    @ParameterizedTest
+    @MethodSource("mutableBoxed")
+    void otherValuesAreCopiedAndDecodedAlike(Supplier<Object> boxed) throws IOException {
+        Object value = boxed.get();
+        for (Object other : List.of(Copier.copy(value), decoded(value))) {
+            assertThat(other)
+                    .isNotSameAs(value)
+                    .isInstanceOf(
+                            value instanceof List ? List.class : value instanceof Map ? Map.class : value.getClass());
+            assertThat(other)
+                    .usingRecursiveComparison()
+                    .withEqualsForType((a, b) -> a.toString().equals(b.toString()), StringBuilder.class)
+                    .isEqualTo(value);
+        }
+    }
+
+    @Test
+    void aCopyIsDeep() {
+        int[] inner = {1};
+        Bean copy = Copier.copy(new Bean("a", Map.of("key", List.of(new Plain<>(1, inner)))));
+
+        inner[0] = 2;
+
+        assertThat(copy)
+                .usingRecursiveComparison()
+                .isEqualTo(new Bean("a", Map.of("key", List.of(new Plain<>(1, new int[] {1})))));
+        assertThat(copy.name).isEqualTo("a");
+    }
+
+    @Test
+    void viewsBecomeOrdinaryCollections() throws IOException {
+        Map<String, Integer> map = new HashMap<>(Map.of("a", 1));
+        List<Object> views = List.of(map.keySet(), new ArrayList<>(List.of(1, 2)).subList(0, 1), Map.entry("a", 1));
+        Object copy = Copier.copy(views);
+        Object decoded = decoded(views);
+
+        map.clear();
+
+        assertThat(copy).isEqualTo(decoded).isEqualTo(List.of(Set.of("a"), List.of(1), Map.entry("a", 1)));
+    }
+
+    @Test
+    void cyclesSurvive() throws IOException {
+        Bean bean = new Bean("a", "part");
+        bean.parts.add(bean);
+        List<Object> list = new ArrayList<>();
+        list.add(list);
+
+        for (Object other : List.of(Copier.copy(bean), decoded(bean))) {
+            assertThat(((Bean) other).parts.get(1)).isSameAs(other).isNotSameAs(bean);
+        }
+        List<Object> copy = Copier.copy(list);
+        assertThat(copy.get(0) == copy && copy != list).isTrue();
+        assertThat(SizeMeter.of(bean)).isBetween(100L, 2000L);
+    }
+
+    @Test
+    void whatCannotBeCopiedPassesByReferenceAndIsNamedWhenEncoded() {
+        Bean bean = new Bean("a", Thread.currentThread());
+
+        assertThat(Copier.copy(bean)).isSameAs(bean);
+        assertThatThrownBy(() -> ValueEncoding.toBytes(bean))
+                .isInstanceOf(UnencodableException.class)
+                .hasMessageContainingAll("Bean", "java.lang.Thread is not Serializable");
+    }
+
+    @Test
+    void rareLargeValuesWeighInTheEstimate() {
+        SizeMeter meter = new SizeMeter();
+        Random random = new Random(1);
+        long estimate = 0;
+        long large = 0;
+        for (int i = 0; i < 100_000; i++) {
+            int length = random.nextInt(100) == 0 ? 100_000 : 0;
+            large += length;
+            estimate += meter.next(new Pair<>(i, new byte[length]));
+        }
+
+        assertThat(estimate).isBetween(large * 3 / 4, large * 3 / 2);
+    }
+}
