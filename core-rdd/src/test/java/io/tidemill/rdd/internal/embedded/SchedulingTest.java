@@ -17,7 +17,6 @@ import io.tidemill.rdd.internal.backend.JobListener;
 import io.tidemill.rdd.internal.operators.Mill;
 import io.tidemill.rdd.internal.plan.Origin;
 import java.io.IOException;
-import java.lang.ref.Reference;
 import java.util.Collections;
 import java.util.List;
 import java.util.Queue;
@@ -118,8 +117,8 @@ class SchedulingTest {
     void aShortJobGetsATurnBesideALongOne() throws Exception {
         try (Tidemill single = mill(1)) {
             CountDownLatch started = new CountDownLatch(1);
-            Future<?> lasting = callers.submit(
-                    () -> single.parallelize(below(0), 20_000).foreachPartition(all -> {
+            Future<?> lasting =
+                    callers.submit(() -> single.parallelize(below(0), 20_000).foreachPartition(all -> {
                         started.countDown();
                         LockSupport.parkNanos(1_000_000);
                     }));
@@ -257,6 +256,6 @@ class SchedulingTest {
                 .singleElement()
                 .matches(cache -> cache.storedPartitions() == 3 && cache.memoryBytes() > 0);
         sums.unpersist();
-assertThat(backend.caches()).isEmpty();
+        assertThat(backend.caches()).isEmpty();
     }
 }
