@@ -155,6 +155,24 @@ class ClaimsTest extends StreamFixture {
     }
 
     @Test
+    void aStartThatCannotConnectDropsNothing() throws IOException {
+        StreamingContext first = manual();
+        counted(first.stream(journal("a")), "counts");
+        stepOnce(first);
+
+        StreamingContext failing = manual();
+        failing.dropState("counts");
+        counted(failing.stream(journal("a", "absent")), "typo");
+        assertThatThrownBy(failing::start).hasMessageContaining("'absent'");
+
+        append("a", "x");
+        StreamingContext last = manual();
+        List<String> counts = counted(last.stream(journal("a")), "counts");
+        stepOnce(last);
+        assertThat(counts).containsExactly("(x,2)");
+    }
+
+    @Test
     void oneNameCannotServeTwice() throws IOException {
         StreamingContext states = manual();
         DStream<String> words = states.stream(journal("a"));

@@ -5,9 +5,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.rdd.Broadcast;
 import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.Tidemill;
 import io.tidemill.rdd.TidemillException;
 import io.tidemill.state.CheckpointException;
 import java.io.IOException;
+import java.lang.reflect.Method;
+import java.net.URL;
+import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -18,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
+import javax.tools.ToolProvider;
 import org.junit.jupiter.api.Test;
 
 class RestartTest extends StreamFixture {
@@ -194,6 +199,41 @@ class RestartTest extends StreamFixture {
         assertThat(windows.stream().filter(window -> !window.endsWith("[]")))
                 .containsExactly("500 [old]", "1000 [old]", "86400000 [new]");
         assertThat(second.status().batches()).isLessThan(5);
+    }
+
+    @Test
+    void stateIsReadBackWithClassesThatOnlyTheCallersLoaderHas() throws Exception {
+        Path program = Files.writeString(directory.resolve("Tally.java"), """
+                import io.tidemill.rdd.*;
+                import io.tidemill.streaming.*;
+                import java.util.*;
+
+                public class Tally {
+                    record Count(int times) {}
+
+                    public static String run(Tidemill mill, StreamingContext ssc) {
+                        var ones = mill.parallelize(List.of(new Pair<>("x", new Count(1))));
+                        ssc.queueStream(new ArrayDeque<>(List.of(ones)))
+                                .mapToPair(one -> one)
+                                .runningReduceByKey("counts", (a, b) -> new Count(a.times() + b.times()))
+                                .foreachRDD(rdd -> {});
+                        try (ssc) {
+                            ssc.start();
+                            ssc.step();
+                            return ssc.lookup("counts", "x", Count.class).toString();
+                        }
+                    }
+                }
+                """);
+        assertThat(ToolProvider.getSystemJavaCompiler().run(null, null, null, "-proc:none", program.toString()))
+                .isZero();
+        for (int times = 1; times <= 2; times++) {
+            try (URLClassLoader loader =
+                    new URLClassLoader(new URL[] {directory.toUri().toURL()})) {
+                Method run = loader.loadClass("Tally").getMethod("run", Tidemill.class, StreamingContext.class);
+                assertThat(run.invoke(null, mill, manual())).isEqualTo("Optional[Count[times=" + times + "]]");
+            }
+        }
     }
 
     @Test

@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.internal.backend.Backend;
+import io.tidemill.rdd.internal.operators.Mill;
 import io.tidemill.streaming.connector.UnavailableException;
 import io.tidemill.streaming.status.BatchReport;
 import io.tidemill.streaming.status.StreamListener;
@@ -39,6 +41,42 @@ class SourceReadingTest extends StreamFixture {
         assertThat(doubled).containsExactly("x", "y", "x", "y");
         assertThat(source.calls("read")).containsExactly("read a [0, 2)");
         assertThat(ssc.status().records()).isEqualTo(2);
+    }
+
+    @Test
+    void inputIsHeldOnlyForSeveralReadersAndOnlyForTheBatch() throws IOException {
+        append("a", "x");
+        append("b", "y");
+        Backend backend = Mill.of(mill).backend();
+        List<Integer> held = new ArrayList<>();
+        StreamingContext ssc = manual();
+        ones(ssc.stream(journal("a"))).reduceByKey(Long::sum).foreachRDD(rdd -> {
+            assertThat(rdd.count() + rdd.count()).isEqualTo(2);
+            held.add(backend.caches().size());
+        });
+        ssc.stream(journal("b")).foreachRDD(rdd -> {
+            assertThat(rdd.count()).isEqualTo(1);
+            held.add(backend.caches().size());
+        });
+        ssc.start();
+        ssc.step();
+        assertThat(held).containsExactly(0, 1);
+        assertThat(backend.caches()).isEmpty();
+    }
+
+    @Test
+    void aContextUnitesAndTransformsAnyNumberOfStreams() {
+        StreamingContext ssc = manual();
+        List<DStream<Integer>> streams = IntStream.range(0, 3)
+                .mapToObj(number -> ssc.queueStream(new ArrayDeque<>(List.of(mill.parallelize(List.of(number))))))
+                .toList();
+        List<String> united = record(ssc.union(streams));
+        List<String> last =
+                record(ssc.transform(streams, (rdds, batch) -> rdds.get(2).map(Object::toString)));
+        assertThatThrownBy(() -> manual().union(streams)).hasMessageContaining("this StreamingContext");
+        stepOnce(ssc);
+        assertThat(united).containsExactly("0", "1", "2");
+        assertThat(last).containsExactly("2");
     }
 
     @Test

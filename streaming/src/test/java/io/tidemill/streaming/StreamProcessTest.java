@@ -45,6 +45,25 @@ class StreamProcessTest extends StreamFixture {
         }
     }
 
+    @Test
+    void anOutputThatExitsIsNotWaitedFor() {
+        try (ChildJvm child = ChildJvm.start(directory, List.of("-Dtidemill.stream.stop.timeout=1h"), Exiting.class)) {
+            assertThat(child.awaitExit(Duration.ofSeconds(30)))
+                    .as(child.output())
+                    .isEqualTo(7);
+        }
+    }
+
+    static final class Exiting {
+        private Exiting() {}
+
+        public static void main(String[] args) {
+            var ssc = new StreamingContext(Tidemill.local(2), QUICK);
+            ssc.stream(new BlockSource(1, 1, 1)).foreachRDD(rdd -> System.exit(7));
+            ssc.start();
+        }
+    }
+
     static final class HeldUntilShutdown {
         private HeldUntilShutdown() {}
 

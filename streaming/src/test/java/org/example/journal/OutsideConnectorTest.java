@@ -5,6 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.streaming.StreamingContext;
+import io.tidemill.streaming.connector.Limit;
+import io.tidemill.streaming.connector.Range;
+import io.tidemill.streaming.connector.RangeReader;
+import io.tidemill.streaming.connector.Source;
+import io.tidemill.streaming.connector.SourceContext;
+import io.tidemill.streaming.connector.SourcePlan;
+import io.tidemill.streaming.connector.SourcePlanner;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -14,6 +21,9 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.PrimitiveIterator;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -44,6 +54,55 @@ class OutsideConnectorTest {
             }
         }
         assertThat(ledger.lines()).containsExactly("(ebb,1)", "(flow,1)", "(ebb,2)");
+    }
+
+    record Numbers(long end) implements Source<Long> {
+        @Override
+        public String defaultName() {
+            return "numbers";
+        }
+
+        @Override
+        public SourcePlanner open(SourceContext context) {
+            return new SourcePlanner() {
+                @Override
+                public SourcePlan plan(Limit limit) {
+                    long from = Long.parseLong(
+                            Objects.requireNonNullElse(context.progress().get("next"), "0"));
+                    long until = Math.min(end, from + limit.records());
+                    context.progress().put("next", Long.toString(until));
+                    List<Range> ranges = until > from ? List.of(Range.ofRecords("all", from, until)) : List.of();
+                    return new SourcePlan(ranges, Map.of("all", end - until));
+                }
+
+                @Override
+                public void fixEnd() {}
+            };
+        }
+
+        @Override
+        public RangeReader<Long> reader(SourceContext context) {
+            return (range, resources) -> {
+                PrimitiveIterator.OfLong numbers =
+                        LongStream.range(range.from(), range.until()).iterator();
+                return out -> {
+                    out.emit(numbers.next());
+                    return numbers.hasNext();
+                };
+            };
+        }
+    }
+
+    @Test
+    void theSmallestSourceIsReadInBoundedBatches() {
+        List<Long> sizes = new ArrayList<>();
+        try (Tidemill mill = Tidemill.local(2)) {
+            var ssc = new StreamingContext(mill, Duration.ofSeconds(1));
+            ssc.stream(new Numbers(25_000)).foreachRDD(numbers -> sizes.add(numbers.count()));
+            ssc.runUntilCaughtUp();
+        }
+        assertThat(sizes.get(0)).isLessThanOrEqualTo(10_000);
+        assertThat(sizes.stream().mapToLong(Long::longValue).sum()).isEqualTo(25_000);
     }
 
     @Test

@@ -14,10 +14,10 @@ import io.tidemill.streaming.connector.Resources;
 import io.tidemill.streaming.connector.SourceContext;
 import io.tidemill.streaming.connector.SourcePlan;
 import io.tidemill.streaming.connector.SourcePlanner;
-import io.tidemill.streaming.connector.UnavailableException;
 import io.tidemill.streaming.internal.graph.BatchScope;
 import io.tidemill.streaming.internal.graph.SourceNode;
 import io.tidemill.streaming.internal.pace.BatchBound;
+import io.tidemill.streaming.internal.pace.Outages;
 import io.tidemill.streaming.internal.progress.LoggedInput;
 import io.tidemill.streaming.internal.progress.ProgressTable;
 import io.tidemill.streaming.internal.progress.SourceClaims;
@@ -161,7 +161,10 @@ public final class OpenSource implements AutoCloseable {
     public void acknowledge() throws Exception {
         try {
             planner.committed(progress().asCommitted());
-        } catch (UnavailableException e) {
+        } catch (RuntimeException e) {
+            if (Outages.within(e) == null) {
+                throw e;
+            }
             LOG.debug("The source '{}' will hear of this commit with a later one.", name(), e);
         }
     }

@@ -45,6 +45,7 @@ record RangeSplit<T extends @Nullable Object>(
         private @Nullable RangeCursor<T> cursor;
         private Receiver<? super T> out = record -> {};
         private long records;
+        private boolean usedUp;
         private boolean closed;
 
         Pass(RangeSplit<T> split, Task task) {
@@ -64,7 +65,8 @@ record RangeSplit<T extends @Nullable Object>(
                     cursor = split.reader().open(split.range(), new OwnedResources(task.resources(), split.owner()));
                 }
                 task.checkCancelled();
-                if (!cursor.advance(this)) {
+                usedUp = !cursor.advance(this);
+                if (usedUp) {
                     // A task that reads many ranges in turn must not hold a client or a file for each.
                     close();
                 }
@@ -118,7 +120,7 @@ record RangeSplit<T extends @Nullable Object>(
             try (RangeCursor<T> open = cursor) {
                 if (open != null) {
                     long bytes = open.bytesRead();
-                    boolean sized = bytes == 0 && split.range().unit() == Range.Unit.BYTES;
+                    boolean sized = bytes == 0 && usedUp && split.range().unit() == Range.Unit.BYTES;
                     tally.report(records, sized ? split.range().length() : bytes);
                 }
             }

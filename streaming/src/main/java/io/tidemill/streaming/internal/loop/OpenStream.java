@@ -1,5 +1,6 @@
 package io.tidemill.streaming.internal.loop;
 
+import io.tidemill.rdd.TidemillException;
 import io.tidemill.rdd.internal.operators.Mill;
 import io.tidemill.rdd.internal.settings.Settings;
 import io.tidemill.rdd.internal.storage.Location;
@@ -28,6 +29,7 @@ import java.util.Deque;
 import java.util.List;
 import java.util.Objects;
 import java.util.UUID;
+import java.util.concurrent.Callable;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -88,7 +90,6 @@ final class OpenStream implements AutoCloseable {
                 claimedSources.stream().map(SourceClaims.Claim::name).collect(Collectors.toSet()),
                 definition.upgrades(),
                 edit);
-        checkpoint.edit(edit);
 
         openSources(claimedSources, directories);
         for (Output<?> output : definition.graph().outputs()) {
@@ -100,6 +101,8 @@ final class OpenStream implements AutoCloseable {
                 deadLetters.add(place, policy);
             }
         }
+        // Only now, so that a start which cannot connect has declared, renamed and dropped no state.
+        checkpoint.edit(edit);
         for (StateClaims.Claim claim : claimedStates) {
             OpenState state = new OpenState(claim, checkpoint);
             states.add(state);
@@ -110,7 +113,7 @@ final class OpenStream implements AutoCloseable {
         checkpoint.sync();
     }
 
-    private void openSources(List<SourceClaims.Claim> claims, SourceDirectories directories) throws Exception {
+    private void openSources(List<SourceClaims.Claim> claims, SourceDirectories directories) {
         Mill mill = definition.mill();
         String owner = "stream-" + UUID.randomUUID();
         opened.push(() -> mill.backend().releaseResources(owner));
@@ -118,11 +121,14 @@ final class OpenStream implements AutoCloseable {
         List<SourceClaims.Claim> read =
                 claims.stream().filter(claim -> order.contains(claim.node())).toList();
         for (SourceClaims.Claim claim : read) {
-            OpenSource source = new OpenSource(
-                    claim,
-                    directories.of(claim.name()),
-                    newBound(read.size()),
-                    new OpenSource.Surroundings(mill, clock, owner));
+            OpenSource source = opening(
+                    "source",
+                    claim.name(),
+                    () -> new OpenSource(
+                            claim,
+                            directories.of(claim.name()),
+                            newBound(read.size()),
+                            new OpenSource.Surroundings(mill, clock, owner)));
             opened.push(source);
             sources.add(source);
         }
@@ -139,14 +145,28 @@ final class OpenStream implements AutoCloseable {
                 : BatchBound.adaptive(bytes, TimeUnit.MILLISECONDS.toNanos(targetMillis));
     }
 
-    private <T extends @Nullable Object> OpenOutput open(Output<T> output) throws Exception {
+    private <T extends @Nullable Object> OpenOutput open(Output<T> output) {
         if (output instanceof Output.ToSink<T> toSink) {
             OpenSink<T> sink = new OpenSink<>(toSink.sink(), toSink.name(), toSink.origin(), sinkSurroundings);
             opened.push(sink);
-            sink.open();
+            opening("sink", toSink.name(), () -> {
+                sink.open();
+                return sink;
+            });
             return new OpenOutput(output, batch -> batch.deliver(toSink, sink));
         }
         return new OpenOutput(output, batch -> batch.act((Output.ToAction<T>) output));
+    }
+
+    /** A connector's unchecked exceptions are its own explanations. A checked one may say no more than a path. */
+    private static <T> T opening(String what, String name, Callable<T> opener) {
+        try {
+            return opener.call();
+        } catch (RuntimeException e) {
+            throw e;
+        } catch (Exception e) {
+            throw new TidemillException("The %s '%s' cannot be opened: %s".formatted(what, name, e), e);
+        }
     }
 
     BadRecordPolicy policyOf(Node<?> node) {

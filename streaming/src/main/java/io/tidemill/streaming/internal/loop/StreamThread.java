@@ -6,6 +6,7 @@ import io.tidemill.state.internal.checkpoint.Checkpoint;
 import io.tidemill.streaming.internal.pace.StopSignal;
 import io.tidemill.streaming.internal.watch.StreamMonitor;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -32,7 +33,7 @@ public final class StreamThread {
     private final Runnable whenEnded;
     private final StopSignal stop = new StopSignal();
     private final Thread thread = new Thread(this::run, "tidemill-batch");
-    private final Thread shutdownHook = new Thread(this::stop, "tidemill-stream-shutdown");
+    private final Thread shutdownHook = new Thread(this::stopForShutdown, "tidemill-stream-shutdown");
     private final BlockingQueue<Step> steps = new LinkedBlockingQueue<>();
     /** Like a step's outcome, it holds false if the stream ended first. */
     private final CompletableFuture<Boolean> ready = new CompletableFuture<>();
@@ -58,6 +59,7 @@ public final class StreamThread {
     public void launch() {
         // A manual stream does nothing by itself, so it must not keep the JVM alive.
         thread.setDaemon(definition.mode() == StreamDefinition.Mode.MANUAL);
+        thread.setContextClassLoader(HostJvm.callersLoader());
         Runtime.getRuntime().addShutdownHook(shutdownHook);
         thread.start();
     }
@@ -125,11 +127,8 @@ public final class StreamThread {
             }
         }
         LOG.warn(
-                "The stream's batch ignores interrupts, at {}. It holds the checkpoint until it returns.",
-                Optional.of(thread.getStackTrace())
-                        .filter(at -> at.length > 0)
-                        .map(at -> at[0].toString())
-                        .orElse("its end"));
+                "The stream's batch ignores interrupts, and holds the checkpoint until it returns. It is at {}",
+                List.of(thread.getStackTrace()));
     }
 
     /** Whether the caller is part of a batch, and would wait for itself. */
@@ -145,6 +144,13 @@ public final class StreamThread {
                     "The state '%s' cannot be looked up, because the stream is not running.".formatted(state));
         }
         return open.lookup(state, key);
+    }
+
+    private void stopForShutdown() {
+        // A batch that has itself called System.exit waits for this hook, and will never finish.
+        if (!HostJvm.isExitingFromBatch(thread)) {
+            stop();
+        }
     }
 
     private void run() {

@@ -35,7 +35,9 @@ public final class DeadLetters implements AutoCloseable {
                 }
             }
             // Parts that an earlier run staged are finished even if this run found nothing.
-            open.deliver(PlannedRDD.planOf(mill.parallelize(letters, 1)), batchId);
+            if (!letters.isEmpty() || open.hasStagedParts()) {
+                open.deliver(PlannedRDD.planOf(mill.parallelize(letters, 1)), batchId);
+            }
         }
     }
 
@@ -69,10 +71,8 @@ public final class DeadLetters implements AutoCloseable {
 
     /** Commits a batch's bad records, once every job that can meet one has run. It may be called again. */
     public void deliver(BatchTally tally, long batchId) throws Exception {
-        if (tally.bad() > 0 || !surroundings.checkpoint().staged().isEmpty()) {
-            for (Destination<?> destination : destinations.values()) {
-                destination.deliver(surroundings.mill(), tally, batchId);
-            }
+        for (Destination<?> destination : destinations.values()) {
+            destination.deliver(surroundings.mill(), tally, batchId);
         }
     }
 

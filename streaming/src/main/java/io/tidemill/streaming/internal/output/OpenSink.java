@@ -80,14 +80,19 @@ public final class OpenSink<T extends @Nullable Object> implements AutoCloseable
         }
     }
 
+    /** Whether the running batch's parts are fixed already. */
+    boolean hasStagedParts() {
+        return surroundings.checkpoint().staged().containsKey(context.sinkName());
+    }
+
     private boolean fill(Feed<T> feed, Plan<T> records, long batchId) throws Exception {
-        Checkpoint checkpoint = surroundings.checkpoint();
-        boolean stagedBefore = checkpoint.staged().containsKey(context.sinkName());
+        boolean stagedBefore = hasStagedParts();
         if (!stagedBefore && !surroundings.staged()) {
             surroundings.mill().backend().run(origin, records, feed);
             return true;
         }
-        StagedParts<T> parts = new StagedParts<>(surroundings.mill().backend(), checkpoint, origin, context);
+        StagedParts<T> parts =
+                new StagedParts<>(surroundings.mill().backend(), surroundings.checkpoint(), origin, context);
         if (stagedBefore || parts.stage(records)) {
             parts.deliver(sink, batchId);
             // The driver's own empty transaction says that every part is in, whichever backend asks next.
