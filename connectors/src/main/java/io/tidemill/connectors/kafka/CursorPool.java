@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * ones, so none is shared or closed while in use. Safe to use from any thread.
  */
 final class CursorPool<K extends @Nullable Object, V extends @Nullable Object> implements AutoCloseable {
-    /** An idle cursor holds a fetch or two of 1 MiB, so this keeps the pool to about an eighth of the heap. */
+    /** An idle cursor holds a fetch of 1 MiB and one poll's records, which keeps the pool under a quarter of the heap. */
     private static final long HEAP_BYTES_PER_CURSOR = 16L << 20;
 
     private static final long MOST_IDLE =

@@ -8,6 +8,7 @@ import io.tidemill.streaming.connector.SourcePlan;
 import io.tidemill.streaming.connector.SourcePlanner;
 import java.time.Clock;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -68,7 +69,15 @@ final class KafkaPlanner implements SourcePlanner {
             start.find(cluster, Catalog.partitionsOf(unread))
                     .forEach((partition, offset) -> positions.setNextOffset(Positions.nameOf(partition), offset));
         }
-        checkIdentities();
+        for (Cluster.Topic topic : catalog.topics()) {
+            TopicIdentity stored = positions.identityOf(topic.name());
+            if (stored == null) {
+                positions.setIdentity(topic);
+            } else if (!topic.identity().continues(stored)) {
+                // Only a plan may adopt the new topic: a replayed batch comes first, and stores offsets of the old one.
+                losses.onReplaced(topic, stored, cluster.kafka());
+            }
+        }
     }
 
     @Override
@@ -153,6 +162,10 @@ final class KafkaPlanner implements SourcePlanner {
             if (!topic.identity().equals(stored)) {
                 if (stored != null && !topic.identity().continues(stored)) {
                     losses.onReplaced(topic, stored, cluster.kafka());
+                    LOG.warn(
+                            "Topic '{}' on {} has been replaced, and is read from its start.",
+                            topic.name(),
+                            cluster.kafka());
                     positions.forget(topic.name());
                 }
                 positions.setIdentity(topic);
@@ -173,6 +186,7 @@ final class KafkaPlanner implements SourcePlanner {
         long logEnd = cluster.logEnd(lane.partition);
         if (logEnd < position) {
             losses.onTruncated(lane.partition, logEnd, position);
+            LOG.warn("{} has shrunk from offset {} to {}, where reading goes on.", lane.name, position, logEnd);
         }
         return Math.min(position, logEnd);
     }
@@ -180,15 +194,9 @@ final class KafkaPlanner implements SourcePlanner {
     /** Every partition keeps at least one record, however large. */
     private void trimToBytes(long[] shares, long[] from, long mostBytes) {
         List<Lane> lanes = catalog.lanes();
+        sizes.update(lanes, from, shares, firstInLine, mostBytes);
         long[] bytes = new long[shares.length];
-        for (int i = 0; i < shares.length; i++) {
-            Lane lane = lanes.get(i);
-            if (shares[i] > 0) {
-                long start = Math.max(from[i], lane.firstOffset);
-                sizes.consider(lane, start, start + shares[i], mostBytes);
-                bytes[i] = shares[i] * lane.size.bytesPerRecord();
-            }
-        }
+        Arrays.setAll(bytes, i -> shares[i] * lanes.get(i).size.bytesPerRecord());
         long[] granted = FairShares.divide(mostBytes, bytes, firstInLine);
         for (int i = 0; i < shares.length; i++) {
             if (granted[i] < bytes[i]) {

@@ -1,10 +1,13 @@
 package io.tidemill.connectors.kafka;
 
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.Tidemill;
 import io.tidemill.streaming.connector.Limit;
 import io.tidemill.streaming.connector.RangeReader;
 import io.tidemill.streaming.connector.Source;
 import io.tidemill.streaming.connector.SourceContext;
 import io.tidemill.streaming.connector.SourcePlanner;
+import io.tidemill.streaming.internal.input.RangeRdds;
 import java.time.Instant;
 import java.util.Collection;
 import java.util.List;
@@ -165,6 +168,24 @@ public final class KafkaSource<K extends @Nullable Object, V extends @Nullable O
         return with(reader.kafka().with(name, value, OWNED_PROPERTIES), reader.losses());
     }
 
+    /**
+     * The topics as they are now, from the starting position on, with one partition for each of Kafka's. The offsets
+     * are fixed by this call, and the records are fetched by each action unless the RDD is cached. A record that cannot
+     * be decoded fails the job.
+     */
+    public RDD<KafkaRecord<K, V>> rdd(Tidemill mill) {
+        checkComplete();
+        return RangeRdds.of(mill, "KafkaSource.rdd", reader, Snapshots.ofTopics(reader.kafka(), topics, start));
+    }
+
+    /**
+     * As {@link #rdd(Tidemill)}, with one partition for each of {@code ranges}, in order. The source's own topics and
+     * starting position play no part.
+     */
+    public RDD<KafkaRecord<K, V>> rdd(Tidemill mill, List<OffsetRange> ranges) {
+        return RangeRdds.of(mill, "KafkaSource.rdd", reader, Snapshots.ofRanges(reader.kafka(), ranges));
+    }
+
     @Override
     public String defaultName() {
         return "kafka";
@@ -179,6 +200,8 @@ public final class KafkaSource<K extends @Nullable Object, V extends @Nullable O
     public SourcePlanner open(SourceContext context) throws Exception {
         checkComplete();
         Cluster cluster = Cluster.in(context.resources(), reader.kafka());
+        // A bad property or deserializer shows now, not when the first record comes.
+        new PartitionCursor<>(reader, cluster, PartitionCursor::dispose).dispose();
         KafkaPlanner planner = new KafkaPlanner(cluster, topics, reader.losses(), limit, context);
         planner.begin(topics, start);
         return planner;

@@ -3,14 +3,10 @@ package io.tidemill.connectors.kafka;
 import io.tidemill.rdd.TidemillException;
 import java.io.Serializable;
 import org.apache.kafka.common.TopicPartition;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
-/** Whether a source fails or goes on when Kafka no longer has what it was to read. Going on is always logged. */
+/** Whether a source fails or goes on when Kafka no longer has what it was to read. */
 record LossPolicy(boolean skipsExpired, boolean rereadsReplaced) implements Serializable {
     static final LossPolicy FAIL = new LossPolicy(false, false);
-
-    private static final Logger LOG = LoggerFactory.getLogger(KafkaSource.class);
 
     /** Returns only if the source may pass over the offsets from {@code from} until {@code until}. */
     void onExpired(TopicPartition partition, long from, long until) {
@@ -27,16 +23,13 @@ record LossPolicy(boolean skipsExpired, boolean rereadsReplaced) implements Seri
         if (!rereadsReplaced) {
             throw topic.identity().replaced(topic.name(), earlier, kafka);
         }
-        LOG.warn("Topic '{}' on {} has been replaced, and is read from its start.", topic.name(), kafka);
     }
 
     private void onLoss(TopicPartition partition, long from, long until, String why) {
-        String loss = "Offsets %d-%d of topic '%s', partition %d, %s"
-                .formatted(from, until - 1, partition.topic(), partition.partition(), why);
         if (!skipsExpired) {
             throw new TidemillException(
-                    loss + " To go on without them and keep the state, add skipExpiredOffsets() to the source.");
+                    "Offsets %d-%d of topic '%s', partition %d, %s To go on without them and keep the state, add skipExpiredOffsets() to the source."
+                            .formatted(from, until - 1, partition.topic(), partition.partition(), why));
         }
-        LOG.warn("{} They are skipped.", loss);
     }
 }

@@ -16,7 +16,7 @@ final class RawConsumers {
 
     private static final Map<String, String> DEFAULTS = Map.of(
             "isolation.level", "read_committed",
-            "max.poll.records", "2000",
+            "max.poll.records", "10000",
             // A fetch parked at the log's end would stall the next seek for as long as it waits.
             "fetch.max.wait.ms", "0",
             // The consumer asks for the next fetch before it returns the last records of this one. With a buffer that

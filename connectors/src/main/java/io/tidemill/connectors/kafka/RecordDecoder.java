@@ -88,9 +88,9 @@ final class RecordDecoder<K extends @Nullable Object, V extends @Nullable Object
                             .formatted(position),
                     cause);
         }
-        // Each view spans exactly its field, wherever the deserializer left its position.
+        // A view begins with its field, wherever the deserializer left its position.
         ByteBuffer view = keyIsGood ? raw.value() : raw.key();
-        byte[] content = new byte[view.capacity()];
+        byte[] content = new byte[keyIsGood ? raw.serializedValueSize() : raw.serializedKeySize()];
         view.clear().get(content);
         out.reject(position, content, cause);
     }

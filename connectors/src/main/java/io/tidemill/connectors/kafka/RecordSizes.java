@@ -34,12 +34,17 @@ final class RecordSizes implements AutoCloseable {
 
     /** One partition's last two samples. The larger counts, since a range lies between them. */
     static final class Estimate {
-        private long earlier = 1;
-        private long latest = 1;
-        private long sampledAt = -1;
+        private long earlier;
+        private long latest;
+        private long sampledAt;
 
         long bytesPerRecord() {
-            return Math.max(earlier, latest);
+            return Math.max(1, Math.max(earlier, latest));
+        }
+
+        private boolean isDue(long from, long length, long batchBytes) {
+            long passed = from - sampledAt;
+            return length >= LONG_RANGE || passed >= OFFSETS_PER_SAMPLE || passed * bytesPerRecord() > batchBytes / 16;
         }
     }
 
@@ -47,17 +52,30 @@ final class RecordSizes implements AutoCloseable {
         this.kafka = kafka;
     }
 
-    /** Brings a lane's estimate up to date for a range that is about to be planned. Mostly does nothing. */
-    void consider(Lane lane, long from, long until, long batchBytes) {
-        Estimate estimate = lane.size;
-        if (estimate.sampledAt < 0) {
-            sample(lane, from);
-        }
-        long unsampled = from - estimate.sampledAt;
-        boolean stale = unsampled >= OFFSETS_PER_SAMPLE || unsampled * estimate.bytesPerRecord() > batchBytes / 16;
-        if (until - from >= LONG_RANGE || stale) {
-            sample(lane, Math.max(from, until - SAMPLE_OFFSETS));
-            estimate.sampledAt = from;
+    /**
+     * Brings the estimates up to date for ranges that are about to be planned. Partitions tend to change together, so
+     * they take turns at being sampled, and all follow only when the one in turn has grown.
+     *
+     * @param positions where each lane stands
+     * @param shares how many offsets each is to give
+     */
+    void update(List<Lane> lanes, long[] positions, long[] shares, int firstInLine, long batchBytes) {
+        boolean steady = false;
+        for (int turn = 0; turn < shares.length; turn++) {
+            int i = (firstInLine + turn) % shares.length;
+            Lane lane = lanes.get(i);
+            Estimate estimate = lane.size;
+            long from = Math.max(positions[i], lane.firstOffset);
+            long nearTheEnd = from + Math.max(0, shares[i] - SAMPLE_OFFSETS);
+            if (shares[i] > 0 && estimate.latest == 0) {
+                sample(lane, from);
+                if (nearTheEnd > from) {
+                    sample(lane, nearTheEnd);
+                }
+            } else if (shares[i] > 0 && !steady && estimate.isDue(from, shares[i], batchBytes)) {
+                sample(lane, nearTheEnd);
+                steady = estimate.latest < 2 * estimate.earlier;
+            }
         }
     }
 

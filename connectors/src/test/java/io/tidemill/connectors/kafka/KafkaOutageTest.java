@@ -1,0 +1,166 @@
+package io.tidemill.connectors.kafka;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.tidemill.broker.LocalBroker;
+import io.tidemill.rdd.Pair;
+import io.tidemill.streaming.StreamingContext;
+import io.tidemill.streaming.connector.SinkContext;
+import io.tidemill.streaming.connector.SinkTransaction;
+import io.tidemill.streaming.connector.SinkWriter;
+import io.tidemill.streaming.connector.UnavailableException;
+import io.tidemill.streaming.status.StreamListener;
+import io.tidemill.streaming.status.Verdict;
+import io.tidemill.testkit.Await;
+import io.tidemill.testkit.KafkaFixture;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Collectors;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+/** A broker of the test's own goes away under a running stream. */
+class KafkaOutageTest extends KafkaScenario {
+    private LocalBroker broker;
+    private KafkaFixture own;
+    private String input;
+    private String output;
+
+    @BeforeEach
+    void startBroker() {
+        broker = LocalBroker.start(
+                directory.resolve("broker"),
+                Map.of("transaction.abort.timed.out.transaction.cleanup.interval.ms", "100"));
+        own = KafkaFixture.at(broker.bootstrapServers(), Map.of());
+        input = own.createTopic(1);
+        output = own.createTopic(1);
+        own.sendValues(input, 0, numbers(0, 3));
+    }
+
+    @AfterEach
+    void stopBroker() {
+        mill.close();
+        own.close();
+        broker.close();
+    }
+
+    @Test
+    void aWaitingStreamSaysSoStopsAndLeavesNoThread() {
+        Set<String> before = clientThreads();
+        StreamingContext stream = copying();
+        stream.start();
+        awaitCopied(3);
+
+        broker.stop();
+        awaitWaiting(stream);
+        stream.stop();
+
+        assertThat(stream.status().verdict()).isEqualTo(Verdict.STOPPED);
+        assertThat(clientThreads()).isSubsetOf(before);
+    }
+
+    @Test
+    void aBrokerThatGoesBetweenPlanningAndReadingLosesNothing() {
+        StreamingContext stream = copying();
+        AtomicBoolean stopped = new AtomicBoolean();
+        stream.addStreamingListener(new StreamListener() {
+            @Override
+            public void onBatchStarted(long id, Instant time) {
+                if (!stopped.getAndSet(true)) {
+                    broker.stop();
+                }
+            }
+        });
+        stream.start();
+
+        awaitWaiting(stream);
+        restartAndExpectEverythingOnce();
+    }
+
+    @Test
+    @Tag("slow")
+    void aBrokerThatGoesDuringATransactionAndStaysAwayPastEveryTimeoutLosesNothing() {
+        StreamingContext stream = scheduled();
+        stream.stream(sourceAt(broker.bootstrapServers()).topics(input))
+                .mapToPair(record -> new Pair<>(record.key(), record.value()))
+                .transformToPair(rdd -> {
+                    // The records are read now, so that the sink is the first to miss the broker.
+                    if (rdd.count() == 3) {
+                        broker.stop();
+                    }
+                    return rdd;
+                })
+                .writeTo(sinkAt(broker.bootstrapServers()).topic(output));
+        long began = System.nanoTime();
+        stream.start();
+
+        awaitWaiting(stream);
+        Await.until(
+                "20 s have passed",
+                () -> Duration.ofNanos(System.nanoTime() - began).toSeconds() >= 20);
+        restartAndExpectEverythingOnce();
+    }
+
+    @Test
+    void aTransactionThatTimesOutIsNoTakeover() throws Exception {
+        SinkContext context = new SinkContext("stream", "sink", 0);
+        KafkaSink<String, String> sink =
+                sinkAt(broker.bootstrapServers()).topic(output).property("transaction.timeout.ms", 500);
+        try (SinkWriter<Pair<String, String>> writer = sink.open(context)) {
+            SinkTransaction<Pair<String, String>> batch = writer.begin(1);
+            batch.write(0, List.of(new Pair<>("key", "slow")).iterator());
+            Await.until(
+                    "the broker has added its abort marker",
+                    () -> own.endOffsets(output).containsValue(2L));
+
+            assertThatThrownBy(batch::commit)
+                    .isInstanceOf(UnavailableException.class)
+                    .hasMessageContaining("transaction.timeout.ms");
+        }
+    }
+
+    private void restartAndExpectEverythingOnce() {
+        broker.restart();
+        own.sendValues(input, 0, numbers(3, 5));
+        awaitCopied(5);
+        assertThat(own.committedValues(output)).isEqualTo(numbers(0, 5));
+    }
+
+    private StreamingContext scheduled() {
+        StreamingContext stream = new StreamingContext(mill, Duration.ofMillis(50));
+        stream.checkpoint(directory.resolve("checkpoint"));
+        return stream;
+    }
+
+    private StreamingContext copying() {
+        StreamingContext stream = scheduled();
+        copy(
+                stream,
+                sourceAt(broker.bootstrapServers()).topics(input).property("group.id", "mirror"),
+                sinkAt(broker.bootstrapServers()).topic(output));
+        return stream;
+    }
+
+    private void awaitCopied(int records) {
+        Await.until("the input is copied", () -> own.committedValues(output).size() >= records);
+    }
+
+    private void awaitWaiting(StreamingContext stream) {
+        Await.until("the stream is waiting", () -> stream.status().verdict() == Verdict.WAITING);
+        assertThat(stream.status().detail()).contains(broker.bootstrapServers());
+    }
+
+    private static Set<String> clientThreads() {
+        return Thread.getAllStackTraces().keySet().stream()
+                .map(Thread::getName)
+                .filter(name -> name.startsWith("kafka-admin-client") || name.startsWith("kafka-producer"))
+                .collect(Collectors.toSet());
+    }
+}

@@ -1,0 +1,166 @@
+package io.tidemill.connectors.kafka;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.tidemill.streaming.StreamingContext;
+import io.tidemill.testkit.Await;
+import io.tidemill.testkit.KafkaFixture;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.regex.Pattern;
+import org.apache.kafka.clients.admin.NewPartitions;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.TopicPartition;
+import org.junit.jupiter.api.Test;
+
+/** Where reading begins, what it comes to include, and who else can see how far it is. */
+class KafkaPositionTest extends KafkaScenario {
+    @Test
+    void partitionsAddedLaterAreReadFromTheirStart() {
+        String topic = kafka.createTopic(1);
+        kafka.send(topic, null, "old");
+        KafkaSource<String, String> source = source(topic).startingAtLatest();
+        StreamingContext stream = newStream();
+        List<List<String>> batches = valuesOf(stream, source);
+        stream.start();
+
+        addPartitionHolding(topic, 1, numbers(0, 3));
+        stream.step();
+        assertThat(batches).containsExactly(numbers(0, 3));
+
+        stream.stop();
+        addPartitionHolding(topic, 2, numbers(3, 6));
+        assertThat(drain(source)).isEqualTo(numbers(3, 6));
+    }
+
+    @Test
+    void theLatestOffsetIsStoredBeforeAnyBatch() {
+        String topic = kafka.createTopic(1);
+        kafka.send(topic, null, "before");
+        KafkaSource<String, String> source = source(topic).property("auto.offset.reset", "latest");
+        try (StreamingContext stream = newStream()) {
+            valuesOf(stream, source);
+            stream.start();
+        }
+        kafka.send(topic, null, "after");
+
+        assertThat(drain(source)).containsExactly("after");
+    }
+
+    @Test
+    void startsAtATimestampOrAtTheEndWhereAllIsOlder() {
+        String topic = kafka.createTopic(2);
+        long now = System.currentTimeMillis();
+        kafka.send(List.of(
+                new ProducerRecord<>(topic, 0, now - 2, null, "early"),
+                new ProducerRecord<>(topic, 0, now - 1, null, "on time"),
+                new ProducerRecord<>(topic, 0, now, null, "late"),
+                new ProducerRecord<>(topic, 1, now - 2, null, "early too")));
+
+        assertThat(drain(source(topic).startingAt(Instant.ofEpochMilli(now - 1))))
+                .containsExactly("on time", "late");
+    }
+
+    @Test
+    void startsAtGivenOffsetsOnlyOnce() {
+        String topic = kafka.createTopic(2);
+        kafka.sendValues(topic, 0, numbers(0, 4));
+        kafka.sendValues(topic, 1, List.of("whole"));
+        KafkaSource<String, String> source = source(topic).startingAt(Map.of(new TopicPartition(topic, 0), 2L));
+
+        assertThat(drain(source)).containsExactly("2", "3", "whole");
+        assertThat(drain(source)).isEmpty();
+    }
+
+    @Test
+    void refusesGivenOffsetsThatCannotBeMeant() {
+        String topic = kafka.createTopic(1);
+        assertThatThrownBy(() -> drain(source(topic).startingAt(Map.of(new TopicPartition(topic, 0), 5L))))
+                .hasMessageContainingAll("Offset 5", "past the end", topic);
+        assertThatThrownBy(() -> drain(source(topic).startingAt(Map.of(new TopicPartition(topic, 1), 0L))))
+                .hasMessageContaining("no partition 1");
+        assertThatThrownBy(() -> drain(source(topic).startingAt(Map.of(new TopicPartition("other", 0), 0L))))
+                .hasMessageContaining("other-0");
+    }
+
+    @Test
+    void aPatternFindsLaterTopicsAndReadsThemWhole() {
+        String prefix = UUID.randomUUID().toString();
+        kafka.send(kafka.createTopic(prefix + "-a", 1, Map.of()), null, "old");
+        KafkaSource<String, String> source = sourceAt(kafka.bootstrapServers())
+                .topics(Pattern.compile(".*" + prefix + "-[a-c]"))
+                .startingAtLatest();
+        StreamingContext stream = newStream();
+        List<List<String>> batches = valuesOf(stream, source);
+        stream.start();
+
+        kafka.send(kafka.createTopic(prefix + "-b", 1, Map.of()), null, "while running");
+        kafka.send(kafka.createTopic(prefix + "-bb", 1, Map.of()), null, "no match");
+        kafka.send(kafka.createTopic("_tidemill-" + prefix + "-b", 1, Map.of()), null, "a sink's progress");
+        stream.step();
+        assertThat(batches).containsExactly(List.of("while running"));
+
+        stream.stop();
+        kafka.send(kafka.createTopic(prefix + "-c", 1, Map.of()), null, "while stopped");
+        assertThat(drain(source)).containsExactly("while stopped");
+    }
+
+    @Test
+    void topicsKeepTheirPlaceWhenRegroupedAndReachedByAnotherAddress() {
+        String first = kafka.createTopic(1);
+        String second = kafka.createTopic(1);
+        kafka.send(first, null, "1");
+        assertThat(drain(source(first))).containsExactly("1");
+        kafka.send(first, null, "2");
+        kafka.send(second, null, "3");
+        assertThat(drain(source(second, first))).containsExactlyInAnyOrder("2", "3");
+
+        kafka.send(second, null, "4");
+        StreamingContext stream = newStream();
+        String twice = kafka.bootstrapServers() + ", " + kafka.bootstrapServers();
+        List<List<String>> ofSecond = valuesOf(stream, sourceAt(twice).topics(second));
+        List<List<String>> ofFirst = valuesOf(stream, source(first));
+        stream.runUntilCaughtUp();
+
+        assertThat(flat(ofSecond)).containsExactly("4");
+        assertThat(flat(ofFirst)).isEmpty();
+    }
+
+    @Test
+    void committedPositionsAppearInTheConsumerGroup() {
+        String topic = kafka.createTopic(2);
+        kafka.sendValues(topic, 0, numbers(0, 3));
+        StreamingContext stream = newStream();
+        valuesOf(stream, source(topic).property("group.id", topic));
+        stream.start();
+        Await.until("the group shows the first batch", () -> {
+            stream.step();
+            return groupOffsets(topic).equals(Map.of(0, 3L, 1, 0L));
+        });
+
+        kafka.sendValues(topic, 1, numbers(0, 2));
+        stream.step();
+        stream.stop();
+
+        assertThat(groupOffsets(topic)).isEqualTo(Map.of(0, 3L, 1, 2L));
+    }
+
+    private Map<Integer, Long> groupOffsets(String group) {
+        Map<Integer, Long> offsets = new HashMap<>();
+        KafkaFixture.get(kafka.admin().listConsumerGroupOffsets(group).partitionsToOffsetAndMetadata())
+                .forEach((partition, offset) -> offsets.put(partition.partition(), offset.offset()));
+        return offsets;
+    }
+
+    private void addPartitionHolding(String topic, int partition, List<String> values) {
+        KafkaFixture.get(kafka.admin()
+                .createPartitions(Map.of(topic, NewPartitions.increaseTo(partition + 1)))
+                .all());
+        kafka.awaitPartitions(topic, partition + 1);
+        kafka.sendValues(topic, partition, values);
+    }
+}

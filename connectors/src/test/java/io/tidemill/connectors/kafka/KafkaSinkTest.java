@@ -1,0 +1,255 @@
+package io.tidemill.connectors.kafka;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.Tidemill;
+import io.tidemill.streaming.PairDStream;
+import io.tidemill.streaming.StreamingContext;
+import io.tidemill.streaming.connector.Sink;
+import io.tidemill.streaming.connector.SinkContext;
+import io.tidemill.streaming.connector.SinkTransaction;
+import io.tidemill.streaming.connector.SinkWriter;
+import io.tidemill.streaming.connector.UnavailableException;
+import io.tidemill.testkit.KafkaFixture;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalLong;
+import java.util.UUID;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.IntStream;
+import org.apache.kafka.clients.producer.Producer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class KafkaSinkTest extends KafkaScenario {
+    private final String input = kafka.createTopic(2);
+    private final String output = kafka.createTopic(1);
+    private final SinkContext context = new SinkContext(UUID.randomUUID().toString(), "any text: é/ ", 0);
+
+    @Test
+    void aBatchThatTheSinkHasIsNotWrittenAgainByItsReplay() {
+        kafka.sendValues(input, 0, numbers(0, 3));
+        assertThatThrownBy(() -> copyThenRun(mill, true)).hasRootCauseMessage("halt");
+        assertThat(kafka.committedValues(output)).isEqualTo(numbers(0, 3));
+
+        kafka.sendValues(input, 1, numbers(3, 5));
+        copyThenRun(mill, false);
+
+        assertThat(kafka.committedValues(output)).isEqualTo(numbers(0, 5));
+    }
+
+    @Test
+    void stagedPartsAsOnAClusterAreWrittenOnceToo() {
+        kafka.sendValues(input, 0, numbers(0, 3));
+        kafka.sendValues(input, 1, numbers(3, 5));
+        try (Tidemill strict =
+                Tidemill.create(Map.of("tidemill.stream.sink.staged", "true", "tidemill.strict", "true"))) {
+            assertThatThrownBy(() -> copyThenRun(strict, true)).hasRootCauseMessage("halt");
+            copyThenRun(strict, false);
+        }
+
+        assertThat(kafka.committedValues(output)).containsExactlyInAnyOrderElementsOf(numbers(0, 5));
+    }
+
+    @Test
+    void aFreshCheckpointWritesAlthoughItsBatchIdsRepeat() {
+        kafka.send(input, null, "again");
+        for (String checkpoint : List.of("first", "second")) {
+            StreamingContext stream = StreamingContext.manual(mill, INTERVAL);
+            stream.checkpoint(directory.resolve(checkpoint));
+            copy(stream, source(input), sink(output));
+            stream.runUntilCaughtUp();
+        }
+
+        assertThat(kafka.committedValues(output)).containsExactly("again", "again");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aCommitWhoseAnswerIsLostEndsUpWrittenOnce(boolean reachesTheBroker) {
+        kafka.sendValues(input, 0, numbers(0, 3));
+        AtomicBoolean lost = new AtomicBoolean();
+        StreamingContext stream = newStream();
+        pairs(stream).writeTo(new LosesFirstAnswer(sink(output), reachesTheBroker, lost));
+        stream.runUntilCaughtUp();
+
+        assertThat(lost).isTrue();
+        assertThat(kafka.committedValues(output)).isEqualTo(numbers(0, 3));
+    }
+
+    @ParameterizedTest
+    @ValueSource(longs = {2, 3})
+    void aNewWriterFencesTheOldOneAndDiscardsItsOpenTransaction(long openBatch) throws Exception {
+        try (SinkWriter<Pair<String, String>> old = sink(output).open(context)) {
+            write(old, 1, "committed").commit();
+            // More than the producer holds back, so that some of it is in the log.
+            SinkTransaction<Pair<String, String>> open = write(old, openBatch, "x".repeat(200_000));
+
+            try (SinkWriter<Pair<String, String>> successor = sink(output).open(context)) {
+                assertThat(successor.lastCommittedBatch()).hasValue(1);
+                assertThatThrownBy(open::commit)
+                        .isNotInstanceOf(UnavailableException.class)
+                        .hasMessageContaining("another instance");
+                write(successor, openBatch, "successor").commit();
+            }
+        }
+
+        assertThat(kafka.committedValues(output)).containsExactly("committed", "successor");
+    }
+
+    @Test
+    void theLastBatchIsFoundFarBackAndDespiteAnotherStreamsOpenTransaction() throws Exception {
+        try (SinkWriter<Pair<String, String>> writer = sink(output).open(context)) {
+            assertThat(writer.lastCommittedBatch()).isEmpty();
+            write(writer, 6, "six").commit();
+            writer.begin(7).commit();
+        }
+        String progress = "_tidemill-" + output;
+        kafka.send(IntStream.range(0, 3000)
+                .mapToObj(n -> new ProducerRecord<>(progress, "another writer", Integer.toString(n)))
+                .toList());
+
+        try (Producer<String, String> other = transactionalProducer(progress);
+                SinkWriter<Pair<String, String>> writer = sink(output).open(context)) {
+            other.beginTransaction();
+            KafkaFixture.get(other.send(new ProducerRecord<>(progress, "another writer", "open")));
+            assertThat(writer.lastCommittedBatch()).hasValue(7);
+        }
+    }
+
+    @Test
+    void recordsChooseTheirTopicKeyAndHeaders() {
+        String odd = kafka.createTopic(1);
+        String even = output;
+        kafka.sendValues(input, 0, numbers(0, 3));
+        StreamingContext stream = newStream();
+        stream.stream(source(input)).writeTo(sinkAt(kafka.bootstrapServers()).records(record -> {
+            ProducerRecord<String, String> routed =
+                    new ProducerRecord<>(record.offset() % 2 == 0 ? even : odd, "key " + record.value(), null);
+            routed.headers().add("from", record.topic().getBytes(UTF_8));
+            return routed;
+        }));
+        stream.runUntilCaughtUp();
+
+        assertThat(kafka.readCommitted(even)).hasSize(2);
+        assertThat(kafka.readCommitted(odd)).singleElement().satisfies(record -> {
+            assertThat(record.key()).isEqualTo("key 1");
+            assertThat(record.value()).isNull();
+            assertThat(record.headers().lastHeader("from").value())
+                    .asString(UTF_8)
+                    .isEqualTo(input);
+        });
+    }
+
+    @Test
+    void aRecordForATopicOrPartitionThatIsMissingFailsAtOnce() throws Exception {
+        Sink<String> routed = sink(output).records(topic -> new ProducerRecord<>(topic, 1, "key", "value"));
+        try (SinkWriter<String> writer = routed.open(context)) {
+            SinkTransaction<String> batch = writer.begin(1);
+            assertThatThrownBy(() -> batch.write(0, List.of("absent").iterator()))
+                    .hasMessageContaining("'absent' does not exist");
+            assertThatThrownBy(() -> batch.write(1, List.of(output).iterator())).hasMessageContaining("no partition 1");
+        }
+    }
+
+    @Test
+    void aRecordThatIsTooLargeFailsItsWholeBatch() {
+        kafka.sendValues(input, 0, List.of("1", "2000000", "1"));
+        StreamingContext stream = newStream();
+        pairs(stream).mapValues(size -> "x".repeat(Integer.parseInt(size))).writeTo(sink(output));
+
+        assertThatThrownBy(stream::runUntilCaughtUp).hasMessageContainingAll(output, "max.request.size");
+        assertThat(kafka.committedValues(output)).isEmpty();
+    }
+
+    @Test
+    void aProgressTopicThatCouldForgetIsRefused() {
+        assertThatThrownBy(() -> sink(output).progressTopic(input).open(context))
+                .hasMessageContainingAll(input, "cleanup.policy=delete", "compact");
+    }
+
+    private PairDStream<String, String> pairs(StreamingContext stream) {
+        return stream.stream(source(input)).mapToPair(record -> new Pair<>(record.key(), record.value()));
+    }
+
+    /** A second output that throws stands for a crash between the sink's commit and the checkpoint's. */
+    private void copyThenRun(Tidemill on, boolean halt) {
+        StreamingContext stream = StreamingContext.manual(on, INTERVAL);
+        stream.checkpoint(directory);
+        PairDStream<String, String> pairs = pairs(stream);
+        pairs.writeTo(sink(output));
+        pairs.foreachRDD(rdd -> {
+            if (halt) {
+                throw new IllegalStateException("halt");
+            }
+        });
+        stream.runUntilCaughtUp();
+    }
+
+    private static SinkTransaction<Pair<String, String>> write(
+            SinkWriter<Pair<String, String>> writer, long batchId, String value) throws Exception {
+        SinkTransaction<Pair<String, String>> batch = writer.begin(batchId);
+        batch.write(0, List.of(new Pair<>("key", value)).iterator());
+        return batch;
+    }
+
+    /** The real sink, whose first commit reports an outage before or after it has taken effect. */
+    private record LosesFirstAnswer(Sink<Pair<String, String>> sink, boolean reachesTheBroker, AtomicBoolean lost)
+            implements Sink<Pair<String, String>> {
+        @Override
+        public String defaultName() {
+            return sink.defaultName();
+        }
+
+        @Override
+        public SinkWriter<Pair<String, String>> open(SinkContext context) throws Exception {
+            SinkWriter<Pair<String, String>> writer = sink.open(context);
+            return new SinkWriter<>() {
+                @Override
+                public OptionalLong lastCommittedBatch() throws Exception {
+                    return writer.lastCommittedBatch();
+                }
+
+                @Override
+                public SinkTransaction<Pair<String, String>> begin(long batchId) throws Exception {
+                    return losingAnswer(writer.begin(batchId));
+                }
+
+                @Override
+                public void close() {
+                    writer.close();
+                }
+            };
+        }
+
+        private SinkTransaction<Pair<String, String>> losingAnswer(SinkTransaction<Pair<String, String>> batch) {
+            return new SinkTransaction<>() {
+                @Override
+                public void write(int partition, Iterator<? extends Pair<String, String>> records) throws Exception {
+                    batch.write(partition, records);
+                }
+
+                @Override
+                public void commit() throws Exception {
+                    if (reachesTheBroker || lost.get()) {
+                        batch.commit();
+                    }
+                    if (!lost.getAndSet(true)) {
+                        throw new UnavailableException("The answer to a commit was lost.", null);
+                    }
+                }
+
+                @Override
+                public void abort() throws Exception {
+                    batch.abort();
+                }
+            };
+        }
+    }
+}
