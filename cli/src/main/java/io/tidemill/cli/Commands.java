@@ -15,7 +15,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
         mixinStandardHelpOptions = true,
         versionProvider = Commands.Version.class,
         scope = ScopeType.INHERIT,
-        subcommands = {RunCommand.class, ExampleCommand.class, ClasspathCommand.class})
+        subcommands = {DemoCommand.class, RunCommand.class, ExampleCommand.class, ClasspathCommand.class})
 final class Commands {
     private Commands() {}
 

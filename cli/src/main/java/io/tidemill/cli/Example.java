@@ -6,6 +6,11 @@ import io.tidemill.examples.batch.JsonByCity;
 import io.tidemill.examples.batch.PageRank;
 import io.tidemill.examples.batch.RetailOrders;
 import io.tidemill.examples.batch.WordCount;
+import io.tidemill.examples.streaming.Clickstream;
+import io.tidemill.examples.streaming.EnrichedStream;
+import io.tidemill.examples.streaming.LogDirectory;
+import io.tidemill.examples.streaming.NetworkWordCount;
+import io.tidemill.examples.streaming.UserSessions;
 import java.lang.reflect.InvocationTargetException;
 import java.util.List;
 import java.util.Locale;
@@ -23,7 +28,16 @@ enum Example {
     JSON_BY_CITY(JsonByCity.class, "FILE CITY", "Filters JSON lines by a field."),
     IP_LOCATION(
             IpLocation.class, "RANGES LOG", "Finds each request's location in a broadcast table of address ranges."),
-    PAGE_RANK(PageRank.class, "LINKS", "Iterates over cached data.");
+    PAGE_RANK(PageRank.class, "LINKS", "Iterates over cached data."),
+    CLICKSTREAM(Clickstream.class, "SERVERS TOPIC CHECKPOINT", "The demo's job, on your own Kafka topic of log lines."),
+    NETWORK_WORD_COUNT(NetworkWordCount.class, "HOST PORT", "Counts the words from a socket over a sliding window."),
+    LOG_DIRECTORY(
+            LogDirectory.class, "DIRECTORY [CHECKPOINT]", "Follows the logs in a directory and counts status codes."),
+    SESSIONS(
+            UserSessions.class,
+            "SERVERS TOPIC CHECKPOINT",
+            "Groups the requests in a Kafka topic into visits, by event time."),
+    ENRICH(EnrichedStream.class, "TEAMS DIRECTORY", "Joins each batch of a stream with a table that was read once.");
 
     private final Class<?> mainClass;
     private final String parameters;
