@@ -1,0 +1,120 @@
+package io.tidemill.bench;
+
+import io.tidemill.bench.input.Inputs;
+import io.tidemill.bench.input.LiveEvents;
+import io.tidemill.bench.input.Topics;
+import io.tidemill.bench.job.Answer;
+import io.tidemill.bench.job.Job;
+import io.tidemill.bench.plan.Engine;
+import io.tidemill.bench.plan.Workload;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Properties;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+
+/** Runs one engine once, in a fresh process with an empty directory, and checks its answer. */
+final class Runner {
+    private final Jvm jvm;
+    private final Topics topics;
+    private final Path work;
+
+    Runner(Jvm jvm, Topics topics, Path work) {
+        this.jvm = jvm;
+        this.topics = topics;
+        this.work = work;
+    }
+
+    Map<String, Double> run(Workload workload, Engine engine, Inputs.Prepared input)
+            throws FailedRun, IOException, InterruptedException {
+        String name = workload.name() + "-" + engine;
+        Path log = Files.createDirectories(work.resolve("logs")).resolve(name + ".log");
+        Path scratch = Files.createTempDirectory(work, "run-");
+        try {
+            Map<String, String> instructions = instructions(workload, engine, input, scratch);
+            Optional<LatencyProbe> probe = workload.input() instanceof LiveEvents events
+                    ? Optional.of(new LatencyProbe(topics, events))
+                    : Optional.empty();
+            probe.ifPresent(live -> instructions.putAll(live.instructions()));
+            Job.write(Job.instructionsIn(scratch), instructions);
+
+            ProcessBuilder process = new ProcessBuilder(
+                            jvm.command(workload, engine, scratch, log.resolveSibling(name + ".jfr")))
+                    .redirectErrorStream(true)
+                    .redirectOutput(log.toFile());
+            process.environment().put("SPARK_LOCAL_IP", "127.0.0.1");
+            return figures(execute(process, probe, scratch), input.answer());
+        } catch (FailedRun failed) {
+            throw new FailedRun(failed.getMessage() + " See " + log);
+        } finally {
+            delete(scratch);
+            topics.deleteRunTopics();
+        }
+    }
+
+    private Map<String, String> instructions(Workload workload, Engine engine, Inputs.Prepared input, Path scratch) {
+        Map<String, String> instructions = new HashMap<>(workload.instructions());
+        instructions.put("kind", workload.kind());
+        instructions.put("engine", engine.toString());
+        instructions.put("input", input.directory().toString());
+        instructions.put("scratch", scratch.toString());
+        instructions.put("results", Long.toString(Answer.resultsIn(input.answer())));
+        if (workload.readsTopic()) {
+            instructions.put("servers", topics.servers());
+            instructions.put("topic", input.topic());
+            instructions.put("partitions", Integer.toString(Topics.PARTITIONS));
+        }
+        return instructions;
+    }
+
+    private Properties execute(ProcessBuilder builder, Optional<LatencyProbe> probe, Path scratch)
+            throws FailedRun, IOException, InterruptedException {
+        long start = System.nanoTime();
+        long deadline = start + jvm.timeout().toNanos();
+        Process process = builder.start();
+        Thread reaper = new Thread(process::destroyForcibly);
+        Runtime.getRuntime().addShutdownHook(reaper);
+        try {
+            Map<String, String> observed = probe.isPresent() ? probe.get().measure(process, deadline) : Map.of();
+            process.getOutputStream().close();
+            if (!process.waitFor(deadline - System.nanoTime(), TimeUnit.NANOSECONDS)) {
+                throw new FailedRun("It took over " + jvm.timeout().toSeconds() + " s.");
+            }
+            double seconds = (System.nanoTime() - start) / 1e9;
+            if (process.exitValue() != 0) {
+                throw new FailedRun("It ended with status " + process.exitValue() + ".");
+            }
+            Properties report = Job.read(Job.reportIn(scratch));
+            report.putAll(observed);
+            report.setProperty(Workload.PROCESS_SECONDS, Double.toString(seconds));
+            return report;
+        } finally {
+            process.destroyForcibly().waitFor();
+            Runtime.getRuntime().removeShutdownHook(reaper);
+        }
+    }
+
+    private static Map<String, Double> figures(Properties report, String rightAnswer) throws FailedRun {
+        Object answer = report.remove(Job.ANSWER);
+        if (!rightAnswer.equals(answer)) {
+            throw new FailedRun(
+                    "Wrong answer: results/checksum is %s and should be %s.".formatted(answer, rightAnswer));
+        }
+        Map<String, Double> figures = new HashMap<>();
+        report.stringPropertyNames().forEach(name -> figures.put(name, Double.valueOf(report.getProperty(name))));
+        return figures;
+    }
+
+    private static void delete(Path directory) throws IOException {
+        try (Stream<Path> paths = Files.walk(directory)) {
+            for (Path path : paths.sorted(Comparator.reverseOrder()).toList()) {
+                Files.delete(path);
+            }
+        }
+    }
+}

@@ -1,0 +1,118 @@
+package io.tidemill.bench.mill;
+
+import com.sun.management.UnixOperatingSystemMXBean;
+import io.tidemill.bench.input.Keys;
+import io.tidemill.bench.job.Job;
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.Tidemill;
+import io.tidemill.streaming.StreamingContext;
+import io.tidemill.streaming.status.BatchReport;
+import io.tidemill.streaming.status.StreamListener;
+import java.io.File;
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Queue;
+import java.util.stream.IntStream;
+
+/** What a stream costs as its state grows, as it idles, and as it ages. */
+final class GrowthJobs {
+    private static final int KEYS_PER_LOADING_TASK = 100_000;
+    private static final int SAMPLES = 200;
+
+    private GrowthJobs() {}
+
+    /** Stores every key once, and then times batches that touch random ones. */
+    static void stored(Job job, Tidemill mill) throws IOException {
+        Queue<RDD<String>> queue = new ArrayDeque<>();
+        int keys = Math.toIntExact(job.number("keys"));
+        for (int from = 0; from < keys; from += Job.THREADS * KEYS_PER_LOADING_TASK) {
+            queue.add(mill.parallelize(List.of(from, from + KEYS_PER_LOADING_TASK), Job.THREADS)
+                    .flatMap(first -> IntStream.range(first, Math.min(keys, first + KEYS_PER_LOADING_TASK))
+                            .mapToObj(Keys::name)
+                            .iterator()));
+        }
+        Queue<RDD<String>> timed = StreamJobs.batches(job, mill);
+        int batches = timed.size();
+        try (StreamingContext ssc = StreamJobs.durable(job, StreamingContext.manual(mill, StreamJobs.SECOND))) {
+            ssc.queueStream(queue)
+                    .mapToPair(key -> new Pair<>(key, 1L))
+                    .runningReduceByKey("counts", Long::sum)
+                    .filter(count -> count.second() > 1)
+                    .foreachRDD(counts -> counts.foreach(BatchJobs::addToAnswer));
+            ssc.start();
+            stepThrough(ssc, queue);
+            queue.addAll(timed);
+            long start = System.nanoTime();
+            stepThrough(ssc, queue);
+            job.record("ms per batch", (System.nanoTime() - start) / 1e6 / batches);
+        }
+    }
+
+    private static void stepThrough(StreamingContext ssc, Queue<?> queue) {
+        while (!queue.isEmpty()) {
+            ssc.step();
+        }
+    }
+
+    /** The whole process's processor time while its Kafka source has nothing new, after as long again to settle. */
+    static void idle(Job job, Tidemill mill) throws InterruptedException {
+        Duration span = Duration.ofSeconds(job.number("seconds"));
+        try (StreamingContext ssc = StreamJobs.durable(job, new StreamingContext(mill, Duration.ofMillis(100)))) {
+            StreamJobs.declareTotals(ssc, StreamJobs.source(job));
+            ssc.start();
+            ssc.awaitTerminationOrTimeout(span);
+            long before = system().getProcessCpuTime();
+            ssc.awaitTerminationOrTimeout(span);
+            job.record("% of a core", 100.0 * (system().getProcessCpuTime() - before) / span.toNanos());
+        }
+    }
+
+    /** Each resource's peak in the second half of many batches, over its peak in the first. */
+    static void steady(Job job, Tidemill mill) {
+        long batches = job.number("batches");
+        Map<String, Long> early = new HashMap<>();
+        Map<String, Long> late = new HashMap<>();
+        StreamingContext ssc = StreamJobs.durable(job, new StreamingContext(mill, StreamJobs.SECOND));
+        StreamJobs.declareTotals(ssc, StreamJobs.boundedSource(job));
+        ssc.addStreamingListener(new StreamListener() {
+            @Override
+            public void onBatchCompleted(BatchReport batch) {
+                if (batch.id() % Math.max(1, batches / SAMPLES) == 0) {
+                    Map<String, Long> peaks = batch.id() <= batches / 2 ? early : late;
+                    resourcesInUse(job).forEach((resource, used) -> peaks.merge(resource, used, Math::max));
+                }
+            }
+        });
+        StreamJobs.catchUp(job, ssc, System.nanoTime());
+        late.forEach(
+                (resource, peak) -> job.record(resource + " growth", (double) peak / early.getOrDefault(resource, 0L)));
+    }
+
+    private static Map<String, Long> resourcesInUse(Job job) {
+        ManagementFactory.getMemoryMXBean().gc();
+        return Map.of(
+                "heap", ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed(),
+                "thread", (long) ManagementFactory.getThreadMXBean().getThreadCount(),
+                "open file", system().getOpenFileDescriptorCount(),
+                "disk", bytesUnder(job.scratch("checkpoint").toFile()));
+    }
+
+    /** Unlike {@code Files.walk}, this takes no offence at a file that is pruned meanwhile. */
+    private static long bytesUnder(File path) {
+        File[] children = path.listFiles();
+        return children == null
+                ? path.length()
+                : Arrays.stream(children).mapToLong(GrowthJobs::bytesUnder).sum();
+    }
+
+    private static UnixOperatingSystemMXBean system() {
+        return (UnixOperatingSystemMXBean) ManagementFactory.getOperatingSystemMXBean();
+    }
+}

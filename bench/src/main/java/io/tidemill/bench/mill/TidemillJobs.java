@@ -1,0 +1,39 @@
+package io.tidemill.bench.mill;
+
+import io.tidemill.bench.job.Job;
+import io.tidemill.rdd.Tidemill;
+
+/** Tidemill's process. */
+public final class TidemillJobs {
+    private TidemillJobs() {}
+
+    public static void main(String[] args) {
+        Job.main(args, job -> {
+            try (Tidemill mill = Tidemill.create()) {
+                if (Boolean.parseBoolean(job.text("warmed", "false"))) {
+                    OtherJobs.run(mill);
+                }
+                run(job, mill);
+            }
+        });
+    }
+
+    private static void run(Job job, Tidemill mill) throws Exception {
+        String shape = job.text("shape", "");
+        switch (shape.isEmpty() ? job.kind() : job.kind() + " reshaped") {
+            case "words" -> BatchJobs.words(job, mill);
+            case "words reshaped" -> Shape.named(shape).words(job, mill);
+            case "join" -> BatchJobs.join(job, mill);
+            case "sort" -> BatchJobs.sort(job, mill);
+            case "drain" -> StreamJobs.drain(job, mill);
+            case "drain reshaped" -> Shape.named(shape).drain(job, mill);
+            case "latency" -> StreamJobs.latency(job, mill);
+            case "window" -> StreamJobs.window(job, mill);
+            case "yahoo" -> StreamJobs.yahoo(job, mill);
+            case "stored" -> GrowthJobs.stored(job, mill);
+            case "idle" -> GrowthJobs.idle(job, mill);
+            case "steady" -> GrowthJobs.steady(job, mill);
+            default -> throw job.unsupported();
+        }
+    }
+}

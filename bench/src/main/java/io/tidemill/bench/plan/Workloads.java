@@ -1,0 +1,156 @@
+package io.tidemill.bench.plan;
+
+import static io.tidemill.bench.input.Keys.Distribution.UNIFORM;
+import static io.tidemill.bench.input.Keys.Distribution.ZIPF;
+import static io.tidemill.bench.plan.Engine.FLINK;
+import static io.tidemill.bench.plan.Engine.FLINK_HEAP;
+import static io.tidemill.bench.plan.Engine.JET;
+import static io.tidemill.bench.plan.Engine.KAFKA_STREAMS;
+import static io.tidemill.bench.plan.Engine.LOOP;
+import static io.tidemill.bench.plan.Engine.SPARK;
+import static io.tidemill.bench.plan.Engine.SPARK_SQL;
+import static io.tidemill.bench.plan.Engine.TIDEMILL;
+
+import io.tidemill.bench.input.AdViews;
+import io.tidemill.bench.input.Keys;
+import io.tidemill.bench.input.LiveEvents;
+import io.tidemill.bench.input.Purchases;
+import io.tidemill.bench.input.Retail;
+import io.tidemill.bench.input.Text;
+import io.tidemill.bench.input.WordBatches;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/** Every workload at one scale, where 1 is the full size. */
+public final class Workloads {
+    /** The key and value types that stand in for {@code String} and {@code Long}. */
+    static final List<String> SHAPES = List.of("long-keys", "pair-keys", "record-keys", "record-values", "list-values");
+
+    private static final int PANES = 60;
+    private static final int LEAST = 100;
+
+    private final double scale;
+    private final Keys zipf;
+    private final Text text;
+    private final Purchases purchases;
+    private final Workload words;
+    private final Workload drain;
+
+    public Workloads(double scale) {
+        if (!(scale > 0 && scale <= 10)) {
+            throw new IllegalArgumentException("The scale must be above 0 and at most 10, not " + scale + ".");
+        }
+        this.scale = scale;
+        zipf = new Keys(ZIPF, Math.min(1_000_000, scaled(1_000_000)));
+        text = new Text(scaled(4_000_000), zipf);
+        purchases = new Purchases(scaled(20_000_000), zipf);
+        words = Workload.of("words", "words", text, TIDEMILL, LOOP, SPARK, JET);
+        drain = Workload.of(
+                        "drain", "drain", purchases, TIDEMILL, LOOP, SPARK, SPARK_SQL, FLINK, FLINK_HEAP, KAFKA_STREAMS)
+                .with("batchSize", Math.min(1_000_000, scaled(1_000_000)));
+    }
+
+    /** The workloads that the names of workloads and of groups stand for. */
+    public List<Workload> select(List<String> names) {
+        Map<String, List<Workload>> known = new LinkedHashMap<>();
+        known.put("standard", standard());
+        known.put("variants", variants());
+        known.put("growth", growth());
+        List<Workload> all = known.values().stream().flatMap(List::stream).toList();
+        known.put("all", all);
+        all.forEach(workload -> known.put(workload.name(), List.of(workload)));
+
+        Set<Workload> chosen = new LinkedHashSet<>();
+        for (String name : names) {
+            List<Workload> named = known.get(name);
+            if (named == null) {
+                throw new IllegalArgumentException("There is no workload '%s'. Choose from %s."
+                        .formatted(name, String.join(", ", known.keySet())));
+            }
+            chosen.addAll(named);
+        }
+        return List.copyOf(chosen);
+    }
+
+    private List<Workload> standard() {
+        Retail retail = new Retail(scaled(2_000_000));
+        return List.of(
+                Workload.of("cold", "words", new Text(2, new Keys(ZIPF, 10)), TIDEMILL, LOOP, SPARK, JET)
+                        .showing(Workload.PROCESS_SECONDS),
+                words,
+                Workload.of("join", "join", retail, TIDEMILL, LOOP, SPARK),
+                Workload.of("join-sql", "join-sql", retail, TIDEMILL, SPARK_SQL),
+                Workload.of("sort", "sort", retail, TIDEMILL, LOOP, SPARK),
+                drain,
+                Workload.of("small", "drain", new Purchases(scaled(100_000), zipf), TIDEMILL, LOOP, SPARK)
+                        .with("batchSize", 100),
+                Workload.of(
+                                "latency",
+                                "latency",
+                                new LiveEvents(seconds(15) * LiveEvents.PER_SECOND),
+                                TIDEMILL,
+                                LOOP,
+                                SPARK,
+                                FLINK,
+                                KAFKA_STREAMS)
+                        .showing(Workload.MEDIAN_LATENCY, Workload.TAIL_LATENCY));
+    }
+
+    private List<Workload> variants() {
+        List<Workload> variants = new ArrayList<>();
+        for (Workload base : List.of(words, drain)) {
+            SHAPES.forEach(shape ->
+                    variants.add(base.variant(shape, base.input(), TIDEMILL).with("shape", shape)));
+            variants.add(base.variant("warmed", base.input(), TIDEMILL).with("warmed", true));
+        }
+        Map<String, Keys> spreads = new LinkedHashMap<>();
+        spreads.put("uniform", new Keys(UNIFORM, zipf.count()));
+        spreads.put("one-key", new Keys(UNIFORM, 1));
+        spreads.forEach((name, keys) -> {
+            variants.add(words.variant(name, new Text(text.lines(), keys), TIDEMILL, LOOP));
+            variants.add(drain.variant(name, new Purchases(purchases.events(), keys), TIDEMILL, LOOP));
+        });
+        WordBatches panes = new WordBatches(2 * PANES, scaled(20_000), new Keys(ZIPF, scaled(20_000)), PANES);
+        variants.add(Workload.of("window", "window", panes, TIDEMILL, SPARK).with("panes", PANES));
+        variants.add(Workload.of("yahoo", "yahoo", new AdViews(scaled(10_000_000)), TIDEMILL, FLINK, FLINK_HEAP));
+        return variants;
+    }
+
+    private List<Workload> growth() {
+        return List.of(
+                words.variant("10x", new Text(10 * text.lines(), zipf), TIDEMILL),
+                drain.variant("10x", new Purchases(10 * purchases.events(), zipf), TIDEMILL),
+                drain.variant("256m", purchases, TIDEMILL).inHeap("256m"),
+                stored(1),
+                stored(10),
+                stored(50).inHeap("512m"),
+                Workload.of("idle", "idle", new Purchases(LEAST, zipf), TIDEMILL)
+                        .with("seconds", seconds(60))
+                        .showing("% of a core"),
+                Workload.of("steady", "steady", new Purchases(scaled(1_000_000), new Keys(UNIFORM, 1000)), TIDEMILL)
+                        .with("batchSize", 10)
+                        .with("batches", scaled(1_000_000) / 10)
+                        .showing("heap growth", "thread growth", "open file growth", "disk growth"));
+    }
+
+    private Workload stored(int millions) {
+        Keys keys = new Keys(UNIFORM, Math.min(scaled(1_000_000), 1_000_000) * millions);
+        return Workload.of(
+                        "stored-" + millions + "m", "stored", new WordBatches(200, scaled(10_000), keys, 0), TIDEMILL)
+                .with("keys", keys.count())
+                .showing("ms per batch");
+    }
+
+    private int scaled(int full) {
+        return (int) Math.max(LEAST, Math.round(full * scale));
+    }
+
+    /** Spans of time shrink less than sizes do, since a JVM needs a while to settle. */
+    private int seconds(int full) {
+        return (int) Math.ceil(full * Math.sqrt(Math.min(1, scale)));
+    }
+}

@@ -1,0 +1,5 @@
+/** Turns measurements into tables and a chart. */
+@NullMarked
+package io.tidemill.bench.report;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,58 @@
+package io.tidemill.bench;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import picocli.CommandLine;
+
+class BenchTest {
+    @TempDir
+    Path directory;
+
+    @Test
+    void aWrongAnswerFailsTheBenchmarkAndLeavesNoFigure() throws IOException {
+        assertThat(bench("words", "loop")).isZero();
+        assertThat(report()).contains("| `words` | seconds |");
+
+        try (Stream<Path> files = Files.walk(directory)) {
+            Path cached =
+                    files.filter(file -> file.endsWith("part-1")).findAny().orElseThrow();
+            Files.writeString(cached, "stowaway\n", StandardOpenOption.APPEND);
+        }
+
+        assertThat(bench("words", "loop")).isOne();
+        assertThat(report()).contains("Wrong answer").doesNotContain("| `words` | seconds |");
+    }
+
+    @Test
+    @Tag("slow")
+    void theTinyFormOfEveryWorkloadGivesTheRightAnswer() throws IOException {
+        int status = bench("all", "tidemill,loop");
+
+        assertThat(report()).doesNotContain("Failed runs").contains("`drain`", "`latency`", "`yahoo`", "`steady`");
+        assertThat(status).isZero();
+        assertThat(directory.resolve("report.svg")).content().contains("Plain loop");
+    }
+
+    private int bench(String workloads, String engines) {
+        return new CommandLine(new Bench())
+                .execute(
+                        workloads,
+                        "--tiny",
+                        "--engines=" + engines,
+                        "--dir=" + directory,
+                        "--timeout=60",
+                        "--jvm=-Xmx512m -XX:TieredStopAtLevel=1 -XX:+UseSerialGC");
+    }
+
+    private String report() throws IOException {
+        return Files.readString(directory.resolve("report.md"));
+    }
+}
