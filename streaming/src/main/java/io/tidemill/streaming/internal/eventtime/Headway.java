@@ -3,9 +3,8 @@ package io.tidemill.streaming.internal.eventtime;
 import java.io.Serializable;
 
 /**
- * How far an ordered sequence of records has come in event time. A time counts only if it is within the skew bound
- * above the different time before it, or once a yet later one follows. So a lone wild time never counts, and a real gap
- * is crossed with the next record.
+ * How far an ordered sequence of records has come in event time. A time counts only if a different time next to it
+ * is later, or within the skew bound. So a lone wild time never counts, and a real gap is crossed with the next record.
  */
 final class Headway implements Serializable {
     static final long NONE = Long.MIN_VALUE;
@@ -46,7 +45,7 @@ final class Headway implements Serializable {
         }
         // One source record often becomes several with one time, which must not vouch for each other.
         if (last != NONE && time != last) {
-            reached = Math.max(reached, time - last <= maxSkew ? time : last);
+            reached = Math.max(reached, Math.abs(time - last) <= maxSkew ? Math.max(time, last) : Math.min(time, last));
         }
         last = time;
     }

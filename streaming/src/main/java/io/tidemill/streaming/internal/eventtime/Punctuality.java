@@ -67,10 +67,11 @@ record Punctuality(Deadline deadline, List<Headway> starts, long floor, long hor
         }
         long watermark = floor;
         if (lane != null) {
+            // Seen first, because it may be what makes the record before it count.
+            lane.see(time, maxSkew);
             if (lane.reached() != Headway.NONE) {
                 watermark = Math.max(floor, lane.reached() - maxDelay);
             }
-            lane.see(time, maxSkew);
         }
         return deadline.of(time) > watermark;
     }

@@ -1,0 +1,20 @@
+package io.tidemill.streaming;
+
+import java.time.Instant;
+
+/** Records such as "a=7", whose value is their event time in seconds. */
+abstract class EventTimeFixture extends OperatorFixture {
+    static EventTimeDStream<String, Long> timed(DStream<String> words, long delay) {
+        return words.mapToPair(OperatorFixture::entry).withEventTime(Instant::ofEpochSecond, seconds(delay));
+    }
+
+    /** Each result as text such as "a 0-10 2". */
+    static <V> DStream<String> brief(PairDStream<Windowed<String>, V> windows) {
+        return windows.map(result -> "%s %d-%d %s"
+                .formatted(
+                        result.first().key(),
+                        result.first().start().getEpochSecond(),
+                        result.first().end().getEpochSecond(),
+                        result.second()));
+    }
+}

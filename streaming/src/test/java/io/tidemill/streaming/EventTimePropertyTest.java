@@ -1,0 +1,170 @@
+package io.tidemill.streaming;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.tidemill.rdd.Pair;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.TreeMap;
+import java.util.function.LongUnaryOperator;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Disordered partitions, read in batches of any size and with restarts, against a model that knows no batches. */
+class EventTimePropertyTest extends EventTimeFixture {
+    private static final String[] LANES = {"p0", "p1", "p2"};
+    private static final long END = 2000;
+
+    private final List<List<Pair<String, Long>>> lanes = new ArrayList<>();
+    private Random random;
+    private int delay;
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 2, 3, 4, 5, 6, 7, 8})
+    void resultsDoNotDependOnBatchesOrRestarts(int seed) throws IOException {
+        random = new Random(seed);
+        delay = random.nextInt(6);
+        int length = 2 + random.nextInt(10);
+        int slide = seed % 3 == 0 ? length : 1 + random.nextInt(length);
+        int lateness = seed % 2 == 0 ? 0 : 1 + random.nextInt(8);
+        int gap = 1 + random.nextInt(4);
+        writeLanes();
+        Windows sliding = Windows.sliding(seconds(length), seconds(slide)).allowedLateness(seconds(lateness));
+        Trace windows = new Trace();
+        Trace updates = new Trace();
+        Trace late = new Trace();
+        Trace sessions = new Trace();
+        Trace joined = new Trace();
+        for (boolean done = false; !done; ) {
+            ssc = manual();
+            DStream<String> lines = ssc.stream(journal(LANES).maxRecords(seed == 8 ? 1000 : 3 + random.nextInt(30)));
+            EventTimeDStream<String, Long> events = timed(lines, delay);
+            windows.watch(brief(events.countByKeyAndWindow(sliding)));
+            late.watch(events.lateRecords());
+            updates.watch(brief(timed(lines, delay).countByKeyAndWindow(sliding.emitUpdates())));
+            sessions.watch(brief(timed(lines, delay).countByKeyAndWindow(Windows.sessions(seconds(gap)))));
+            joined.watch(timed(lines, delay).join(timed(lines, delay), seconds(gap)));
+            done = random.nextInt(3) == 0;
+            if (done) {
+                ssc.runUntilCaughtUp();
+            } else {
+                ssc.start();
+                IntStream.range(0, 1 + random.nextInt(4)).forEach(batch -> ssc.step());
+            }
+            ssc.close();
+        }
+
+        List<Pair<String, Long>> forWindows = inTime(time -> firstEnd(time, length, slide) + lateness);
+        assertThat(latest(windows)).isEqualTo(countWindows(forWindows, length, slide));
+        assertThat(latest(updates)).isEqualTo(latest(windows));
+        assertThat(late.all()).hasSize(lanes.stream().mapToInt(List::size).sum() - forWindows.size());
+        if (lateness == 0) {
+            assertThat(windows.all()).hasSameSizeAs(latest(windows).keySet());
+        }
+        List<Pair<String, Long>> punctual = inTime(time -> time + 1);
+        assertThat(sessions.all()).containsExactlyInAnyOrderElementsOf(countSessions(punctual, gap));
+        assertThat(joined.all().stream()
+                        .filter(pair -> !pair.startsWith("(end"))
+                        .sorted()
+                        .toList())
+                .isEqualTo(joinAll(punctual, gap));
+    }
+
+    private void writeLanes() throws IOException {
+        for (String name : LANES) {
+            List<String> lines = new ArrayList<>();
+            long time = 10L + random.nextInt(30);
+            for (int count = 20 + random.nextInt(40); count > 0; count--) {
+                time += random.nextInt(3);
+                lines.add("k" + random.nextInt(3) + "=" + (time - (random.nextInt(4) == 0 ? random.nextInt(20) : 0)));
+            }
+            lines.add("end=" + END);
+            append(name, lines.toArray(String[]::new));
+            lanes.add(lines.stream().map(OperatorFixture::entry).toList());
+        }
+    }
+
+    /** The records whose deadline is beyond their own lane's watermark. */
+    private List<Pair<String, Long>> inTime(LongUnaryOperator deadline) {
+        List<Pair<String, Long>> kept = new ArrayList<>();
+        for (List<Pair<String, Long>> lane : lanes) {
+            long newest = -1000;
+            for (Pair<String, Long> record : lane) {
+                if (deadline.applyAsLong(record.second()) > newest - delay) {
+                    kept.add(record);
+                }
+                newest = Math.max(newest, record.second());
+            }
+        }
+        return kept;
+    }
+
+    private static long firstEnd(long time, int length, int slide) {
+        return starts(time, length, slide).min().orElseThrow() + length;
+    }
+
+    private static LongStream starts(long time, int length, int slide) {
+        return LongStream.rangeClosed(time - length + 1, time).filter(start -> start % slide == 0);
+    }
+
+    private static Map<String, Long> countWindows(List<Pair<String, Long>> records, int length, int slide) {
+        Map<String, Long> counts = new TreeMap<>();
+        for (Pair<String, Long> record : records) {
+            if (record.second() != END) {
+                starts(record.second(), length, slide)
+                        .forEach(start ->
+                                counts.merge(record.first() + " " + start + "-" + (start + length), 1L, Long::sum));
+            }
+        }
+        return counts;
+    }
+
+    private static Map<String, Long> latest(Trace trace) {
+        Map<String, Long> counts = new TreeMap<>();
+        for (String result : trace.all()) {
+            int split = result.lastIndexOf(' ');
+            if (!result.startsWith("end")) {
+                counts.put(result.substring(0, split), Long.valueOf(result.substring(split + 1)));
+            }
+        }
+        return counts;
+    }
+
+    private static List<String> countSessions(List<Pair<String, Long>> records, int gap) {
+        List<String> sessions = new ArrayList<>();
+        for (String key : List.of("k0", "k1", "k2")) {
+            List<Long> times = records.stream()
+                    .filter(record -> record.first().equals(key))
+                    .map(Pair::second)
+                    .sorted()
+                    .toList();
+            int first = 0;
+            for (int i = 0; i < times.size(); i++) {
+                if (i + 1 == times.size() || times.get(i + 1) - times.get(i) >= gap) {
+                    sessions.add("%s %d-%d %d".formatted(key, times.get(first), times.get(i) + gap, i - first + 1));
+                    first = i + 1;
+                }
+            }
+        }
+        return sessions;
+    }
+
+    private static List<String> joinAll(List<Pair<String, Long>> records, int within) {
+        List<String> pairs = new ArrayList<>();
+        for (Pair<String, Long> left : records) {
+            for (Pair<String, Long> right : records) {
+                if (left.second() != END
+                        && left.first().equals(right.first())
+                        && Math.abs(left.second() - right.second()) <= within) {
+                    pairs.add(new Pair<>(left.first(), new Pair<>(left.second(), right.second())).toString());
+                }
+            }
+        }
+        return pairs.stream().sorted().toList();
+    }
+}

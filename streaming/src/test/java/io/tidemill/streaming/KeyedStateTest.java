@@ -1,0 +1,308 @@
+package io.tidemill.streaming;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.tidemill.rdd.HashPartitioner;
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.PairRDD;
+import io.tidemill.rdd.Partitioner;
+import io.tidemill.rdd.TaskContext;
+import io.tidemill.rdd.function.Function3;
+import io.tidemill.rdd.function.Function4;
+import io.tidemill.streaming.connector.BadRecordPolicy;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+class KeyedStateTest extends OperatorFixture {
+    enum Tide {
+        EBB,
+        FLOOD
+    }
+
+    record Reading(Tide tide, int gauge) {}
+
+    private static Optional<Long> sum(List<Long> values, Optional<Long> before) {
+        return Optional.of(
+                before.orElse(0L) + values.stream().mapToLong(Long::longValue).sum());
+    }
+
+    private static String add(String key, Optional<Long> value, State<Long> state) {
+        if (state.isTimingOut()) {
+            return key + " ended at " + state.get();
+        }
+        state.update(state.getOption().orElse(0L) + value.orElseThrow());
+        return key + "=" + state.get();
+    }
+
+    private static StateSpec<String, Long, Long, String> adding() {
+        return StateSpec.function(KeyedStateTest::add);
+    }
+
+    @Test
+    void runningTotalsEmitTheKeysThatChangedAndSurviveARestart() {
+        Trace totals = trace(pairs().runningReduceByKey("totals", Long::sum));
+        play("a=1 b=2 a=3", "");
+        StateDStream<String, Long> again = pairs().runningReduceByKey("totals", Long::sum);
+        totals.watch(again);
+        Trace all = trace(again.stateSnapshots());
+        play("a=5");
+        assertThat(totals).hasToString("1:[(a,4), (b,2)] 2:[] 3:[(a,9)]");
+        assertThat(all).hasToString("3:[(a,9), (b,2)]");
+        assertThat(ssc.lookup("totals", "b", Long.class)).contains(2L);
+    }
+
+    @Test
+    void anAggregateNeverTouchesItsZeroOrEarlierOutputs() {
+        List<Long> zero = new ArrayList<>();
+        List<List<Long>> emitted = new ArrayList<>();
+        PairDStream<String, List<Long>> lists = pairs().runningAggregateByKey(
+                        "lists",
+                        zero,
+                        (list, value) -> {
+                            list.add(value);
+                            return list;
+                        },
+                        (list, more) -> {
+                            list.addAll(more);
+                            return list;
+                        });
+        lists.foreachRDD(rdd -> rdd.values().foreach(List::clear));
+        lists.foreachRDD(rdd -> emitted.addAll(rdd.values().collect()));
+        play("a=1 a=2", "a=3");
+        assertThat(emitted).containsExactly(List.of(1L, 2L), List.of(1L, 2L, 3L));
+        assertThat(zero).isEmpty();
+    }
+
+    @Test
+    void anEmittedStateIsNotChangedByLaterRecords() {
+        Function3<String, Optional<Long>, State<List<Long>>, List<Long>> append = (key, value, state) -> {
+            List<Long> list = state.getOption().orElseGet(ArrayList::new);
+            list.add(value.orElseThrow());
+            state.update(list);
+            return list;
+        };
+        List<List<Long>> emitted = new ArrayList<>();
+        pairs().mapWithState(StateSpec.function(append)).foreachRDD(rdd -> emitted.addAll(rdd.collect()));
+        play("a=1 a=2", "a=3");
+        assertThat(emitted).containsExactly(List.of(1L), List.of(1L, 2L), List.of(1L, 2L, 3L));
+    }
+
+    @Test
+    void countsSurviveChangesOfParallelism() {
+        String keys = IntStream.range(0, 100).mapToObj(key -> key + "=1").collect(Collectors.joining(" "));
+        Trace counts = new Trace();
+        for (int partitions : new int[] {4, 7, 2}) {
+            counts.watch(pairs().mapWithState(adding().numPartitions(partitions)));
+            play(keys);
+        }
+        assertThat(counts.last()).hasSize(100).allMatch(count -> count.endsWith("=3"));
+    }
+
+    @Test
+    void equalKeysOfEveryKindShareOneTotal() {
+        Trace counts = new Trace();
+        for (long nanBits : new long[] {0x7ff8000000000000L, 0x7ff8000000000001L}) {
+            counts.watch(words().flatMapToPair(word -> Arrays.<Object>asList(
+                                    null,
+                                    0.0,
+                                    -0.0,
+                                    Double.longBitsToDouble(nanBits),
+                                    Tide.EBB,
+                                    new Reading(Tide.FLOOD, 1))
+                            .stream()
+                            .map(key -> new Pair<>(key, 1L))
+                            .iterator())
+                    .runningReduceByKey("counts", Long::sum));
+            play("once twice");
+        }
+        assertThat(counts.last())
+                .containsExactlyInAnyOrder(
+                        "(null,4)", "(0.0,4)", "(-0.0,4)", "(NaN,4)", "(EBB,4)", "(Reading[tide=FLOOD, gauge=1],4)");
+    }
+
+    @Test
+    void anArrayIsRefusedAsAKey() {
+        trace(words().mapToPair(word -> new Pair<>(new byte[] {1}, 1L))
+                .mapWithState(StateSpec.<byte[], Long, Long, Long>function((key, value, state) -> 0L)));
+        assertThatThrownBy(() -> play("a")).hasMessageContaining("array");
+    }
+
+    @Test
+    void inputComesBeforeTimeouts() {
+        Trace trace = trace(pairs().mapWithState(adding().timeout(seconds(10))));
+        play("k=1 idle=1");
+        playAfter(seconds(10), "");
+        play("k=1");
+        assertThat(trace).hasToString("1:[idle=1, k=1] 11:[] 12:[idle ended at 1, k=2]");
+        assertThat(storedEntries()).isEqualTo(1);
+    }
+
+    @Test
+    void aWindowThatEmptiesInAPauseDoesNotTimeKeysOutAheadOfTheirInput() throws IOException {
+        append("log", "k=1");
+        ssc = manual();
+        PairDStream<String, Long> pairs = ssc.stream(journal("log")).mapToPair(OperatorFixture::entry);
+        trace(pairs.window(seconds(20)));
+        Trace trace = trace(pairs.mapWithState(adding().timeout(seconds(5))));
+        ssc.start();
+        ssc.step();
+        append("log", "k=1");
+        ssc.step(seconds(60));
+        assertThat(trace.all()).containsExactly("k=1", "k=2");
+    }
+
+    @Test
+    void aTimeoutInSilenceIsCommittedOnceAcrossACrash() {
+        DStream<String> results = pairs().mapWithState(adding().timeout(seconds(5)));
+        results.foreachRDD((rdd, batch) -> {
+            if (batch.id() == 2) {
+                throw new IOException("crash");
+            }
+        });
+        play("k=1");
+        assertThatThrownBy(() -> playAfter(seconds(6), "")).hasStackTraceContaining("crash");
+
+        Trace trace = trace(pairs().mapWithState(adding().timeout(seconds(5))));
+        play("", "");
+        assertThat(trace).hasToString("7:[k ended at 1] 8:[] 9:[]");
+    }
+
+    @Test
+    void aRetriedTaskStartsFromTheCommittedState() {
+        Trace trace = trace(pairs().mapWithState(StateSpec.<String, Long, Long, String>function((key, value, state) -> {
+            String result = add(key, value, state);
+            if (value.orElseThrow() == 3 && TaskContext.get().attemptNumber() == 0) {
+                throw new IOException("flaky");
+            }
+            return result;
+        })));
+        play("a=1", "a=2 a=3", "a=4");
+        assertThat(trace).hasToString("1:[a=1] 2:[a=3, a=6] 3:[a=10]");
+    }
+
+    @Test
+    void aSkippedRecordLeavesItsKeysStateAsItWas() {
+        Trace trace =
+                trace(pairs().mapWithState(StateSpec.<String, Long, List<Long>, String>function((key, value, state) -> {
+                    List<Long> list = state.getOption().orElseGet(ArrayList::new);
+                    list.add(value.orElseThrow());
+                    state.update(list);
+                    return list + "/" + 6 / value.orElseThrow();
+                })));
+        ssc.onBadRecord(BadRecordPolicy.skip());
+        play("a=1 a=0 a=2");
+        assertThat(trace.last()).containsExactlyInAnyOrder("[1]/6", "[1, 2]/3");
+        assertThat(ssc.status().badRecords()).isEqualTo(1);
+    }
+
+    @Test
+    void timersFireOnceAndMayBeReplacedCancelledOrSetAgain() {
+        Function4<Batch, String, Optional<Long>, State<Long>, Optional<String>> remind = (batch, key, value, state) -> {
+            if (state.isTimerFiring()) {
+                if (key.equals("twice") && !state.exists()) {
+                    state.update(1L);
+                    state.setTimer(batch.time().plusSeconds(2));
+                }
+                return Optional.of(key);
+            }
+            if (value.orElseThrow() == 0) {
+                Instant cancelled = state.timer().orElseThrow();
+                state.cancelTimer();
+                return Optional.of("cancelled " + cancelled.getEpochSecond());
+            }
+            state.setTimer(state.batchTime().plusSeconds(value.orElseThrow()));
+            return Optional.empty();
+        };
+        Trace trace = trace(pairs().mapWithState(StateSpec.function(remind)));
+        play("twice=2 sooner=9 later=2 never=3", "sooner=2 later=4 never=0");
+        trace.watch(pairs().mapWithState(StateSpec.function(remind)));
+        play("", "", "", "");
+        playAfter(seconds(10), "");
+        assertThat(trace).hasToString("1:[] 2:[cancelled 4] 3:[twice] 4:[sooner] 5:[twice] 6:[later] 16:[]");
+    }
+
+    @Test
+    void initialStateLoadsOnlyOnce() {
+        Trace mapped = new Trace();
+        Trace updated = new Trace();
+        for (int run = 0; run < 2; run++) {
+            PairRDD<String, Long> initial = mill.parallelizePairs(List.of(entry("a=100"), entry("z=7")));
+            PairDStream<String, Long> pairs = pairs();
+            mapped.watch(pairs.mapWithState(adding().initialState(initial)).stateSnapshots());
+            updated.watch(pairs.updateStateByKey(KeyedStateTest::sum, new HashPartitioner(3), initial));
+            play("a=1");
+        }
+        assertThat(mapped).hasToString("1:[(a,101), (z,7)] 2:[(a,102), (z,7)]");
+        assertThat(updated).hasToString(mapped.toString());
+    }
+
+    @Test
+    void aGivenPartitionerReallyPlacesTheResults() {
+        Partitioner three = new HashPartitioner(3);
+        List<List<Pair<String, Long>>> partitions = new ArrayList<>();
+        pairs().updateStateByKey(KeyedStateTest::sum, three).glom().foreachRDD(rdd -> partitions.addAll(rdd.collect()));
+        play("a=1 b=1 c=1 d=1 e=1");
+        assertThat(partitions).hasSize(3);
+        for (int partition = 0; partition < 3; partition++) {
+            int expected = partition;
+            assertThat(partitions.get(partition))
+                    .isNotEmpty()
+                    .allMatch(pair -> three.getPartition(pair.first()) == expected);
+        }
+    }
+
+    @Test
+    void anExpiredValueIsNeverSeenByAnyOperator() {
+        PairDStream<String, Long> pairs = pairs();
+        Trace running = trace(pairs.runningReduceByKey("running", Long::sum).timeToLive(seconds(3)));
+        Trace mapped = trace(pairs.mapWithState(adding().timeToLive(seconds(3))));
+        Trace updated = trace(pairs.updateStateByKey(KeyedStateTest::sum).timeToLive(seconds(3)));
+        play("a=1 b=1", "", "a=1", "");
+        playAfter(seconds(2), "a=1");
+        assertThat(running).hasToString("1:[(a,1), (b,1)] 2:[] 3:[(a,2)] 4:[] 6:[(a,1)]");
+        assertThat(mapped).hasToString("1:[a=1, b=1] 2:[] 3:[a=2] 4:[] 6:[a=1]");
+        assertThat(updated).hasToString("1:[(a,1), (b,1)] 2:[(a,1), (b,1)] 3:[(a,2), (b,1)] 4:[(a,2)] 6:[(a,1)]");
+    }
+
+    @Test
+    void aTimeToLiveLevelsTheStateOff() {
+        trace(words().flatMapToPair(batch -> IntStream.range(0, 1000)
+                        .mapToObj(key -> new Pair<>(batch + "/" + key, 1L))
+                        .iterator())
+                .runningReduceByKey("fresh", Long::sum)
+                .timeToLive(seconds(5))
+                .count());
+        for (int batch = 1; batch <= 200; batch++) {
+            play("b" + batch);
+            assertThat(storedEntries()).isEqualTo(1000L * Math.min(batch, 5));
+        }
+        assertThat(ssc.lookup("fresh", "b195/0", Long.class)).isEmpty();
+        assertThat(ssc.lookup("fresh", "b196/0", Long.class)).contains(1L);
+    }
+
+    @Test
+    void aTimeoutAndATimeToLiveTogetherAreRefused() {
+        assertThatThrownBy(() -> pairs().mapWithState(adding().timeout(SECOND).timeToLive(SECOND)))
+                .hasMessageContaining("both a timeout and a time to live");
+    }
+
+    @Test
+    @Tag("slow")
+    void tenThousandBatchesLeaveNoLineage() {
+        trace(pairs().updateStateByKey(KeyedStateTest::sum).filter(total -> false));
+        play(Collections.nCopies(10_000, "a=1").toArray(String[]::new));
+        Trace totals = trace(pairs().updateStateByKey(KeyedStateTest::sum));
+        play("a=1");
+        assertThat(totals.last()).containsExactly("(a,10001)");
+    }
+}
