@@ -14,6 +14,7 @@
   <modules>
     <module>core-rdd</module>
     <module>state</module>
+    <module>cluster</module>
     <module>streaming</module>
     <module>connectors</module>
     <module>sql</module>
@@ -29,6 +30,7 @@
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <kafka.version>4.4.0</kafka.version>
+    <spark.version>4.3.0</spark.version>
     <slf4j.version>2.0.20</slf4j.version>
     <excludedGroups>slow,soak</excludedGroups>
     <!-- Test JVMs are short-lived, so the optimizing compiler costs them more than it saves. -->
@@ -80,6 +82,11 @@
       <dependency>
         <groupId>io.tidemill</groupId>
         <artifactId>tidemill-testkit</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.tidemill</groupId>
+        <artifactId>tidemill-cluster</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

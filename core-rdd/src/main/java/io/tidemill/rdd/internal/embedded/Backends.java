@@ -4,6 +4,7 @@ import io.tidemill.rdd.internal.backend.Backend;
 import io.tidemill.rdd.internal.backend.BackendProvider;
 import io.tidemill.rdd.internal.settings.CoreSettings;
 import io.tidemill.rdd.internal.settings.Settings;
+import java.util.Optional;
 import java.util.ServiceLoader;
 
 /** Starts the backend that {@code tidemill.master} names. */
@@ -18,18 +19,30 @@ public final class Backends {
      * @throws IllegalArgumentException if no backend on the class path serves the master
      */
     public static Backend open(Settings settings) {
+        if (!settings.isSet(CoreSettings.MASTER)) {
+            for (BackendProvider provider : providers()) {
+                Optional<String> implied = provider.impliedMaster();
+                if (implied.isPresent()) {
+                    return provider.open(implied.get(), settings);
+                }
+            }
+        }
         String master = settings.get(CoreSettings.MASTER);
         if (master.equals("local") || master.startsWith("local[")) {
             return new EmbeddedBackend(settings, threadsOf(master));
         }
-        for (BackendProvider provider : ServiceLoader.load(BackendProvider.class, Backends.class.getClassLoader())) {
+        for (BackendProvider provider : providers()) {
             if (provider.accepts(master)) {
                 return provider.open(master, settings);
             }
         }
         throw new IllegalArgumentException(
-                "Nothing on the class path can run jobs on the master '%s'. Set %s to local[*] or local[N], or add a module that serves this master."
+                "Nothing on the class path can run jobs on the master '%s'. Set %s to local[*] or local[N], or add tidemill-cluster."
                         .formatted(master, CoreSettings.MASTER));
+    }
+
+    private static Iterable<BackendProvider> providers() {
+        return ServiceLoader.load(BackendProvider.class, Backends.class.getClassLoader());
     }
 
     private static int threadsOf(String master) {

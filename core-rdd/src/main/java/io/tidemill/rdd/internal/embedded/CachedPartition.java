@@ -81,7 +81,7 @@ final class CachedPartition<T extends @Nullable Object> {
     /** What was gathered before memory ran out, and then the rest as it is computed. */
     private Cursor<T> passThrough(Spool gathered, Cursor<T> rest) {
         Cursor<T> head = cursor(Objects.requireNonNull(gathered.read(0)));
-        return new Concatenation<>(2, index -> {
+        return Cursor.concatenate(2, index -> {
             if (index == 0) {
                 return head;
             }

@@ -1,7 +1,10 @@
 package io.tidemill.rdd.internal.embedded;
 
 import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.internal.backend.JobFailures;
 import io.tidemill.rdd.internal.backend.PartitionFunction;
+import io.tidemill.rdd.internal.backend.RunningJob;
+import io.tidemill.rdd.internal.backend.RunningJobs;
 import io.tidemill.rdd.internal.memory.LostDataException;
 import io.tidemill.rdd.internal.memory.Spool;
 import io.tidemill.rdd.internal.plan.Cached;
@@ -13,20 +16,18 @@ import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.rdd.internal.plan.Shuffle;
 import io.tidemill.rdd.internal.serial.Erased;
 import io.tidemill.rdd.internal.serial.FunctionCopier;
-import io.tidemill.rdd.internal.settings.CoreSettings;
 import io.tidemill.rdd.internal.task.Attempt;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
-import java.util.concurrent.CancellationException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /** One action: its stages, run in order from the calling thread, and planned again if stored data is lost meanwhile. */
-final class Job<T extends @Nullable Object, R extends @Nullable Object> {
+final class Job<T extends @Nullable Object, R extends @Nullable Object> implements RunningJob {
     private static final int MAX_PLANS = 8;
     private static final long WAIT_SLICE_MILLIS = 10;
 
@@ -35,7 +36,6 @@ final class Job<T extends @Nullable Object, R extends @Nullable Object> {
     private final Plan<T> plan;
     private final int[] partitions;
     private final PartitionFunction<T, R> function;
-    private final EmbeddedBackend.@Nullable Group group;
     private final FunctionCopier functions = new FunctionCopier();
     private final List<R> results;
     private final boolean[] finished;
@@ -44,19 +44,12 @@ final class Job<T extends @Nullable Object, R extends @Nullable Object> {
     private @Nullable StageRun current;
     private @Nullable String cancelReason;
 
-    Job(
-            EmbeddedBackend backend,
-            Origin action,
-            Plan<T> plan,
-            int[] partitions,
-            PartitionFunction<T, R> function,
-            EmbeddedBackend.@Nullable Group group) {
+    Job(EmbeddedBackend backend, Origin action, Plan<T> plan, int[] partitions, PartitionFunction<T, R> function) {
         this.backend = backend;
         this.action = action;
         this.plan = plan;
         this.partitions = partitions;
         this.function = function;
-        this.group = group;
         results = new ArrayList<>(Collections.nCopies(partitions.length, Erased.<R>cast(null)));
         finished = new boolean[partitions.length];
         int count = plan.numPartitions();
@@ -68,11 +61,8 @@ final class Job<T extends @Nullable Object, R extends @Nullable Object> {
         }
     }
 
-    EmbeddedBackend.@Nullable Group group() {
-        return group;
-    }
-
-    synchronized void cancel(String reason) {
+    @Override
+    public synchronized void cancel(String reason) {
         if (cancelReason == null) {
             cancelReason = reason;
         }
@@ -81,15 +71,15 @@ final class Job<T extends @Nullable Object, R extends @Nullable Object> {
         }
     }
 
-    List<R> run(Events events) {
+    List<R> run(RunningJobs.Admission admission, Events events) {
         try {
-            TidemillException loss = runStages(events, true);
+            TidemillException loss = runStages(admission, events, true);
             for (int plans = 1; loss != null; plans++) {
                 if (plans == MAX_PLANS) {
                     throw loss;
                 }
                 Lineage.of(plan).forEach(Stored::verify);
-                loss = runStages(events, false);
+                loss = runStages(admission, events, false);
             }
         } catch (RuntimeException | Error e) {
             events.jobEnded(e);
@@ -100,15 +90,15 @@ final class Job<T extends @Nullable Object, R extends @Nullable Object> {
     }
 
     /** Returns the failure of a task that found stored data gone, or null when the job is done. */
-    private @Nullable TidemillException runStages(Events events, boolean trustCaches) {
+    private @Nullable TidemillException runStages(RunningJobs.Admission admission, Events events, boolean trustCaches) {
         List<Stage> stages = Stage.of(plan, trustCaches, backend.stageIds);
         for (Stage stage : stages) {
-            prepare(stage);
+            prepare(stage, admission);
         }
         if (backend.strict) {
             Strictness.checkFunction(action, function);
         }
-        events.planned(action, group == null ? null : group.description, stages, partitions.length);
+        events.planned(action, admission.group(), stages, partitions.length);
         for (int index = 0; index < stages.size(); index++) {
             Stage stage = stages.get(index);
             if (!stage.nodes.isEmpty()) {
@@ -124,15 +114,15 @@ final class Job<T extends @Nullable Object, R extends @Nullable Object> {
     }
 
     /** Does before any task runs what may be refused: listing inputs, and the strict checks. */
-    private void prepare(Stage stage) {
+    private void prepare(Stage stage, RunningJobs.Admission admission) {
         for (Plan<?> node : stage.nodes) {
             node.numPartitions();
             boolean persisted = Stage.isPersisted(node);
             if (persisted) {
                 backend.caches.add((Cached<?>) node);
             }
-            if (group != null && (persisted || node instanceof Shuffle)) {
-                group.note(node);
+            if (persisted || node instanceof Shuffle) {
+                admission.mayStore(node);
             }
         }
         if (backend.strict) {
@@ -165,7 +155,7 @@ final class Job<T extends @Nullable Object, R extends @Nullable Object> {
             }
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
-            throw cancellation(StageRun.INTERRUPTED);
+            throw JobFailures.cancelled(action, StageRun.INTERRUPTED);
         }
     }
 
@@ -209,7 +199,7 @@ final class Job<T extends @Nullable Object, R extends @Nullable Object> {
         }
         Attempt failed = run.failedAttempt();
         if (failed == null) {
-            throw cancellation(StageRun.INTERRUPTED);
+            throw JobFailures.cancelled(action, StageRun.INTERRUPTED);
         }
         TidemillException failure = describe(failed, consumer);
         if (failed.mayRetry() && failed.failedWith(LostDataException.class)) {
@@ -220,29 +210,13 @@ final class Job<T extends @Nullable Object, R extends @Nullable Object> {
 
     private synchronized void throwIfCancelled() {
         if (cancelReason != null) {
-            throw cancellation(cancelReason);
+            throw JobFailures.cancelled(action, cancelReason);
         }
-    }
-
-    private TidemillException cancellation(String reason) {
-        return new TidemillException(action + " was cancelled: " + reason, new CancellationException(reason));
     }
 
     private TidemillException describe(Attempt failed, Origin consumer) {
         Origin operator = Objects.requireNonNullElse(failed.blamed(), consumer);
         Throwable cause = Objects.requireNonNull(failed.failure());
-        int attempts = failed.attemptNumber() + 1;
-        String message = "%s failed in partition %d%s%s: %s%s"
-                .formatted(
-                        operator,
-                        failed.partitionId(),
-                        attempts > 1 ? " in each of " + attempts + " attempts" : "",
-                        operator == action ? "" : ", for " + action,
-                        cause instanceof TidemillException ? cause.getMessage() : cause,
-                        cause instanceof OutOfMemoryError
-                                ? ". Give the JVM more heap (-Xmx), use more partitions, or lower "
-                                        + CoreSettings.MEMORY + "."
-                                : "");
-        return new TidemillException(message, cause);
+        return JobFailures.ofTask(action, operator, failed.partitionId(), failed.attemptNumber() + 1, cause);
     }
 }

@@ -77,7 +77,7 @@ final class PartitionOpener implements Plan.Visitor<Cursor<?>> {
     @Override
     public <T extends @Nullable Object> Cursor<?> union(Union<T> union) {
         List<Plan<T>> inputs = union.inputs();
-        return new Concatenation<>(inputs.size(), input -> open(task, inputs.get(input), partition));
+        return Cursor.concatenate(inputs.size(), input -> open(task, inputs.get(input), partition));
     }
 
     @Override
@@ -92,7 +92,7 @@ final class PartitionOpener implements Plan.Visitor<Cursor<?>> {
     @Override
     public <T extends @Nullable Object> Cursor<?> coalesce(Coalesce<T> coalesce) {
         int start = coalesce.startOf(partition);
-        return new Concatenation<>(
+        return Cursor.concatenate(
                 coalesce.startOf(partition + 1) - start, offset -> open(task, coalesce.input(), start + offset));
     }
 

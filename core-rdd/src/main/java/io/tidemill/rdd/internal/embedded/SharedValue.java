@@ -1,7 +1,7 @@
 package io.tidemill.rdd.internal.embedded;
 
 import io.tidemill.rdd.Broadcast;
-import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.internal.backend.JobFailures;
 import io.tidemill.rdd.internal.serial.Erased;
 import io.tidemill.rdd.internal.serial.Immutable;
 import org.jspecify.annotations.Nullable;
@@ -23,8 +23,7 @@ final class SharedValue<T extends @Nullable Object> implements Broadcast<T>, Imm
     public T value() {
         T held = value;
         if (!live) {
-            throw new TidemillException(
-                    this + " was used after destroy(). Destroy it after its last job, or call unpersist() instead.");
+            throw JobFailures.destroyed(this);
         }
         return Erased.cast(held);
     }

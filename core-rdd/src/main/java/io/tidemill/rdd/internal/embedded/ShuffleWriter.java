@@ -41,13 +41,7 @@ final class ShuffleWriter implements PairReceiver {
 
     @Override
     public void accept(@Nullable Object key, @Nullable Object value) throws Exception {
-        int lane = partitioner.getPartition(key);
-        if (lane < 0 || lane >= lanes) {
-            task.doNotRetry();
-            throw new IllegalArgumentException(
-                    "%s.getPartition returned %d. It must return a number from 0 up to, but not including, its %d partitions."
-                            .formatted(partitioner.getClass().getName(), lane, lanes));
-        }
+        int lane = ShuffleSides.laneOf(task, partitioner, lanes, key);
         if (strict) {
             Strictness.checkValue(Erased.pair(key, value));
         }

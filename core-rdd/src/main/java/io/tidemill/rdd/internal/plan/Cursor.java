@@ -3,6 +3,7 @@ package io.tidemill.rdd.internal.plan;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.concurrent.Callable;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,6 +40,11 @@ public interface Cursor<T extends @Nullable Object> {
     /** A cursor over what {@code elements} has left. */
     static <T extends @Nullable Object> Cursor<T> of(Iterator<? extends T> elements) {
         return new IteratorCursor<>(elements);
+    }
+
+    /** So many cursors, one after another, each opened when its turn comes. */
+    static <T extends @Nullable Object> Cursor<T> concatenate(int count, IntFunction<Cursor<T>> opener) {
+        return new Concatenation<>(count, opener);
     }
 
     /** A cursor without elements. */

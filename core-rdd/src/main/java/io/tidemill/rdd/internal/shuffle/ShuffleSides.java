@@ -1,6 +1,7 @@
 package io.tidemill.rdd.internal.shuffle;
 
 import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.Partitioner;
 import io.tidemill.rdd.function.Function2;
 import io.tidemill.rdd.internal.plan.Arrangement;
 import io.tidemill.rdd.internal.plan.Cursor;
@@ -26,6 +27,18 @@ public final class ShuffleSides {
         } else {
             input.drain(pair -> out.accept(pair.first(), pair.second()));
         }
+    }
+
+    /** The partition of a key, checked, because the partitioner may be the user's. */
+    public static int laneOf(Task task, Partitioner partitioner, int lanes, @Nullable Object key) {
+        int lane = partitioner.getPartition(key);
+        if (lane < 0 || lane >= lanes) {
+            task.doNotRetry();
+            throw new IllegalArgumentException(
+                    "%s.getPartition returned %d. It must return a number from 0 up to, but not including, its %d partitions."
+                            .formatted(partitioner.getClass().getName(), lane, lanes));
+        }
+        return lane;
     }
 
     /** The reduce side: arranges what {@link #send} passed on, which must come in the order of the map partitions. */

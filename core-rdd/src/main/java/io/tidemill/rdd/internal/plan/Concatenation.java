@@ -1,7 +1,5 @@
-package io.tidemill.rdd.internal.embedded;
+package io.tidemill.rdd.internal.plan;
 
-import io.tidemill.rdd.internal.plan.Cursor;
-import io.tidemill.rdd.internal.plan.Receiver;
 import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 

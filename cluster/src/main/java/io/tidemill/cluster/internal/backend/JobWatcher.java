@@ -1,0 +1,166 @@
+package io.tidemill.cluster.internal.backend;
+
+import io.tidemill.cluster.internal.rdd.Scala;
+import io.tidemill.cluster.internal.rdd.TaskFailure;
+import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.internal.backend.JobListener;
+import io.tidemill.rdd.internal.plan.Origin;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import org.apache.spark.ExceptionFailure;
+import org.apache.spark.TaskFailedReason;
+import org.apache.spark.executor.TaskMetrics;
+import org.apache.spark.scheduler.JobFailed;
+import org.apache.spark.scheduler.SparkListener;
+import org.apache.spark.scheduler.SparkListenerJobEnd;
+import org.apache.spark.scheduler.SparkListenerJobStart;
+import org.apache.spark.scheduler.SparkListenerStageSubmitted;
+import org.apache.spark.scheduler.SparkListenerTaskEnd;
+import org.apache.spark.scheduler.StageInfo;
+import org.apache.spark.scheduler.TaskInfo;
+import org.apache.spark.storage.RDDInfo;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Follows one mill's jobs through Spark's events: tells the mill's listeners, and ends a job whose task has asked for no
+ * further attempt, which Spark has no word for. Events come on one thread of Spark's, a little late.
+ */
+final class JobWatcher extends SparkListener {
+    private final List<JobListener> listeners = new CopyOnWriteArrayList<>();
+    /** By token, until Spark says that they have started. */
+    private final Map<String, Expected> expected = new ConcurrentHashMap<>();
+
+    private final Map<Integer, Watched> byJob = new HashMap<>();
+    private final Map<Integer, Watched> byStage = new HashMap<>();
+
+    /** What is known of a job before Spark has numbered it. */
+    record Expected(
+            SparkJob job,
+            Origin action,
+            @Nullable String group,
+            Map<Integer, List<Origin>> operators,
+            Set<Integer> finishedMapSides) {}
+
+    private record Watched(SparkJob job, JobListener.JobInfo info, Map<Integer, JobListener.StageInfo> stages) {}
+
+    List<JobListener> listeners() {
+        return listeners;
+    }
+
+    void expect(Expected job) {
+        expected.put(job.job().token(), job);
+    }
+
+    /** For a job that never reached Spark. */
+    void forget(SparkJob job) {
+        expected.remove(job.token());
+    }
+
+    @Override
+    public void onJobStart(SparkListenerJobStart event) {
+        Expected job = event.properties() == null
+                ? null
+                : expected.remove(event.properties().getProperty(SparkJob.TOKEN_PROPERTY, ""));
+        if (job == null) {
+            return;
+        }
+        Map<Integer, JobListener.StageInfo> stages = new TreeMap<>();
+        Scala.list(event.stageInfos()).forEach(stage -> stages.put(stage.stageId(), describe(job, stage)));
+        Watched watched = new Watched(
+                job.job(),
+                new JobListener.JobInfo(event.jobId(), job.action(), job.group(), List.copyOf(stages.values())),
+                stages);
+        byJob.put(event.jobId(), watched);
+        stages.keySet().forEach(stage -> byStage.put(stage, watched));
+        tell(listener -> listener.jobStarted(watched.info()));
+    }
+
+    private static JobListener.StageInfo describe(Expected job, StageInfo stage) {
+        List<Integer> rdds =
+                Scala.list(stage.rddInfos()).stream().map(RDDInfo::id).sorted().toList();
+        return new JobListener.StageInfo(
+                stage.stageId(),
+                rdds.stream()
+                        .flatMap(rdd -> job.operators().getOrDefault(rdd, List.of()).stream())
+                        .distinct()
+                        .toList(),
+                Scala.list(stage.parentIds()).stream().map(Integer.class::cast).toList(),
+                stage.numTasks(),
+                rdds.stream().anyMatch(job.finishedMapSides()::contains));
+    }
+
+    @Override
+    public void onStageSubmitted(SparkListenerStageSubmitted event) {
+        int id = event.stageInfo().stageId();
+        Watched watched = byStage.get(id);
+        if (watched != null) {
+            tell(listener -> listener.stageStarted(
+                    watched.info(), Objects.requireNonNull(watched.stages().get(id))));
+        }
+    }
+
+    @Override
+    public void onTaskEnd(SparkListenerTaskEnd event) {
+        Watched watched = byStage.get(event.stageId());
+        if (watched == null) {
+            return;
+        }
+        Throwable failure = failureOf(event);
+        if (failure instanceof TaskFailure task && !task.mayRetry()) {
+            watched.job().fail(task);
+        }
+        TaskInfo task = event.taskInfo();
+        TaskMetrics metrics = Objects.requireNonNullElseGet(event.taskMetrics(), TaskMetrics::empty);
+        // Spark counts blocks as its records, so no count of records is reported.
+        JobListener.TaskReport report = new JobListener.TaskReport(
+                task.partitionId(),
+                task.attemptNumber(),
+                task.launchTime(),
+                TimeUnit.MILLISECONDS.toNanos(task.duration()),
+                0,
+                0,
+                metrics.shuffleWriteMetrics().bytesWritten(),
+                metrics.diskBytesSpilled(),
+                failure);
+        tell(listener -> listener.taskEnded(
+                watched.info(), Objects.requireNonNull(watched.stages().get(event.stageId())), report));
+    }
+
+    private static @Nullable Throwable failureOf(SparkListenerTaskEnd event) {
+        if (event.reason() instanceof ExceptionFailure thrown
+                && thrown.exception().isDefined()) {
+            return thrown.exception().get();
+        }
+        return event.reason() instanceof TaskFailedReason reason ? new TidemillException(reason.toErrorString()) : null;
+    }
+
+    @Override
+    public void onJobEnd(SparkListenerJobEnd event) {
+        Watched watched = byJob.remove(event.jobId());
+        if (watched != null) {
+            watched.stages().keySet().forEach(stage -> byStage.remove(stage, watched));
+            Throwable failure = event.jobResult() instanceof JobFailed failed ? failed.exception() : null;
+            tell(listener -> listener.jobEnded(watched.info(), failure));
+        }
+    }
+
+    private void tell(Consumer<JobListener> event) {
+        for (JobListener listener : listeners) {
+            try {
+                event.accept(listener);
+            } catch (RuntimeException e) {
+                LoggerFactory.getLogger(JobWatcher.class)
+                        .warn("The job listener {} threw", listener.getClass().getName(), e);
+            }
+        }
+    }
+}

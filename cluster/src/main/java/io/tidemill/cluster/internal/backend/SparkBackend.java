@@ -1,0 +1,208 @@
+package io.tidemill.cluster.internal.backend;
+
+import io.tidemill.cluster.internal.context.Connection;
+import io.tidemill.cluster.internal.rdd.ResultRdd;
+import io.tidemill.cluster.internal.rdd.Wire;
+import io.tidemill.cluster.internal.rdd.Workers;
+import io.tidemill.cluster.internal.shared.SparkAccumulators;
+import io.tidemill.cluster.internal.shared.SparkBroadcast;
+import io.tidemill.rdd.Broadcast;
+import io.tidemill.rdd.CollectionAccumulator;
+import io.tidemill.rdd.DoubleAccumulator;
+import io.tidemill.rdd.LongAccumulator;
+import io.tidemill.rdd.StorageLevel;
+import io.tidemill.rdd.internal.backend.Backend;
+import io.tidemill.rdd.internal.backend.CacheReport;
+import io.tidemill.rdd.internal.backend.JobGroup;
+import io.tidemill.rdd.internal.backend.JobListener;
+import io.tidemill.rdd.internal.backend.PartitionFunction;
+import io.tidemill.rdd.internal.backend.RunningJobs;
+import io.tidemill.rdd.internal.plan.Cached;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.rdd.internal.plan.Plan;
+import io.tidemill.rdd.internal.plan.WorkerResources;
+import io.tidemill.rdd.internal.serial.Erased;
+import io.tidemill.rdd.internal.settings.Settings;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.WeakHashMap;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Collectors;
+import org.apache.spark.storage.RDDInfo;
+import org.jspecify.annotations.Nullable;
+
+/** Runs plans as Spark jobs. Spark schedules, moves the data and survives the loss of machines. */
+final class SparkBackend implements Backend {
+    private final Connection connection;
+    private final RunningJobs jobs = new RunningJobs(node -> Held.release(node, false));
+    private final JobWatcher watcher = new JobWatcher();
+    private final WorkerResources resources = new WorkerResources();
+    private final Set<Cached<?>> persisted =
+            Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
+    private final AtomicReference<Workers> workers;
+    /** Fixed, or each executor that came or went would move every stream's state. */
+    private final int parallelism;
+
+    private SparkBackend(Connection connection, Settings settings) {
+        this.connection = connection;
+        workers = new AtomicReference<>(new Workers(settings));
+        parallelism = connection.spark().defaultParallelism();
+        connection.spark().addSparkListener(watcher);
+    }
+
+    static Backend open(String master, Settings settings) {
+        return new SparkBackend(Connection.open(master, settings), settings);
+    }
+
+    private Workers workers() {
+        return Objects.requireNonNull(workers.get());
+    }
+
+    @Override
+    public <T extends @Nullable Object, R extends @Nullable Object> List<R> run(
+            Origin action, Plan<T> plan, int[] partitions, PartitionFunction<T, R> function) {
+        SparkJob job = new SparkJob(action);
+        try (RunningJobs.Admission admission = jobs.admit(job, action)) {
+            Translation.requireSerializable(action, function);
+            Translation translation = new Translation(connection, workers());
+            ResultRdd<T> results = new ResultRdd<>(translation.translate(plan), workers(), action, function);
+            translation.operators().put(results.id(), List.of(action));
+            Set<Integer> finishedMapSides = new HashSet<>();
+            for (Plan<?> holder : translation.holders()) {
+                admission.mayStore(holder);
+                if (holder instanceof Cached<?> cached) {
+                    persisted.add(cached);
+                } else if (holder.attachment() instanceof Held.Exchange exchange && exchange.isWritten()) {
+                    finishedMapSides.add(exchange.mapSideId());
+                }
+            }
+            watcher.expect(
+                    new JobWatcher.Expected(job, action, admission.group(), translation.operators(), finishedMapSides));
+            List<R> decoded = new ArrayList<>();
+            for (byte[] result : job.run(results, partitions, admission.group())) {
+                decoded.add(Erased.cast(Wire.decode(result)));
+            }
+            return decoded;
+        } finally {
+            if (!job.wasSubmitted()) {
+                watcher.forget(job);
+            }
+        }
+    }
+
+    @Override
+    public JobGroup openGroup(String description) {
+        return jobs.openGroup(description);
+    }
+
+    @Override
+    public void cancelAll(String reason) {
+        jobs.cancelAll(reason);
+    }
+
+    @Override
+    public void unpersist(Cached<?> node) {
+        node.persist(StorageLevel.NONE);
+        Held.release(node, true);
+    }
+
+    @Override
+    public <T extends @Nullable Object> Broadcast<T> broadcast(T value) {
+        return new SparkBroadcast<>(connection.spark(), value);
+    }
+
+    @Override
+    public LongAccumulator longAccumulator(@Nullable String name) {
+        return SparkAccumulators.ofLongs(connection.spark(), name);
+    }
+
+    @Override
+    public DoubleAccumulator doubleAccumulator(@Nullable String name) {
+        return SparkAccumulators.ofDoubles(connection.spark(), name);
+    }
+
+    @Override
+    public <T extends @Nullable Object> CollectionAccumulator<T> collectionAccumulator(@Nullable String name) {
+        return SparkAccumulators.ofElements(connection.spark(), name);
+    }
+
+    @Override
+    public int defaultParallelism() {
+        return parallelism;
+    }
+
+    @Override
+    public boolean isRemote() {
+        return true;
+    }
+
+    @Override
+    public WorkerResources resources() {
+        return resources;
+    }
+
+    @Override
+    public void releaseResources(String owner) {
+        try {
+            Workers told = workers.updateAndGet(known -> known.releasing(owner));
+            Errand.runEverywhere(connection, () -> told.here());
+        } finally {
+            resources.release(owner);
+        }
+    }
+
+    @Override
+    public void addListener(JobListener listener) {
+        watcher.listeners().add(listener);
+    }
+
+    @Override
+    public void removeListener(JobListener listener) {
+        watcher.listeners().remove(listener);
+    }
+
+    @Override
+    public List<CacheReport> caches() {
+        Map<Integer, RDDInfo> stored = Arrays.stream(connection.spark().getRDDStorageInfo())
+                .collect(Collectors.toMap(RDDInfo::id, info -> info));
+        List<CacheReport> reports = new ArrayList<>();
+        persisted.forEach(node -> {
+            RDDInfo info = node.attachment() instanceof Held.Cache cache
+                    ? stored.get(cache.chunks().id())
+                    : null;
+            if (info != null) {
+                reports.add(new CacheReport(
+                        node.id(),
+                        node.origin(),
+                        node.name(),
+                        node.level(),
+                        info.numPartitions(),
+                        info.numCachedPartitions(),
+                        info.memSize(),
+                        info.diskSize()));
+            }
+        });
+        return reports;
+    }
+
+    @Override
+    public void close() {
+        if (!jobs.close()) {
+            return;
+        }
+        try (connection;
+                resources) {
+            if (!connection.spark().isStopped()) {
+                persisted.forEach(node -> Held.release(node, false));
+                Errand.runEverywhere(connection, workers()::closeHere);
+                connection.spark().removeSparkListener(watcher);
+            }
+        }
+    }
+}

@@ -1,0 +1,155 @@
+package io.tidemill.cluster.internal.context;
+
+import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.internal.settings.CoreSettings;
+import io.tidemill.rdd.internal.settings.Settings;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.Socket;
+import java.net.URI;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
+import org.apache.spark.SparkConf;
+import org.apache.spark.SparkContext;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One mill's share in the JVM's Spark context. Spark allows a JVM only one, so mills share it, and the last to close
+ * stops it, unless the application itself had started it.
+ */
+public final class Connection implements AutoCloseable {
+    private static final String STANDALONE = "spark://";
+    private static final Duration LONGEST_PROBE = Duration.ofSeconds(10);
+
+    // Guarded by the class.
+    private static @Nullable Shared shared;
+
+    private final Shared context;
+
+    private static final class Shared {
+        final SparkContext spark;
+        final boolean ours;
+        final Executors executors;
+        final Shipment shipment = new Shipment();
+        int mills;
+
+        Shared(SparkContext spark, boolean ours) {
+            this.spark = spark;
+            this.ours = ours;
+            executors = new Executors(spark);
+        }
+
+        void stop() {
+            if (ours) {
+                spark.stop();
+            }
+            // An application's own context goes on serving the jars.
+            if (spark.isStopped()) {
+                shipment.close();
+            }
+        }
+    }
+
+    private Connection(Shared context) {
+        this.context = context;
+        context.mills++;
+    }
+
+    /** Connects, waits for an executor, and ships the application. */
+    public static synchronized Connection open(String master, Settings settings) {
+        if (shared == null || shared.spark.isStopped()) {
+            shared = connect(master, settings);
+        }
+        if (!shared.spark.master().equals(master)) {
+            throw new TidemillException(
+                    "Cannot use the master %s, because this JVM is connected to %s and Spark allows it only one. Close that first."
+                            .formatted(master, shared.spark.master()));
+        }
+        return new Connection(shared);
+    }
+
+    private static Shared connect(String master, Settings settings) {
+        scala.Option<SparkContext> active = org.apache.spark.SparkContext$.MODULE$.getActive();
+        Duration timeout = settings.get(ClusterSettings.TIMEOUT);
+        Shared context = active.isDefined()
+                ? new Shared(active.get(), false)
+                : new Shared(start(master, settings, timeout), true);
+        try {
+            context.executors.awaitFirst(timeout);
+            context.shipment.ship(context.spark, timeout);
+            return context;
+        } catch (RuntimeException | Error e) {
+            context.stop();
+            throw e;
+        }
+    }
+
+    private static SparkContext start(String master, Settings settings, Duration timeout) {
+        if (master.startsWith(STANDALONE)) {
+            probe(master, Collections.min(List.of(timeout, LONGEST_PROBE)));
+        }
+        SparkConf conf = new SparkConf()
+                .setMaster(master)
+                .setIfMissing("spark.app.name", "Tidemill")
+                .setIfMissing(
+                        "spark.task.maxFailures",
+                        settings.get(CoreSettings.TASK_ATTEMPTS).toString())
+                // Spark's page would listen on every interface.
+                .setIfMissing("spark.ui.enabled", "false")
+                .setIfMissing("spark.log.level", "WARN")
+                // Spark's jars hold an older RocksDB, and may hold an older Kafka client.
+                .setIfMissing("spark.executor.userClassPathFirst", "true")
+                // Tidemill's own budget takes as much again.
+                .setIfMissing("spark.memory.fraction", "0.4")
+                // What Spark carries is already encoded, and relies on Java serialization's hooks to be.
+                .set("spark.serializer", "org.apache.spark.serializer.JavaSerializer");
+        try {
+            return new SparkContext(conf);
+        } catch (Exception e) {
+            throw new TidemillException(
+                    "Cannot start Spark for the master %s: %s. Check tidemill.master and the spark.* properties."
+                            .formatted(master, e.getMessage()),
+                    e);
+        }
+    }
+
+    /** Spark would try for a minute, and then say only that its context is stopped. */
+    private static void probe(String master, Duration timeout) {
+        Exception last = null;
+        for (String address : master.substring(STANDALONE.length()).split(",", -1)) {
+            try (Socket socket = new Socket()) {
+                URI uri = URI.create(STANDALONE + address);
+                socket.connect(
+                        new InetSocketAddress(uri.getHost(), uri.getPort()), (int) Math.max(1, timeout.toMillis()));
+                return;
+            } catch (IOException | IllegalArgumentException e) {
+                last = e;
+            }
+        }
+        throw new TidemillException(
+                "Cannot reach the Spark master %s: %s. Check that it runs, and that tidemill.master is spark://HOST:PORT as its log prints it."
+                        .formatted(master, last),
+                last);
+    }
+
+    /** The context. */
+    public SparkContext spark() {
+        return context.spark;
+    }
+
+    /** Its executors. */
+    public Executors executors() {
+        return context.executors;
+    }
+
+    /** Call it once. */
+    @Override
+    public void close() {
+        synchronized (Connection.class) {
+            if (--context.mills == 0 && (context.ours || context.spark.isStopped())) {
+                context.stop();
+            }
+        }
+    }
+}

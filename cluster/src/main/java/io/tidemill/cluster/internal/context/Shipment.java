@@ -1,0 +1,167 @@
+package io.tidemill.cluster.internal.context;
+
+import io.tidemill.cluster.internal.rdd.Scala;
+import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.internal.memory.ScratchDirectory;
+import io.tidemill.rdd.internal.plan.Task;
+import io.tidemill.rdd.internal.settings.Settings;
+import java.io.BufferedOutputStream;
+import java.io.File;
+import java.io.IOException;
+import java.net.URISyntaxException;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.jar.JarEntry;
+import java.util.jar.JarOutputStream;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.apache.spark.SparkContext;
+import org.apache.spark.api.java.JavaFutureAction;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/** Sends executors what the driver's class path has and theirs has not. Directories of classes go as jars. */
+final class Shipment implements AutoCloseable {
+    /** A second copy of these, ahead of Spark's own, would break Spark or turn logging off. */
+    private static final Pattern NEVER_SHIPPED =
+            Pattern.compile("(spark-.*_2\\.\\d+-|scala-|slf4j-|log4j-|logback-|hadoop-client-).*\\.jar");
+
+    private @Nullable ScratchDirectory scratch;
+    private int packed;
+
+    void ship(SparkContext spark, Duration timeout) {
+        // spark-submit has shipped the application's jars, and in local mode there is nobody to send them to.
+        if (spark.isLocal()
+                || (spark.getConf().contains("spark.submit.deployMode")
+                        && !spark.jars().isEmpty())) {
+            return;
+        }
+        try {
+            Set<Path> entries = classPath();
+            // Asking an executor what it has runs a function of this class, so that goes first.
+            Path own = Path.of(Shipment.class
+                            .getProtectionDomain()
+                            .getCodeSource()
+                            .getLocation()
+                            .toURI())
+                    .normalize();
+            Path core = Path.of(Task.class
+                            .getProtectionDomain()
+                            .getCodeSource()
+                            .getLocation()
+                            .toURI())
+                    .normalize();
+            for (Path first : new LinkedHashSet<>(List.of(own, core))) {
+                entries.remove(first);
+                add(spark, first);
+            }
+            Set<String> installed = installedOnExecutors(spark, timeout);
+            for (Path entry : entries) {
+                String name = String.valueOf(entry.getFileName());
+                if (Files.isDirectory(entry)
+                        || !(installed.contains(name)
+                                || NEVER_SHIPPED.matcher(name).matches())) {
+                    add(spark, entry);
+                }
+            }
+        } catch (IOException | URISyntaxException | ExecutionException | TimeoutException e) {
+            throw new TidemillException(
+                    "Cannot send the application to the executors of %s: %s. Check that they run Spark %s, and can reach this machine at spark.driver.host."
+                            .formatted(spark.master(), e, spark.version()),
+                    e);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new TidemillException("Interrupted while sending the application to the executors.", e);
+        }
+    }
+
+    private static Set<String> installedOnExecutors(SparkContext spark, Duration timeout)
+            throws InterruptedException, ExecutionException, TimeoutException {
+        JavaFutureAction<List<String>> names = JavaSparkContext.fromSparkContext(spark)
+                .parallelize(List.of(0), 1)
+                .flatMap(any -> systemClassPath()
+                        .map(entry -> String.valueOf(entry.getFileName()))
+                        .iterator())
+                .collectAsync();
+        return Set.copyOf(names.get(timeout.toMillis(), TimeUnit.MILLISECONDS));
+    }
+
+    private static Stream<Path> systemClassPath() {
+        return Arrays.stream(System.getProperty("java.class.path").split(File.pathSeparator))
+                .map(Path::of);
+    }
+
+    private static Set<Path> classPath() throws URISyntaxException {
+        List<Path> entries = new ArrayList<>(systemClassPath().toList());
+        for (ClassLoader loader = Thread.currentThread().getContextClassLoader();
+                loader != null;
+                loader = loader.getParent()) {
+            for (URL url : loader instanceof URLClassLoader urls ? urls.getURLs() : new URL[0]) {
+                if (url.getProtocol().equals("file")) {
+                    entries.add(Path.of(url.toURI()));
+                }
+            }
+        }
+        return entries.stream()
+                .map(entry -> entry.toAbsolutePath().normalize())
+                .filter(Files::exists)
+                .collect(Collectors.toCollection(LinkedHashSet::new));
+    }
+
+    private void add(SparkContext spark, Path entry) throws IOException {
+        String name = "/" + entry.getFileName();
+        // Spark serves jars by name alone.
+        boolean nameTaken = Scala.list(spark.listJars()).stream().anyMatch(jar -> jar.endsWith(name));
+        Path jar = Files.isDirectory(entry) ? pack(entry) : nameTaken ? Files.copy(entry, newJar()) : entry;
+        spark.addJar(jar.toUri().toString());
+    }
+
+    private Path newJar() throws IOException {
+        if (scratch == null) {
+            scratch = ScratchDirectory.create(Settings.of(Map.of()));
+        }
+        return scratch.path().resolve("classes-" + packed++ + ".jar");
+    }
+
+    private Path pack(Path directory) throws IOException {
+        // The working directory is often on the class path, and what else lies there is not for other machines.
+        boolean classesOnly = Path.of("").toAbsolutePath().startsWith(directory);
+        if (classesOnly) {
+            LoggerFactory.getLogger(Shipment.class)
+                    .info("Sending only the classes in {}, not its other files", directory);
+        }
+        Path jar = newJar();
+        try (JarOutputStream out = new JarOutputStream(new BufferedOutputStream(Files.newOutputStream(jar)));
+                Stream<Path> files = Files.walk(directory)) {
+            for (Path file : files.filter(Files::isRegularFile).toList()) {
+                String name = directory.relativize(file).toString().replace(File.separatorChar, '/');
+                if (classesOnly ? name.endsWith(".class") : !file.startsWith(jar.getParent())) {
+                    out.putNextEntry(new JarEntry(name));
+                    Files.copy(file, out);
+                }
+            }
+        }
+        return jar;
+    }
+
+    @Override
+    public void close() {
+        if (scratch != null) {
+            scratch.close();
+        }
+    }
+}

@@ -1,0 +1,257 @@
+package io.tidemill.cluster.internal.hadoop;
+
+import io.tidemill.rdd.internal.storage.FileStatus;
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.rdd.internal.storage.Storage;
+import io.tidemill.rdd.internal.storage.SyncedOutput;
+import java.io.Closeable;
+import java.io.EOFException;
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InterruptedIOException;
+import java.net.URI;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.NoSuchFileException;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.locks.LockSupport;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FSDataInputStream;
+import org.apache.hadoop.fs.FSDataOutputStream;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.LeaseRecoverable;
+import org.apache.hadoop.fs.Options;
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.UnsupportedFileSystemException;
+import org.apache.hadoop.hdfs.DistributedFileSystem;
+import org.apache.hadoop.hdfs.client.HdfsDataOutputStream;
+import org.apache.hadoop.hdfs.protocol.AlreadyBeingCreatedException;
+import org.apache.hadoop.hdfs.protocol.HdfsFileStatus;
+import org.apache.hadoop.ipc.RemoteException;
+
+/**
+ * A Hadoop file system. HDFS gives all that {@link Storage} promises. Elsewhere a rename is a check and then a move, and
+ * a sync is whatever that file system makes of it.
+ */
+final class HadoopStorage implements Storage {
+    private static final String PROPERTY_PREFIX = "spark.hadoop.";
+    private static final Duration LEASE_PATIENCE = Duration.ofMinutes(2);
+    private static final Duration BETWEEN_LOOKS = Duration.ofMillis(20);
+
+    /** Reading Hadoop's configuration files takes long, and Hadoop keeps one client for each file system anyway. */
+    private static final Configuration CONFIGURATION = configuration();
+
+    private final FileSystem files;
+
+    private HadoopStorage(FileSystem files) {
+        this.files = files;
+    }
+
+    static Optional<Storage> open(Location location) throws IOException {
+        try {
+            return Optional.of(new HadoopStorage(
+                    FileSystem.get(URI.create(location.scheme() + "://" + location.authority() + "/"), CONFIGURATION)));
+        } catch (UnsupportedFileSystemException e) {
+            return Optional.empty();
+        } catch (IllegalArgumentException e) {
+            throw new IOException(
+                    "Cannot reach " + location + ": " + e.getMessage() + ". Check the host and the port.", e);
+        }
+    }
+
+    private static Configuration configuration() {
+        Configuration configuration = new Configuration();
+        // With the default, closing a file often waits 400 ms.
+        configuration.setInt("dfs.client.block.write.locateFollowingBlock.initial.delay.ms", 10);
+        configuration.setInt("dfs.client.block.write.locateFollowingBlock.retries", 11);
+        // Hadoop's own hook would close the client under a stream that is finishing its batch after SIGTERM.
+        configuration.setBoolean("fs.automatic.close", false);
+        System.getProperties().stringPropertyNames().stream()
+                .filter(name -> name.startsWith(PROPERTY_PREFIX))
+                .forEach(name -> configuration.set(name.substring(PROPERTY_PREFIX.length()), System.getProperty(name)));
+        return configuration;
+    }
+
+    private static Path path(Location location) {
+        return new Path(
+                location.scheme(), location.authority().isEmpty() ? null : location.authority(), location.path());
+    }
+
+    private interface Call<R> {
+        R make() throws IOException;
+    }
+
+    /** Turns Hadoop's words for "missing" and "taken" into the JDK's. */
+    private static <R> R translating(Location location, Call<R> call) throws IOException {
+        try {
+            return call.make();
+        } catch (IOException thrown) {
+            IOException failure = thrown instanceof RemoteException remote ? remote.unwrapRemoteException() : thrown;
+            if (failure instanceof FileNotFoundException) {
+                throw (IOException) new NoSuchFileException(location.toString()).initCause(failure);
+            }
+            if (failure instanceof org.apache.hadoop.fs.FileAlreadyExistsException
+                    || failure instanceof AlreadyBeingCreatedException) {
+                throw (IOException) new FileAlreadyExistsException(location.toString()).initCause(failure);
+            }
+            throw failure;
+        }
+    }
+
+    @Override
+    public InputStream read(Location file, long offset) throws IOException {
+        FSDataInputStream in = translating(file, () -> files.open(path(file)));
+        try {
+            if (offset > 0) {
+                in.seek(offset);
+            }
+            return in;
+        } catch (IOException e) {
+            in.close();
+            if (e instanceof EOFException) {
+                return InputStream.nullInputStream();
+            }
+            throw e;
+        }
+    }
+
+    @Override
+    public SyncedOutput create(Location file) throws IOException {
+        FSDataOutputStream out = translating(
+                file, () -> files.createFile(path(file)).overwrite(false).build());
+        return new SyncedOutput() {
+            @Override
+            public void write(byte[] bytes, int offset, int length) throws IOException {
+                out.write(bytes, offset, length);
+            }
+
+            @Override
+            public void sync() throws IOException {
+                if (out instanceof HdfsDataOutputStream hdfs) {
+                    // Or a listing would give readers the length as of the last whole block.
+                    hdfs.hsync(EnumSet.of(HdfsDataOutputStream.SyncFlag.UPDATE_LENGTH));
+                } else {
+                    out.hsync();
+                }
+            }
+
+            @Override
+            public void close() throws IOException {
+                out.close();
+            }
+        };
+    }
+
+    @Override
+    public Optional<FileStatus> status(Location location) throws IOException {
+        try {
+            return Optional.of(describe(location, files.getFileStatus(path(location))));
+        } catch (FileNotFoundException e) {
+            return Optional.empty();
+        }
+    }
+
+    private static FileStatus describe(Location location, org.apache.hadoop.fs.FileStatus status) {
+        String identity = status instanceof HdfsFileStatus hdfs ? Long.toString(hdfs.getFileId()) : "";
+        return new FileStatus(location, status.isDirectory(), status.getLen(), status.getModificationTime(), identity);
+    }
+
+    @Override
+    public List<FileStatus> list(Location directory) throws IOException {
+        return Arrays.stream(translating(directory, () -> files.listStatus(path(directory))))
+                .map(entry -> describe(directory.resolve(entry.getPath().getName()), entry))
+                .sorted(Comparator.comparing(FileStatus::location))
+                .toList();
+    }
+
+    @Override
+    public void rename(Location from, Location to) throws IOException {
+        move(from, to, Options.Rename.NONE);
+    }
+
+    @Override
+    public void replace(Location from, Location to) throws IOException {
+        move(from, to, Options.Rename.OVERWRITE);
+    }
+
+    private void move(Location from, Location to, Options.Rename mode) throws IOException {
+        try {
+            translating(from, () -> {
+                if (files instanceof DistributedFileSystem hdfs) {
+                    hdfs.rename(path(from), path(to), mode);
+                    return true;
+                }
+                return moveInSteps(from, to, mode);
+            });
+        } catch (FileAlreadyExistsException e) {
+            throw (IOException) new FileAlreadyExistsException(to.toString()).initCause(e.getCause());
+        }
+    }
+
+    private boolean moveInSteps(Location from, Location to, Options.Rename mode) throws IOException {
+        if (status(from).isEmpty()) {
+            throw new NoSuchFileException(from.toString());
+        }
+        if (mode == Options.Rename.OVERWRITE) {
+            delete(to);
+        } else if (status(to).isPresent()) {
+            throw new FileAlreadyExistsException(to.toString());
+        }
+        if (!files.rename(path(from), path(to))) {
+            throw new IOException(
+                    "Cannot rename " + from + " to " + to + ". Check that its directory exists and can be written.");
+        }
+        return true;
+    }
+
+    @Override
+    public boolean delete(Location location) throws IOException {
+        return files.delete(path(location), false);
+    }
+
+    @Override
+    public void deleteRecursively(Location location) throws IOException {
+        files.delete(path(location), true);
+    }
+
+    @Override
+    public void createDirectories(Location directory) throws IOException {
+        if (!translating(directory, () -> files.mkdirs(path(directory)))) {
+            throw new IOException("Cannot create the directory " + directory + ". Check the permissions above it.");
+        }
+    }
+
+    /** Takes the file from its writer, who can add nothing to it afterwards. */
+    @Override
+    public void settle(Location file) throws IOException {
+        if (!(files instanceof LeaseRecoverable leases) || translating(file, () -> leases.recoverLease(path(file)))) {
+            return;
+        }
+        long deadline = System.nanoTime() + LEASE_PATIENCE.toNanos();
+        while (!leases.isFileClosed(path(file))) {
+            if (Thread.currentThread().isInterrupted()) {
+                throw new InterruptedIOException("Interrupted while taking over " + file);
+            }
+            if (System.nanoTime() - deadline > 0) {
+                throw new IOException("The file system has not closed " + file
+                        + ", which an earlier process was writing. Check its data nodes, and start again.");
+            }
+            LockSupport.parkNanos(BETWEEN_LOOKS.toNanos());
+        }
+    }
+
+    @Override
+    public void syncDirectory(Location directory) {
+        // The name node logs a change durably before it answers.
+    }
+
+    @Override
+    public Optional<Closeable> tryLock(Location file) {
+        return Optional.of(() -> {});
+    }
+}

@@ -1,0 +1,77 @@
+package io.tidemill.cluster.internal.rdd;
+
+import io.tidemill.rdd.Partitioner;
+import io.tidemill.rdd.internal.memory.Spool;
+import io.tidemill.rdd.internal.serial.ValueEncoding;
+import io.tidemill.rdd.internal.serial.ValueWriter;
+import io.tidemill.rdd.internal.shuffle.PairReceiver;
+import io.tidemill.rdd.internal.shuffle.ShuffleSides;
+import io.tidemill.rdd.internal.task.Attempt;
+import java.io.ByteArrayOutputStream;
+import org.jspecify.annotations.Nullable;
+
+/** Encodes one map task's pairs into {@link ShuffleBlocks}. Confined to that task. */
+final class BlockWriter implements PairReceiver {
+    private static final int LARGEST_BLOCK_BYTES = 1 << 18;
+    private static final int SMALLEST_BLOCK_BYTES = 1 << 12;
+    /** What the unfinished blocks of all lanes may take together. */
+    private static final int OPEN_BYTES = 1 << 24;
+
+    private final Attempt task;
+    private final Partitioner partitioner;
+    private final int mapPartition;
+    private final Spool finished;
+    private final ValueEncoding encoding = new ValueEncoding(Wire.applicationLoader());
+    private final @Nullable Block[] open;
+    private final int[] blocksWritten;
+    private final int blockBytes;
+
+    private record Block(ByteArrayOutputStream bytes, ValueWriter values) {}
+
+    BlockWriter(Attempt task, Partitioner partitioner, int mapPartition, Spool finished) {
+        this.task = task;
+        this.partitioner = partitioner;
+        this.mapPartition = mapPartition;
+        this.finished = finished;
+        open = new Block[partitioner.numPartitions()];
+        blocksWritten = new int[open.length];
+        blockBytes =
+                Math.max(SMALLEST_BLOCK_BYTES, Math.min(LARGEST_BLOCK_BYTES, OPEN_BYTES / Math.max(1, open.length)));
+    }
+
+    @Override
+    public void accept(@Nullable Object key, @Nullable Object value) throws Exception {
+        int lane = ShuffleSides.laneOf(task, partitioner, open.length, key);
+        Block block = open[lane];
+        if (block == null) {
+            ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+            block = new Block(bytes, encoding.writer(bytes));
+            open[lane] = block;
+        }
+        block.values().write(key);
+        block.values().write(value);
+        if (block.bytes().size() >= blockBytes) {
+            close(lane);
+        }
+    }
+
+    private void close(int lane) throws Exception {
+        Block block = open[lane];
+        if (block != null) {
+            open[lane] = null;
+            block.values().flush();
+            finished.add(
+                    0,
+                    ShuffleBlocks.key(lane, mapPartition, blocksWritten[lane]++),
+                    block.bytes().toByteArray());
+        }
+    }
+
+    /** All blocks under their keys, in lane 0. */
+    Spool finish() throws Exception {
+        for (int lane = 0; lane < open.length; lane++) {
+            close(lane);
+        }
+        return finished;
+    }
+}

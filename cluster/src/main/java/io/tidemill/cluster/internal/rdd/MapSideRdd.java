@@ -1,0 +1,66 @@
+package io.tidemill.cluster.internal.rdd;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.Partitioner;
+import io.tidemill.rdd.internal.memory.Lease;
+import io.tidemill.rdd.internal.memory.Spool;
+import io.tidemill.rdd.internal.plan.Arrangement;
+import io.tidemill.rdd.internal.plan.Cursor;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.rdd.internal.plan.Shuffle;
+import io.tidemill.rdd.internal.serial.Erased;
+import io.tidemill.rdd.internal.shuffle.ShuffleSides;
+import io.tidemill.rdd.internal.task.Attempt;
+import java.util.Objects;
+import org.apache.spark.Partition;
+import org.apache.spark.TaskContext;
+import org.apache.spark.rdd.RDD;
+import org.apache.spark.util.TaskCompletionListener;
+import scala.Tuple2;
+
+/** The end of a stage that feeds a shuffle: combines as on one machine, and gives Spark {@link ShuffleBlocks}. */
+final class MapSideRdd extends RDD<Tuple2<Long, byte[]>> {
+    private static final long serialVersionUID = 1L;
+
+    private final RDD<Object> input;
+    private final Workers workers;
+    private final Origin origin;
+    private final Partitioner target;
+    private final Arrangement<?, ?, ?> arrangement;
+
+    MapSideRdd(RDD<Object> input, Workers workers, Shuffle<?, ?, ?> shuffle) {
+        super(input, Scala.anyTag());
+        this.input = input;
+        this.workers = workers;
+        origin = shuffle.origin();
+        target = shuffle.target();
+        arrangement = shuffle.arrangement();
+    }
+
+    @Override
+    public Partition[] getPartitions() {
+        return input.partitions();
+    }
+
+    @Override
+    public scala.collection.Iterator<Tuple2<Long, byte[]>> compute(Partition partition, TaskContext context) {
+        // Spark pulls the blocks after the attempt has ended, so they live on a lease of the Spark task's own.
+        Lease lease = workers.here().workspace().lease();
+        context.addTaskCompletionListener((TaskCompletionListener) ended -> lease.close());
+        Spool blocks = workers.run(context, origin, () -> {
+            Attempt task = Workers.attempt();
+            BlockWriter writer = new BlockWriter(task, target, partition.index(), new Spool(lease, 1));
+            Cursor<Pair<?, ?>> pairs = Erased.cast(NodeRdd.cursorOver(input, partition, context));
+            ShuffleSides.send(task, arrangement, pairs, writer);
+            return writer.finish();
+        });
+        Spool.Reader written = Objects.requireNonNull(blocks.read(0));
+        return Scala.pulled(out -> {
+            boolean found = written.next();
+            if (found) {
+                out.accept(new Tuple2<>(Erased.cast(written.key()), Erased.cast(written.value())));
+            }
+            return found;
+        });
+    }
+}

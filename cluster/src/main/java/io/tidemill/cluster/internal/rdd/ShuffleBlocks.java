@@ -1,0 +1,95 @@
+package io.tidemill.cluster.internal.rdd;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.internal.plan.Cursor;
+import io.tidemill.rdd.internal.plan.Receiver;
+import io.tidemill.rdd.internal.plan.Shuffle;
+import io.tidemill.rdd.internal.serial.Erased;
+import io.tidemill.rdd.internal.serial.ValueEncoding;
+import io.tidemill.rdd.internal.serial.ValueReader;
+import io.tidemill.rdd.internal.task.Attempt;
+import java.io.ByteArrayInputStream;
+import java.util.Iterator;
+import org.apache.spark.Partitioner;
+import org.apache.spark.rdd.RDD;
+import org.apache.spark.rdd.ShuffledRDD;
+import org.jspecify.annotations.Nullable;
+import scala.Tuple2;
+import scala.math.Ordering;
+
+/**
+ * What travels through Spark's shuffle: blocks of encoded pairs, so that Spark's cost per record is paid per block. A
+ * block's key packs its lane, its map partition and its number. Spark fetches in any order, and sorting by that key
+ * restores the order of the input, on which stable sorts, repartitioning and state functions rely.
+ */
+public final class ShuffleBlocks {
+    private static final int FIELD_BITS = 21;
+    private static final int FIELD_LIMIT = 1 << FIELD_BITS;
+
+    private ShuffleBlocks() {}
+
+    /** The blocks that each partition of {@code shuffle} receives from {@code input}. */
+    public static ShuffledRDD<Long, byte[], byte[]> exchange(
+            RDD<Object> input, Workers workers, Shuffle<?, ?, ?> shuffle) {
+        Ordering<Long> byKey = Erased.cast(Ordering.Long$.MODULE$);
+        return new ShuffledRDD<Long, byte[], byte[]>(
+                        new MapSideRdd(input, workers, shuffle),
+                        new ByLane(shuffle.numPartitions()),
+                        Scala.anyTag(),
+                        Scala.anyTag(),
+                        Scala.anyTag())
+                .setKeyOrdering(byKey);
+    }
+
+    static long key(int lane, int mapPartition, int number) {
+        if ((lane | mapPartition | number) >= FIELD_LIMIT) {
+            throw new TidemillException(
+                    "A shuffle on a cluster takes up to %d partitions on each side, and as many blocks between any two. Change the number of partitions."
+                            .formatted(FIELD_LIMIT));
+        }
+        return ((long) lane << FIELD_BITS | mapPartition) << FIELD_BITS | number;
+    }
+
+    /** The pairs in one partition of {@link #exchange}. */
+    public static Cursor<Pair<?, ?>> pairs(Attempt task, Cursor<Object> blocks) {
+        Iterator<Object> remaining = blocks.iterator();
+        ValueEncoding encoding = new ValueEncoding(Wire.applicationLoader());
+        return new Cursor<>() {
+            private @Nullable ValueReader block;
+
+            @Override
+            public boolean advance(Receiver<? super Pair<?, ?>> out) throws Exception {
+                while (block == null || !block.hasMore()) {
+                    task.checkCancelled();
+                    if (!remaining.hasNext()) {
+                        return false;
+                    }
+                    block = encoding.reader(new ByteArrayInputStream((byte[]) ((Tuple2<?, ?>) remaining.next())._2()));
+                }
+                out.accept(Erased.pair(block.read(), block.read()));
+                return true;
+            }
+        };
+    }
+
+    private static final class ByLane extends Partitioner {
+        private static final long serialVersionUID = 1L;
+
+        private final int lanes;
+
+        ByLane(int lanes) {
+            this.lanes = lanes;
+        }
+
+        @Override
+        public int numPartitions() {
+            return lanes;
+        }
+
+        @Override
+        public int getPartition(Object key) {
+            return (int) ((Long) key >>> (2 * FIELD_BITS));
+        }
+    }
+}

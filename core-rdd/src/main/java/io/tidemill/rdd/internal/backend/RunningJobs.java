@@ -1,0 +1,166 @@
+package io.tidemill.rdd.internal.backend;
+
+import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.rdd.internal.plan.Plan;
+import io.tidemill.rdd.internal.plan.Shuffle;
+import io.tidemill.rdd.internal.plan.Task;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Set;
+import java.util.WeakHashMap;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** One backend's running jobs and their {@link JobGroup}s. Thread-safe. */
+public final class RunningJobs {
+    private final Consumer<Plan<?>> discard;
+
+    @SuppressWarnings("ThreadLocalUsage") // Each mill has its own groups.
+    private final ThreadLocal<@Nullable Group> groups = new ThreadLocal<>();
+
+    // Guarded by this.
+    private final List<Admission> running = new ArrayList<>();
+    private boolean closed;
+
+    /** {@code discard} frees what the backend has stored for a node. */
+    public RunningJobs(Consumer<Plan<?>> discard) {
+        this.discard = discard;
+    }
+
+    /** Counts a job as running, in this thread's groups, until the result is closed. */
+    public synchronized Admission admit(RunningJob job, Origin action) {
+        refuseInsideTask(action);
+        if (closed) {
+            throw new IllegalStateException(action
+                    + " cannot run, because its mill is closed. Run actions before close(), or create another mill.");
+        }
+        Admission admission = new Admission(job, groups.get());
+        running.add(admission);
+        for (Group group = admission.innermost; group != null; group = group.outer) {
+            if (group.cancelReason != null) {
+                job.cancel(group.cancelReason);
+            }
+        }
+        return admission;
+    }
+
+    private static void refuseInsideTask(Object what) {
+        Task task = Task.current();
+        if (task != null) {
+            task.doNotRetry();
+            throw new TidemillException(
+                    what + " was called inside a task, but RDDs and their mill work only on the driver."
+                            + " Use join, or collect the data first and broadcast it.");
+        }
+    }
+
+    /** See {@link Backend#openGroup}. */
+    public JobGroup openGroup(String description) {
+        Group group = new Group(description, groups.get());
+        groups.set(group);
+        return group;
+    }
+
+    /** See {@link Backend#cancelAll}. */
+    public synchronized void cancelAll(String reason) {
+        for (Admission admission : running) {
+            admission.job.cancel(reason);
+        }
+    }
+
+    /** Cancels the running jobs and refuses later ones. Returns false if that had been done. */
+    public synchronized boolean close() {
+        refuseInsideTask("close()");
+        if (closed) {
+            return false;
+        }
+        closed = true;
+        cancelAll("its mill was closed");
+        return true;
+    }
+
+    /** A running job's place in its groups. */
+    public final class Admission implements AutoCloseable {
+        private final RunningJob job;
+        private final @Nullable Group innermost;
+
+        private Admission(RunningJob job, @Nullable Group innermost) {
+            this.job = job;
+            this.innermost = innermost;
+        }
+
+        /** The description of the innermost group. */
+        public @Nullable String group() {
+            return innermost == null ? null : innermost.description;
+        }
+
+        /** Notes that the job may store something for {@code node}, which a group may then release. */
+        public void mayStore(Plan<?> node) {
+            for (Group group = innermost; group != null; group = group.outer) {
+                if (node.id() >= group.firstNodeId) {
+                    synchronized (group) {
+                        group.stored.add(node);
+                    }
+                }
+            }
+        }
+
+        @Override
+        public void close() {
+            synchronized (RunningJobs.this) {
+                running.remove(this);
+            }
+        }
+    }
+
+    /** A thread's jobs between two points. */
+    private final class Group implements JobGroup {
+        private final String description;
+        private final @Nullable Group outer;
+        private final long firstNodeId = Plan.nextId();
+
+        /** Weak, so that a group that stays open keeps nothing alive. Guarded by this. */
+        private final Set<Plan<?>> stored = Collections.newSetFromMap(new WeakHashMap<>());
+
+        /** Guarded by the enclosing object. */
+        private @Nullable String cancelReason;
+
+        private Group(String description, @Nullable Group outer) {
+            this.description = description;
+            this.outer = outer;
+        }
+
+        @Override
+        public void cancel(String reason) {
+            synchronized (RunningJobs.this) {
+                cancelReason = reason;
+                for (Admission admission : running) {
+                    for (Group group = admission.innermost; group != null; group = group.outer) {
+                        if (group == this) {
+                            admission.job.cancel(reason);
+                        }
+                    }
+                }
+            }
+        }
+
+        @Override
+        public synchronized void release() {
+            for (Plan<?> node : stored) {
+                if (node instanceof Shuffle || node.origin().isDeclared()) {
+                    discard.accept(node);
+                }
+            }
+            stored.clear();
+        }
+
+        @Override
+        public void close() {
+            if (groups.get() == this) {
+                groups.set(outer);
+            }
+        }
+    }
+}
