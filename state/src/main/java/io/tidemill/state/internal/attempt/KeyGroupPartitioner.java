@@ -10,7 +10,7 @@ import io.tidemill.state.internal.files.KeyGroups;
 import org.jspecify.annotations.Nullable;
 
 /** Places a key by the hash of its encoded bytes, which unlike {@code hashCode} is the same in every JVM. */
-final class KeyGroupPartitioner extends Partitioner implements Immutable {
+public final class KeyGroupPartitioner extends Partitioner implements Immutable {
     private static final long serialVersionUID = 1;
 
     private final Run run;
@@ -30,7 +30,7 @@ final class KeyGroupPartitioner extends Partitioner implements Immutable {
         this.tasks = tasks;
     }
 
-    static int groupOf(@Nullable Object key, KeyGroups keyGroups, TypeRegistry registry, String stateName) {
+    public static int groupOf(@Nullable Object key, KeyGroups keyGroups, TypeRegistry registry, String stateName) {
         ByteWriter bytes = new ByteWriter(32);
         try {
             Encoder.forKeys(registry).encode(key, bytes);

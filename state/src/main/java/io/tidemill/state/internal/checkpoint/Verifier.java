@@ -21,6 +21,16 @@ public final class Verifier {
      */
     public static void verify(CheckpointDirectory directory, Manifest manifest, Snapshot snapshot, long budget)
             throws IOException {
+        long left = budget;
+        for (FileRef file : dataFiles(directory, manifest, snapshot)) {
+            left -= file.length();
+            DataFileReader.verify(directory, file, left >= 0);
+        }
+    }
+
+    /** The files of a snapshot, of the commits after it, and of staged output. Finding them reads, and so checks, the log. */
+    public static List<FileRef> dataFiles(CheckpointDirectory directory, Manifest manifest, Snapshot snapshot)
+            throws IOException {
         List<FileRef> files = new ArrayList<>(snapshot.files().toList());
         manifest.staged().values().forEach(files::addAll);
         for (Segment segment : manifest.segmentsAfter(snapshot.batch())) {
@@ -30,10 +40,6 @@ public final class Verifier {
                 }
             });
         }
-        long left = budget;
-        for (FileRef file : files) {
-            left -= file.length();
-            DataFileReader.verify(directory, file, left >= 0);
-        }
+        return files;
     }
 }

@@ -23,6 +23,11 @@ public final class Catalog {
     private final Map<Integer, State> states = new TreeMap<>();
     private int nextId;
 
+    /** The progress table in which a state's operator keeps what belongs to no key, and which goes with the state. */
+    public static String tableOf(String state) {
+        return "state:" + state;
+    }
+
     /** In the order of their declaration. */
     public Collection<State> states() {
         return Collections.unmodifiableCollection(states.values());

@@ -22,6 +22,14 @@ public final class Identity {
         return directory.root().resolve(NAME);
     }
 
+    /** Whether the file is there, sound or not. Refuses a newer format. */
+    public static boolean exists(CheckpointDirectory directory) throws IOException {
+        try (FrameReader frames = new FrameReader(directory, file(directory), 0)) {
+            return frames.next() != null
+                    || directory.storage().status(file(directory)).isPresent();
+        }
+    }
+
     /** The checkpoint's id, or empty if the file is missing. Refuses a damaged file and a newer format. */
     public static Optional<String> read(CheckpointDirectory directory) throws IOException {
         if (directory.storage().status(file(directory)).isEmpty()) {

@@ -1,0 +1,114 @@
+package io.tidemill.state.internal.tools;
+
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.state.internal.files.CheckpointDirectory;
+import io.tidemill.state.internal.log.Catalog;
+import io.tidemill.state.internal.log.Edit;
+import io.tidemill.state.internal.log.Identity;
+import io.tidemill.state.internal.log.LogWriter;
+import io.tidemill.state.internal.log.Manifest;
+import io.tidemill.state.internal.log.StateSummary;
+import java.io.Closeable;
+import java.io.IOException;
+
+/**
+ * A change to a stopped checkpoint, prepared and not yet made, so that it can be announced first. It holds the owner's
+ * lock until it is closed.
+ */
+public final class Alteration implements AutoCloseable {
+    private final CheckpointDirectory directory;
+    private final Closeable lock;
+    private final Prepared prepared;
+
+    private record Prepared(String description, Step step) {}
+
+    private interface Step {
+        void run() throws IOException;
+    }
+
+    private interface Preparation {
+        Prepared prepare(CheckpointDirectory directory) throws IOException;
+    }
+
+    private Alteration(CheckpointDirectory directory, Closeable lock, Prepared prepared) {
+        this.directory = directory;
+        this.lock = lock;
+        this.prepared = prepared;
+    }
+
+    /** Prepares to return to a retained batch under a new stream id. It works on a damaged checkpoint too. */
+    public static Alteration rewind(Location location, long batch) {
+        return prepare(location, directory -> {
+            History history = new History(directory);
+            Manifest manifest = history.at(batch);
+            String discarded = batch == history.newest().lastBatch()
+                    ? "No readable batch follows it"
+                    : "Batches " + (batch + 1) + " to " + history.newest().lastBatch() + " are discarded";
+            String description = "State and source positions return to the end of batch " + batch + ". " + discarded
+                    + ". The stream takes a new id and reads "
+                    + "again all input after that batch, so sinks will receive a second time whatever they were given for it. Input that a source no longer holds cannot be read again.";
+            return new Prepared(description, () -> {
+                LogWriter.overrule(directory, manifest).close();
+                Identity.ensure(directory, manifest);
+            });
+        });
+    }
+
+    /** Prepares to drop a state, with its progress table. */
+    public static Alteration drop(Location location, String state) {
+        return prepare(location, directory -> {
+            Manifest manifest = CheckpointView.recover(directory);
+            StateSummary dropped = manifest.catalog().get(state).summary();
+            Edit edit = new Edit().dropState(state).dropTable(Catalog.tableOf(state));
+            String description = "State '" + state + "' (" + dropped.kind() + ", " + dropped.entries()
+                    + " entries) is dropped. An operator of that name will start "
+                    + "empty. Other states and the source positions stay, and sinks receive nothing again.";
+            return new Prepared(description, () -> {
+                try (LogWriter log = LogWriter.takeOver(directory, manifest)) {
+                    log.append(edit);
+                    log.sync();
+                    log.syncMarks();
+                }
+            });
+        });
+    }
+
+    private static Alteration prepare(Location location, Preparation preparation) {
+        CheckpointDirectory directory = CheckpointView.existing(location);
+        try {
+            Closeable lock = directory.lock();
+            try {
+                return new Alteration(directory, lock, preparation.prepare(directory));
+            } catch (IOException | RuntimeException failure) {
+                try (lock) {
+                    throw failure;
+                }
+            }
+        } catch (IOException failure) {
+            throw directory.unreachable(failure);
+        }
+    }
+
+    /** What {@link #apply} will do, and what sinks will see. */
+    public String description() {
+        return prepared.description();
+    }
+
+    /** Makes the change, durably and all at once. */
+    public void apply() {
+        run(prepared.step());
+    }
+
+    @Override
+    public void close() {
+        run(lock::close);
+    }
+
+    private void run(Step step) {
+        try {
+            step.run();
+        } catch (IOException failure) {
+            throw directory.unreachable(failure);
+        }
+    }
+}

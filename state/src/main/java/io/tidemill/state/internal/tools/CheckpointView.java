@@ -1,0 +1,161 @@
+package io.tidemill.state.internal.tools;
+
+import io.tidemill.rdd.internal.storage.FileStatus;
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.state.CheckpointException;
+import io.tidemill.state.internal.checkpoint.ReaderPin;
+import io.tidemill.state.internal.files.CheckpointDirectory;
+import io.tidemill.state.internal.files.Folder;
+import io.tidemill.state.internal.log.BatchPlan;
+import io.tidemill.state.internal.log.Identity;
+import io.tidemill.state.internal.log.Manifest;
+import io.tidemill.state.internal.log.Recovery;
+import io.tidemill.state.internal.log.Segment;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/** A checkpoint as of the last batch committed when it was opened. It takes no lock, and the stream may run on. */
+public final class CheckpointView implements AutoCloseable {
+    private static final int TRIES = 10;
+
+    private final CheckpointDirectory directory;
+    private final Manifest manifest;
+    private final @Nullable ReaderPin pin;
+
+    private CheckpointView(CheckpointDirectory directory, Manifest manifest, @Nullable ReaderPin pin) {
+        this.directory = directory;
+        this.manifest = manifest;
+        this.pin = pin;
+    }
+
+    /** Opens a view, whose files the stream keeps until it is closed. */
+    @SuppressWarnings("try")
+    public static CheckpointView open(Location location) {
+        CheckpointDirectory directory = existing(location);
+        try (ReaderPin everything = tryPin(directory, 0)) {
+            Manifest manifest = recover(directory);
+            return new CheckpointView(
+                    directory,
+                    manifest,
+                    tryPin(directory, manifest.latestSnapshot().batch()));
+        } catch (IOException failure) {
+            throw directory.unreachable(failure);
+        }
+    }
+
+    /** Refuses a directory that holds no checkpoint, or one of a newer format, before anything is created in it. */
+    static CheckpointDirectory existing(Location location) {
+        CheckpointDirectory directory = new CheckpointDirectory(location, true);
+        try {
+            boolean isDirectory = directory
+                    .storage()
+                    .status(location)
+                    .filter(FileStatus::directory)
+                    .isPresent();
+            if (!isDirectory
+                    || (!Identity.exists(directory)
+                            && Recovery.segmentsNewestFirst(directory).isEmpty())) {
+                throw noCheckpoint(directory);
+            }
+            return directory;
+        } catch (IOException failure) {
+            throw directory.unreachable(failure);
+        }
+    }
+
+    private static CheckpointException noCheckpoint(CheckpointDirectory directory) {
+        return new CheckpointException("There is no checkpoint in " + directory.root()
+                + ". Give the directory that the stream passes to checkpoint().");
+    }
+
+    /** Null where the reader may not write. It then races with pruning, and a file that it loses is named. */
+    static @Nullable ReaderPin tryPin(CheckpointDirectory directory, long batch) {
+        try {
+            return ReaderPin.create(directory, batch);
+        } catch (IOException readOnly) {
+            LoggerFactory.getLogger(CheckpointView.class).debug("Reading {} without a pin", directory.root(), readOnly);
+            return null;
+        }
+    }
+
+    /** A running owner may prune a segment between its listing and its reading, which is no damage. */
+    static Manifest recover(CheckpointDirectory directory) throws IOException {
+        for (int tries = 1; ; tries++) {
+            List<Long> segments = Recovery.segmentsNewestFirst(directory);
+            try {
+                return Recovery.latest(directory).orElseThrow(() -> noCheckpoint(directory));
+            } catch (CheckpointException failure) {
+                if (tries == TRIES || segments.equals(Recovery.segmentsNewestFirst(directory))) {
+                    throw failure;
+                }
+            }
+        }
+    }
+
+    public CheckpointDirectory directory() {
+        return directory;
+    }
+
+    /** The stream id, last batch, pending plan, progress tables and states. */
+    public Manifest manifest() {
+        return manifest;
+    }
+
+    /** The oldest batch to which the checkpoint can be rewound. */
+    public long oldestBatch() {
+        return manifest.snapshots().get(0).batch();
+    }
+
+    /** The plans of the last committed batches that are retained, at most {@code limit}, oldest first. */
+    public List<BatchPlan> recentBatches(int limit) {
+        long after = Math.max(oldestBatch(), manifest.lastBatch() - limit);
+        List<BatchPlan> plans = new ArrayList<>();
+        try {
+            for (Segment segment : manifest.segmentsAfter(after)) {
+                // A batch that was replayed has its plan in the manifest that opens the segment of its commit.
+                Recovery.within(directory, segment.number(), record -> false)
+                        .flatMap(Manifest::pending)
+                        .ifPresent(plans::add);
+                segment.read(directory, record -> {
+                    if (record instanceof BatchPlan plan && plan.id() > after && plan.id() <= segment.lastBatch()) {
+                        plans.add(plan);
+                    }
+                });
+            }
+        } catch (IOException failure) {
+            throw directory.unreachable(failure);
+        }
+        return plans.stream().filter(plan -> plan.id() > after).toList();
+    }
+
+    /** The bytes of all the checkpoint's own files. */
+    public long diskBytes() {
+        long bytes = 0;
+        try {
+            for (Folder folder : Folder.values()) {
+                if (directory.storage().status(directory.folder(folder)).isPresent()) {
+                    bytes += directory.storage().list(directory.folder(folder)).stream()
+                            .mapToLong(FileStatus::length)
+                            .sum();
+                }
+            }
+        } catch (IOException failure) {
+            throw directory.unreachable(failure);
+        }
+        return bytes;
+    }
+
+    @Override
+    public void close() {
+        try {
+            if (pin != null) {
+                pin.close();
+            }
+        } catch (IOException failure) {
+            throw directory.unreachable(failure);
+        }
+    }
+}

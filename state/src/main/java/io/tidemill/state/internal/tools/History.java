@@ -1,0 +1,135 @@
+package io.tidemill.state.internal.tools;
+
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.state.CheckpointException;
+import io.tidemill.state.internal.checkpoint.Verifier;
+import io.tidemill.state.internal.files.CheckpointDirectory;
+import io.tidemill.state.internal.files.DataFileReader;
+import io.tidemill.state.internal.files.FileRef;
+import io.tidemill.state.internal.files.Folder;
+import io.tidemill.state.internal.log.BatchPlan;
+import io.tidemill.state.internal.log.Commit;
+import io.tidemill.state.internal.log.LogRecord;
+import io.tidemill.state.internal.log.Manifest;
+import io.tidemill.state.internal.log.Recovery;
+import io.tidemill.state.internal.log.Segment;
+import io.tidemill.state.internal.log.Snapshot;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.NavigableSet;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.TreeSet;
+import java.util.UUID;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Predicate;
+
+/** What can still be read of a checkpoint's retained batches, whether or not the checkpoint is sound. */
+final class History {
+    private final CheckpointDirectory directory;
+    private final Manifest newest;
+
+    History(CheckpointDirectory directory) throws IOException {
+        this.directory = directory;
+        this.newest = newestReadable(directory);
+    }
+
+    private static Manifest newestReadable(CheckpointDirectory directory) throws IOException {
+        for (long number : Recovery.segmentsNewestFirst(directory)) {
+            Optional<Manifest> manifest = Recovery.within(directory, number, record -> true);
+            if (manifest.isPresent()) {
+                return manifest.get();
+            }
+        }
+        throw new CheckpointException(
+                "No segment in " + directory.folder(Folder.LOG) + " can be read, so there is no batch to return to. "
+                        + "Restore the checkpoint from a backup, or delete it to start afresh.");
+    }
+
+    /** The log as far as it can be read. */
+    Manifest newest() {
+        return newest;
+    }
+
+    /** The checkpoint as it was just before the next batch was planned, resting on a snapshot and files that are sound. */
+    Manifest at(long batch) throws IOException {
+        long oldest = newest.snapshots().get(0).batch();
+        if (batch < oldest || batch > newest.lastBatch()) {
+            throw new CheckpointException("Checkpoint " + directory.root() + " cannot return to batch " + batch
+                    + ". Choose one of those it retains, from " + oldest + " to " + newest.lastBatch() + ".");
+        }
+        Manifest manifest = manifestAt(batch);
+        manifest.restartAs(UUID.randomUUID().toString());
+        List<Snapshot> snapshots = newest.snapshots().stream()
+                .filter(snapshot -> snapshot.batch() <= batch)
+                .toList();
+        for (int kept = snapshots.size(); ; kept--) {
+            try {
+                Verifier.verify(directory, manifest, snapshots.get(kept - 1), Long.MAX_VALUE);
+                manifest.retain(snapshots.subList(0, kept));
+                return manifest;
+            } catch (CheckpointException damage) {
+                if (kept == 1) {
+                    throw damage;
+                }
+            }
+        }
+    }
+
+    private Manifest manifestAt(long batch) throws IOException {
+        List<Segment> segments = new ArrayList<>(newest.segmentsAfter(0));
+        segments.add(newest.current());
+        Collections.reverse(segments);
+        Predicate<LogRecord> earlier = record -> !(record instanceof BatchPlan plan && plan.id() > batch)
+                && !(record instanceof Commit commit && commit.batch() > batch);
+        Location blamed = directory.folder(Folder.LOG);
+        for (Segment segment : segments) {
+            if (segment.baseBatch() <= batch && batch <= segment.lastBatch()) {
+                Optional<Manifest> manifest = Recovery.within(directory, segment.number(), earlier);
+                if (manifest.isPresent() && manifest.get().lastBatch() == batch) {
+                    return manifest.get();
+                }
+                blamed = directory.file(Folder.LOG, segment.number());
+            }
+        }
+        throw directory.damaged(blamed, "it cannot be read as far as batch " + batch);
+    }
+
+    /** The latest batch for which {@link #at} succeeds. */
+    OptionalLong lastSoundBatch() throws IOException {
+        NavigableSet<Long> candidates = new TreeSet<>();
+        for (Snapshot snapshot : newest.snapshots()) {
+            candidates.add(soundCommitsAfter(snapshot.batch()));
+        }
+        for (long batch : candidates.descendingSet()) {
+            try {
+                return OptionalLong.of(at(batch).lastBatch());
+            } catch (CheckpointException damage) {
+                // An older snapshot may lead further than nothing.
+            }
+        }
+        return OptionalLong.empty();
+    }
+
+    /** How far the commits after a batch go without a gap. */
+    private long soundCommitsAfter(long batch) throws IOException {
+        AtomicLong reached = new AtomicLong(batch);
+        try {
+            for (Segment segment : newest.segmentsAfter(batch)) {
+                segment.read(directory, record -> {
+                    if (record instanceof Commit commit && commit.batch() > batch) {
+                        for (FileRef file : commit.files().toList()) {
+                            DataFileReader.verify(directory, file, true);
+                        }
+                        reached.set(commit.batch());
+                    }
+                });
+            }
+        } catch (CheckpointException damage) {
+            return reached.get();
+        }
+        return reached.get();
+    }
+}

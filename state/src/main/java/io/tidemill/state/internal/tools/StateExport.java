@@ -1,0 +1,138 @@
+package io.tidemill.state.internal.tools;
+
+import io.tidemill.state.StateTypes;
+import io.tidemill.state.internal.attempt.Deadline;
+import io.tidemill.state.internal.attempt.KeyGroupPartitioner;
+import io.tidemill.state.internal.bytes.ByteReader;
+import io.tidemill.state.internal.bytes.ByteWriter;
+import io.tidemill.state.internal.bytes.Entry;
+import io.tidemill.state.internal.bytes.EntryCursor;
+import io.tidemill.state.internal.codec.Decoder;
+import io.tidemill.state.internal.codec.Encoder;
+import io.tidemill.state.internal.codec.TypeException;
+import io.tidemill.state.internal.codec.TypeRegistry;
+import io.tidemill.state.internal.files.KeyGroups;
+import io.tidemill.state.internal.log.Catalog;
+import io.tidemill.state.internal.snapshot.StateFiles;
+import io.tidemill.state.internal.snapshot.StateReader;
+import io.tidemill.state.internal.store.Layout;
+import java.math.BigInteger;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A state's entries as JSON lines, without the application's classes. Each has its {@code key} and {@code value}; those
+ * outside the first value table, such as panes and timers, also have their {@code table} and {@code slot} or {@code time}.
+ */
+public final class StateExport {
+    private final CheckpointView view;
+    private final Catalog.State state;
+    private final TypeRegistry registry = new TypeRegistry(StateTypes.defaults());
+    private final Decoder decoder = Decoder.plain(registry);
+
+    public StateExport(CheckpointView view, String name) {
+        this.view = view;
+        this.state = view.manifest().catalog().get(name);
+        registry.learn(state.contents().schemas());
+    }
+
+    /** Passes on every entry, and returns how many there were. Memory does not grow with the state. */
+    public long all(Consumer<String> lines) {
+        return export(allGroups(), key -> true, lines);
+    }
+
+    /**
+     * Passes on one key's entries, and returns how many there were. The key is written as {@link #all} writes it, and
+     * text needs no quotes. Text and whole numbers cost one key group; any other key, a pass over the state.
+     */
+    public long ofKey(String text, Consumer<String> lines) {
+        List<Object> simple = new ArrayList<>(List.of(text, text.replaceAll("^\"(.*)\"$", "$1")));
+        if (text.matches("-?\\d{1,19}")) {
+            BigInteger number = new BigInteger(text);
+            simple.addAll(List.of(number.longValue(), number.intValue()));
+        }
+        boolean direct = state.contents().keyTags() != 0
+                && (state.contents().keyTags() & ~simpleTags()) == 0
+                && !text.contains("\\")
+                && !text.equals("null");
+        KeyGroups keyGroups = view.manifest().keyGroups();
+        int[] groups = direct
+                ? simple.stream()
+                        .mapToInt(key -> KeyGroupPartitioner.groupOf(key, keyGroups, registry, state.name()))
+                        .distinct()
+                        .sorted()
+                        .toArray()
+                : allGroups();
+        Set<String> spellings = new HashSet<>(List.of(text, Json.of(text)));
+        return export(groups, key -> spellings.contains(Json.of(key)), lines);
+    }
+
+    private long simpleTags() {
+        Encoder encoder = Encoder.forKeys(registry);
+        Stream.of("", 0L, 0).forEach(key -> encoder.encode(key, new ByteWriter(16)));
+        return encoder.tags();
+    }
+
+    private int[] allGroups() {
+        return IntStream.range(0, view.manifest().keyGroups().count()).toArray();
+    }
+
+    private long export(int[] groups, Predicate<@Nullable Object> wanted, Consumer<String> lines) {
+        StateFiles files = StateFiles.of(view.directory(), view.manifest(), state);
+        long count = 0;
+        try (StateReader reader = new StateReader(files, view.manifest().keyGroups(), groups[groups.length - 1] + 1)) {
+            for (int group : groups) {
+                EntryCursor entries = reader.read(group).withoutRemovals();
+                for (Entry entry = entries.next(); entry != null; entry = entries.next()) {
+                    Map<String, @Nullable Object> line = describe(entry);
+                    if (!line.isEmpty() && wanted.test(line.get("key"))) {
+                        lines.accept(Json.of(line));
+                        count++;
+                    }
+                }
+            }
+        } catch (TypeException unreadable) {
+            throw unreadable.inState(state.name());
+        }
+        return count;
+    }
+
+    /** Empty for the index of deadlines, which repeats what the values say. */
+    private Map<String, @Nullable Object> describe(Entry entry) {
+        Map<String, @Nullable Object> line = new LinkedHashMap<>();
+        ByteReader in = new ByteReader(entry.array(), entry.keyAt(), entry.size());
+        int prefix = in.readByte();
+        Layout layout = Layout.ofPrefix(prefix);
+        if (layout == Layout.DEADLINES) {
+            return line;
+        }
+        if (prefix != 0) {
+            line.put("table", layout.name().toLowerCase(Locale.ROOT) + "." + Layout.tableOf(prefix));
+        }
+        if (layout == Layout.BY_TIME || layout == Layout.TIMERS) {
+            line.put("time", Layout.readOrdered(in));
+        }
+        line.put("key", decoder.decode(in));
+        if (layout == Layout.SLOTS) {
+            line.put("slot", Layout.readOrdered(in));
+        }
+        Deadline deadline = Deadline.read(in);
+        if (deadline.exists()) {
+            line.put("time", deadline.time());
+        }
+        if (layout != Layout.TIMERS) {
+            line.put("value", decoder.decode(in));
+        }
+        return line;
+    }
+}

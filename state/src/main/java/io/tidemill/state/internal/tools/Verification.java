@@ -1,0 +1,84 @@
+package io.tidemill.state.internal.tools;
+
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.state.CheckpointException;
+import io.tidemill.state.internal.checkpoint.ReaderPin;
+import io.tidemill.state.internal.checkpoint.Verifier;
+import io.tidemill.state.internal.files.CheckpointDirectory;
+import io.tidemill.state.internal.files.DataFileReader;
+import io.tidemill.state.internal.files.FileRef;
+import io.tidemill.state.internal.log.Commit;
+import io.tidemill.state.internal.log.Manifest;
+import io.tidemill.state.internal.log.Segment;
+import io.tidemill.state.internal.log.Snapshot;
+import java.io.IOException;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.Set;
+
+/**
+ * The result of reading every byte that a checkpoint retains.
+ *
+ * @param problems a message for each damaged file
+ * @param startable whether a stream can resume, because only older history is damaged, or nothing
+ * @param lastSoundBatch the latest batch to which the checkpoint can be rewound, if there is one
+ */
+public record Verification(List<String> problems, boolean startable, OptionalLong lastSoundBatch) {
+    private interface Check {
+        void run() throws IOException;
+    }
+
+    /** Verifies a checkpoint, whose stream may be running. */
+    @SuppressWarnings("try")
+    public static Verification of(Location location) {
+        CheckpointDirectory directory = CheckpointView.existing(location);
+        Set<String> problems = new LinkedHashSet<>();
+        try (ReaderPin pin = CheckpointView.tryPin(directory, 0)) {
+            note(problems, () -> {
+                Manifest manifest = CheckpointView.recover(directory);
+                Verifier.verify(directory, manifest, manifest.latestSnapshot(), Long.MAX_VALUE);
+            });
+            boolean startable = problems.isEmpty();
+            History history;
+            try {
+                history = new History(directory);
+            } catch (CheckpointException nothingLeft) {
+                problems.add(String.valueOf(nothingLeft.getMessage()));
+                return new Verification(List.copyOf(problems), false, OptionalLong.empty());
+            }
+            verifyRetained(directory, history.newest(), problems);
+            OptionalLong sound = startable ? OptionalLong.of(history.newest().lastBatch()) : history.lastSoundBatch();
+            return new Verification(List.copyOf(problems), startable, sound);
+        } catch (IOException failure) {
+            throw directory.unreachable(failure);
+        }
+    }
+
+    private static void verifyRetained(CheckpointDirectory directory, Manifest manifest, Set<String> problems)
+            throws IOException {
+        Set<FileRef> files = new LinkedHashSet<>(
+                manifest.snapshots().stream().flatMap(Snapshot::files).toList());
+        for (Segment segment :
+                manifest.segmentsAfter(manifest.snapshots().get(0).batch())) {
+            note(
+                    problems,
+                    () -> segment.read(directory, record -> {
+                        if (record instanceof Commit commit) {
+                            commit.files().forEach(files::add);
+                        }
+                    }));
+        }
+        for (FileRef file : files) {
+            note(problems, () -> DataFileReader.verify(directory, file, true));
+        }
+    }
+
+    private static void note(Set<String> problems, Check check) throws IOException {
+        try {
+            check.run();
+        } catch (CheckpointException damage) {
+            problems.add(String.valueOf(damage.getMessage()));
+        }
+    }
+}

@@ -1,0 +1,111 @@
+package io.tidemill.state.saved;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.PairRDD;
+import io.tidemill.rdd.Tidemill;
+import io.tidemill.rdd.internal.operators.Mill;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.rdd.internal.plan.Scan;
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.state.CheckpointException;
+import io.tidemill.state.StateTypes;
+import io.tidemill.state.internal.codec.TypeRegistry;
+import io.tidemill.state.internal.files.KeyGroups;
+import io.tidemill.state.internal.log.Catalog;
+import io.tidemill.state.internal.snapshot.StateFiles;
+import io.tidemill.state.internal.tools.CheckpointView;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A checkpoint's states as of the last batch that was committed when it was opened. The stream may be running, and is
+ * not held up.
+ *
+ * <pre>{@code
+ * try (SavedCheckpoint saved = SavedCheckpoint.open("clicks-checkpoint")) {
+ *     PairRDD<String, Long> clicks = saved.state(mill, "clicks-per-user");
+ *     System.out.println(clicks.count());
+ * }
+ * }</pre>
+ *
+ * <p>A running stream keeps that batch's files until this is closed, for up to six hours, provided that the reader may
+ * write to the checkpoint's directory. Every failure is a {@link CheckpointException}, or has one as its cause.
+ */
+public final class SavedCheckpoint implements AutoCloseable {
+    private static final long PARTITION_BYTES = 64 << 20;
+
+    private final CheckpointView view;
+    private final StateTypes types;
+
+    private SavedCheckpoint(CheckpointView view, StateTypes types) {
+        this.view = view;
+        this.types = types;
+    }
+
+    /** Opens the checkpoint in a directory, given as a path or a URI. */
+    public static SavedCheckpoint open(String directory) {
+        return open(directory, StateTypes.defaults());
+    }
+
+    /** Opens the checkpoint in a local directory. */
+    public static SavedCheckpoint open(Path directory) {
+        return open(directory, StateTypes.defaults());
+    }
+
+    /** Opens the checkpoint of a stream that registers codecs, renamed classes or migrations. */
+    public static SavedCheckpoint open(String directory, StateTypes types) {
+        return new SavedCheckpoint(CheckpointView.open(Location.parse(directory)), types);
+    }
+
+    /** Like {@link #open(String, StateTypes)}. */
+    public static SavedCheckpoint open(Path directory, StateTypes types) {
+        return new SavedCheckpoint(CheckpointView.open(Location.of(directory)), types);
+    }
+
+    /** The id of the batch that is read, or 0 if none had been committed. */
+    public long batchId() {
+        return view.manifest().lastBatch();
+    }
+
+    /** The time of the batch that is read. */
+    public Instant batchTime() {
+        return Instant.ofEpochMilli(view.manifest().lastTimeMillis());
+    }
+
+    /** The states' names, in the order in which they were first declared. */
+    public List<String> stateNames() {
+        return view.manifest().catalog().states().stream()
+                .map(Catalog.State::name)
+                .toList();
+    }
+
+    /**
+     * A state's keys with their values. Window panes, join buffers and timers are left out. The type arguments are not
+     * checked, but the stored classes are, here. Run the actions before {@link #close}.
+     *
+     * <p>Cost: each action streams the state from the checkpoint's files, in memory that does not grow with it.
+     */
+    public <K extends @Nullable Object, V extends @Nullable Object> PairRDD<K, V> state(Tidemill mill, String name) {
+        Catalog.State state = view.manifest().catalog().get(name);
+        TypeRegistry registry = new TypeRegistry(types);
+        registry.checkAll(name, state.contents().schemas().values());
+        StateFiles files = StateFiles.of(view.directory(), view.manifest(), state);
+        KeyGroups groups = view.manifest().keyGroups();
+        int tasks = (int) Math.min(
+                groups.count(),
+                Math.max(mill.defaultParallelism(), state.contents().bytes() / PARTITION_BYTES));
+        List<StateSplit<K, V>> splits = IntStream.range(0, tasks)
+                .mapToObj(task -> new StateSplit<K, V>(state, files, groups, task, tasks, registry))
+                .toList();
+        return Mill.of(mill).pairRdd(new Scan<Pair<K, V>>(Origin.capture("state"), () -> splits));
+    }
+
+    /** Lets the stream prune the batch. Safe to repeat. */
+    @Override
+    public void close() {
+        view.close();
+    }
+}

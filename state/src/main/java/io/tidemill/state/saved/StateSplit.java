@@ -1,0 +1,102 @@
+package io.tidemill.state.saved;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.internal.plan.Cursor;
+import io.tidemill.rdd.internal.plan.Split;
+import io.tidemill.rdd.internal.plan.Task;
+import io.tidemill.state.StateTypes;
+import io.tidemill.state.internal.attempt.Deadline;
+import io.tidemill.state.internal.bytes.ByteReader;
+import io.tidemill.state.internal.bytes.Entry;
+import io.tidemill.state.internal.bytes.EntryCursor;
+import io.tidemill.state.internal.codec.Decoder;
+import io.tidemill.state.internal.codec.TypeException;
+import io.tidemill.state.internal.codec.TypeRegistry;
+import io.tidemill.state.internal.files.KeyGroups;
+import io.tidemill.state.internal.log.Catalog;
+import io.tidemill.state.internal.snapshot.StateFiles;
+import io.tidemill.state.internal.snapshot.StateReader;
+import io.tidemill.state.internal.store.Layout;
+import java.util.Iterator;
+import java.util.NoSuchElementException;
+import org.jspecify.annotations.Nullable;
+
+/** A range of key groups of a saved state's first value table. */
+final class StateSplit<K extends @Nullable Object, V extends @Nullable Object> implements Split<Pair<K, V>> {
+    private static final long serialVersionUID = 1;
+
+    private final Catalog.State state;
+    private final StateFiles files;
+    private final KeyGroups keyGroups;
+    private final int firstGroup;
+    private final int endGroup;
+    private final StateTypes types;
+
+    /** The driver's, which knows the application's class loaders. An executor makes its own. */
+    private final transient @Nullable TypeRegistry driverRegistry;
+
+    StateSplit(Catalog.State state, StateFiles files, KeyGroups keyGroups, int task, int tasks, TypeRegistry registry) {
+        this.state = state;
+        this.files = files;
+        this.keyGroups = keyGroups;
+        this.firstGroup = keyGroups.firstOf(task, tasks);
+        this.endGroup = keyGroups.firstOf(task + 1, tasks);
+        this.types = registry.types();
+        this.driverRegistry = registry;
+    }
+
+    @Override
+    public Cursor<Pair<K, V>> open(Task task) {
+        TypeRegistry registry = driverRegistry == null ? new TypeRegistry(types) : driverRegistry;
+        registry.learn(state.contents().schemas());
+        StateReader reader = new StateReader(files, keyGroups, endGroup);
+        task.onCompletion(reader);
+        return Cursor.of(new Pairs(reader, Decoder.typed(registry)));
+    }
+
+    private final class Pairs implements Iterator<Pair<K, V>> {
+        private final StateReader reader;
+        private final Decoder decoder;
+        private int nextGroup = firstGroup;
+        private EntryCursor entries = () -> null;
+        private @Nullable Entry next;
+
+        Pairs(StateReader reader, Decoder decoder) {
+            this.reader = reader;
+            this.decoder = decoder;
+        }
+
+        @Override
+        public boolean hasNext() {
+            while (next == null) {
+                Entry entry = entries.next();
+                if (entry != null && Layout.prefixOf(entry) == 0) {
+                    next = entry;
+                } else if (nextGroup < endGroup) { // The first table sorts first, so the rest of the group is skipped.
+                    entries = reader.read(nextGroup++).withoutRemovals();
+                } else {
+                    return false;
+                }
+            }
+            return true;
+        }
+
+        @Override
+        @SuppressWarnings({"unchecked", "NullAway"
+        }) // The caller vouches for the types, and for null among their values.
+        public Pair<K, V> next() {
+            if (!hasNext()) {
+                throw new NoSuchElementException();
+            }
+            ByteReader in = new ByteReader(next.array(), next.keyAt() + 1, next.size() - 1);
+            next = null;
+            try {
+                K key = (K) decoder.decode(in);
+                Deadline.read(in);
+                return new Pair<>(key, (V) decoder.decode(in));
+            } catch (TypeException unfit) {
+                throw unfit.inState(state.name());
+            }
+        }
+    }
+}

@@ -1,0 +1,331 @@
+package io.tidemill.state.internal.codec;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.Triple;
+import io.tidemill.state.Codec;
+import io.tidemill.state.StateTypes;
+import io.tidemill.state.internal.bytes.ByteReader;
+import io.tidemill.state.internal.bytes.ByteWriter;
+import io.tidemill.state.internal.bytes.Bytes;
+import io.tidemill.state.internal.checkpoint.Trees;
+import io.tidemill.state.internal.files.KeyGroups;
+import java.io.ObjectInputStream;
+import java.io.Serializable;
+import java.lang.reflect.Modifier;
+import java.math.BigDecimal;
+import java.math.BigInteger;
+import java.net.URI;
+import java.net.URL;
+import java.nio.ByteBuffer;
+import java.time.DayOfWeek;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.MonthDay;
+import java.time.Period;
+import java.time.Year;
+import java.time.YearMonth;
+import java.time.ZoneOffset;
+import java.time.ZonedDateTime;
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.Currency;
+import java.util.Date;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.PriorityQueue;
+import java.util.Random;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+class EncodingTest {
+    private TypeRegistry registry = new TypeRegistry(StateTypes.defaults());
+
+    private enum Tide {
+        EBB,
+        FLOW {
+            @Override
+            public String toString() {
+                return "with a body";
+            }
+        }
+    }
+
+    private record Box<T>(T content, int count) {}
+
+    private record Caseless(String text) {
+        @Override
+        public boolean equals(Object other) {
+            return other instanceof Caseless that && text.equalsIgnoreCase(that.text);
+        }
+
+        @Override
+        public int hashCode() {
+            return text.length();
+        }
+    }
+
+    private static class Parent implements Serializable {
+        final long id;
+
+        Parent(long id) {
+            this.id = id;
+        }
+    }
+
+    private static final class Child extends Parent {
+        Object next;
+        transient int cached = 5;
+
+        Child(long id) {
+            super(id);
+        }
+    }
+
+    private static final class Hooked implements Serializable {
+        private void readObject(ObjectInputStream in) {
+            throw new AssertionError("Java deserialization ran on " + in);
+        }
+    }
+
+    private static final class Plain {}
+
+    private static final class ByteCodec implements Codec<ByteBuffer> {
+        @Override
+        public byte[] encode(ByteBuffer value) {
+            return Trees.bytes(value);
+        }
+
+        @Override
+        public ByteBuffer decode(byte[] bytes) {
+            return ByteBuffer.wrap(bytes);
+        }
+    }
+
+    private static List<Object> samples() {
+        ZonedDateTime now = ZonedDateTime.parse("2024-10-27T02:30:00.000000007+01:00[Europe/Berlin]");
+        TreeMap<String, Integer> descending = new TreeMap<>(Comparator.reverseOrder());
+        descending.putAll(Map.of("a", 1, "b", 2));
+        return Arrays.asList(
+                null,
+                true,
+                (byte) -1,
+                (short) -300,
+                '\uffff',
+                Integer.MIN_VALUE,
+                Long.MIN_VALUE,
+                Long.MAX_VALUE,
+                -0.0f,
+                Double.NaN,
+                "",
+                "plain",
+                "é\u0000😀\ud800",
+                new BigDecimal("-1.50"),
+                BigInteger.TEN.pow(40),
+                new UUID(1, -2),
+                now,
+                now.toInstant(),
+                Instant.MIN,
+                now.toOffsetDateTime(),
+                now.toLocalDateTime(),
+                now.toLocalDate(),
+                now.toLocalTime(),
+                now.toOffsetDateTime().toOffsetTime(),
+                now.getZone(),
+                ZoneOffset.UTC,
+                Duration.ofNanos(-1),
+                Period.of(1, -2, 3),
+                Year.of(-5),
+                YearMonth.of(12345, 6),
+                MonthDay.of(2, 29),
+                Date.from(Instant.EPOCH),
+                DayOfWeek.MONDAY,
+                Currency.getInstance("EUR"),
+                URI.create("a:b"),
+                BitSet.valueOf(new long[] {5}),
+                Tide.FLOW,
+                Optional.empty(),
+                Optional.of(1),
+                new Pair<>(null, new Triple<>(1, 2L, "3")),
+                Map.entry(1, 2),
+                List.of(),
+                Arrays.asList(1, null),
+                Stream.of(1).toList(),
+                Set.of(1, 2),
+                Map.of("a", List.of(1)),
+                new HashMap<>(Map.of(1, 2)),
+                new ConcurrentHashMap<>(Map.of(1, 2)),
+                descending,
+                new TreeSet<>(Set.of(3, 1)),
+                EnumSet.noneOf(Tide.class),
+                EnumSet.of(Tide.FLOW),
+                new Box<>(new Box<>(Tide.EBB, 1), 2),
+                new byte[] {1},
+                new boolean[] {true},
+                new short[] {-1},
+                new char[] {'é'},
+                new int[] {-1},
+                new long[] {Long.MIN_VALUE},
+                new float[] {1.5f},
+                new double[] {-0.0},
+                new String[] {"a", null},
+                new int[][] {{1}, {}},
+                new Tide[][] {{Tide.EBB}});
+    }
+
+    private static byte[] bytes(Encoder encoder, Object value) {
+        ByteWriter out = new ByteWriter(0);
+        encoder.encode(value, out);
+        return out.toArray();
+    }
+
+    private byte[] value(Object value) {
+        return bytes(Encoder.forValues(registry, 1 << 20), value);
+    }
+
+    private byte[] key(Object key) {
+        return bytes(Encoder.forKeys(registry), key);
+    }
+
+    @SuppressWarnings("unchecked")
+    private <T> T copy(T value) {
+        ByteReader in = new ByteReader(value(value));
+        T copy = (T) Decoder.typed(registry).decode(in);
+        assertThat(in.remaining()).isZero();
+        return copy;
+    }
+
+    @Test
+    void everyListedTypeComesBackEqual() {
+        for (Object sample : samples()) {
+            Object copy = copy(sample);
+            assertThat(Objects.deepEquals(copy, sample)).as("%s", sample).isTrue();
+            if (sample != null && Modifier.isPublic(sample.getClass().getModifiers())) {
+                assertThat(copy).isInstanceOf(sample.getClass());
+            }
+        }
+        assertThat(copy(new AtomicLong(4))).hasValue(4);
+        assertThat(copy(new ArrayDeque<>(List.of(2, 1)))).containsExactly(2, 1);
+        PriorityQueue<Integer> largestFirst = new PriorityQueue<>(Comparator.reverseOrder());
+        largestFirst.addAll(List.of(1, 3, 2));
+        assertThat(copy(largestFirst).poll()).isEqualTo(3);
+    }
+
+    @Test
+    void aSerializableClassIsStoredByItsFields() {
+        Child child = new Child(7);
+        child.next = List.of("a");
+        Child copy = copy(child);
+        assertThat(List.of(copy.id, copy.next, copy.cached)).containsExactly(7L, List.of("a"), 0);
+    }
+
+    /** These figures are the format. The hashes are the published ones of MurmurHash3. */
+    @Test
+    void formatOneStaysAsItIs() {
+        assertThat(Bytes.murmur3("hello".getBytes(UTF_8), 0, 5)).isEqualTo(0x248bfa47);
+        assertThat(Bytes.murmur3("The quick brown fox jumps over the lazy dog".getBytes(UTF_8), 0, 43))
+                .isEqualTo(0x2e4ff723);
+        assertThat(new KeyGroups(128).groupOf("hello".getBytes(UTF_8), 0, 5)).isEqualTo(0x24 / 2);
+        assertThat(HexFormat.of().formatHex(key(new Triple<>("aé", List.of(-1, 64L), Optional.empty()))))
+                .isEqualTo("0b090261e9010e000205010680010c00");
+    }
+
+    @Test
+    void keysThatBytesCannotStandForAreRefusedWithTheRemedy() {
+        for (Object unfit : List.of(
+                new byte[] {1},
+                new Box<>(new int[0], 1),
+                Set.of(1),
+                new Child(1),
+                new Caseless("a"),
+                new AtomicLong())) {
+            assertThatThrownBy(() -> key(unfit))
+                    .hasMessageContainingAll("cannot be part of a key", "List or record", "Codec");
+        }
+    }
+
+    @Test
+    void valuesOfOtherTypesAreRefusedWithTheRemedy() {
+        Serializable lambda = (Runnable & Serializable) () -> {};
+        for (Object unfit : List.of(
+                new Plain(),
+                new Hooked(),
+                lambda,
+                new Random(1),
+                new RuntimeException(),
+                String.class,
+                new CopyOnWriteArrayList<>(),
+                new TreeSet<>(Comparator.comparing(String::length)))) {
+            assertThatThrownBy(() -> value(new Box<>(unfit, 1))).hasMessageContainingAll("cannot be stored", "Codec");
+        }
+    }
+
+    @Test
+    void aCodecServesSubtypesInKeysAndValues() {
+        registry = new TypeRegistry(StateTypes.defaults().codec(ByteBuffer.class, new ByteCodec()));
+        assertThat(key(ByteBuffer.wrap(new byte[] {1, 2})))
+                .isEqualTo(
+                        key(ByteBuffer.allocateDirect(2).put(new byte[] {1, 2}).flip()));
+        assertThat(copy(List.of(ByteBuffer.wrap(new byte[] {3})))).containsExactly(ByteBuffer.wrap(new byte[] {3}));
+    }
+
+    @Test
+    void sizeAndDepthAreBounded() {
+        Child cycle = new Child(1);
+        cycle.next = cycle;
+        assertThatThrownBy(() -> value(cycle)).hasMessageContaining("refers to itself");
+        assertThatThrownBy(() -> key("k".repeat(70_000))).hasMessageContaining("more than 65536 bytes");
+        assertThatThrownBy(() -> value(Collections.nCopies(Integer.MAX_VALUE, 1)))
+                .hasMessageContaining("tidemill.state.maxValueBytes");
+
+        byte[] endless = new byte[100_000];
+        Arrays.fill(endless, (byte) Tag.OPTIONAL);
+        assertThatThrownBy(() -> Decoder.typed(registry).decode(new ByteReader(endless)))
+                .hasMessageContaining("nested too deeply");
+    }
+
+    @Test
+    void aStoredNameCannotMakeAnUnlistedTypeBeBuilt() {
+        for (Class<?> type : List.of(URL.class, HashMap.class, ProcessBuilder.class, Plain.class, Hooked.class)) {
+            Schema schema = new Schema(Schema.Kind.OBJECT, false, type.getName(), List.of());
+            assertThatThrownBy(() -> registry.check(schema)).hasMessageContaining("cannot be stored");
+        }
+    }
+
+    @Test
+    void garbledBytesGiveAValueOrAClearError() {
+        Random random = new Random(1);
+        List<byte[]> sound =
+                samples().stream().map(sample -> value(new Box<>(sample, 1))).toList();
+        int refused = 0;
+        for (int round = 0; round < 20_000; round++) {
+            byte[] garbled = sound.get(random.nextInt(sound.size())).clone();
+            garbled[random.nextInt(garbled.length)] = (byte) random.nextInt(random.nextBoolean() ? 48 : 256);
+            try {
+                (random.nextBoolean() ? Decoder.typed(registry) : Decoder.plain(registry))
+                        .decode(new ByteReader(garbled));
+            } catch (TypeException expected) {
+                refused++;
+            }
+        }
+        assertThat(refused).isBetween(1, 19_999);
+    }
+}

@@ -1,0 +1,52 @@
+package io.tidemill.state.saved;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.tidemill.rdd.PairRDD;
+import io.tidemill.rdd.Tidemill;
+import io.tidemill.state.internal.checkpoint.Owner;
+import io.tidemill.state.internal.checkpoint.Trees;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class SavedCheckpointTest {
+    @TempDir
+    Path directory;
+
+    record Page(String path) {}
+
+    @Test
+    void aStateIsReadAsOfOneBatchWhileItsStreamRunsAndPrunes() throws Exception {
+        List<Page> pages =
+                IntStream.range(0, 300).mapToObj(page -> new Page("/" + page)).toList();
+        try (Tidemill mill = Tidemill.local(2);
+                Owner owner =
+                        new Owner(directory, "checkpoint.snapshotBytes", "1", "checkpoint.retainedBatches", "1")) {
+            owner.batch(Owner.counting(pages));
+            owner.batch((state, owns) -> pages.stream().filter(owns).forEach(page -> {
+                state.values(0).put(page, 2L, 99);
+                state.timers(0).set(page, 5);
+            }));
+            try (SavedCheckpoint saved = SavedCheckpoint.open(directory)) {
+                PairRDD<Page, Long> views = saved.state(mill, Owner.STATE);
+                for (int batch = 0; batch < 8; batch++) {
+                    owner.batch(Owner.counting(pages));
+                }
+                assertThat(List.of(saved.batchId(), saved.batchTime(), saved.stateNames()))
+                        .containsExactly(2L, Instant.ofEpochSecond(2), List.of(Owner.STATE));
+                assertThat(views.collectAsMap())
+                        .isEqualTo(pages.stream().collect(Collectors.toMap(page -> page, page -> 2L)));
+                assertThatThrownBy(() -> saved.state(mill, "views")).hasMessageContainingAll("'views'", Owner.STATE);
+            }
+            owner.batch(Owner.counting(pages));
+            owner.checkpoint.awaitUpkeep();
+            assertThat(Trees.read(directory.resolve("snapshots"))).hasSizeLessThanOrEqualTo(3);
+        }
+    }
+}
