@@ -220,7 +220,7 @@ final class FilePlanner implements SourcePlanner {
 
     @Override
     public void close() {
-        try {
+        try (stillness) {
             closeScan();
         } catch (IOException failure) {
             throw new UncheckedIOException(failure);

@@ -128,7 +128,7 @@ public final class FileSource implements Source<String> {
     @Override
     public SourcePlanner open(SourceContext context) throws IOException {
         Watch watch = new Watch(paths, archive);
-        Stillness stillness = new Stillness(context.clock(), settleTime);
+        Stillness stillness = new Stillness(context.clock(), settleTime, new Arrivals(watch.directories()));
         Ledger ledger = new Ledger(context.progress());
         return new FilePlanner(
                 watch,

@@ -3,15 +3,10 @@ package io.tidemill.connectors.file;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toSet;
 
-import io.tidemill.rdd.TextOptions;
 import io.tidemill.rdd.internal.storage.FileStatus;
 import io.tidemill.rdd.internal.storage.Location;
-import io.tidemill.rdd.internal.storage.Storage;
-import io.tidemill.rdd.internal.text.TextBytes;
 import java.io.IOException;
-import java.io.InputStream;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -36,18 +31,16 @@ final class Recognizer {
     /** So many equal bytes at the start of a file with the same inode are no coincidence. */
     private static final long TELLING_BYTES = 1024;
 
-    private static final int RESEMBLANCE_BYTES = 64;
-
     private final Ledger ledger;
     private final Stillness stillness;
+    private final RotatedCopies copies;
     private final boolean consumedFilesLeave;
     private long lastListingMillis;
-    /** The files that the last listing put off. */
-    private Set<Location> suspectedCopies = Set.of();
 
     Recognizer(Ledger ledger, Stillness stillness, boolean consumedFilesLeave) {
         this.ledger = ledger;
         this.stillness = stillness;
+        this.copies = new RotatedCopies(stillness);
         this.consumedFilesLeave = consumedFilesLeave;
     }
 
@@ -59,7 +52,7 @@ final class Recognizer {
     List<SeenFile> unreadAmong(List<FileStatus> listing, boolean lastListing) throws IOException {
         long now = System.currentTimeMillis();
         Matching matching = new Matching(listing);
-        matching.match(SeenFile::location, file -> List.of(file.location()), this::isSameUnderItsName);
+        matching.match(SeenFile::location, file -> List.of(file.location()), this::underItsName);
         if (!matching.lost.isEmpty()) {
             matching.followLostFiles();
         }
@@ -67,6 +60,9 @@ final class Recognizer {
         found.values().forEach(ledger::put);
         // A listing can miss a file that is being renamed, and an empty one may be that of a disk not mounted.
         for (SeenFile lost : matching.lost.values()) {
+            if (matching.sighted.contains(Nameless.of(lost.status()))) {
+                continue; // Still there, but renamed again before it could be checked.
+            }
             if (!lost.missing()) {
                 ledger.put(lost.notFound());
             } else if (!listing.isEmpty()) {
@@ -76,17 +72,14 @@ final class Recognizer {
         List<FileStatus> known = found.values().stream().map(SeenFile::status).toList();
         stillness.observe(known, matching.strangers);
 
+        matching.dropSecondNames();
         List<SeenFile> unread = new ArrayList<>(found.values());
         unread.removeIf(SeenFile::complete);
-        Set<Location> followed = known.stream().map(FileStatus::location).collect(toSet());
-        suspectedCopies = new HashSet<>();
-        for (FileStatus file : matching.strangers) {
-            if (!lastListing && mayBeACopyInTheMaking(file, followed)) {
-                suspectedCopies.add(file.location());
-            } else {
-                unread.add(ledger.unread(file));
-            }
+
+        if (!lastListing) {
+            matching.strangers.removeAll(copies.toPutOff(matching.strangers, found.values()));
         }
+        matching.strangers.forEach(file -> unread.add(ledger.unread(file)));
         unread.sort(Comparator.comparingLong((SeenFile file) -> file.status().modifiedMillis())
                 .thenComparing(file -> file.position() == 0)
                 .thenComparing(SeenFile::location));
@@ -94,15 +87,22 @@ final class Recognizer {
         return unread;
     }
 
-    private boolean isSameUnderItsName(SeenFile seen, FileStatus file) throws IOException {
+    private Optional<SeenFile> underItsName(SeenFile seen, FileStatus file) throws IOException {
         if (file.equals(seen.status()) && file.modifiedMillis() < lastListingMillis - TIME_GRAIN_MILLIS) {
-            return true;
+            return Optional.of(seen.foundAs(file));
         }
         boolean sameInode = file.identity().equals(seen.status().identity());
         // A file that may have left and come back is a new delivery; one that has stayed was only touched.
         boolean stayed = !seen.missing() && !consumedFilesLeave;
-        return (isUnchanged(seen, file) || (sameInode && (stayed || hasGrown(seen, file))))
-                && seen.fingerprint().matches(file.location());
+        return confirmedByContent(
+                isUnchanged(seen, file) || (sameInode && (stayed || hasGrown(seen, file))), seen, file);
+    }
+
+    private static Optional<SeenFile> confirmedByContent(boolean plausible, SeenFile seen, FileStatus file)
+            throws IOException {
+        return plausible && seen.fingerprint().matches(file.location())
+                ? Optional.of(seen.foundAs(file))
+                : Optional.empty();
     }
 
     private static boolean isUnchanged(SeenFile seen, FileStatus file) {
@@ -114,45 +114,20 @@ final class Recognizer {
         return file.length() > seen.status().length();
     }
 
-    private boolean isRotatedCopy(SeenFile seen, FileStatus file) {
-        return holdsWhatWasRead(seen, file) || isOvertakenCopy(seen, file);
-    }
-
-    /** Lines were appended, and read, between the copying and the truncation, so the copy holds nothing new. */
-    private boolean isOvertakenCopy(SeenFile seen, FileStatus file) {
-        return suspectedCopies.contains(file.location())
-                && file.length() < seen.position()
-                && !Rotation.hasCompressedName(file.location());
-    }
-
-    private static boolean holdsWhatWasRead(SeenFile seen, FileStatus file) {
-        return seen.position() > 0
-                && file.modifiedMillis() >= seen.status().modifiedMillis()
-                && seen.fingerprint().matchesTextOf(file.location());
-    }
-
-    /** Rotation by copying shows the copy before it empties or deletes the original. */
-    private boolean mayBeACopyInTheMaking(FileStatus file, Set<Location> followed) {
-        return !stillness.wasWatchedSettling(file)
-                && Rotation.originalsOf(file.location()).stream()
-                        .anyMatch(original -> followed.contains(original) && startAlike(original, file.location()));
-    }
-
-    private static boolean startAlike(Location original, Location copy) {
-        try (InputStream one = TextBytes.open(Storage.of(original), original, TextOptions.defaults());
-                InputStream other = TextBytes.open(Storage.of(copy), copy, TextOptions.defaults())) {
-            byte[] start = other.readNBytes(RESEMBLANCE_BYTES);
-            byte[] originalStart = one.readNBytes(start.length);
-            // An original that is empty by now was truncated since the listing, and the next one will show it.
-            return originalStart.length == 0 || Arrays.equals(start, originalStart);
-        } catch (IOException stillChanging) {
-            return true;
+    /** What all names of one file have in common at one moment. */
+    private record Nameless(String identity, long length, long modifiedMillis) {
+        static Nameless of(FileStatus file) {
+            return new Nameless(
+                    file.identity().isEmpty() ? file.location().uri() : file.identity(),
+                    file.length(),
+                    file.modifiedMillis());
         }
     }
 
     @FunctionalInterface
     private interface Evidence {
-        boolean isSame(SeenFile seen, FileStatus file) throws IOException;
+        /** The entry brought up to date, if it is this file's. */
+        Optional<SeenFile> recognize(SeenFile seen, FileStatus file) throws IOException;
     }
 
     /** Pairs the ledger's entries with one listing's files, each at most once. */
@@ -160,6 +135,9 @@ final class Recognizer {
         final Map<Long, SeenFile> lost = new LinkedHashMap<>();
         final Map<Long, SeenFile> found = new HashMap<>();
         final Set<FileStatus> strangers;
+        /** Filled only when something is lost. */
+        final Set<Nameless> sighted = new HashSet<>();
+
         private final Set<Location> listed;
 
         Matching(List<FileStatus> listing) {
@@ -170,6 +148,7 @@ final class Recognizer {
 
         /** Rotation may have given a file a name that is no longer watched, so its whole directory is searched. */
         void followLostFiles() throws IOException {
+            strangers.forEach(file -> sighted.add(Nameless.of(file)));
             Set<FileStatus> unwatched = new LinkedHashSet<>();
             if (!consumedFilesLeave) {
                 for (Location directory : lost.values().stream()
@@ -177,28 +156,47 @@ final class Recognizer {
                         .collect(toSet())) {
                     unwatched.addAll(Watch.allFilesIn(directory));
                 }
+                unwatched.forEach(file -> sighted.add(Nameless.of(file)));
                 unwatched.removeIf(file -> listed.contains(file.location()));
             }
             strangers.addAll(unwatched);
             match(
                     SeenFile::location,
                     file -> unwatched.contains(file) ? List.of(file.location()) : List.of(),
-                    Recognizer.this::isSameUnderItsName);
-            match(seen -> seen.status().identity(), Matching::identityIfAny, this::wasRenamed);
-            match(SeenFile::location, file -> Rotation.originalsOf(file.location()), Recognizer.this::isRotatedCopy);
+                    Recognizer.this::underItsName);
+            match(seen -> seen.status().identity(), Matching::identityIfAny, this::underAnotherName);
+            match(SeenFile::location, file -> Rotation.originalsOf(file.location()), copies::carryOver);
             strangers.removeAll(unwatched);
+        }
+
+        /** A listing shows a file twice if it has a link, or was renamed while the listing was made. */
+        void dropSecondNames() throws IOException {
+            Map<String, SeenFile> byIdentity = new HashMap<>();
+            Set<Nameless> taken = new HashSet<>();
+            for (SeenFile seen : found.values()) {
+                identityIfAny(seen.status()).forEach(identity -> byIdentity.put(identity, seen));
+                taken.add(Nameless.of(seen.status()));
+            }
+            for (FileStatus file : List.copyOf(strangers)) {
+                SeenFile twin = byIdentity.get(file.identity());
+                if (!taken.add(Nameless.of(file))
+                        || (twin != null
+                                && twin.position() > 0
+                                && twin.fingerprint().matches(file.location()))) {
+                    strangers.remove(file);
+                }
+            }
         }
 
         private static List<String> identityIfAny(FileStatus file) {
             return file.identity().isEmpty() ? List.of() : List.of(file.identity());
         }
 
-        private boolean wasRenamed(SeenFile seen, FileStatus file) throws IOException {
+        private Optional<SeenFile> underAnotherName(SeenFile seen, FileStatus file) throws IOException {
             boolean looksRotated = seen.position() >= TELLING_BYTES
                     || listed.contains(seen.location())
                     || Rotation.sharesStem(seen.location(), file.location());
-            return (isUnchanged(seen, file) || (hasGrown(seen, file) && looksRotated))
-                    && seen.fingerprint().matches(file.location());
+            return confirmedByContent(isUnchanged(seen, file) || (hasGrown(seen, file) && looksRotated), seen, file);
         }
 
         <K> void match(Function<SeenFile, K> keyOfSeen, Function<FileStatus, List<K>> keysOfFile, Evidence evidence)
@@ -207,25 +205,16 @@ final class Recognizer {
             for (FileStatus file : List.copyOf(strangers)) {
                 for (K key : keysOfFile.apply(file)) {
                     for (SeenFile seen : candidates.getOrDefault(key, List.of())) {
-                        if (lost.containsKey(seen.id()) && strangers.contains(file) && evidence.isSame(seen, file)) {
-                            pair(seen, file);
+                        if (lost.containsKey(seen.id()) && strangers.contains(file)) {
+                            evidence.recognize(seen, file).ifPresent(now -> {
+                                lost.remove(seen.id());
+                                strangers.remove(file);
+                                found.put(seen.id(), now);
+                            });
                         }
                     }
                 }
             }
-        }
-
-        private void pair(SeenFile seen, FileStatus file) throws IOException {
-            SeenFile now = seen.foundAs(file);
-            if (!file.location().equals(seen.location()) && !seen.fingerprint().matches(file.location())) {
-                // A compressed or overtaken copy is from here on known by its own bytes.
-                long position = isOvertakenCopy(seen, file) ? file.length() : seen.position();
-                Optional<Fingerprint> own = Fingerprint.of(file.location(), file.length());
-                now = now.readTo(position, false, own.orElse(seen.fingerprint()));
-            }
-            lost.remove(seen.id());
-            strangers.remove(file);
-            found.put(seen.id(), now);
         }
     }
 }

@@ -38,6 +38,10 @@ final class Rotation {
         return names.stream().map(file.parent()::resolve).toList();
     }
 
+    static boolean isNumbered(Location file) {
+        return NUMBER_AT_END.matcher(file.name()).matches();
+    }
+
     static boolean hasCompressedName(Location file) {
         return COMPRESSED.matcher(file.name()).matches();
     }

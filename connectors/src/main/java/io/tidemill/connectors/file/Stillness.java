@@ -3,10 +3,8 @@ package io.tidemill.connectors.file;
 import io.tidemill.rdd.internal.storage.FileStatus;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
+import java.io.Closeable;
 import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.nio.file.attribute.FileTime;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.Collection;
@@ -16,7 +14,8 @@ import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 
 /** Tells whether a file's writer seems to have finished. Confined to the planner. */
-final class Stillness {
+final class Stillness implements Closeable {
+    private final Arrivals arrivals;
     private final Clock clock;
     private final long settleMillis;
     private Map<Location, Sighting> sightings = new HashMap<>();
@@ -24,13 +23,15 @@ final class Stillness {
     /** @param first whether the file has looked like this ever since it appeared */
     private record Sighting(FileStatus status, long sinceMillis, boolean first, boolean waitedFor) {}
 
-    Stillness(Clock clock, Duration settleTime) {
+    Stillness(Clock clock, Duration settleTime, Arrivals arrivals) {
+        this.arrivals = arrivals;
         this.clock = clock;
         this.settleMillis = TimeUnit.MILLISECONDS.convert(settleTime);
     }
 
     /** Notes what a listing showed, and forgets all other files. */
     void observe(Collection<FileStatus> known, Collection<FileStatus> strangers) {
+        arrivals.listed();
         Map<Location, Sighting> before = sightings;
         sightings = new HashMap<>();
         known.forEach(file -> observe(file, before, false));
@@ -51,7 +52,7 @@ final class Stillness {
         if (settleMillis == 0 || clock.millis() - file.modifiedMillis() >= settleMillis || wasWatchedSettling(file)) {
             return true;
         }
-        return sighting(file).filter(Sighting::first).isPresent() && wasMovedAfterWriting(file.location());
+        return sighting(file).filter(Sighting::first).isPresent() && arrivals.wasMovedIn(file);
     }
 
     /** Whether it was seen unchanged for the whole settle time, whatever time the file itself claims. */
@@ -80,19 +81,8 @@ final class Stillness {
                 .filter(seen -> seen.status().equals(file));
     }
 
-    /** A write sets both of these times, and a rename only the first. */
-    private static boolean wasMovedAfterWriting(Location file) {
-        Optional<Path> path = file.localPath();
-        if (path.isEmpty()) {
-            return false;
-        }
-        try {
-            Map<String, Object> times = Files.readAttributes(path.get(), "unix:ctime,lastModifiedTime");
-            return times.get("ctime") instanceof FileTime changed
-                    && times.get("lastModifiedTime") instanceof FileTime written
-                    && changed.compareTo(written) > 0;
-        } catch (IOException | UnsupportedOperationException cannotTell) {
-            return false;
-        }
+    @Override
+    public void close() throws IOException {
+        arrivals.close();
     }
 }

@@ -47,6 +47,10 @@ final class Watch {
         }
     }
 
+    List<Location> directories() {
+        return List.copyOf(directories);
+    }
+
     /** The files to read, or empty if a watched directory is away, so that its files' absence proves nothing. */
     Optional<List<FileStatus>> list() throws IOException {
         List<FileStatus> files = paths.presentFiles().stream()

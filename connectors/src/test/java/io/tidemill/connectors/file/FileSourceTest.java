@@ -22,6 +22,8 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledOnOs;
+import org.junit.jupiter.api.condition.OS;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -61,6 +63,20 @@ class FileSourceTest extends WatchedDirectory {
                     in.resolve("a"), FileTime.from(Instant.now().plusSeconds(5)));
             rename("c", "renamed");
             assertThat(job.steps(4)).isEmpty();
+        }
+    }
+
+    @Test
+    @EnabledOnOs(value = OS.LINUX, disabledReason = "needs inotify")
+    void aFileMovedInRightAfterItWasWrittenIsToldFromOneWrittenInPlace() throws IOException {
+        try (Job job = start()) {
+            for (int round = 0; round < 20; round++) {
+                append("in-place" + round, "un");
+                replace("moved" + round, "whole");
+                assertThat(job.step()).containsExactly("whole");
+                append("in-place" + round, "finished\n");
+                assertThat(job.step()).containsExactly("unfinished");
+            }
         }
     }
 

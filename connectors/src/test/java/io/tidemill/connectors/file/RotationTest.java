@@ -6,9 +6,12 @@ import io.tidemill.connectors.Job;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -86,6 +89,61 @@ class RotationTest extends WatchedDirectory {
             Files.writeString(in.resolve("app.log"), "three\n");
             assertThat(job.steps(5)).containsExactly("three");
         }
+    }
+
+    @Test
+    void aTruncationAtAnyMomentOfTheLookThatFindsTheCopyRepeatsNothing() throws IOException {
+        for (int moment = 0; moment < 14; moment++) {
+            Path directory = Files.createDirectory(in.resolve("run" + moment));
+            Path log = Files.writeString(directory.resolve("app.log"), "one\n");
+            AtomicInteger operationsLeft = new AtomicInteger(-1);
+            String uri = ObservedStorage.uri(directory, operation -> {
+                if (operationsLeft.getAndDecrement() == 0) {
+                    Files.writeString(log, "two\n");
+                }
+            });
+            try (Job job = Job.start(
+                    checkpoint.resolve("run" + moment), FileSource.lines(uri).settleTime(Duration.ofMinutes(1)))) {
+                assertThat(job.step()).containsExactly("one");
+                Files.copy(log, directory.resolve("app.log.1"));
+                operationsLeft.set(moment);
+                assertThat(job.steps(8)).as("truncated at operation %d", moment).containsExactly("two");
+            }
+        }
+    }
+
+    @Test
+    void aFileWithTwoNamesIsReadOnce() throws IOException {
+        try (Job job = start()) {
+            Files.createSymbolicLink(in.resolve("current"), append("app.log", "one\n"));
+            assertThat(job.step()).containsExactly("one");
+            Files.createLink(in.resolve("also"), append("app.log", "two\n"));
+            assertThat(job.steps(5)).containsExactly("two");
+        }
+    }
+
+    @Test
+    void numberedLogsThatShiftWhileTheyAreListedAreReadOnce() throws IOException {
+        List<String> written = new ArrayList<>();
+        List<String> read = new ArrayList<>();
+        try (Job job = start()) {
+            FutureTask<Boolean> rotating = new FutureTask<>(() -> {
+                for (int rotated = 0; rotated < 100; rotated++) {
+                    log(written);
+                    for (int number = rotated; number >= 0; number--) {
+                        rename(number == 0 ? "app.log" : "app.log." + number, "app.log." + (number + 1));
+                    }
+                }
+                return true;
+            });
+            new Thread(rotating).start();
+            while (!rotating.isDone()) {
+                read.addAll(job.step());
+            }
+            assertThat(rotating).succeedsWithin(Duration.ZERO);
+            read.addAll(job.steps(5));
+        }
+        assertThat(read).containsExactlyInAnyOrderElementsOf(written);
     }
 
     @Test
