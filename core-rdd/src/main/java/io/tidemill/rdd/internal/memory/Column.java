@@ -1,5 +1,6 @@
 package io.tidemill.rdd.internal.memory;
 
+import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.internal.serial.SizeMeter;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -97,9 +98,13 @@ public final class Column {
     public long touch(int index) {
         if (kind == OBJECTS) {
             Object value = objects[index >>> CHUNK_BITS][index & (CHUNK - 1)];
-            return value instanceof String text ? text.length() : 0;
+            return value instanceof Pair<?, ?> pair ? touch(pair.first()) + touch(pair.second()) : touch(value);
         }
         return kind == NULLS ? 0 : numbers[index >>> CHUNK_BITS][index & (CHUNK - 1)];
+    }
+
+    private static long touch(@Nullable Object value) {
+        return value instanceof String text ? text.length() : 0;
     }
 
     private static int kindOf(@Nullable Object value) {

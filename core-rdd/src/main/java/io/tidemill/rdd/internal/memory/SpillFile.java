@@ -66,15 +66,6 @@ public final class SpillFile {
         return new Writer();
     }
 
-    /** Writes all of {@code entries} as one segment. */
-    public Segment write(Entries entries) throws Exception {
-        Writer writer = append();
-        while (entries.next()) {
-            writer.add(entries.key(), entries.value());
-        }
-        return writer.finish();
-    }
-
     long length() {
         return length;
     }
@@ -94,10 +85,10 @@ public final class SpillFile {
         return (int) checksum.getValue();
     }
 
-    /** A segment being written. */
+    /** Writes segments, one after another. */
     public final class Writer {
-        private final long start = length;
-        private final ValueWriter values = encoding.writer(new BlockOutput());
+        private long start = length;
+        private ValueWriter values = encoding.writer(new BlockOutput());
         private final Lz4Compressor compressor = new Lz4Compressor();
         private final byte[] block = new byte[BLOCK_BYTES];
         private final byte[] packed = new byte[HEADER_BYTES + compressor.maxCompressedLength(BLOCK_BYTES)];
@@ -111,11 +102,23 @@ public final class SpillFile {
             entries++;
         }
 
-        /** Ends the segment. */
+        /** Appends all of {@code source}, and ends the segment. */
+        public Segment write(Entries source) throws Exception {
+            while (source.next()) {
+                add(source.key(), source.value());
+            }
+            return finish();
+        }
+
+        /** Ends the segment. What is added next starts another. */
         public Segment finish() throws IOException {
             values.flush();
             writeBlock();
-            return new Segment(SpillFile.this, start, length, entries);
+            Segment segment = new Segment(SpillFile.this, start, length, entries);
+            start = length;
+            entries = 0;
+            values = encoding.writer(new BlockOutput());
+            return segment;
         }
 
         private void writeBlock() throws IOException {

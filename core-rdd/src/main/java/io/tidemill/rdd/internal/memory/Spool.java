@@ -58,12 +58,14 @@ public final class Spool {
 
     /** Moves what is in memory to disk. If that fails, what has not been moved is still in memory. */
     public synchronized void spill() throws Exception {
+        SpillFile.Writer writer = null;
         for (Lane lane : lanes) {
             if (lane != null && lane.values.size() > 0) {
-                if (file == null) {
-                    file = lease.newFile();
+                if (writer == null) {
+                    file = file != null ? file : lease.newFile();
+                    writer = file.append();
                 }
-                SpillFile.Segment segment = file.write(new Reader(List.of(), lane.keys, lane.values));
+                SpillFile.Segment segment = writer.write(new Reader(List.of(), lane.keys, lane.values));
                 diskBytes += segment.bytes();
                 memoryBytes -= lane.bytes;
                 lane.movedTo(segment);

@@ -3,8 +3,10 @@ package io.tidemill.rdd.internal.operators;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.Partitioner;
 import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.internal.plan.MapChain;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Plan;
+import io.tidemill.rdd.internal.plan.Step;
 import io.tidemill.rdd.internal.serial.Copier;
 import io.tidemill.rdd.internal.serial.ValueEncoding;
 import java.io.IOException;
@@ -51,10 +53,19 @@ final class RangePartitioner<K extends @Nullable Object> extends Partitioner {
             Mill mill, Origin origin, Plan<Pair<K, V>> input, int ranges) {
         long wanted = Math.min(MAX_SAMPLES, (long) SAMPLES_PER_RANGE * ranges);
         int size = (int) Math.max(MIN_SAMPLES_PER_INPUT, 3 * wanted / Math.max(1, input.numPartitions()));
-        return mill.run(origin, input, (task, pairs) -> {
+        MapChain<Pair<K, V>> chain = MapChain.endingAt(input);
+        Step<Object, Pair<K, V>> maps = chain.maps();
+        return mill.run(origin, chain.base(), (task, elements) -> {
             Reservoir<K> reservoir = new Reservoir<>(size);
             SplittableRandom random = new SplittableRandom(task.partitionId());
-            pairs.drain(pair -> reservoir.offer(pair.first(), random));
+            Step<Object, Object> draw = Step.push((ignored, index, out) -> element -> {
+                if (reservoir.drawsNext(random)) {
+                    out.accept(element);
+                }
+            });
+            int partition = task.partitionId();
+            maps.open(task, partition, draw.open(task, partition, elements))
+                    .drain(pair -> reservoir.keep(pair.first(), random));
             return reservoir;
         });
     }
@@ -139,10 +150,15 @@ final class RangePartitioner<K extends @Nullable Object> extends Partitioner {
             this.size = size;
         }
 
-        void offer(K key, SplittableRandom random) {
-            if (seen++ < size) {
+        /** Whether the next element's key is to be kept, which is settled before that key is computed. */
+        boolean drawsNext(SplittableRandom random) {
+            return seen++ < size || random.nextDouble() * (double) seen < size;
+        }
+
+        void keep(K key, SplittableRandom random) {
+            if (kept.size() < size) {
                 kept.add(Copier.copy(key));
-            } else if (random.nextDouble() * (double) seen < size) {
+            } else {
                 kept.set(random.nextInt(size), Copier.copy(key));
             }
         }

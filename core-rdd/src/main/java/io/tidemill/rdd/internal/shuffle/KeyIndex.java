@@ -94,12 +94,22 @@ final class KeyIndex {
         }
         if (anyHashed) {
             for (int i = 0; i < batch.size; i++) {
-                if (batch.kinds[i] == KeyPrint.HASHED) {
-                    sum += keys.touch(Math.max(0, (int) slots[home(batch.prints[i]) + 1] - 1));
-                }
+                batch.ids[i] = batch.kinds[i] == KeyPrint.HASHED ? firstWithPrint(batch.prints[i]) : 0;
+            }
+            for (int i = 0; i < batch.size; i++) {
+                sum += keys.touch(batch.ids[i]);
             }
         }
         touched += sum;
+    }
+
+    /** The number of the first key with this print, which is nearly always the key sought; or 0. */
+    private int firstWithPrint(long print) {
+        int slot = home(print);
+        while (slots[slot + 1] != 0 && slots[slot] != print) {
+            slot = (slot + 2) & (slots.length - 1);
+        }
+        return Math.max(0, (int) slots[slot + 1] - 1);
     }
 
     /** The slot that holds the key, or the free one where it belongs. */

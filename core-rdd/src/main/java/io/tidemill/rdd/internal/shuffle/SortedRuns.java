@@ -41,7 +41,7 @@ final class SortedRuns {
             if (file == null) {
                 file = lease.newFile();
             }
-            runs.add(file.write(new SortedColumns(keys, values, ordering)));
+            runs.add(file.append().write(new SortedColumns(keys, values, ordering)));
         }
         lease.shrinkTo(0);
     }
@@ -54,7 +54,7 @@ final class SortedRuns {
             SpillFile target = lease.newFile();
             List<SpillFile.Segment> longer = new ArrayList<>();
             for (int first = 0; first < runs.size(); first += width) {
-                longer.add(target.write(new Merge(runs.subList(first, Math.min(runs.size(), first + width)))));
+                longer.add(target.append().write(new Merge(runs.subList(first, Math.min(runs.size(), first + width)))));
             }
             Objects.requireNonNull(file).delete();
             file = target;
