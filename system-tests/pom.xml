@@ -15,6 +15,12 @@
 
   <dependencies>
     <dependency>
+      <groupId>com.tngtech.archunit</groupId>
+      <artifactId>archunit</artifactId>
+      <version>1.5.1</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>io.tidemill</groupId>
       <artifactId>tidemill-cli</artifactId>
       <scope>test</scope>
