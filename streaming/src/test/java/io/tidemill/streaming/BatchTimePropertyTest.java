@@ -21,6 +21,9 @@ class BatchTimePropertyTest extends OperatorFixture {
     @ParameterizedTest
     @ValueSource(ints = {1, 2, 3, 4, 5, 6, 7, 8})
     void windowsAndStateAgreeWithAModel(int seed) {
+        if (seed % 4 == 1) {
+            useHarshMill();
+        }
         Random random = new Random(seed);
         int length = 1 + random.nextInt(9);
         int slide = 1 + random.nextInt(4);

@@ -5,6 +5,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.rdd.LongAccumulator;
 import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.RDD;
+import io.tidemill.testkit.Await;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -82,6 +85,37 @@ class BatchTimeWindowTest extends OperatorFixture {
         play("", "", "");
         assertThat(sums.all()).containsExactly("(a,1)", "(a,2)", "(a,3)", "(a,4)", "(a,5)", "(a,6)", "(a,4)", "(a,1)");
         assertThat(records.byTime).isEqualTo(sums.byTime);
+    }
+
+    @Test
+    void anotherShapeKeepsStoredPanesUntilTheirEnd() {
+        trace(pairs().reduceByKeyAndWindow(Long::sum, seconds(8), seconds(4)));
+        play("a=1", "", "", "", "a=10");
+        Trace sums = trace(pairs().reduceByKeyAndWindow(Long::sum, seconds(3), SECOND));
+        play("a=100", "", "a=1000", "a=10000", "", "", "");
+        assertThat(sums)
+                .hasToString("6:[(a,111)] 7:[(a,110)] 8:[(a,1110)] 9:[(a,11110)] 10:[(a,11110)] 11:[(a,11000)] 12:[]");
+    }
+
+    @Test
+    void aWindowThatIsReadInALaterBatchIsStillItself() {
+        List<RDD<String>> windows = new ArrayList<>();
+        words().window(seconds(2)).foreachRDD(rdd -> windows.add(rdd));
+        play("a", "b", "c");
+        assertThat(windows.get(1).collect()).containsExactly("a", "b");
+    }
+
+    @Test
+    void batchesBetweenTheTicksEachFallInOneTumblingWindow() throws IOException {
+        List<String> lines = IntStream.range(0, 200).mapToObj(String::valueOf).toList();
+        append("backlog", lines.toArray(String[]::new));
+        ssc = scheduled(Duration.ofMillis(20));
+        Duration span = Duration.ofMillis(40);
+        List<String> seen = record(ssc.stream(journal("backlog").maxRecords(5)).window(span, span));
+        ssc.start();
+        Await.until("the last window has ended", () -> seen.contains("199"));
+        ssc.stop();
+        assertThat(seen).isEqualTo(lines);
     }
 
     @Test

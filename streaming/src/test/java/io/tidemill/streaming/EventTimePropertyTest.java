@@ -27,6 +27,9 @@ class EventTimePropertyTest extends EventTimeFixture {
     @ParameterizedTest
     @ValueSource(ints = {1, 2, 3, 4, 5, 6, 7, 8})
     void resultsDoNotDependOnBatchesOrRestarts(int seed) throws IOException {
+        if (seed % 4 == 1) {
+            useHarshMill();
+        }
         random = new Random(seed);
         delay = random.nextInt(6);
         int length = 2 + random.nextInt(10);

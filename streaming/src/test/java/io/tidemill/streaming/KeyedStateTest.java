@@ -7,12 +7,17 @@ import io.tidemill.rdd.HashPartitioner;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.PairRDD;
 import io.tidemill.rdd.Partitioner;
+import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.TaskContext;
+import io.tidemill.rdd.Tidemill;
 import io.tidemill.rdd.function.Function3;
 import io.tidemill.rdd.function.Function4;
 import io.tidemill.streaming.connector.BadRecordPolicy;
+import io.tidemill.testkit.ChildJvm;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Instant;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -59,6 +64,26 @@ class KeyedStateTest extends OperatorFixture {
         assertThat(totals).hasToString("1:[(a,4), (b,2)] 2:[] 3:[(a,9)]");
         assertThat(all).hasToString("3:[(a,9), (b,2)]");
         assertThat(ssc.lookup("totals", "b", Long.class)).contains(2L);
+    }
+
+    @Test
+    void aQuietSourceLeavesSnapshotsWholeAndLetsKeysExpire() throws IOException {
+        append("log", "a=1");
+        ssc = manual();
+        PairDStream<String, Long> pairs = ssc.stream(journal("log")).mapToPair(OperatorFixture::entry);
+        StateDStream<String, Long> totals = pairs.runningReduceByKey("totals", Long::sum);
+        Trace changed = trace(totals);
+        Trace all = trace(totals.stateSnapshots());
+        Trace mapped = trace(pairs.mapWithState(adding()).stateSnapshots());
+        Trace brief = trace(
+                pairs.runningReduceByKey("brief", Long::sum).timeToLive(SECOND).stateSnapshots());
+        ssc.start();
+        ssc.step();
+        ssc.step();
+        assertThat(changed).hasToString("1:[(a,1)] 2:[]");
+        assertThat(brief).hasToString("1:[(a,1)] 2:[]");
+        assertThat(all).hasToString("1:[(a,1)] 2:[(a,1)]");
+        assertThat(mapped).hasToString("1:[(a,1)] 2:[(a,1)]");
     }
 
     @Test
@@ -128,6 +153,39 @@ class KeyedStateTest extends OperatorFixture {
         assertThat(counts.last())
                 .containsExactlyInAnyOrder(
                         "(null,4)", "(0.0,4)", "(-0.0,4)", "(NaN,4)", "(EBB,4)", "(Reading[tide=FLOOD, gauge=1],4)");
+    }
+
+    /** Counts keys whose hash codes differ from one JVM to the next. */
+    static final class CountTides {
+        private CountTides() {}
+
+        public static void main(String[] args) {
+            try (Tidemill own = Tidemill.local(3)) {
+                count(own, Path.of(args[0]));
+            }
+        }
+
+        static Trace count(Tidemill mill, Path checkpoint) {
+            StreamingContext counting = StreamingContext.manual(mill, SECOND);
+            counting.checkpoint(checkpoint);
+            RDD<Object> keys = mill.parallelize(List.of(Tide.EBB, Tide.FLOOD, new Reading(Tide.EBB, 1)));
+            Trace counts = trace(counting.queueStream(new ArrayDeque<>(List.of(keys)))
+                    .mapToPair(key -> new Pair<>(key, 1L))
+                    .runningReduceByKey("counts", Long::sum)
+                    .stateSnapshots());
+            stepOnce(counting);
+            return counts;
+        }
+    }
+
+    @Test
+    void enumKeysKeepTheirTotalsInAnotherJvm() {
+        try (ChildJvm child =
+                ChildJvm.start(directory, CountTides.class, checkpoint().toString())) {
+            assertThat(child.awaitExit()).as(child.output()).isZero();
+        }
+        assertThat(CountTides.count(mill, checkpoint()).last())
+                .containsExactly("(EBB,2)", "(FLOOD,2)", "(Reading[tide=EBB, gauge=1],2)");
     }
 
     @Test
@@ -207,6 +265,7 @@ class KeyedStateTest extends OperatorFixture {
 
     @Test
     void timersFireOnceAndMayBeReplacedCancelledOrSetAgain() {
+        useHarshMill();
         Function4<Batch, String, Optional<Long>, State<Long>, Optional<String>> remind = (batch, key, value, state) -> {
             if (state.isTimerFiring()) {
                 if (key.equals("twice") && !state.exists()) {
@@ -233,6 +292,7 @@ class KeyedStateTest extends OperatorFixture {
 
     @Test
     void initialStateLoadsOnlyOnce() {
+        useHarshMill();
         Trace mapped = new Trace();
         Trace updated = new Trace();
         for (int run = 0; run < 2; run++) {

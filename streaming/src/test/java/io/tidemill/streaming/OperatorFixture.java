@@ -7,6 +7,7 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Queue;
 import java.util.StringJoiner;
@@ -73,6 +74,11 @@ abstract class OperatorFixture extends StreamFixture {
 
     final PairDStream<String, Long> pairs() {
         return words().mapToPair(OperatorFixture::entry);
+    }
+
+    /** From now on, refuses what a cluster could not be sent, and keeps as little as it can in memory. */
+    final void useHarshMill() {
+        reopenMill(Map.of("tidemill.strict", "true", "tidemill.memory", "64k", "tidemill.state.cacheMemory", "0"));
     }
 
     final void useInterval(Duration next) {

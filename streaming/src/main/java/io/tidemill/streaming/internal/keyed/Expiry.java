@@ -11,14 +11,18 @@ import org.jspecify.annotations.Nullable;
  * @param timeToLive zero if keys never expire
  */
 record Expiry(long now, long timeToLive) implements Serializable {
+    boolean never() {
+        return timeToLive == 0;
+    }
+
     /** What to store as the deadline of an entry written in this batch. */
     long stamp() {
-        return timeToLive == 0 ? ValueTable.NO_DEADLINE : now;
+        return never() ? ValueTable.NO_DEADLINE : now;
     }
 
     /** Call it before reading the table, so that no expired value is ever seen. */
     <K extends @Nullable Object, V extends @Nullable Object> void removeExpired(ValueTable<K, V> table) {
-        if (timeToLive != 0) {
+        if (!never()) {
             table.due(now - timeToLive).forEachRemaining(entry -> table.remove(entry.key()));
         }
     }

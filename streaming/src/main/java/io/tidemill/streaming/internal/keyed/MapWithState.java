@@ -52,19 +52,25 @@ public final class MapWithState<
         }
         StateJob job = startJob(batch);
         boolean hasTimers = state().progress().get(HAS_TIMERS) != null;
+        boolean onlyRecordsCall = timeout == 0 && !hasTimers;
+        if (records.getNumPartitions() == 0 && onlyRecordsCall && expiry(batch).never() && initial == null) {
+            return job.skip();
+        }
         // What waited in the source during a pause must reach its key before the key can time out.
         boolean fires = batch.takesInput();
         var calls =
                 new KeyCalls<>(function, batch.id(), expiry(batch), timeout, fires, hasTimers, batch.badRecords(this));
         Plan<Pair<K, V>> placed = job.place(job.planOf(records), new Arrangement.Plain<>());
-        boolean small = timeout == 0 && !hasTimers;
         RDD<M> results;
         if (initial != null && isUnseeded()) {
             results = job.run(
-                    Seeding.input(origin, job, initial, placed), new Seeding<>(calls, calls.stamp()), small, false);
+                    Seeding.input(origin, job, initial, placed),
+                    new Seeding<>(calls, calls.stamp()),
+                    onlyRecordsCall,
+                    false);
             markSeeded();
         } else {
-            results = job.run(placed, calls, small, false);
+            results = job.run(placed, calls, onlyRecordsCall, false);
         }
         if (job.count() > 0) {
             state().progress().put(HAS_TIMERS, "true");

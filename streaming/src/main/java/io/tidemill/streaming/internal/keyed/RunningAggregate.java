@@ -35,6 +35,9 @@ public final class RunningAggregate<K extends @Nullable Object, V extends @Nulla
             return null;
         }
         StateJob job = startJob(batch);
+        if (records.getNumPartitions() == 0 && expiry(batch).never()) {
+            return job.skip();
+        }
         return job.run(
                 job.place(job.planOf(records), combine), new Merge<>(combine.merge(), expiry(batch)), true, true);
     }

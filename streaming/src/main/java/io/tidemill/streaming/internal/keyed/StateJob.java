@@ -102,6 +102,11 @@ public final class StateJob {
         return mill.rdd(new Narrow<O, O>(origin, kept, Step.map(Copier::copy), underTheirKeys ? partitioner : null));
     }
 
+    /** Runs no task and gives no output, for a batch that is known to change nothing. */
+    <O extends @Nullable Object> RDD<O> skip() {
+        return mill.rdd(this.<O>planOf(null));
+    }
+
     /** The sum of what the tasks returned. */
     public long count() {
         return count;

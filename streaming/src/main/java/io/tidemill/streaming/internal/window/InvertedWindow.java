@@ -52,7 +52,7 @@ public final class InvertedWindow<K extends @Nullable Object, V extends @Nullabl
     }
 
     @Override
-    RDD<Pair<K, V>> advance(StateJob job, Plan<Pair<K, V>> records, long time, long pane, long expired) {
+    void advance(StateJob job, Plan<Pair<K, V>> records, long time, long pane, long expired) {
         String noted = state().progress().get(EXPIRED);
         // Starting after what is gone saves the store from stepping over every pane that it ever deleted.
         long firstKept = noted == null ? Long.MIN_VALUE : Long.parseLong(noted) + 1;
@@ -60,6 +60,10 @@ public final class InvertedWindow<K extends @Nullable Object, V extends @Nullabl
                 job.place(records, Arrangement.Combined.reducing(reducer)),
                 new Slide<>(reducer, inverse, keep, pane, firstKept, expired));
         state().progress().put(EXPIRED, Long.toString(expired));
+    }
+
+    @Override
+    RDD<Pair<K, V>> read(StateJob job) {
         PairRDD<K, V> totals = job.values();
         Function<Pair<K, V>, Boolean> shown = keep;
         return shown == null ? totals : origin.during(() -> totals.filter(shown));

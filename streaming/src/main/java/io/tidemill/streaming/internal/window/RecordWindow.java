@@ -75,7 +75,7 @@ public final class RecordWindow<T extends @Nullable Object> extends WindowOperat
     }
 
     @Override
-    RDD<T> advance(StateJob job, Plan<T> records, long time, long pane, long expired) {
+    void advance(StateJob job, Plan<T> records, long time, long pane, long expired) {
         Map<Long, int[]> leaving = batches.headMap(expired, true);
         Plan<Pair<Pair<Long, Integer>, List<T>>> chunks = records.then(origin, chunking(time));
         List<List<Integer>> stored = job.runAndCollect(
@@ -93,21 +93,17 @@ public final class RecordWindow<T extends @Nullable Object> extends WindowOperat
                     BATCH + time,
                     Arrays.stream(counts).mapToObj(Integer::toString).collect(Collectors.joining(",")));
         }
-        return read(job, time, expired);
     }
 
-    private RDD<T> read(StateJob job, long time, long expired) {
-        // Listed only if the window is emitted and read: most batches of a long slide do neither.
-        Plan<List<T>> chunks = new Scan<>(origin, () -> {
-            StateHandle after = job.after();
-            Partitioner owners = job.partitioner();
-            List<Split<List<T>>> splits = new ArrayList<>();
-            for (Part part : partsOf(batches.subMap(expired, false, time, true))) {
-                splits.add(
-                        new StateSplit<>(after, owners.getPartition(part.key()), owners.numPartitions(), part::read));
-            }
-            return splits;
-        });
+    @Override
+    RDD<T> read(StateJob job) {
+        StateHandle after = job.after();
+        Partitioner owners = job.partitioner();
+        List<Split<List<T>>> splits = new ArrayList<>();
+        for (Part part : partsOf(batches)) {
+            splits.add(new StateSplit<>(after, owners.getPartition(part.key()), owners.numPartitions(), part::read));
+        }
+        Plan<List<T>> chunks = new Scan<>(origin, () -> splits);
         Plan<T> records = chunks.then(origin, Step.flatMap(List::iterator));
         return Mill.of(graph.mill()).rdd(new Coalesce<>(origin, records, MOST_PARTITIONS));
     }

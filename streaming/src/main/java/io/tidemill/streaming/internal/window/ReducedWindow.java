@@ -34,9 +34,13 @@ public final class ReducedWindow<K extends @Nullable Object, V extends @Nullable
     }
 
     @Override
-    RDD<Pair<K, V>> advance(StateJob job, Plan<Pair<K, V>> records, long time, long pane, long expired) {
+    void advance(StateJob job, Plan<Pair<K, V>> records, long time, long pane, long expired) {
         job.runAndCollect(
                 job.place(records, Arrangement.Combined.reducing(reducer)), new Slide<>(reducer, pane, expired));
+    }
+
+    @Override
+    RDD<Pair<K, V>> read(StateJob job) {
         return job.values();
     }
 

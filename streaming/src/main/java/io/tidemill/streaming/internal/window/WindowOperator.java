@@ -46,10 +46,11 @@ public abstract class WindowOperator<I extends @Nullable Object, T extends @Null
     /**
      * Drops the panes up to and including {@code expired}, and adds {@code records} to {@code pane}. The job's count must
      * be above zero if there were any.
-     *
-     * @return the window, which is read only if it ends with this batch
      */
-    abstract RDD<T> advance(StateJob job, Plan<I> records, long time, long pane, long expired);
+    abstract void advance(StateJob job, Plan<I> records, long time, long pane, long expired);
+
+    /** The window as {@code job} has left it. */
+    abstract RDD<T> read(StateJob job);
 
     @Override
     public final Duration slide() {
@@ -72,11 +73,11 @@ public abstract class WindowOperator<I extends @Nullable Object, T extends @Null
             return null; // It falls in the gap between two windows.
         }
         StateJob job = newJob(batch);
-        RDD<T> window = advance(job, job.planOf(batch.rdd(input)), time, shape.paneOf(time), expired);
+        advance(job, job.planOf(batch.rdd(input)), time, shape.paneOf(time), expired);
         if (mayHaveNews(batch) && job.count() > 0) {
             state().progress().put(NEWEST_PANE, Long.toString(shape.paneOf(time)));
         }
-        return inEveryBatch || time == shape.endFrom(time) ? window : null;
+        return inEveryBatch || time == shape.endFrom(time) ? read(job) : null;
     }
 
     // Streams such as count() have a record in every batch. If those kept this window due, a pause would never be
