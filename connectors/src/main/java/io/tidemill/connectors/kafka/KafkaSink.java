@@ -91,8 +91,6 @@ public final class KafkaSink<K extends @Nullable Object, V extends @Nullable Obj
      * This sink for a stream of any type, where {@code toRecord} chooses each record's topic, key and value, and if it
      * likes the partition, timestamp and headers. A {@link #topic} given before only names the sink and its progress
      * topic.
-     *
-     * @param toRecord called by several threads at once
      */
     public <T extends @Nullable Object> Sink<T> records(Function<? super T, ProducerRecord<K, V>> toRecord) {
         return new Mapped<>(this, Objects.requireNonNull(toRecord, "toRecord"));

@@ -1,6 +1,7 @@
 package io.tidemill.connectors.kafka;
 
 import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.function.Function;
 import io.tidemill.streaming.connector.SinkContext;
 import io.tidemill.streaming.connector.SinkTransaction;
 import io.tidemill.streaming.connector.SinkWriter;
@@ -155,8 +156,9 @@ final class KafkaWriter<T extends @Nullable Object> implements SinkWriter<T> {
 
         @Override
         public void write(int partition, Iterator<? extends T> records) throws Exception {
+            Function<T, ProducerRecord<byte[], byte[]>> encoding = encoder.forThisTask();
             while (records.hasNext()) {
-                ProducerRecord<byte[], byte[]> encoded = encoder.encode(records.next());
+                ProducerRecord<byte[], byte[]> encoded = encoding.call(records.next());
                 destinations.require(encoded.topic(), encoded.partition());
                 send(encoded);
             }

@@ -1,6 +1,7 @@
 package io.tidemill.connectors.kafka;
 
 import io.tidemill.rdd.function.Function;
+import io.tidemill.rdd.internal.plan.Task;
 import java.util.Objects;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.header.Headers;
@@ -31,10 +32,16 @@ final class RecordEncoder<T extends @Nullable Object, K extends @Nullable Object
         });
     }
 
-    ProducerRecord<byte[], byte[]> encode(T item) throws Exception {
-        ProducerRecord<K, V> plain = Objects.requireNonNull(
-                toRecord.call(item),
-                "The function given to KafkaSink.records returned null. Filter the stream instead.");
+    /** The encoding for the calling task, with its own copy of whatever the application's function captures. */
+    Function<T, ProducerRecord<byte[], byte[]>> forThisTask() {
+        Task task = Task.current();
+        Function<? super T, ProducerRecord<K, V>> own = task == null ? toRecord : task.own(toRecord);
+        return item -> encode(own.call(item));
+    }
+
+    private ProducerRecord<byte[], byte[]> encode(ProducerRecord<K, V> plain) {
+        Objects.requireNonNull(
+                plain, "The function given to KafkaSink.records returned null. Filter the stream instead.");
         String topic = plain.topic();
         // Serializers may add headers.
         Headers headers = plain.headers();

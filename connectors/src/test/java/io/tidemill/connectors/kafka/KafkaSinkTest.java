@@ -148,6 +148,22 @@ class KafkaSinkTest extends KafkaScenario {
     }
 
     @Test
+    void eachTaskHasItsOwnCopyOfWhatTheRecordFunctionCaptures() {
+        kafka.sendValues(input, 0, List.of("a", "a"));
+        kafka.sendValues(input, 1, List.of("b", "b"));
+        StringBuilder captured = new StringBuilder();
+        String topic = output;
+        StreamingContext stream = newStream();
+        stream.stream(source(input))
+                .writeTo(sink(topic)
+                        .records(record -> new ProducerRecord<>(
+                                topic, captured.append(record.value()).toString())));
+        stream.runUntilCaughtUp();
+
+        assertThat(kafka.committedValues(output)).containsExactlyInAnyOrder("a", "aa", "b", "bb");
+    }
+
+    @Test
     void aRecordForATopicOrPartitionThatIsMissingFailsAtOnce() throws Exception {
         Sink<String> routed = sink(output).records(topic -> new ProducerRecord<>(topic, 1, "key", "value"));
         try (SinkWriter<String> writer = routed.open(context)) {
