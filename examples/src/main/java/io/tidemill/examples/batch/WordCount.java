@@ -9,7 +9,7 @@ import java.io.PrintWriter;
 import java.util.List;
 import java.util.StringTokenizer;
 
-/** Prints each word of a file and its count, sorted by word. Words are what white space separates. */
+/** Prints each word of a file and its count, sorted by word. Spaces, tabs and line ends separate words. */
 public final class WordCount {
     private static final List<String> SAMPLE = List.of("the tide comes in", "the mill pond fills", "the tide goes out");
 
