@@ -103,8 +103,8 @@ public final class Mill extends Tidemill {
         saveOwner.set(owner);
     }
 
-    @Nullable
-    String saveOwner() {
+    /** Whom this thread saves files for: not null exactly while it runs a stream's batch. */
+    public @Nullable String saveOwner() {
         return saveOwner.get();
     }
 

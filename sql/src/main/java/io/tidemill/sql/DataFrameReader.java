@@ -1,0 +1,140 @@
+package io.tidemill.sql;
+
+import io.tidemill.rdd.LongAccumulator;
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.internal.storage.FileStatus;
+import io.tidemill.rdd.internal.text.InputPaths;
+import io.tidemill.sql.internal.files.CsvInput;
+import io.tidemill.sql.internal.files.InputFiles;
+import io.tidemill.sql.internal.files.JsonInput;
+import io.tidemill.sql.internal.files.Loaded;
+import io.tidemill.sql.internal.files.Options;
+import io.tidemill.sql.internal.frame.Session;
+import io.tidemill.sql.internal.types.ValueType.Struct;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads CSV and JSON. A path is a file, a directory, a glob or a list of those with commas, plain or compressed. The
+ * files are listed, and their first lines checked, at once. An unknown option is refused. Not thread-safe.
+ */
+public final class DataFrameReader {
+    private final SqlContext context;
+    private final Options options = new Options();
+    private @Nullable Struct schema;
+    private @Nullable LongAccumulator malformed;
+    private String format = "";
+
+    DataFrameReader(SqlContext context) {
+        this.context = context;
+    }
+
+    /** Declares the schema, which saves a pass over the data. CSV columns go by position, and JSON fields by exact name. */
+    public DataFrameReader schema(StructType schema) {
+        this.schema = schema.struct();
+        return this;
+    }
+
+    /** Declares a schema such as {@code "id BIGINT, name STRING"}. */
+    public DataFrameReader schema(String schema) {
+        return schema(StructType.fromDDL(schema));
+    }
+
+    /** Sets an option, such as {@code header}, {@code sep}, {@code encoding} or {@code mode}. */
+    public DataFrameReader option(String name, String value) {
+        options.put(name, value);
+        return this;
+    }
+
+    /** Sets an option. */
+    public DataFrameReader option(String name, boolean value) {
+        return option(name, Boolean.toString(value));
+    }
+
+    /** Sets an option. */
+    public DataFrameReader option(String name, long value) {
+        return option(name, Long.toString(value));
+    }
+
+    /** Sets several options. */
+    public DataFrameReader options(Map<String, String> values) {
+        values.forEach(this::option);
+        return this;
+    }
+
+    /** Adds one to the accumulator each time that a job reads a malformed record, whether it is kept or dropped. */
+    public DataFrameReader countMalformedIn(LongAccumulator counter) {
+        this.malformed = counter;
+        return this;
+    }
+
+    /** Chooses {@code csv} or {@code json} for {@link #load}. */
+    public DataFrameReader format(String format) {
+        this.format = format;
+        return this;
+    }
+
+    /** Reads files of the chosen {@link #format}. */
+    public DataFrame load(String... paths) {
+        return read(isCsv(format), Arrays.stream(paths).map(InputPaths::of).toList());
+    }
+
+    /** Reads CSV files. Cost: with {@code inferSchema}, a job that reads them all. */
+    public DataFrame csv(String... paths) {
+        return format("csv").load(paths);
+    }
+
+    /** Reads a CSV file or directory, whose name is no pattern. */
+    public DataFrame csv(Path path) {
+        return read(true, List.of(InputPaths.of(path)));
+    }
+
+    /** Reads files of JSON lines, or of one JSON array. Cost: without a schema, a job that reads them all. */
+    public DataFrame json(String... paths) {
+        return format("json").load(paths);
+    }
+
+    /** Reads a JSON file or directory, whose name is no pattern. */
+    public DataFrame json(Path path) {
+        return read(false, List.of(InputPaths.of(path)));
+    }
+
+    /** Reads one JSON record from each string. Inside a stream's batch the schema must be declared. */
+    public DataFrame json(RDD<String> records) {
+        if (schema == null) {
+            context.refuseInferenceInABatch("read().schema(...)");
+        }
+        return frame(
+                JsonInput.read(context.session.mill(), records, options, schema, malformed, context.session.zone()));
+    }
+
+    static boolean isCsv(String format) {
+        if (!format.equalsIgnoreCase("csv") && !format.equalsIgnoreCase("json")) {
+            throw new UnsupportedOperationException(
+                    "The format '" + format + "' is not supported. Call format with csv or json.");
+        }
+        return format.equalsIgnoreCase("csv");
+    }
+
+    private DataFrame read(boolean csv, List<InputPaths> paths) {
+        Session session = context.session;
+        try {
+            List<FileStatus> files = InputFiles.list(paths);
+            return frame(
+                    csv
+                            ? CsvInput.read(session.mill(), files, options, schema, malformed, session.zone())
+                            : JsonInput.read(session.mill(), files, options, schema, malformed, session.zone()));
+        } catch (IOException e) {
+            throw new TidemillException(String.valueOf(e.getMessage()), e);
+        }
+    }
+
+    private DataFrame frame(Loaded loaded) {
+        return context.frame(loaded.schema(), loaded.source());
+    }
+}

@@ -1,0 +1,106 @@
+package io.tidemill.sql;
+
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.internal.operators.Mill;
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.sql.internal.files.Lines;
+import io.tidemill.sql.internal.files.Options;
+import io.tidemill.sql.internal.files.Output;
+import io.tidemill.sql.internal.frame.Relation;
+import io.tidemill.sql.internal.types.Names;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.ZoneId;
+import java.util.Arrays;
+
+/** Writes a frame as a directory with one UTF-8 file for each partition. An unknown option is refused. Not thread-safe. */
+public final class DataFrameWriter {
+    private final Relation relation;
+    private final Options options = new Options();
+    private SaveMode mode = SaveMode.ErrorIfExists;
+    private String format = "";
+
+    DataFrameWriter(Relation relation) {
+        this.relation = relation;
+    }
+
+    /** Says what to do if the directory exists. */
+    public DataFrameWriter mode(SaveMode mode) {
+        this.mode = mode;
+        return this;
+    }
+
+    /** Takes {@code error}, {@code ignore}, {@code overwrite} or {@code append}. */
+    public DataFrameWriter mode(String mode) {
+        return mode(Arrays.stream(SaveMode.values())
+                .filter(known -> known.name().equalsIgnoreCase(mode.equalsIgnoreCase("error") ? "errorIfExists" : mode))
+                .findFirst()
+                .orElseThrow(() -> new IllegalArgumentException(
+                        "There is no save mode '" + mode + "'. Use error, ignore, overwrite or append.")));
+    }
+
+    /** Sets an option, such as {@code header}, {@code compression} or {@code escapeFormulas}. */
+    public DataFrameWriter option(String name, String value) {
+        options.put(name, value);
+        return this;
+    }
+
+    /** Sets an option. */
+    public DataFrameWriter option(String name, boolean value) {
+        return option(name, Boolean.toString(value));
+    }
+
+    /** Chooses {@code csv} or {@code json} for {@link #save}. */
+    public DataFrameWriter format(String format) {
+        this.format = format;
+        return this;
+    }
+
+    /** Writes files of the chosen {@link #format}. */
+    public void save(String directory) {
+        write(DataFrameReader.isCsv(format), Location.parse(directory));
+    }
+
+    /** Writes CSV. Nested columns are refused. */
+    public void csv(String directory) {
+        write(true, Location.parse(directory));
+    }
+
+    /** As {@link #csv(String)}. */
+    public void csv(Path directory) {
+        write(true, Location.of(directory));
+    }
+
+    /** Writes JSON lines, without the fields that are null. */
+    public void json(String directory) {
+        write(false, Location.parse(directory));
+    }
+
+    /** As {@link #json(String)}. */
+    public void json(Path directory) {
+        write(false, Location.of(directory));
+    }
+
+    private void write(boolean csv, Location directory) {
+        Names.repeated(relation.schema().names()).ifPresent(name -> {
+            throw new IllegalArgumentException("Cannot write two columns named '" + name + "'. Rename or drop one.");
+        });
+        Mill mill = relation.session().mill();
+        ZoneId zone = relation.session().zone();
+        RDD<String> lines = csv
+                ? Lines.csv(mill, relation.rows(), relation.schema(), options, zone)
+                : Lines.json(mill, relation.rows(), relation.schema(), options, zone);
+        Output.Existing existing = switch (mode) {
+            case ErrorIfExists -> Output.Existing.REFUSE;
+            case Ignore -> Output.Existing.KEEP;
+            case Overwrite -> Output.Existing.REPLACE;
+            case Append -> Output.Existing.EXTEND;
+        };
+        try {
+            Output.save(mill, lines, directory, csv ? ".csv" : ".json", options, existing);
+        } catch (IOException e) {
+            throw new TidemillException("Cannot write " + directory + ": " + e, e);
+        }
+    }
+}

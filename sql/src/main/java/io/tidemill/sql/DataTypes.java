@@ -1,0 +1,78 @@
+package io.tidemill.sql;
+
+import io.tidemill.sql.internal.types.ValueType.ArrayOf;
+import io.tidemill.sql.internal.types.ValueType.Decimal;
+import io.tidemill.sql.internal.types.ValueType.MapOf;
+import io.tidemill.sql.internal.types.ValueType.Scalar;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** The column types. Each says which Java classes a {@link Row} may hold for it; the first is what it gives back. */
+public final class DataTypes {
+    /** {@code Boolean}. */
+    public static final DataType BooleanType = new DataType(Scalar.BOOLEAN);
+    /** {@code Integer}, {@code Short} or {@code Byte}. */
+    public static final DataType IntegerType = new DataType(Scalar.INT);
+    /** {@code Long}, or a narrower whole number. */
+    public static final DataType LongType = new DataType(Scalar.LONG);
+    /** {@code Double}, {@code Float} or {@code Integer}. */
+    public static final DataType DoubleType = new DataType(Scalar.DOUBLE);
+    /** {@code String}, {@code Character} or an enum. */
+    public static final DataType StringType = new DataType(Scalar.STRING);
+    /** {@code java.sql.Date} or {@code LocalDate}. */
+    public static final DataType DateType = new DataType(Scalar.DATE);
+    /** {@code java.sql.Timestamp} or {@code Instant}, kept to the microsecond. */
+    public static final DataType TimestampType = new DataType(Scalar.TIMESTAMP);
+    /** The type of a bare null. */
+    public static final DataType NullType = new DataType(Scalar.NULL);
+
+    private DataTypes() {}
+
+    /** So that {@code ==} works on the constants, as ported code may expect. */
+    static DataType constantOr(DataType type) {
+        return Stream.of(BooleanType, IntegerType, LongType, DoubleType, StringType, DateType, TimestampType, NullType)
+                .filter(type::equals)
+                .findFirst()
+                .orElse(type);
+    }
+
+    /** {@code BigDecimal} or a whole number, of up to 38 digits, {@code scale} of them after the point. */
+    public static DataType createDecimalType(int precision, int scale) {
+        return new DataType(new Decimal(precision, scale));
+    }
+
+    /** {@code List}, another collection or a Java array. */
+    public static DataType createArrayType(DataType element) {
+        return createArrayType(element, true);
+    }
+
+    /** An array type that may refuse null items. */
+    public static DataType createArrayType(DataType element, boolean containsNull) {
+        return new DataType(new ArrayOf(element.type, containsNull));
+    }
+
+    /** {@code Map}, whose keys are not null. */
+    public static DataType createMapType(DataType key, DataType value) {
+        return createMapType(key, value, true);
+    }
+
+    /** A map type that may refuse null values. */
+    public static DataType createMapType(DataType key, DataType value, boolean valueContainsNull) {
+        return new DataType(new MapOf(key.type, value.type, valueContainsNull));
+    }
+
+    /** {@link Row} or a record by position, or a {@code Map} by name. */
+    public static StructType createStructType(List<StructField> fields) {
+        return new StructType(fields.toArray(StructField[]::new));
+    }
+
+    /** As {@link #createStructType(List)}. */
+    public static StructType createStructType(StructField[] fields) {
+        return new StructType(fields);
+    }
+
+    /** A field of a struct. */
+    public static StructField createStructField(String name, DataType type, boolean nullable) {
+        return new StructField(name, type, nullable);
+    }
+}

@@ -1,0 +1,79 @@
+package io.tidemill.sql;
+
+import io.tidemill.sql.internal.analysis.Operation;
+import io.tidemill.sql.internal.analysis.Term;
+import io.tidemill.sql.internal.types.ValueType.Struct;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Rows grouped by keys. Each method gives one row a group: the keys, and then the aggregates. Cost: a combiner shuffle. */
+public final class GroupedData {
+    private final DataFrame frame;
+    private final Operation.Grouping grouping;
+    private final List<Term> keys;
+
+    GroupedData(DataFrame frame, Operation.Grouping grouping, Column[] keys) {
+        this.frame = frame;
+        this.grouping = grouping;
+        this.keys = Column.terms(keys);
+    }
+
+    /** Computes expressions made of aggregates and keys. */
+    public DataFrame agg(Column first, Column... more) {
+        return aggregate(Stream.concat(Stream.of(first), Arrays.stream(more)));
+    }
+
+    /** Applies to each named column the aggregate that the map gives for it, such as {@code max}. */
+    public DataFrame agg(Map<String, String> aggregates) {
+        return aggregate(aggregates.entrySet().stream()
+                .map(entry -> Functions.call_function(entry.getValue(), Functions.col(entry.getKey()))));
+    }
+
+    /** Counts the rows, as the column {@code count}. */
+    public DataFrame count() {
+        return agg(Functions.count("*").as("count"));
+    }
+
+    /** Sums the named columns, or with none all numeric ones. */
+    public DataFrame sum(String... columns) {
+        return each("sum", columns);
+    }
+
+    /** Averages the named columns, or with none all numeric ones. */
+    public DataFrame avg(String... columns) {
+        return each("avg", columns);
+    }
+
+    /** The same as {@link #avg}. */
+    public DataFrame mean(String... columns) {
+        return avg(columns);
+    }
+
+    /** The least values of the named columns, or with none of all numeric ones. */
+    public DataFrame min(String... columns) {
+        return each("min", columns);
+    }
+
+    /** The greatest values of the named columns, or with none of all numeric ones. */
+    public DataFrame max(String... columns) {
+        return each("max", columns);
+    }
+
+    private DataFrame each(String function, String[] names) {
+        Struct schema = frame.relation().schema();
+        Stream<Column> columns = names.length > 0
+                ? Arrays.stream(names).map(Functions::col)
+                : IntStream.range(0, schema.size())
+                        .filter(i -> schema.field(i).type().isNumeric())
+                        .mapToObj(i -> new Column(new Term.Ordinal(i)));
+        return aggregate(columns.map(column -> Functions.call_function(function, column)));
+    }
+
+    private DataFrame aggregate(Stream<Column> values) {
+        return frame.with(frame.relation()
+                .aggregate(grouping, keys, values.map(column -> column.term).toList()));
+    }
+}

@@ -1,0 +1,91 @@
+package io.tidemill.sql;
+
+import io.tidemill.sql.internal.analysis.Term;
+import io.tidemill.sql.internal.frame.Reshaping;
+import io.tidemill.sql.internal.types.Field;
+import io.tidemill.sql.internal.types.ValueType;
+import io.tidemill.sql.internal.types.ValueType.Scalar;
+import io.tidemill.sql.internal.types.ValueType.Struct;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/** Drops or fills the values of a frame that are null or NaN. Where no columns are named, all are meant. */
+public final class MissingValues {
+    private final DataFrame frame;
+    private final Struct schema;
+
+    MissingValues(DataFrame frame) {
+        this.frame = frame;
+        this.schema = frame.relation().schema();
+    }
+
+    /** Drops the rows in which any value is missing. */
+    public DataFrame drop() {
+        return drop("any");
+    }
+
+    /** Drops the rows in which any of these columns is missing. */
+    public DataFrame drop(String[] columns) {
+        return drop("any", columns);
+    }
+
+    /** Drops the rows in which {@code any} or {@code all} of the columns are missing. */
+    public DataFrame drop(String how, String... columns) {
+        if (!how.equals("any") && !how.equals("all")) {
+            throw new IllegalArgumentException("Cannot drop rows by '" + how + "'. Use any or all.");
+        }
+        return indexes(columns)
+                .mapToObj(i -> present(i).isNotNull())
+                .reduce(how.equals("any") ? Column::and : Column::or)
+                .map(frame::filter)
+                .orElse(frame);
+    }
+
+    /** Fills those of the columns that are of the value's kind: numbers, strings or booleans. */
+    public DataFrame fill(Object value, String... columns) {
+        ValueType kind = JavaTypes.ofValue(value);
+        return filled(indexes(columns)
+                .filter(i -> kind.isNumeric()
+                        ? schema.field(i).type().isNumeric()
+                        : schema.field(i).type().equals(kind))
+                .boxed()
+                .collect(Collectors.toMap(i -> i, i -> value)));
+    }
+
+    /** Fills each named column with its own value. */
+    public DataFrame fill(Map<String, ?> values) {
+        return filled(values.entrySet().stream()
+                .collect(Collectors.toMap(
+                        entry -> Reshaping.indexOf(frame.relation(), entry.getKey()), Map.Entry::getValue)));
+    }
+
+    private DataFrame filled(Map<Integer, Object> values) {
+        List<Term> columns = frame.relation().ordinals();
+        values.forEach((index, value) -> {
+            Field field = schema.field(index);
+            columns.set(
+                    index,
+                    Functions.coalesce(present(index), Functions.lit(value).cast(DataType.of(field.type())))
+                            .as(field.name())
+                            .term);
+        });
+        return frame.with(frame.relation().select(columns));
+    }
+
+    private IntStream indexes(String[] columns) {
+        return columns.length == 0
+                ? IntStream.range(0, schema.size())
+                : Arrays.stream(columns)
+                        .mapToInt(name -> Reshaping.indexOf(frame.relation(), name))
+                        .distinct();
+    }
+
+    /** The column, with null in place of NaN. */
+    private Column present(int index) {
+        Column column = new Column(new Term.Ordinal(index));
+        return schema.field(index).type() == Scalar.DOUBLE ? Functions.nanvl(column, Functions.lit(null)) : column;
+    }
+}

@@ -1,0 +1,181 @@
+package io.tidemill.sql;
+
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.Tidemill;
+import io.tidemill.sql.internal.analysis.Operation;
+import io.tidemill.sql.internal.execution.RowSource;
+import io.tidemill.sql.internal.frame.Parameters;
+import io.tidemill.sql.internal.frame.Relation;
+import io.tidemill.sql.internal.frame.Session;
+import io.tidemill.sql.internal.types.Field;
+import io.tidemill.sql.internal.types.Tuple;
+import io.tidemill.sql.internal.types.ValueType;
+import io.tidemill.sql.internal.types.ValueType.Scalar;
+import io.tidemill.sql.internal.types.ValueType.Struct;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Makes frames and runs SQL on a mill. It holds the temporary views and registered functions, is thread-safe, and needs
+ * no closing. Plans are cached with the mill, so a new context costs next to nothing.
+ *
+ * <p>A mistake in a query throws {@link IllegalArgumentException} from the call that makes it, and what is not supported
+ * throws {@link UnsupportedOperationException} before any row is read.
+ */
+public final class SqlContext {
+    private static final int SAMPLE_ROWS = 1_000;
+    private static final int ROWS_PER_PARTITION = 20_000;
+    private static final long BYTES_PER_VALUE = 20;
+
+    final Session session;
+
+    /** A context without views or functions. */
+    public SqlContext(Tidemill mill) {
+        this.session = new Session(mill);
+    }
+
+    /** A frame of rows, records or maps, which are checked against the schema and copied now. */
+    public DataFrame createDataFrame(List<?> rows, StructType schema) {
+        List<Tuple> values = rows.stream()
+                .map(row -> JavaValues.inwardRow(row, schema.struct()))
+                .toList();
+        int partitions = Math.min(session.mill().defaultParallelism(), values.size() / ROWS_PER_PARTITION + 1);
+        long bytes = values.stream().mapToLong(SqlContext::bytes).sum();
+        return frame(schema.struct(), RowSource.of(session.mill().parallelize(values, partitions), bytes));
+    }
+
+    /** A frame of rows, records or maps. One that does not fit the schema fails the job, naming the column and the value. */
+    public DataFrame createDataFrame(RDD<?> rows, StructType schema) {
+        Struct struct = schema.struct();
+        return frame(
+                struct,
+                needed -> rows.map(row -> JavaValues.inwardRow(row, struct).values()));
+    }
+
+    /** A frame with a column for each component of a record class. */
+    public <T extends Record> DataFrame createDataFrame(List<T> records, Class<T> type) {
+        return createDataFrame(records, new StructType(JavaTypes.ofRecord(type)));
+    }
+
+    /** As {@link #createDataFrame(List, Class)}. */
+    public <T extends Record> DataFrame createDataFrame(RDD<T> records, Class<T> type) {
+        return createDataFrame(records, new StructType(JavaTypes.ofRecord(type)));
+    }
+
+    /**
+     * A frame whose schema is inferred from the rows, records or maps. Rows without a schema get the columns {@code _1},
+     * {@code _2} and so on, and maps a column for each key.
+     */
+    public DataFrame createDataFrame(List<?> rows) {
+        return createDataFrame(rows, new StructType(JavaTypes.ofRows(rows)));
+    }
+
+    /**
+     * As {@link #createDataFrame(List)}, from a sample. A later row that does not fit fails the job. Refused inside a
+     * stream's batch, where the schema would change with the data.
+     *
+     * <p>Cost: a job that takes the first 1,000 rows.
+     */
+    public DataFrame createDataFrame(RDD<?> rows) {
+        refuseInferenceInABatch("createDataFrame(rows, schema)");
+        return createDataFrame(rows, new StructType(JavaTypes.ofRows(rows.take(SAMPLE_ROWS))));
+    }
+
+    /** A frame with one column, {@code id}, of the numbers from 0 up to but without {@code end}. */
+    public DataFrame range(long end) {
+        return range(0, end);
+    }
+
+    /** A frame with one column, {@code id}, of the numbers from {@code start} up to but without {@code end}. */
+    public DataFrame range(long start, long end) {
+        long count = Math.max(0, Math.subtractExact(end, start));
+        int parts = (int) Math.min(session.mill().defaultParallelism(), count / ROWS_PER_PARTITION + 1);
+        RDD<Tuple> numbers = session.mill()
+                .parallelize(IntStream.range(0, parts).boxed().toList(), parts)
+                .flatMap(part -> LongStream.range(
+                                start + count / parts * part,
+                                part == parts - 1 ? end : start + count / parts * (part + 1))
+                        .mapToObj(id -> new Tuple(new Object[] {id}))
+                        .iterator());
+        return frame(new Struct(List.of(new Field("id", Scalar.LONG, false))), RowSource.of(numbers, (long)
+                ((double) count * Long.BYTES)));
+    }
+
+    /** A new reader of CSV and JSON. */
+    public DataFrameReader read() {
+        return new DataFrameReader(this);
+    }
+
+    /** The result of a query over the views as they are now. */
+    public DataFrame sql(String query) {
+        return sql(query, Map.of());
+    }
+
+    /** The result of a query with a value for each {@code :name}. Values are never read as SQL, and all share one plan. */
+    public DataFrame sql(String query, Map<String, ? extends @Nullable Object> values) {
+        Parameters parameters = new Parameters();
+        new TreeMap<>(values).forEach((name, value) -> bind(parameters, name, value));
+        return query(query, parameters);
+    }
+
+    /** The result of a query with a value for each {@code ?}. Values are never read as SQL, and all share one plan. */
+    public DataFrame sql(String query, @Nullable Object[] values) {
+        Parameters parameters = new Parameters();
+        Arrays.stream(values).forEach(value -> bind(parameters, "?", value));
+        return query(query, parameters);
+    }
+
+    /** The frame that a view names now. */
+    public DataFrame table(String name) {
+        return new DataFrame(this, session.view(name).as(name));
+    }
+
+    /** Forgets a view, and returns whether there was one. Frames made from it keep working. */
+    public boolean dropTempView(String name) {
+        return session.dropView(name);
+    }
+
+    /** Where user functions get their names. */
+    public UdfRegistration udf() {
+        return new UdfRegistration(session);
+    }
+
+    DataFrame frame(Struct schema, RowSource source) {
+        return new DataFrame(this, Relation.of(session, schema, source));
+    }
+
+    /** One batch is no evidence for the next: it may be empty, or hold only nulls. */
+    void refuseInferenceInABatch(String remedy) {
+        if (session.mill().saveOwner() != null) {
+            throw new IllegalStateException(
+                    "A schema cannot be inferred from a stream's batch: it would change with each batch's data. Declare it with "
+                            + remedy + ".");
+        }
+    }
+
+    private DataFrame query(String query, Parameters parameters) {
+        return new DataFrame(this, session.apply(new Operation.Query(query), List.of(), parameters));
+    }
+
+    private static void bind(Parameters parameters, String name, @Nullable Object value) {
+        ValueType type = JavaTypes.ofValue(value);
+        parameters.add(name, JavaValues.inward(value, type, true, name), type);
+    }
+
+    private static long bytes(@Nullable Object value) {
+        if (value instanceof Tuple tuple) {
+            return bytes(Arrays.asList(tuple.values()));
+        } else if (value instanceof Collection<?> items) {
+            return items.stream().mapToLong(SqlContext::bytes).sum();
+        }
+        return value instanceof Map<?, ?> map
+                ? 2 * bytes(map.values())
+                : BYTES_PER_VALUE + (value instanceof String text ? text.length() : 0);
+    }
+}

@@ -1,0 +1,12 @@
+package io.tidemill.sql;
+
+import java.io.Serializable;
+import org.jspecify.annotations.Nullable;
+
+/** A user function of two arguments; see {@link UserDefinedFunction}. */
+@FunctionalInterface
+public interface UDF2<A extends @Nullable Object, B extends @Nullable Object, R extends @Nullable Object>
+        extends Serializable {
+    /** An exception fails the job, and becomes the cause of that failure. */
+    R call(A first, B second) throws Exception;
+}

@@ -1,0 +1,16 @@
+package io.tidemill.sql;
+
+import java.io.Serializable;
+import org.jspecify.annotations.Nullable;
+
+/** A user function of three arguments; see {@link UserDefinedFunction}. */
+@FunctionalInterface
+public interface UDF3<
+                A extends @Nullable Object,
+                B extends @Nullable Object,
+                C extends @Nullable Object,
+                R extends @Nullable Object>
+        extends Serializable {
+    /** An exception fails the job, and becomes the cause of that failure. */
+    R call(A first, B second, C third) throws Exception;
+}

@@ -1,0 +1,60 @@
+package io.tidemill.sql;
+
+import io.tidemill.sql.internal.analysis.Term;
+import io.tidemill.sql.internal.runtime.UserFunction;
+import io.tidemill.sql.internal.types.ValueType;
+import io.tidemill.sql.internal.types.ValueType.Scalar;
+import io.tidemill.sql.internal.types.ValueType.Struct;
+import java.io.Serializable;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A Java function to use on columns. It receives values as {@link Row#get} gives them, nulls included. It must give the
+ * same result for the same arguments, as a plan may call it more or less often than once a row.
+ */
+public final class UserDefinedFunction {
+    final UserFunction function;
+    final ValueType type;
+
+    interface Body extends Serializable {
+        @Nullable
+        Object call(@Nullable Object[] arguments) throws Exception;
+    }
+
+    UserDefinedFunction(int arity, DataType result, Body body) {
+        ValueType declared = result.type;
+        this.type = declared;
+        this.function = new Adapter(arity, declared, body);
+    }
+
+    /** The function's result for these arguments. */
+    public Column apply(Column... arguments) {
+        List<Term> operands =
+                new ArrayList<>(List.of(new Term.Literal(function, Scalar.STRING), Term.Literal.of(type)));
+        operands.addAll(Column.terms(arguments));
+        return new Column(new Term.Call(Term.Call.USER_FUNCTION, false, operands));
+    }
+
+    @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals", "NullAway"
+    }) // The user's function declares the type.
+    static <T extends @Nullable Object> T argument(@Nullable Object[] arguments, int index) {
+        return (T) arguments[index];
+    }
+
+    private record Adapter(int arity, ValueType result, Body body) implements UserFunction {
+        @Override
+        public @Nullable Object call(@Nullable Object[] arguments, ValueType types) throws Exception {
+            if (arguments.length != arity) {
+                throw new IllegalArgumentException("A user function that takes %d arguments was called with %d."
+                        .formatted(arity, arguments.length));
+            }
+            for (int i = 0; i < arguments.length; i++) {
+                arguments[i] = JavaValues.outward(
+                        arguments[i], ((Struct) types).field(i).type());
+            }
+            return JavaValues.inward(body.call(arguments), result, true, "of a user function's results");
+        }
+    }
+}

@@ -1,0 +1,54 @@
+package io.tidemill.sql;
+
+import io.tidemill.sql.internal.analysis.Term;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The rows that a window function sees. It is immutable; start one with {@link Window}. */
+public final class WindowSpec {
+    static final WindowSpec ALL_ROWS = new WindowSpec(List.of(), List.of(), null);
+
+    private final List<Term> partition;
+    private final List<Term> order;
+    private final Term.@Nullable Frame frame;
+
+    private WindowSpec(List<Term> partition, List<Term> order, Term.@Nullable Frame frame) {
+        this.partition = partition;
+        this.order = order;
+        this.frame = frame;
+    }
+
+    /** Sees only the rows with the same keys. Those of one key must fit in a task's memory. */
+    public WindowSpec partitionBy(Column... keys) {
+        return new WindowSpec(Column.terms(keys), order, frame);
+    }
+
+    /** As {@link #partitionBy(Column...)}. */
+    public WindowSpec partitionBy(String first, String... more) {
+        return partitionBy(Column.named(first, more));
+    }
+
+    /** Orders the rows. Unless a frame says otherwise, an aggregate then sees those up to the current row's last equal. */
+    public WindowSpec orderBy(Column... keys) {
+        return new WindowSpec(partition, Column.terms(keys), frame);
+    }
+
+    /** As {@link #orderBy(Column...)}. */
+    public WindowSpec orderBy(String first, String... more) {
+        return orderBy(Column.named(first, more));
+    }
+
+    /** Sees the rows from {@code start} to {@code end} places after the current one, both included. Negative is before. */
+    public WindowSpec rowsBetween(long start, long end) {
+        return new WindowSpec(partition, order, new Term.Frame(true, start, end));
+    }
+
+    /** Sees the rows whose one numeric order key lies from {@code start} to {@code end} after the current row's. */
+    public WindowSpec rangeBetween(long start, long end) {
+        return new WindowSpec(partition, order, new Term.Frame(false, start, end));
+    }
+
+    Term apply(Term function) {
+        return new Term.Over(function, partition, order, frame);
+    }
+}

@@ -1,0 +1,75 @@
+package io.tidemill.sql.internal.algebra;
+
+import io.tidemill.sql.internal.functions.AggregateFunctions;
+import io.tidemill.sql.internal.functions.Argument;
+import java.util.List;
+import org.apache.calcite.rel.type.RelDataType;
+import org.apache.calcite.rel.type.RelDataTypeFactory;
+import org.apache.calcite.sql.SqlAggFunction;
+import org.apache.calcite.sql.SqlCall;
+import org.apache.calcite.sql.SqlCallBinding;
+import org.apache.calcite.sql.SqlFunctionCategory;
+import org.apache.calcite.sql.SqlKind;
+import org.apache.calcite.sql.SqlOperandCountRange;
+import org.apache.calcite.sql.SqlOperatorBinding;
+import org.apache.calcite.sql.type.SqlOperandCountRanges;
+import org.apache.calcite.sql.validate.SqlValidator;
+import org.apache.calcite.sql.validate.SqlValidatorScope;
+import org.apache.calcite.util.Optionality;
+
+/** One of {@link AggregateFunctions}. Like a {@link ScalarOperator}, it is opaque to Calcite. */
+public final class AggregateOperator extends SqlAggFunction {
+    public AggregateOperator(String name) {
+        super(
+                name,
+                null,
+                SqlKind.OTHER_FUNCTION,
+                null,
+                null,
+                null,
+                SqlFunctionCategory.SYSTEM,
+                AggregateFunctions.POSITIONAL.contains(name),
+                AggregateFunctions.POSITIONAL.contains(name),
+                Optionality.FORBIDDEN);
+    }
+
+    @Override
+    public boolean allowsFraming() {
+        return !requiresOver();
+    }
+
+    @Override
+    public SqlOperandCountRange getOperandCountRange() {
+        return SqlOperandCountRanges.any();
+    }
+
+    @Override
+    public RelDataType deriveType(SqlValidator validator, SqlValidatorScope scope, SqlCall call) {
+        List<Argument> arguments = ScalarOperator.arguments(validator, scope, call);
+        try {
+            return typeOf(arguments, validator.getTypeFactory());
+        } catch (IllegalArgumentException e) {
+            throw new Mistake(call.getParserPosition(), e);
+        }
+    }
+
+    @Override
+    public boolean checkOperandTypes(SqlCallBinding binding, boolean throwOnFailure) {
+        deriveType(binding.getValidator(), binding.getScope(), binding.getCall());
+        return true;
+    }
+
+    @Override
+    public RelDataType inferReturnType(SqlOperatorBinding binding) {
+        return typeOf(
+                binding.collectOperandTypes().stream()
+                        .map(type -> TypeFactory.argument(type, null))
+                        .toList(),
+                binding.getTypeFactory());
+    }
+
+    private RelDataType typeOf(List<Argument> arguments, RelDataTypeFactory types) {
+        AggregateFunctions.Choice choice = AggregateFunctions.resolve(getName(), arguments);
+        return ((TypeFactory) types).of(choice.type(), choice.nullable());
+    }
+}

@@ -1,0 +1,174 @@
+package io.tidemill.sql.internal.algebra;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.apache.calcite.plan.Contexts;
+import org.apache.calcite.plan.RelOptCluster;
+import org.apache.calcite.plan.RelOptCostImpl;
+import org.apache.calcite.plan.RelOptUtil;
+import org.apache.calcite.plan.RelRule;
+import org.apache.calcite.plan.hep.HepPlanner;
+import org.apache.calcite.plan.hep.HepProgram;
+import org.apache.calcite.rel.RelNode;
+import org.apache.calcite.rel.core.Correlate;
+import org.apache.calcite.rel.core.Filter;
+import org.apache.calcite.rel.logical.LogicalProject;
+import org.apache.calcite.rel.metadata.DefaultRelMetadataProvider;
+import org.apache.calcite.rel.metadata.ProxyingMetadataHandlerProvider;
+import org.apache.calcite.rel.metadata.RelMetadataQuery;
+import org.apache.calcite.rel.rules.CoreRules;
+import org.apache.calcite.rex.RexBuilder;
+import org.apache.calcite.rex.RexCall;
+import org.apache.calcite.rex.RexFieldAccess;
+import org.apache.calcite.rex.RexNode;
+import org.apache.calcite.rex.RexShuttle;
+import org.apache.calcite.rex.RexSubQuery;
+import org.apache.calcite.rex.RexUtil;
+import org.apache.calcite.sql.fun.SqlStdOperatorTable;
+import org.apache.calcite.sql2rel.RelFieldTrimmer;
+import org.apache.calcite.sql2rel.TopDownGeneralDecorrelator;
+import org.apache.calcite.tools.RelBuilder;
+import org.apache.calcite.tools.RelBuilderFactory;
+
+/** The rules with which Calcite removes subqueries and optimizes a plan. */
+public final class Rewrites {
+    /** Simplifying would reorder conditions, and a guard such as {@code NOT isnan(x)} must stay ahead of what it guards. */
+    public static final RelBuilderFactory BUILDERS =
+            RelBuilder.proto(Contexts.of(RelBuilder.Config.DEFAULT.withSimplify(false)));
+
+    private static final HepProgram UNCORRELATED = program(
+            CoreRules.FILTER_SUB_QUERY_TO_CORRELATE,
+            CoreRules.PROJECT_SUB_QUERY_TO_CORRELATE,
+            CoreRules.JOIN_SUB_QUERY_TO_CORRELATE);
+    private static final HepProgram CORRELATED =
+            program(CoreRules.FILTER_SUB_QUERY_TO_MARK_CORRELATE, CoreRules.PROJECT_SUB_QUERY_TO_MARK_CORRELATE);
+    private static final HepProgram PUSH_DOWN = program(
+            CoreRules.FILTER_PROJECT_TRANSPOSE,
+            CoreRules.FILTER_INTO_JOIN,
+            CoreRules.JOIN_CONDITION_PUSH,
+            CoreRules.FILTER_AGGREGATE_TRANSPOSE,
+            CoreRules.FILTER_SET_OP_TRANSPOSE,
+            CoreRules.UNION_MERGE,
+            CoreRules.PROJECT_MERGE);
+    private static final HepProgram TIDY = program(CoreRules.PROJECT_MERGE, CoreRules.PROJECT_REMOVE);
+
+    private Rewrites() {}
+
+    public static RelOptCluster newCluster() {
+        RelOptCluster cluster =
+                RelOptCluster.create(new HepPlanner(HepProgram.builder().build()), new RexBuilder(new TypeFactory()));
+        // The default handlers are compiled on first use, which takes a second, and are bound to the thread that got
+        // here first.
+        cluster.setMetadataQuerySupplier(
+                () -> new RelMetadataQuery(new ProxyingMetadataHandlerProvider(DefaultRelMetadataProvider.INSTANCE)));
+        return cluster;
+    }
+
+    public static RelBuilder builder(RelOptCluster cluster) {
+        return BUILDERS.create(cluster, null);
+    }
+
+    public static RelNode withoutColumns(RelNode input) {
+        return LogicalProject.create(input, List.of(), List.of(), List.<String>of(), Set.of());
+    }
+
+    /** Turns subqueries into joins. */
+    public static RelNode withoutSubqueries(RelNode plan) {
+        if (!contains(plan, Rewrites::hasSubquery)) {
+            return plan;
+        }
+        RelNode joined = isCorrelated(plan)
+                ? TopDownGeneralDecorrelator.decorrelateQuery(
+                        guarded(apply(CORRELATED, plan)), builder(plan.getCluster()))
+                : apply(UNCORRELATED, plan);
+        if (contains(joined, node -> node instanceof Correlate || hasSubquery(node)) || isCorrelated(joined)) {
+            throw new UnsupportedOperationException(
+                    "This correlated subquery is not supported: it stands in ON, or holds"
+                            + " explode. Move it to WHERE, or rewrite it as a join.");
+        }
+        return joined;
+    }
+
+    /** Pushes filters towards the inputs, and drops the columns that nothing uses. */
+    public static RelNode optimized(RelNode plan) {
+        if (plan.getRowType().getFieldCount() == 0) {
+            // The trimmer needs a column to start from.
+            RelBuilder builder = builder(plan.getCluster());
+            return withoutColumns(
+                    optimized(builder.push(plan).project(builder.literal(0)).build()));
+        }
+        return apply(TIDY, new RelFieldTrimmer(null, builder(plan.getCluster())).trim(apply(PUSH_DOWN, plan)));
+    }
+
+    /**
+     * The decorrelator takes a shortcut for filters made of equalities with outer columns, which loses one of two
+     * equalities with the same column. Wrapping the second in IS TRUE sends such a filter the general way.
+     */
+    private static RelNode guarded(RelNode node) {
+        RelNode copy = node.copy(
+                node.getTraitSet(),
+                node.getInputs().stream().map(Rewrites::guarded).toList());
+        if (!(copy instanceof Filter filter) || !RexUtil.containsCorrelation(filter.getCondition())) {
+            return copy;
+        }
+        RexBuilder rex = node.getCluster().getRexBuilder();
+        Set<RexNode> equated = new HashSet<>();
+        List<RexNode> conditions = new ArrayList<>();
+        for (RexNode condition : RelOptUtil.conjunctions(filter.getCondition())) {
+            boolean again = condition instanceof RexCall call
+                    && call.getOperands().stream()
+                            .anyMatch(operand -> operand instanceof RexFieldAccess && !equated.add(operand));
+            conditions.add(again ? rex.makeCall(SqlStdOperatorTable.IS_TRUE, condition) : condition);
+        }
+        return filter.copy(filter.getTraitSet(), filter.getInput(), RexUtil.composeConjunction(rex, conditions));
+    }
+
+    private static boolean isCorrelated(RelNode plan) {
+        return contains(
+                        plan,
+                        node -> !node.getVariablesSet().isEmpty()
+                                || subqueries(node).stream()
+                                        .anyMatch(subquery -> isCorrelated(subquery.rel)
+                                                || !RelOptUtil.getVariablesUsed(subquery.rel)
+                                                        .isEmpty()))
+                || !RelOptUtil.getVariablesUsed(plan).isEmpty();
+    }
+
+    private static boolean hasSubquery(RelNode node) {
+        return !subqueries(node).isEmpty();
+    }
+
+    private static List<RexSubQuery> subqueries(RelNode node) {
+        List<RexSubQuery> found = new ArrayList<>();
+        node.accept(new RexShuttle() {
+            @Override
+            public RexNode visitSubQuery(RexSubQuery subquery) {
+                found.add(subquery);
+                return super.visitSubQuery(subquery);
+            }
+        });
+        return found;
+    }
+
+    private static boolean contains(RelNode plan, Predicate<RelNode> test) {
+        return test.test(plan) || plan.getInputs().stream().anyMatch(input -> contains(input, test));
+    }
+
+    private static HepProgram program(RelRule<?>... rules) {
+        return HepProgram.builder()
+                .addRuleCollection(Arrays.stream(rules)
+                        .map(rule -> rule.config.withRelBuilderFactory(BUILDERS).toRule())
+                        .toList())
+                .build();
+    }
+
+    private static RelNode apply(HepProgram program, RelNode plan) {
+        HepPlanner planner = new HepPlanner(program, null, /* noDag= */ true, null, RelOptCostImpl.FACTORY);
+        planner.setRoot(plan);
+        return planner.findBestExp();
+    }
+}

@@ -1,0 +1,162 @@
+package io.tidemill.sql.internal.algebra;
+
+import io.tidemill.sql.internal.functions.Argument;
+import io.tidemill.sql.internal.functions.Resolved;
+import io.tidemill.sql.internal.functions.ScalarFunctions;
+import io.tidemill.sql.internal.types.Field;
+import io.tidemill.sql.internal.types.Names;
+import io.tidemill.sql.internal.types.ValueType;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.UUID;
+import org.apache.calcite.rel.type.RelDataType;
+import org.apache.calcite.rex.RexCallBinding;
+import org.apache.calcite.sql.SqlCall;
+import org.apache.calcite.sql.SqlFunction;
+import org.apache.calcite.sql.SqlFunctionCategory;
+import org.apache.calcite.sql.SqlKind;
+import org.apache.calcite.sql.SqlNode;
+import org.apache.calcite.sql.SqlOperandCountRange;
+import org.apache.calcite.sql.SqlOperatorBinding;
+import org.apache.calcite.sql.SqlSyntax;
+import org.apache.calcite.sql.type.SqlOperandCountRanges;
+import org.apache.calcite.sql.validate.SqlValidator;
+import org.apache.calcite.sql.validate.SqlValidatorScope;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A function whose types and meaning are Tidemill's. Calcite checks where it stands and moves it about, but knows
+ * nothing of what it computes, and so can never fold it by other rules.
+ */
+public abstract sealed class ScalarOperator extends SqlFunction {
+    private ScalarOperator(String name) {
+        super(name, SqlKind.OTHER_FUNCTION, null, null, null, SqlFunctionCategory.SYSTEM);
+    }
+
+    /** The type of a call. */
+    public abstract RelDataType typeOf(List<Argument> arguments, TypeFactory types);
+
+    @Override
+    public RelDataType deriveType(SqlValidator validator, SqlValidatorScope scope, SqlCall call) {
+        List<Argument> arguments = arguments(validator, scope, call);
+        try {
+            return typeOf(arguments, (TypeFactory) validator.getTypeFactory());
+        } catch (IllegalArgumentException e) {
+            throw new Mistake(call.getParserPosition(), e);
+        }
+    }
+
+    @Override
+    public SqlOperandCountRange getOperandCountRange() {
+        return SqlOperandCountRanges.any();
+    }
+
+    @Override
+    public RelDataType inferReturnType(SqlOperatorBinding binding) {
+        List<Argument> arguments = binding instanceof RexCallBinding call
+                ? Expressions.arguments(call.operands())
+                : binding.collectOperandTypes().stream()
+                        .map(type -> TypeFactory.argument(type, null))
+                        .toList();
+        return typeOf(arguments, (TypeFactory) binding.getTypeFactory());
+    }
+
+    static List<Argument> arguments(SqlValidator validator, SqlValidatorScope scope, SqlCall call) {
+        SqlValidatorScope inner = scope.getOperandScope(call);
+        List<Argument> arguments = new ArrayList<>();
+        for (SqlNode operand : call.getOperandList()) {
+            Object value = operand instanceof SqlCall nested && nested.getOperator() instanceof Constant constant
+                    ? constant.value
+                    : null;
+            arguments.add(TypeFactory.argument(validator.deriveType(inner, operand), value));
+        }
+        return arguments;
+    }
+
+    /** One of {@link ScalarFunctions}. */
+    public static final class BuiltIn extends ScalarOperator {
+        public BuiltIn(String name) {
+            super(name);
+        }
+
+        @Override
+        public RelDataType typeOf(List<Argument> arguments, TypeFactory types) {
+            Resolved resolved = ScalarFunctions.resolve(getName(), arguments);
+            return types.of(resolved.type(), resolved.isNullable(arguments));
+        }
+    }
+
+    /** A value written in the query, or the type that a cast names. */
+    public static final class Constant extends ScalarOperator {
+        private final @Nullable Object value;
+        private final ValueType type;
+
+        public Constant(@Nullable Object value, ValueType type) {
+            super(spelling(value, type));
+            this.value = value;
+            this.type = type;
+        }
+
+        /** Calcite compares operators by name and ignores case, so the name ends in a note of which letters are capitals. */
+        private static String spelling(@Nullable Object value, ValueType type) {
+            String text = value instanceof String
+                    ? "'" + value + "'"
+                    : value instanceof ValueType ? "<" + value + ">" : value + ":" + type;
+            if (text.equals(Names.folded(text)) && text.chars().allMatch(letter -> letter < 0x80)) {
+                return text;
+            }
+            return text + "#" + UUID.nameUUIDFromBytes(text.getBytes(StandardCharsets.UTF_16));
+        }
+
+        public @Nullable Object value() {
+            return value;
+        }
+
+        @Override
+        public SqlSyntax getSyntax() {
+            return SqlSyntax.FUNCTION_ID;
+        }
+
+        @Override
+        public RelDataType typeOf(List<Argument> arguments, TypeFactory types) {
+            return types.of(type, value == null);
+        }
+    }
+
+    /** A value that is bound when the query runs, so that one plan serves them all. */
+    public static final class Parameter extends ScalarOperator {
+        private final int index;
+        private final Field field;
+
+        public Parameter(int index, Field field) {
+            super("?" + index);
+            this.index = index;
+            this.field = field;
+        }
+
+        public int index() {
+            return index;
+        }
+
+        @Override
+        public RelDataType typeOf(List<Argument> arguments, TypeFactory types) {
+            return types.of(field.type(), field.nullable());
+        }
+    }
+
+    /** A call of the user function that its first operand, a parameter, holds. */
+    public static final class UserCall extends ScalarOperator {
+        private final ValueType type;
+
+        public UserCall(ValueType type) {
+            super("udf:" + type);
+            this.type = type;
+        }
+
+        @Override
+        public RelDataType typeOf(List<Argument> arguments, TypeFactory types) {
+            return types.of(type, true);
+        }
+    }
+}

@@ -1,0 +1,89 @@
+package io.tidemill.sql.internal.analysis;
+
+import io.tidemill.sql.internal.algebra.ScalarOperator;
+import io.tidemill.sql.internal.types.Names;
+import io.tidemill.sql.internal.types.ValueText;
+import io.tidemill.sql.internal.types.ValueType;
+import java.time.ZoneOffset;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.apache.calcite.sql.SqlCall;
+import org.apache.calcite.sql.SqlIdentifier;
+import org.apache.calcite.sql.SqlKind;
+import org.apache.calcite.sql.SqlNode;
+import org.apache.calcite.sql.SqlWindow;
+
+/** The name that Spark gives a column without an alias, such as {@code sum(pay)} or {@code (age + 1)}. */
+final class DefaultNames {
+    private static final Set<String> INFIX = Set.of("+", "-", "*", "/", "%", "div", "=", "<", "<=", ">", ">=", "<=>");
+
+    private DefaultNames() {}
+
+    /** {@code written} is the expression as parsed, and {@code node} its normal form. */
+    static String of(SqlNode written, SqlNode node) {
+        if (written instanceof SqlIdentifier name) {
+            return name.names.get(name.names.size() - 1);
+        }
+        if (node instanceof SqlCall call && call.getOperator() instanceof ScalarOperator.BuiltIn function) {
+            if (Generators.NAMES.contains(function.getName())) {
+                return "col";
+            } else if (function.getName().endsWith("cast") && call.operand(0) instanceof SqlIdentifier) {
+                return text(call.operand(0));
+            }
+        }
+        return text(node);
+    }
+
+    private static String text(SqlNode node) {
+        if (node instanceof SqlIdentifier name) {
+            return name.isStar() ? "1" : name.names.get(name.names.size() - 1);
+        }
+        if (node.isA(SqlKind.QUERY) || node.getKind() == SqlKind.SCALAR_QUERY) {
+            return "scalarsubquery()";
+        }
+        if (!(node instanceof SqlCall call) || node instanceof SqlWindow) {
+            return "...";
+        }
+        if (call.getOperator() instanceof ScalarOperator.Constant constant) {
+            return constant.value() instanceof ValueType type
+                    ? type.toString().toUpperCase(Locale.ROOT)
+                    : new ValueText(ZoneOffset.UTC, "NULL").of(constant.value());
+        }
+        List<String> parts =
+                call.getOperandList().stream().map(DefaultNames::text).toList();
+        String name = Names.folded(call.getOperator().getName());
+        if (call.getOperator() instanceof ScalarOperator.UserCall) {
+            return "UDF(" + String.join(", ", parts.subList(1, parts.size())) + ")";
+        } else if (INFIX.contains(name)) {
+            return "(" + String.join(" " + name + " ", parts) + ")";
+        }
+        String upper = name.toUpperCase(Locale.ROOT);
+        return switch (name) {
+            case "and", "or" -> "(" + String.join(" " + upper + " ", parts) + ")";
+            case "<>" -> "(NOT (" + String.join(" = ", parts) + "))";
+            case "not" -> "(NOT " + parts.get(0) + ")";
+            case "negative" -> "(- " + parts.get(0) + ")";
+            case "isnull" -> "(" + parts.get(0) + " IS NULL)";
+            case "isnotnull" -> "(" + parts.get(0) + " IS NOT NULL)";
+            case "in" -> "(" + parts.get(0) + " IN (" + String.join(", ", parts.subList(1, parts.size())) + "))";
+            case "cast", "try_cast" -> upper + "(" + String.join(" AS ", parts) + ")";
+            case "item" ->
+                Nodes.constantValue(call.operand(1)) instanceof String
+                        ? String.join(".", parts)
+                        : parts.get(0) + "[" + parts.get(1) + "]";
+            case "case" ->
+                IntStream.range(0, parts.size())
+                        .mapToObj(
+                                i -> (i % 2 == 1 ? "THEN " : i == parts.size() - 1 ? "ELSE " : "WHEN ") + parts.get(i))
+                        .collect(Collectors.joining(" ", "CASE ", " END"));
+            case "over", "filter" -> parts.get(0) + " " + upper + " (" + parts.get(1) + ")";
+            default ->
+                name.replace(" ignoring nulls", "")
+                        + (call.getFunctionQuantifier() == null ? "(" : "(DISTINCT ")
+                        + String.join(", ", parts) + ")";
+        };
+    }
+}

@@ -1,0 +1,76 @@
+package io.tidemill.sql.internal.analysis;
+
+import io.tidemill.sql.internal.algebra.ScalarOperator;
+import io.tidemill.sql.internal.types.Field;
+import io.tidemill.sql.internal.types.Names;
+import io.tidemill.sql.internal.types.ValueType;
+import io.tidemill.sql.internal.types.ValueType.Scalar;
+import io.tidemill.sql.internal.types.ValueType.Struct;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.apache.calcite.sql.SqlNode;
+import org.apache.calcite.sql.parser.SqlParserPos;
+import org.jspecify.annotations.Nullable;
+
+/** Notes which views and registered functions one operation uses, and gives each its slot. */
+final class Dependencies {
+    private final Request request;
+    private final Catalog catalog;
+    private final List<Field> views = new ArrayList<>();
+    private final List<Field> functions = new ArrayList<>();
+
+    private final Set<String> builtIns = new HashSet<>();
+
+    Dependencies(Request request, Catalog catalog) {
+        this.request = request;
+        this.catalog = catalog;
+    }
+
+    Catalog catalog() {
+        return catalog;
+    }
+
+    List<Field> views() {
+        return List.copyOf(views);
+    }
+
+    List<Field> functions() {
+        return List.copyOf(functions);
+    }
+
+    Set<String> builtIns() {
+        return Set.copyOf(builtIns);
+    }
+
+    /** False if there is no such view. */
+    boolean useView(String name) {
+        Struct schema = catalog.views().get(Names.folded(name));
+        if (schema != null) {
+            slotOf(views, new Field(Names.folded(name), schema));
+        }
+        return schema != null;
+    }
+
+    /** A call of the registered function, or null if there is none of that name. */
+    @Nullable
+    SqlNode callFunction(String name, SqlParserPos position, List<SqlNode> arguments) {
+        ValueType type = catalog.functions().get(name);
+        if (type == null) {
+            builtIns.add(name);
+            return null;
+        }
+        int index = request.parameters().size() + slotOf(functions, new Field(name, type));
+        List<SqlNode> operands = new ArrayList<>(arguments);
+        operands.add(0, new ScalarOperator.Parameter(index, new Field(name, Scalar.STRING)).createCall(position));
+        return new ScalarOperator.UserCall(type).createCall(position, operands);
+    }
+
+    private static int slotOf(List<Field> used, Field entry) {
+        if (!used.contains(entry)) {
+            used.add(entry);
+        }
+        return used.indexOf(entry);
+    }
+}

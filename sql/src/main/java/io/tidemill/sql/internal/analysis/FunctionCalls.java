@@ -1,0 +1,181 @@
+package io.tidemill.sql.internal.analysis;
+
+import io.tidemill.sql.internal.algebra.AggregateOperator;
+import io.tidemill.sql.internal.algebra.Mistake;
+import io.tidemill.sql.internal.algebra.ScalarOperator;
+import io.tidemill.sql.internal.functions.AggregateFunctions;
+import io.tidemill.sql.internal.functions.ScalarFunctions;
+import io.tidemill.sql.internal.runtime.Numbers;
+import io.tidemill.sql.internal.syntax.SqlText;
+import io.tidemill.sql.internal.types.Names;
+import io.tidemill.sql.internal.types.TypeSpelling;
+import io.tidemill.sql.internal.types.ValueType;
+import io.tidemill.sql.internal.types.ValueType.Scalar;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Supplier;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.calcite.sql.SqlLiteral;
+import org.apache.calcite.sql.SqlNode;
+import org.apache.calcite.sql.SqlOperator;
+import org.apache.calcite.sql.SqlSelectKeyword;
+import org.apache.calcite.sql.fun.SqlStdOperatorTable;
+import org.apache.calcite.sql.parser.SqlParserPos;
+
+/** Picks the operator for a call by name, and spells out the functions that are short for others. */
+final class FunctionCalls {
+    private static final Set<String> CASTS = Set.of("int", "bigint", "double", "string", "boolean");
+    private static final Set<String> DATE_PARTS =
+            Set.of("year", "quarter", "month", "day", "dayofweek", "hour", "minute", "second");
+    private static final Pattern INTERVAL_PART = Pattern.compile("\\G\\s*([+-]?\\d{1,9})\\s+([a-z]+?)s?\\b\\s*");
+
+    private FunctionCalls() {}
+
+    /** {@code arguments} are in normal form, and {@code names} are the ones they would have as columns. */
+    static SqlNode scalar(
+            String name, SqlParserPos at, List<SqlNode> arguments, Supplier<List<String>> names, Catalog catalog) {
+        int count = arguments.size();
+        if (name.equals(Term.Call.USER_FUNCTION)) {
+            List<SqlNode> operands = new ArrayList<>(arguments);
+            ValueType type = (ValueType) Objects.requireNonNull(Nodes.constantValue(operands.remove(1)));
+            return new ScalarOperator.UserCall(type).createCall(at, operands);
+        } else if (count == 2
+                && (name.equals("cast") || name.equals("try_cast"))
+                && Nodes.constantValue(arguments.get(1)) instanceof String type) {
+            return cast(name, arguments.get(0), type, arguments.get(1).getParserPosition());
+        } else if (count == 1 && CASTS.contains(name)) {
+            return cast("cast", arguments.get(0), name, at);
+        } else if (count == 1 && (name.equals("round") || name.equals("bround"))) {
+            return Nodes.builtIn(name, at, List.of(arguments.get(0), Nodes.constant(0, Scalar.INT, at)));
+        } else if (count == 3 && name.equals("nvl2")) {
+            return Nodes.builtIn(
+                    "if",
+                    at,
+                    List.of(
+                            Nodes.builtIn("isnotnull", at, arguments.subList(0, 1)),
+                            arguments.get(1),
+                            arguments.get(2)));
+        } else if (count == 2 && (name.equals("extract") || name.equals("date_part"))) {
+            return datePart(Names.folded(String.valueOf(Nodes.constantValue(arguments.get(0)))), arguments.get(1), at);
+        } else if (name.equals("struct")) {
+            List<String> fields = names.get();
+            return Nodes.builtIn(
+                    "named_struct",
+                    at,
+                    IntStream.range(0, count)
+                            .boxed()
+                            .flatMap(i -> Stream.of(Nodes.constant(fields.get(i), Scalar.STRING, at), arguments.get(i)))
+                            .toList());
+        } else if (name.equals(SqlText.INTERVAL)) {
+            throw Mistake.unsupported(
+                    at, "An INTERVAL on its own", "Add it to a date or a timestamp, or subtract it from one.");
+        } else if (!ScalarFunctions.names().contains(name)) {
+            List<String> known = Stream.of(
+                            ScalarFunctions.names(),
+                            AggregateFunctions.AGGREGATES,
+                            AggregateFunctions.POSITIONAL,
+                            catalog.functions().keySet())
+                    .flatMap(Set::stream)
+                    .filter(candidate -> candidate.matches("\\w+"))
+                    .sorted()
+                    .toList();
+            throw Mistake.of(at, Names.unknown("function", name, known) + " Register your own with udf().register.");
+        }
+        return Nodes.builtIn(name, at, arguments);
+    }
+
+    static boolean isAggregate(String name) {
+        return AggregateFunctions.AGGREGATES.contains(name)
+                || AggregateFunctions.POSITIONAL.contains(name)
+                || Set.of("count_if", "grouping").contains(name);
+    }
+
+    static SqlNode aggregate(String name, boolean distinct, SqlParserPos at, List<SqlNode> arguments) {
+        SqlLiteral quantifier = distinct ? SqlSelectKeyword.DISTINCT.symbol(at) : null;
+        if (name.equals("count_if") && arguments.size() == 1) {
+            SqlNode one = Nodes.builtIn("case", at, List.of(arguments.get(0), Nodes.constant(1, Scalar.INT, at)));
+            return aggregate("count", distinct, at, List.of(one));
+        } else if (name.matches("first.*|last.*|any_value")
+                && arguments.size() == 2
+                && Nodes.constantValue(arguments.get(1)) instanceof Boolean skip) {
+            String skipping = (name.startsWith("last") ? "last" : "first") + " ignoring nulls";
+            return aggregate(skip ? skipping : name, distinct, at, arguments.subList(0, 1));
+        }
+        // Calcite must know COUNT, to make it 0 and not null when a correlated subquery finds no rows.
+        SqlOperator operator = name.equals("count")
+                ? SqlStdOperatorTable.COUNT
+                : name.equals("grouping") ? SqlStdOperatorTable.GROUPING : new AggregateOperator(name);
+        return operator.createCall(quantifier, at, arguments);
+    }
+
+    /** A date or timestamp plus an interval such as {@code 1 day 2 hours}, times the sign. */
+    static SqlNode plusInterval(SqlNode time, String interval, int sign, SqlParserPos at) {
+        long months = 0;
+        long days = 0;
+        long micros = 0;
+        int end = 0;
+        Matcher part = INTERVAL_PART.matcher(Names.folded(interval));
+        while (end >= 0 && part.find()) {
+            long amount = Long.parseLong(part.group(1)) * sign;
+            end = part.end();
+            switch (part.group(2)) {
+                case "year" -> months += amount * 12;
+                case "month" -> months += amount;
+                case "week" -> days += amount * 7;
+                case "day" -> days += amount;
+                case "hour" -> micros = Math.addExact(micros, amount * 3_600_000_000L);
+                case "minute" -> micros += amount * 60_000_000;
+                case "second" -> micros += amount * 1_000_000;
+                case "millisecond" -> micros += amount * 1_000;
+                case "microsecond" -> micros += amount;
+                default -> end = -1;
+            }
+        }
+        if (end != interval.length() || end == 0) {
+            throw Mistake.unsupported(
+                    at,
+                    "The interval '" + interval.trim() + "'",
+                    "Write whole numbers with units, as in INTERVAL 1 DAY 2 HOURS.");
+        }
+        return Nodes.builtIn(
+                "+interval",
+                at,
+                List.of(
+                        time,
+                        Nodes.constant(Numbers.toInt(months), Scalar.INT, at),
+                        Nodes.constant(Numbers.toInt(days), Scalar.INT, at),
+                        Nodes.constant(micros, Scalar.LONG, at)));
+    }
+
+    private static SqlNode cast(String function, SqlNode value, String type, SqlParserPos at) {
+        try {
+            return Nodes.builtIn(
+                    function,
+                    value.getParserPosition(),
+                    List.of(value, Nodes.constant(TypeSpelling.type(type), Scalar.STRING, at)));
+        } catch (IllegalArgumentException e) {
+            throw new Mistake(at, e);
+        }
+    }
+
+    private static SqlNode datePart(String part, SqlNode time, SqlParserPos at) {
+        String function = switch (part) {
+            case "week" -> "weekofyear";
+            case "dow" -> "dayofweek";
+            case "doy" -> "dayofyear";
+            default -> part;
+        };
+        if (part.equals("second") || (function.equals(part) && !DATE_PARTS.contains(part))) {
+            throw Mistake.unsupported(
+                    at,
+                    "Extracting '" + part + "'",
+                    "Use year, quarter, month, week, day, dow, doy, hour or minute, or the function second.");
+        }
+        return Nodes.builtIn(function, at, List.of(time));
+    }
+}

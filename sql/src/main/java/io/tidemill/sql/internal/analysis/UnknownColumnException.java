@@ -1,0 +1,17 @@
+package io.tidemill.sql.internal.analysis;
+
+/** A frame call names a column that its input lacks. */
+public final class UnknownColumnException extends IllegalArgumentException {
+    private static final long serialVersionUID = 1;
+
+    private final transient Term column;
+
+    public UnknownColumnException(Term column, String message) {
+        super(message);
+        this.column = column;
+    }
+
+    public Term column() {
+        return column;
+    }
+}

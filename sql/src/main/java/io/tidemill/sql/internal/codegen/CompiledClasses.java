@@ -1,0 +1,33 @@
+package io.tidemill.sql.internal.codegen;
+
+import java.lang.reflect.Constructor;
+import java.util.Map;
+import org.codehaus.commons.compiler.CompileException;
+import org.codehaus.janino.SimpleCompiler;
+
+/** The classes that one worker has compiled lately. Each has its own loader, so one that is dropped can be unloaded. */
+final class CompiledClasses {
+    private static final int CAPACITY = 1_000;
+
+    private final Map<String, Constructor<? extends Evaluator>> bySource = Recent.map(CAPACITY);
+
+    synchronized Constructor<? extends Evaluator> constructorOf(String source) throws ReflectiveOperationException {
+        Constructor<? extends Evaluator> constructor = bySource.get(source);
+        if (constructor == null) {
+            SimpleCompiler compiler = new SimpleCompiler();
+            compiler.setParentClassLoader(Evaluator.class.getClassLoader());
+            try {
+                compiler.cook(source);
+            } catch (CompileException e) {
+                throw new IllegalStateException(
+                        "Could not compile an expression. Split it up, and report this:\n" + source, e);
+            }
+            constructor = compiler.getClassLoader()
+                    .loadClass(Generator.CLASS_NAME)
+                    .asSubclass(Evaluator.class)
+                    .getConstructor();
+            bySource.put(source, constructor);
+        }
+        return constructor;
+    }
+}

@@ -1,0 +1,66 @@
+package io.tidemill.sql.internal.execution;
+
+import io.tidemill.sql.internal.algebra.Expressions;
+import io.tidemill.sql.internal.functions.ScalarFunctions;
+import io.tidemill.sql.internal.types.ValueType;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.calcite.plan.RelOptUtil;
+import org.apache.calcite.rel.core.Join;
+import org.apache.calcite.rel.core.JoinRelType;
+import org.apache.calcite.rex.RexCall;
+import org.apache.calcite.rex.RexNode;
+import org.apache.calcite.rex.RexUtil;
+import org.apache.calcite.sql.SqlKind;
+import org.apache.calcite.util.ImmutableBitSet;
+
+/**
+ * A join's condition, split into pairs of keys to hash on and the rest.
+ *
+ * @param strict the indexes of the keys that are compared by {@code =} and not by {@code <=>}
+ */
+record JoinKeys(List<RexNode> left, List<RexNode> right, List<Integer> strict, List<RexNode> rest) {
+    static JoinKeys of(Join join, PlanCompiler compiler) {
+        JoinKeys keys = new JoinKeys(new ArrayList<>(), new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
+        for (RexNode conjunct : RelOptUtil.conjunctions(join.getCondition())) {
+            if (!(conjunct instanceof RexCall call)
+                    || !keys.add(
+                            RelOptUtil.collapseExpandedIsNotDistinctFromExpr(call, compiler.builder()),
+                            join,
+                            compiler)) {
+                keys.rest.add(conjunct);
+            }
+        }
+        return keys;
+    }
+
+    private boolean add(RexCall call, Join join, PlanCompiler compiler) {
+        // A mark join must tell unknown from false, so it has to see the rows whose keys are null.
+        boolean equality = call.isA(SqlKind.EQUALS)
+                && !(join.getJoinType() == JoinRelType.LEFT_MARK
+                        && call.getType().isNullable());
+        if (!equality && !call.isA(SqlKind.IS_NOT_DISTINCT_FROM)) {
+            return false;
+        }
+        int width = join.getLeft().getRowType().getFieldCount();
+        ValueType type = ScalarFunctions.resolve("=", Expressions.arguments(call.getOperands()))
+                .parameters()
+                .get(0);
+        for (int first = 0; first < 2; first++) {
+            RexNode ofLeft = call.getOperands().get(first);
+            RexNode ofRight = call.getOperands().get(1 - first);
+            ImmutableBitSet leftColumns = RelOptUtil.InputFinder.bits(ofLeft);
+            if (!leftColumns.isEmpty()
+                    && leftColumns.length() <= width
+                    && RelOptUtil.InputFinder.bits(ofRight).nextSetBit(0) >= width) {
+                if (equality) {
+                    strict.add(left.size());
+                }
+                left.add(compiler.cast(ofLeft, type));
+                right.add(compiler.cast(RexUtil.shift(ofRight, -width), type));
+                return true;
+            }
+        }
+        return false;
+    }
+}

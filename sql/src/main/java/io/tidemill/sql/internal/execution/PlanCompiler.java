@@ -1,0 +1,129 @@
+package io.tidemill.sql.internal.execution;
+
+import io.tidemill.sql.internal.algebra.Explode;
+import io.tidemill.sql.internal.algebra.Expressions;
+import io.tidemill.sql.internal.algebra.Input;
+import io.tidemill.sql.internal.codegen.Generator;
+import io.tidemill.sql.internal.codegen.Program;
+import io.tidemill.sql.internal.types.Tuple;
+import io.tidemill.sql.internal.types.ValueType;
+import java.time.ZoneId;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import org.apache.calcite.plan.RelOptUtil;
+import org.apache.calcite.rel.RelNode;
+import org.apache.calcite.rel.core.Aggregate;
+import org.apache.calcite.rel.core.Filter;
+import org.apache.calcite.rel.core.Join;
+import org.apache.calcite.rel.core.Project;
+import org.apache.calcite.rel.core.SetOp;
+import org.apache.calcite.rel.core.Sort;
+import org.apache.calcite.rel.core.Values;
+import org.apache.calcite.rex.RexBuilder;
+import org.apache.calcite.rex.RexInputRef;
+import org.apache.calcite.rex.RexNode;
+import org.apache.calcite.sql.fun.SqlStdOperatorTable;
+import org.apache.calcite.util.ImmutableBitSet;
+
+/** Chooses an operator for each node of a plan. */
+public final class PlanCompiler {
+    private final RexBuilder builder;
+    private final ZoneId zone;
+
+    public PlanCompiler(RexBuilder builder, ZoneId zone) {
+        this.builder = builder;
+        this.zone = zone;
+    }
+
+    public Operator compile(RelNode node) {
+        return compile(node, ImmutableBitSet.range(node.getRowType().getFieldCount()));
+    }
+
+    /** {@code needed} reaches a source through the filters above it, so that it need not parse other columns. */
+    private Operator compile(RelNode node, ImmutableBitSet needed) {
+        if (node instanceof Input input) {
+            return run -> run.sources().get(input.slot()).rows(needed.toBitSet());
+        } else if (node instanceof Project project) {
+            Operator input = compile(project.getInput(), RelOptUtil.InputFinder.bits(project.getProjects(), null));
+            return project.containsOver()
+                    ? Windows.compile(project, input, this)
+                    : project(input, project.getProjects());
+        } else if (node instanceof Filter filter) {
+            return filter(filter, needed);
+        } else if (node instanceof Aggregate aggregate) {
+            return Aggregates.compile(aggregate, this);
+        } else if (node instanceof Join join) {
+            return new JoinOperator(join, this);
+        } else if (node instanceof Sort sort) {
+            return Sorts.compile(sort, this);
+        } else if (node instanceof SetOp operation) {
+            return SetOperations.compile(operation, this);
+        } else if (node instanceof Explode explode) {
+            return explode(compile(explode.getInput()), explode.isOuter());
+        } else if (node instanceof Values values) {
+            List<Tuple> rows = values.getTuples().stream()
+                    .map(row -> new Tuple(
+                            row.stream().map(Expressions::constantValue).toArray()))
+                    .toList();
+            return run -> run.mill().parallelize(rows, 1).map(Tuple::values);
+        }
+        throw new UnsupportedOperationException(
+                "The relational operator " + node.getRelTypeName() + " is not supported.");
+    }
+
+    /** Stacked filters become one, with the lower first, since it may guard the upper. */
+    private Operator filter(Filter top, ImmutableBitSet needed) {
+        List<RexNode> conditions = new ArrayList<>();
+        RelNode below = top;
+        for (; below instanceof Filter filter; below = filter.getInput()) {
+            conditions.add(0, filter.getCondition());
+        }
+        Operator input = compile(below, needed.union(RelOptUtil.InputFinder.bits(conditions, null)));
+        Program condition = condition(conditions);
+        return run -> run.filter(input.rows(run), condition);
+    }
+
+    Program condition(List<RexNode> conjuncts) {
+        return generate(List.of(
+                conjuncts.size() == 1 ? conjuncts.get(0) : builder.makeCall(SqlStdOperatorTable.AND, conjuncts)));
+    }
+
+    Operator project(Operator input, List<? extends RexNode> columns) {
+        if (columns.stream().allMatch(RexInputRef.class::isInstance)) {
+            Positions picked = new Positions(columns.stream()
+                    .map(column -> ((RexInputRef) column).getIndex())
+                    .toList());
+            return run -> input.rows(run).map(picked::of);
+        }
+        Program program = generate(columns);
+        return run -> run.project(input.rows(run), program);
+    }
+
+    Program generate(List<? extends RexNode> expressions) {
+        return Generator.generate(expressions, builder, zone);
+    }
+
+    RexNode cast(RexNode value, ValueType type) {
+        return Expressions.cast(builder, value, type);
+    }
+
+    List<RexNode> columns(RelNode node) {
+        return new ArrayList<>(builder.identityProjects(node.getRowType()));
+    }
+
+    RexBuilder builder() {
+        return builder;
+    }
+
+    private static Operator explode(Operator input, boolean outer) {
+        return run -> input.rows(run).flatMap(row -> {
+            List<?> items = row[row.length - 1] instanceof List<?> list ? list : List.of();
+            return Lazily.map((outer && items.isEmpty() ? Collections.singletonList(null) : items).iterator(), item -> {
+                Object[] exploded = row.clone();
+                exploded[row.length - 1] = item;
+                return exploded;
+            });
+        });
+    }
+}

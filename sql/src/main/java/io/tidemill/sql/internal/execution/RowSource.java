@@ -1,0 +1,32 @@
+package io.tidemill.sql.internal.execution;
+
+import io.tidemill.rdd.RDD;
+import io.tidemill.sql.internal.types.Tuple;
+import java.util.BitSet;
+
+/** The rows at a leaf of a plan. */
+public interface RowSource {
+    long UNKNOWN_SIZE = Long.MAX_VALUE;
+
+    /** Rows of the full width. Columns outside {@code needed} may be left null. */
+    RDD<Object[]> rows(BitSet needed);
+
+    /** A guess at the size in bytes, which decides whether a join broadcasts these rows. */
+    default long bytes() {
+        return UNKNOWN_SIZE;
+    }
+
+    static RowSource of(RDD<Tuple> rows, long bytes) {
+        return new RowSource() {
+            @Override
+            public RDD<Object[]> rows(BitSet needed) {
+                return rows.map(Tuple::values);
+            }
+
+            @Override
+            public long bytes() {
+                return bytes;
+            }
+        };
+    }
+}

@@ -1,0 +1,77 @@
+package io.tidemill.sql.internal.execution;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.PairRDD;
+import io.tidemill.rdd.RDD;
+import io.tidemill.sql.internal.algebra.Expressions;
+import io.tidemill.sql.internal.types.Tuple;
+import java.io.Serializable;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.calcite.rel.RelNode;
+import org.apache.calcite.rel.core.SetOp;
+import org.apache.calcite.rex.RexNode;
+import org.apache.calcite.sql.SqlKind;
+
+/** UNION, INTERSECT and EXCEPT. All but UNION ALL count each row's copies on either side in a combiner shuffle. */
+final class SetOperations {
+    private record Copies(long left, long right) implements Serializable {
+        Copies plus(Copies other) {
+            return new Copies(left + other.left, right + other.right);
+        }
+
+        long kept(SqlKind kind, boolean all) {
+            long copies = switch (kind) {
+                case UNION -> left + right;
+                case INTERSECT -> Math.min(left, right);
+                default -> all ? Math.max(0, left - right) : right == 0 ? left : 0;
+            };
+            return all ? copies : Math.min(copies, 1);
+        }
+    }
+
+    private SetOperations() {}
+
+    static Operator compile(SetOp node, PlanCompiler compiler) {
+        List<Operator> inputs = node.getInputs().stream()
+                .map(input -> converted(input, node, compiler))
+                .toList();
+        return run -> {
+            List<RDD<Object[]>> parts =
+                    inputs.stream().map(input -> input.rows(run)).toList();
+            if (node.kind == SqlKind.UNION && node.all) {
+                return run.mill().union(parts);
+            }
+            return parts.stream()
+                    .reduce((left, right) -> combine(left, right, node, run))
+                    .orElseThrow();
+        };
+    }
+
+    private static Operator converted(RelNode input, SetOp node, PlanCompiler compiler) {
+        List<RexNode> columns = compiler.columns(input);
+        List<RexNode> wanted = compiler.columns(node);
+        List<RexNode> converted = IntStream.range(0, columns.size())
+                .mapToObj(i -> compiler.cast(columns.get(i), Expressions.typeOf(wanted.get(i))))
+                .toList();
+        return converted.equals(columns)
+                ? compiler.compile(input)
+                : compiler.project(compiler.compile(input), converted);
+    }
+
+    private static RDD<Object[]> combine(RDD<Object[]> left, RDD<Object[]> right, SetOp node, Run run) {
+        SqlKind kind = node.kind;
+        boolean all = node.all;
+        return counted(left, new Copies(1, 0))
+                .union(counted(right, new Copies(0, 1)))
+                .reduceByKey(Copies::plus, run.partitions(node, left))
+                .flatMap(row -> Stream.generate(row.first()::values)
+                        .limit(row.second().kept(kind, all))
+                        .iterator());
+    }
+
+    private static PairRDD<Tuple, Copies> counted(RDD<Object[]> rows, Copies one) {
+        return rows.mapToPair(row -> new Pair<>(Positions.asKey(row.clone()), one));
+    }
+}

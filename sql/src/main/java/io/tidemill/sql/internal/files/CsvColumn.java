@@ -1,0 +1,76 @@
+package io.tidemill.sql.internal.files;
+
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.sql.internal.runtime.TextForms;
+import io.tidemill.sql.internal.types.ValueText;
+import io.tidemill.sql.internal.types.ValueType;
+import io.tidemill.sql.internal.types.ValueType.Scalar;
+import java.io.Serializable;
+import java.util.Objects;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Infers the type of one CSV column from its cells, and notices when they could be read in two ways. */
+final class CsvColumn implements Serializable {
+    private static final long serialVersionUID = 1;
+    private static final Pattern NUMBER =
+            Pattern.compile("[+-]?(\\d+\\.?\\d*|\\.\\d+)([eE][+-]?\\d+)?|NaN|-?Inf(inity)?");
+    private static final Pattern LEADING_ZERO = Pattern.compile("[+-]?0\\d.*");
+    private static final Pattern COMMA_NUMBER =
+            Pattern.compile("[+-]?(\\d+,\\d+|\\d{1,3}(\\.\\d{3})+,\\d+|\\d{1,3}(,\\d{3})+(\\.\\d+)?)");
+    private static final Pattern DATE = Pattern.compile("\\d{4}-\\d\\d-\\d\\d");
+    private static final Pattern TIMESTAMP =
+            Pattern.compile("\\d{4}-\\d\\d-\\d\\d[ T]\\d\\d:\\d\\d(:\\d\\d(\\.\\d{1,6}0*)?)?(Z|[+-][\\d:]+)?");
+
+    private final Evidence evidence = new Evidence();
+    /** A cell that is a number only if its comma is a decimal or a thousands mark. */
+    private @Nullable String commaNumber;
+
+    void see(String cell, TextForms forms, TextForms.Codec codec, boolean keepLeadingZeros) {
+        String text = cell.trim();
+        if (text.isEmpty() || evidence.is(Evidence.Kind.STRING)) {
+            return;
+        }
+        String number = codec.plainNumber(text);
+        if (forms.datePattern() != null && codec.parse(text, Scalar.DATE) != null) {
+            evidence.see(Evidence.Kind.DATE);
+        } else if (forms.timestampPattern() != null && codec.parse(text, Scalar.TIMESTAMP) != null) {
+            evidence.see(Evidence.Kind.TIMESTAMP);
+        } else if (NUMBER.matcher(number).matches()
+                && !(keepLeadingZeros && LEADING_ZERO.matcher(number).matches())) {
+            evidence.seeNumber(number);
+        } else if (forms.decimalMark() == null && COMMA_NUMBER.matcher(text).matches()) {
+            evidence.see(Evidence.Kind.NUMBER);
+            commaNumber = Objects.requireNonNullElse(commaNumber, text);
+        } else {
+            evidence.see(kindOf(text, codec));
+        }
+    }
+
+    private static Evidence.Kind kindOf(String text, TextForms.Codec codec) {
+        if (text.equalsIgnoreCase("true") || text.equalsIgnoreCase("false")) {
+            return Evidence.Kind.BOOLEAN;
+        } else if (DATE.matcher(text).matches() && codec.parse(text, Scalar.DATE) != null) {
+            return Evidence.Kind.DATE;
+        }
+        return TIMESTAMP.matcher(text).matches() && codec.parse(text, Scalar.TIMESTAMP) != null
+                ? Evidence.Kind.TIMESTAMP
+                : Evidence.Kind.STRING;
+    }
+
+    CsvColumn merge(CsvColumn later) {
+        evidence.merge(later.evidence);
+        commaNumber = commaNumber == null ? later.commaNumber : commaNumber;
+        return this;
+    }
+
+    ValueType type(String name, Location file) {
+        if (commaNumber != null && evidence.is(Evidence.Kind.NUMBER)) {
+            throw new IllegalArgumentException(
+                    ("%s: the column %s holds numbers with a comma, such as %s. Set the option decimalMark to \",\" for"
+                                    + " decimal commas, thousandsMark to \",\" for groups of digits, or decimalMark to \".\" to keep them as text.")
+                            .formatted(file, name, ValueText.quoted(commaNumber)));
+        }
+        return evidence.type(Scalar.INT);
+    }
+}

@@ -1,0 +1,94 @@
+package io.tidemill.sql.internal.files;
+
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.TextOptions;
+import io.tidemill.rdd.internal.operators.Mill;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.rdd.internal.plan.Scan;
+import io.tidemill.rdd.internal.plan.Split;
+import io.tidemill.rdd.internal.storage.FileStatus;
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.rdd.internal.storage.Storage;
+import io.tidemill.rdd.internal.text.InputPaths;
+import io.tidemill.rdd.internal.text.TextBytes;
+import io.tidemill.sql.internal.types.Names;
+import io.tidemill.sql.internal.types.ValueType.Struct;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStreamReader;
+import java.io.Reader;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Pattern;
+
+/** Lists and opens the files of a read. */
+public final class InputFiles {
+    private static final long COMPRESSION_RATIO = 10;
+    private static final Pattern COMPRESSED_NAME = Pattern.compile(".*\\.(gz|bz2|zst)");
+
+    private InputFiles() {}
+
+    public static List<FileStatus> list(List<InputPaths> paths) throws IOException {
+        List<FileStatus> files = new ArrayList<>();
+        for (InputPaths path : paths) {
+            files.addAll(path.files());
+        }
+        return files;
+    }
+
+    /** A guess at the size of the files' text. */
+    static long bytes(List<FileStatus> files) {
+        return files.stream()
+                .mapToLong(file -> file.length()
+                        * (COMPRESSED_NAME.matcher(file.location().name()).matches() ? COMPRESSION_RATIO : 1))
+                .sum();
+    }
+
+    static TextBytes open(Location file, TextOptions options) throws IOException {
+        return TextBytes.open(Storage.of(file), file, options);
+    }
+
+    /** The whole text after any byte-order mark. Reading throws {@link CharacterCodingException} at bytes that do not decode. */
+    static Reader text(TextBytes bytes) throws IOException {
+        bytes.skipNBytes(bytes.markBytes());
+        return new InputStreamReader(bytes, bytes.charset().newDecoder());
+    }
+
+    /** The start of the text, with undecodable bytes replaced, for looking at its form. */
+    static String head(TextBytes bytes, Location file, int length) throws IOException {
+        bytes.skipNBytes(bytes.markBytes());
+        String head = new String(bytes.readNBytes(length), bytes.charset());
+        if (head.chars().limit(16).filter(letter -> letter == 0).count() >= 2) {
+            throw new IllegalArgumentException(
+                    file + " has NUL bytes between its characters: it is no text, or UTF-16 without a"
+                            + " byte-order mark. Set the option encoding to UTF-16LE or UTF-16BE, or save it as UTF-8 text.");
+        }
+        return head;
+    }
+
+    /** Reads the file again to find the line, since a decoder works a buffer ahead of the parser. */
+    static IllegalArgumentException undecodable(Location file, TextOptions options) throws IOException {
+        long line = 1;
+        try (TextBytes bytes = open(file, options);
+                Reader text = new BufferedReader(new InputStreamReader(bytes, bytes.charset()))) {
+            for (int letter = text.read(); letter >= 0 && letter != '\uFFFD'; letter = text.read()) {
+                line += letter == '\n' ? 1 : 0;
+            }
+            return Malformed.refusal(
+                    "%s, line %d: the bytes are not valid %s. If the file is in another code page, name it with the option encoding, such as windows-1252."
+                            .formatted(file, line, bytes.charset()));
+        }
+    }
+
+    static <T> RDD<T> scan(Mill mill, String operator, List<? extends Split<T>> splits) {
+        return splits.isEmpty() ? mill.emptyRDD() : mill.rdd(new Scan<T>(Origin.capture(operator), () -> splits));
+    }
+
+    /** A file's columns may all be null, whatever a given schema says. */
+    static Struct nullable(Struct schema) {
+        Names.repeated(schema.names()).ifPresent(name -> {
+            throw new IllegalArgumentException("The schema has two columns named '" + name + "'. Rename one.");
+        });
+        return (Struct) schema.allNullable();
+    }
+}

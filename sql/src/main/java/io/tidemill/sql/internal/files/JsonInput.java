@@ -1,0 +1,189 @@
+package io.tidemill.sql.internal.files;
+
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.JsonToken;
+import io.tidemill.rdd.LongAccumulator;
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.internal.operators.Mill;
+import io.tidemill.rdd.internal.operators.PlannedRDD;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.rdd.internal.plan.Step;
+import io.tidemill.rdd.internal.storage.FileStatus;
+import io.tidemill.sql.internal.execution.RowSource;
+import io.tidemill.sql.internal.runtime.Json;
+import io.tidemill.sql.internal.runtime.JsonReading;
+import io.tidemill.sql.internal.runtime.TextForms;
+import io.tidemill.sql.internal.types.Tuple;
+import io.tidemill.sql.internal.types.ValueType.Scalar;
+import io.tidemill.sql.internal.types.ValueType.Struct;
+import java.io.IOException;
+import java.time.ZoneId;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Reads JSON records: objects, of which a line or a string may also hold an array. */
+public final class JsonInput {
+    private static final String OPTIONS =
+            "encoding multiLine dateFormat timestampFormat inferSchema " + Malformed.OPTIONS;
+
+    private interface ObjectVisitor {
+        void visit(JsonParser atStartOfObject) throws IOException;
+    }
+
+    private JsonInput() {}
+
+    public static Loaded read(
+            Mill mill,
+            List<FileStatus> files,
+            Options options,
+            @Nullable Struct given,
+            @Nullable LongAccumulator counter,
+            ZoneId zone)
+            throws IOException {
+        options.allowOnly("JSON", OPTIONS);
+        RDD<JsonText> records = JsonText.ofFiles(mill, files, options.textOptions(), options.flag("multiLine"));
+        return load(mill, records, InputFiles.bytes(files), given, Malformed.of(options, counter), options.forms(zone));
+    }
+
+    public static Loaded read(
+            Mill mill,
+            RDD<String> texts,
+            Options options,
+            @Nullable Struct given,
+            @Nullable LongAccumulator counter,
+            ZoneId zone) {
+        options.allowOnly("JSON", OPTIONS);
+        return load(
+                mill,
+                JsonText.ofLines(texts),
+                RowSource.UNKNOWN_SIZE,
+                given,
+                Malformed.of(options, counter),
+                options.forms(zone));
+    }
+
+    private static Loaded load(
+            Mill mill,
+            RDD<JsonText> records,
+            long bytes,
+            @Nullable Struct given,
+            Malformed malformed,
+            TextForms forms) {
+        Struct schema = given == null ? infer(records, malformed) : InputFiles.nullable(given);
+        int corruptColumn = malformed.columnIn(schema);
+        return new Loaded(schema, bytes, needed -> {
+            // A field that the struct does not name is skipped unparsed, and none is called by its position after a
+            // NUL.
+            Struct wanted = new Struct(IntStream.range(0, schema.size())
+                    .mapToObj(i -> needed.get(i) || !malformed.allowsSkipping(schema)
+                            ? schema.field(i)
+                            : schema.field(i).named("\0" + i))
+                    .toList());
+            return mill.rdd(PlannedRDD.planOf(records)
+                    .then(Origin.capture("json"), Step.<JsonText, Object[]>push((task, partition, out) -> {
+                        JsonReading reading = new JsonReading(forms);
+                        Map<String, Malformed.Report> reports = new HashMap<>();
+                        return record -> {
+                            List<Object[]> rows = new ArrayList<>(1);
+                            String fault = forEachObject(
+                                    record.text(),
+                                    json -> rows.add(
+                                            ((Tuple) Objects.requireNonNull(reading.read(json, wanted, ""))).values()));
+                            String mismatch = reading.takeMismatch();
+                            if (fault != null) {
+                                rows.clear();
+                                rows.add(new Object[wanted.size()]);
+                            }
+                            String cause = fault != null ? fault : mismatch;
+                            if (cause == null
+                                    || reports.computeIfAbsent(record.input(), malformed::open)
+                                            .note(record.place(), cause)) {
+                                for (Object[] row : rows) {
+                                    if (cause != null && corruptColumn >= 0) {
+                                        row[corruptColumn] = record.text();
+                                    }
+                                    out.accept(row);
+                                }
+                            }
+                        };
+                    })));
+        });
+    }
+
+    /** Returns what is wrong with the text, or null. */
+    private static @Nullable String forEachObject(String text, ObjectVisitor visitor) throws IOException {
+        try (JsonParser json = Json.parser(text)) {
+            for (JsonToken token = json.nextToken(); token != null; token = json.nextToken()) {
+                if (token == JsonToken.START_OBJECT) {
+                    visitor.visit(json);
+                } else if (token.isScalarValue()) {
+                    return "it is no JSON object";
+                }
+            }
+            return null;
+        } catch (JsonProcessingException e) {
+            return JsonText.complaint(e);
+        }
+    }
+
+    private static Struct infer(RDD<JsonText> records, Malformed malformed) {
+        Evidence all = newStruct();
+        records.mapPartitions(part -> List.of(examine(part, malformed)).iterator())
+                .collect()
+                .forEach(all::merge);
+        return (Struct) all.type(Scalar.LONG);
+    }
+
+    private static Evidence newStruct() {
+        Evidence struct = new Evidence();
+        struct.see(Evidence.Kind.STRUCT);
+        return struct;
+    }
+
+    private static Evidence examine(Iterator<JsonText> records, Malformed malformed) throws IOException {
+        Evidence all = newStruct();
+        while (records.hasNext()) {
+            JsonText record = records.next();
+            // A record that turns out malformed must leave no trace of its first fields.
+            Evidence own = newStruct();
+            String fault = forEachObject(record.text(), json -> observe(json, own));
+            if (fault == null) {
+                all.merge(own);
+            } else if (malformed.mode() == Malformed.Mode.PERMISSIVE) {
+                all.child(malformed.column()).see(Evidence.Kind.STRING);
+            } else if (malformed.mode() == Malformed.Mode.FAILFAST) {
+                malformed.open(record.input()).note(record.place(), fault);
+            }
+        }
+        return all;
+    }
+
+    private static void observe(JsonParser json, Evidence evidence) throws IOException {
+        switch (json.currentToken()) {
+            case START_OBJECT -> {
+                evidence.see(Evidence.Kind.STRUCT);
+                for (String name = json.nextFieldName(); name != null; name = json.nextFieldName()) {
+                    json.nextToken();
+                    observe(json, evidence.child(name));
+                }
+            }
+            case START_ARRAY -> {
+                evidence.see(Evidence.Kind.ARRAY);
+                while (json.nextToken() != JsonToken.END_ARRAY) {
+                    observe(json, evidence.child(""));
+                }
+            }
+            case VALUE_NUMBER_INT, VALUE_NUMBER_FLOAT -> evidence.seeNumber(json.getText());
+            case VALUE_TRUE, VALUE_FALSE -> evidence.see(Evidence.Kind.BOOLEAN);
+            case VALUE_STRING -> evidence.see(Evidence.Kind.STRING);
+            default -> evidence.see(Evidence.Kind.NOTHING);
+        }
+    }
+}

@@ -1,0 +1,109 @@
+package io.tidemill.sql.internal.files;
+
+import io.tidemill.rdd.LongAccumulator;
+import io.tidemill.rdd.internal.plan.Task;
+import io.tidemill.sql.internal.types.ValueType.Scalar;
+import io.tidemill.sql.internal.types.ValueType.Struct;
+import java.io.Serializable;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * What becomes of a record that does not fit the schema.
+ *
+ * @param column the name of the string column that receives such a record's text, if the schema has one
+ */
+record Malformed(Mode mode, String column, @Nullable LongAccumulator counter) implements Serializable {
+    static final String OPTIONS = "mode columnNameOfCorruptRecord";
+
+    private static final Logger LOG = LoggerFactory.getLogger(Malformed.class);
+    private static final int WARNINGS_PER_PART = 3;
+
+    enum Mode {
+        PERMISSIVE,
+        DROPMALFORMED,
+        FAILFAST
+    }
+
+    static Malformed of(Options options, @Nullable LongAccumulator counter) {
+        return new Malformed(
+                Mode.valueOf(options.choice("mode", "PERMISSIVE", "DROPMALFORMED", "FAILFAST")),
+                options.text("columnNameOfCorruptRecord", "_corrupt_record"),
+                counter);
+    }
+
+    /** The position of the column for a malformed record's text, or -1. */
+    int columnIn(Struct schema) {
+        int index = schema.names().indexOf(column);
+        if (index >= 0 && schema.field(index).type() != Scalar.STRING) {
+            throw new IllegalArgumentException(
+                    "The column " + column + " receives malformed records, so it must be a string.");
+        }
+        return index;
+    }
+
+    /** Whether a record can be judged by the columns that a query reads, and the others skipped. */
+    boolean allowsSkipping(Struct schema) {
+        return mode == Mode.PERMISSIVE && counter == null && columnIn(schema) < 0;
+    }
+
+    Report open(String input) {
+        Report report = new Report(this, input);
+        Objects.requireNonNull(Task.current()).onCompletion(report::summarize);
+        return report;
+    }
+
+    /** For input that would be just as wrong in another attempt. */
+    static IllegalArgumentException refusal(String message) {
+        Task task = Task.current();
+        if (task != null) {
+            task.doNotRetry();
+        }
+        return new IllegalArgumentException(message);
+    }
+
+    /** Counts and logs the malformed records of one part of one input. */
+    static final class Report {
+        private final Malformed policy;
+        private final String input;
+        private long count;
+
+        private Report(Malformed policy, String input) {
+            this.policy = policy;
+            this.input = input;
+        }
+
+        /** Returns whether to keep the record. */
+        boolean note(String place, String cause) {
+            if (policy.mode == Mode.FAILFAST) {
+                throw refusal(
+                        "%s, %s: %s. Correct the record or the schema, or set the option mode to PERMISSIVE or DROPMALFORMED."
+                                .formatted(input, place, cause));
+            }
+            if (policy.counter != null) {
+                policy.counter.add(1);
+            }
+            if (++count <= WARNINGS_PER_PART) {
+                LOG.warn(
+                        "{}, {}: {}. The record is {}; the option mode=FAILFAST stops instead.",
+                        input,
+                        place,
+                        cause,
+                        fate());
+            }
+            return policy.mode == Mode.PERMISSIVE;
+        }
+
+        private String fate() {
+            return policy.mode == Mode.PERMISSIVE ? "kept with nulls" : "dropped";
+        }
+
+        private void summarize() {
+            if (count > WARNINGS_PER_PART) {
+                LOG.warn("{}: {} malformed records in this part were {}.", input, count, fate());
+            }
+        }
+    }
+}

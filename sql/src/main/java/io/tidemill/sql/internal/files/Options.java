@@ -1,0 +1,103 @@
+package io.tidemill.sql.internal.files;
+
+import io.tidemill.rdd.TextOptions;
+import io.tidemill.sql.internal.runtime.Dates;
+import io.tidemill.sql.internal.runtime.TextForms;
+import io.tidemill.sql.internal.types.Names;
+import io.tidemill.sql.internal.types.ValueText;
+import java.nio.charset.Charset;
+import java.time.ZoneId;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/** The options of a reader or writer. Names ignore case, and one that means nothing to the format is refused. */
+public final class Options {
+    private static final Map<String, String> SYNONYMS = Map.of("delimiter", "sep", "charset", "encoding");
+
+    private final Map<String, String> values = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+
+    public void put(String name, String value) {
+        values.put(SYNONYMS.getOrDefault(Names.folded(name), name), Objects.requireNonNull(value, name));
+    }
+
+    /** {@code known} are the names, with spaces between. */
+    void allowOnly(String format, String known) {
+        List<String> names = List.of(known.split(" ", -1));
+        for (String name : values.keySet()) {
+            if (names.stream().noneMatch(name::equalsIgnoreCase)) {
+                throw new IllegalArgumentException(Names.unknown(format + " option", name, names));
+            }
+        }
+    }
+
+    boolean has(String name) {
+        return values.containsKey(name);
+    }
+
+    String text(String name, String absent) {
+        return values.getOrDefault(name, absent);
+    }
+
+    boolean flag(String name) {
+        return choice(name, "false", "true").equals("true");
+    }
+
+    /** The first choice is the default. */
+    String choice(String name, String... choices) {
+        String value = text(name, choices[0]);
+        return Arrays.stream(choices)
+                .filter(value::equalsIgnoreCase)
+                .findFirst()
+                .orElseThrow(() -> wrong(name, "one of " + String.join(" ", choices)));
+    }
+
+    long number(String name, long absent, long least) {
+        String value = text(name, Long.toString(absent));
+        if (!value.matches("\\d{1,18}") || Long.parseLong(value) < least) {
+            throw wrong(name, "a whole number from " + least);
+        }
+        return Long.parseLong(value);
+    }
+
+    char character(String name, char absent) {
+        String value = text(name, String.valueOf(absent)).replace("\\t", "\t");
+        if (value.length() != 1 || value.equals("\n") || value.equals("\r")) {
+            throw wrong(name, "one character other than a line break");
+        }
+        return value.charAt(0);
+    }
+
+    TextOptions textOptions() {
+        try {
+            return TextOptions.defaults()
+                    .charset(Charset.forName(text("encoding", "UTF-8")))
+                    .strict(true);
+        } catch (IllegalArgumentException e) {
+            throw wrong("encoding", "a charset such as UTF-8, UTF-16LE or windows-1252");
+        }
+    }
+
+    TextForms forms(ZoneId zone) {
+        Stream.of("dateFormat", "timestampFormat")
+                .filter(this::has)
+                .map(name -> text(name, ""))
+                .forEach(Dates::formatter);
+        String thousands = has("thousandsMark") ? String.valueOf(character("thousandsMark", ',')) : null;
+        String decimal = has("decimalMark")
+                ? choice("decimalMark", ".", ",")
+                : thousands == null ? null : thousands.equals(".") ? "," : ".";
+        if (thousands != null && thousands.equals(decimal)) {
+            throw wrong("thousandsMark", "another character than decimalMark");
+        }
+        return new TextForms(zone.getId(), values.get("dateFormat"), values.get("timestampFormat"), decimal, thousands);
+    }
+
+    IllegalArgumentException wrong(String name, String expected) {
+        return new IllegalArgumentException(
+                "The option %s is %s. Give %s.".formatted(name, ValueText.quoted(values.get(name)), expected));
+    }
+}

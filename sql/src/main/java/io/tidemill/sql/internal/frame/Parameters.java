@@ -1,0 +1,56 @@
+package io.tidemill.sql.internal.frame;
+
+import io.tidemill.sql.internal.analysis.Attribute;
+import io.tidemill.sql.internal.analysis.Term;
+import io.tidemill.sql.internal.runtime.UserFunction;
+import io.tidemill.sql.internal.types.Field;
+import io.tidemill.sql.internal.types.ValueType;
+import io.tidemill.sql.internal.types.ValueType.Scalar;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The values that one operation binds when it runs, which are thereby no part of its cached plan. */
+public final class Parameters {
+    private final List<Field> fields = new ArrayList<>();
+    private final List<@Nullable Object> values = new ArrayList<>();
+
+    public void add(String name, @Nullable Object value, ValueType type) {
+        fields.add(new Field(name, type, value == null));
+        values.add(value);
+    }
+
+    List<Field> fields() {
+        return List.copyOf(fields);
+    }
+
+    List<@Nullable Object> values() {
+        return new ArrayList<>(values);
+    }
+
+    /**
+     * Resolves a term's references to columns, and turns its user functions into parameters. So too the kinds of literal
+     * that tend to differ from batch to batch, unless the term's text is needed as a column's name.
+     */
+    Term bind(Term term, List<Attribute> columns, boolean named) {
+        return term.mapLeaves(leaf -> {
+            if (leaf instanceof Term.Reference reference) {
+                return new Term.Ordinal(reference.attribute().positionIn(columns));
+            } else if (leaf instanceof Term.Literal literal
+                    && (literal.value() instanceof UserFunction || (named && varies(literal)))) {
+                int index = values.indexOf(literal.value());
+                if (index < 0) {
+                    index = values.size();
+                    add("?", literal.value(), literal.type());
+                }
+                return new Term.Parameter(index, literal.type());
+            }
+            return leaf;
+        });
+    }
+
+    private static boolean varies(Term.Literal literal) {
+        ValueType type = literal.type();
+        return literal.value() != null && (type == Scalar.LONG || type == Scalar.DOUBLE || type.isDatetime());
+    }
+}

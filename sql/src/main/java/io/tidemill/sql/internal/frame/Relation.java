@@ -1,0 +1,215 @@
+package io.tidemill.sql.internal.frame;
+
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.StorageLevel;
+import io.tidemill.rdd.internal.operators.Mill;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.sql.internal.analysis.Attribute;
+import io.tidemill.sql.internal.analysis.Columns;
+import io.tidemill.sql.internal.analysis.Operation;
+import io.tidemill.sql.internal.analysis.Term;
+import io.tidemill.sql.internal.analysis.UnknownColumnException;
+import io.tidemill.sql.internal.codegen.Bindings;
+import io.tidemill.sql.internal.execution.RowSource;
+import io.tidemill.sql.internal.execution.Run;
+import io.tidemill.sql.internal.types.Tuple;
+import io.tidemill.sql.internal.types.ValueType.Struct;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.calcite.rel.core.JoinRelType;
+import org.apache.calcite.sql.SqlKind;
+import org.jspecify.annotations.Nullable;
+
+/** A frame, in the engine's types. Deriving one checks the operation at once; only {@link #rows} optimizes and compiles. */
+public final class Relation {
+    /** How this was selected, so that a later filter or sort can still name a column that was left out. */
+    private record Selection(Relation input, List<Term> columns) {}
+
+    private final Session session;
+    private final List<Attribute> attributes;
+    private final Lineage lineage;
+    private final @Nullable Selection selection;
+
+    Relation(Session session, List<Attribute> attributes, Lineage lineage) {
+        this(session, attributes, lineage, null);
+    }
+
+    private Relation(Session session, List<Attribute> attributes, Lineage lineage, @Nullable Selection selection) {
+        this.session = session;
+        this.attributes = attributes;
+        this.lineage = lineage;
+        this.selection = selection;
+    }
+
+    public static Relation of(Session session, Struct schema, RowSource source) {
+        return new Relation(
+                session,
+                schema.names().stream()
+                        .map(name -> new Attribute(name, "", null))
+                        .toList(),
+                new Lineage(schema, source));
+    }
+
+    public Session session() {
+        return session;
+    }
+
+    public Struct schema() {
+        return lineage.schema();
+    }
+
+    public List<Attribute> attributes() {
+        return attributes;
+    }
+
+    Lineage lineage() {
+        return lineage;
+    }
+
+    public Columns columns() {
+        return new Columns(
+                schema().fields(), attributes.stream().map(Attribute::qualifier).toList());
+    }
+
+    /** A term for each column, in a list that may be changed. */
+    public List<Term> ordinals() {
+        return IntStream.range(0, attributes.size())
+                .mapToObj(Term.Ordinal::new)
+                .collect(Collectors.toCollection(ArrayList::new));
+    }
+
+    public Relation as(String alias) {
+        return new Relation(
+                session,
+                attributes.stream()
+                        .map(column -> new Attribute(column.toString(), alias, column))
+                        .toList(),
+                lineage);
+    }
+
+    /** The same columns, over rows that an RDD operator has rearranged. */
+    public Relation rearranged(UnaryOperator<RDD<Tuple>> operator) {
+        return new Relation(
+                session,
+                attributes,
+                new Lineage(
+                        schema(),
+                        needed -> operator.apply(rows().map(Tuple::new)).map(Tuple::values)));
+    }
+
+    public Relation select(List<Term> columns) {
+        Parameters parameters = new Parameters();
+        Relation selected = apply(new Operation.Select(bind(columns, parameters)), parameters);
+        return new Relation(session, selected.attributes, selected.lineage, new Selection(this, columns));
+    }
+
+    public Relation filter(Term condition) {
+        return reachingBack(input -> {
+            Parameters parameters = new Parameters();
+            return input.apply(new Operation.Filter(parameters.bind(condition, input.attributes, true)), parameters);
+        });
+    }
+
+    public Relation sort(List<Term> keys) {
+        return reachingBack(input -> {
+            Parameters parameters = new Parameters();
+            return input.apply(new Operation.Sort(input.bind(keys, parameters)), parameters);
+        });
+    }
+
+    public Relation aggregate(Operation.Grouping grouping, List<Term> keys, List<Term> values) {
+        Parameters parameters = new Parameters();
+        return apply(new Operation.Aggregate(grouping, bind(keys, parameters), bind(values, parameters)), parameters);
+    }
+
+    public Relation limit(int offset, int count) {
+        return apply(new Operation.Limit(offset, count), new Parameters());
+    }
+
+    public Relation combine(Relation other, SqlKind kind, boolean all) {
+        return session.apply(new Operation.Combine(kind, all), List.of(this, other), new Parameters());
+    }
+
+    public Relation join(Relation right, Term condition, JoinRelType type) {
+        Parameters parameters = new Parameters();
+        Term bound = parameters.bind(
+                condition,
+                Stream.concat(attributes.stream(), right.attributes.stream()).toList(),
+                true);
+        return session.apply(new Operation.Join(type, bound), List.of(this, right), parameters);
+    }
+
+    private Relation apply(Operation operation, Parameters parameters) {
+        return session.apply(operation, List.of(this), parameters);
+    }
+
+    private List<Term> bind(List<Term> terms, Parameters parameters) {
+        return Term.spread(terms).stream()
+                .map(term -> parameters.bind(term, attributes, term instanceof Term.Alias))
+                .toList();
+    }
+
+    /** Applies an operation that keeps the columns. If it names one that was just selected away, that is carried along for it. */
+    private Relation reachingBack(UnaryOperator<Relation> operation) {
+        try {
+            return operation.apply(this);
+        } catch (UnknownColumnException unknown) {
+            if (selection == null || selection.columns.contains(unknown.column())) {
+                throw unknown;
+            }
+            Relation wider =
+                    selection.input.select(Stream.concat(selection.columns.stream(), Stream.of(unknown.column()))
+                            .toList());
+            return wider.reachingBack(operation).select(ordinals());
+        }
+    }
+
+    public RDD<Object[]> rows() {
+        return planned().rows(new BitSet());
+    }
+
+    public String explain() {
+        return Planner.withinTheStack(() -> session.planner()
+                .describe(session.planner()
+                        .compile(lineage.shape(new ArrayList<>(), new ArrayList<>()))
+                        .algebra()));
+    }
+
+    public void persist(StorageLevel level) {
+        lineage.persist(this::planned, level);
+    }
+
+    public void unpersist() {
+        lineage.unpersist();
+    }
+
+    /** The whole plan as a source, which gives all columns whichever are asked for. */
+    private RowSource planned() {
+        List<RowSource> sources = new ArrayList<>();
+        List<@Nullable Object> values = new ArrayList<>();
+        Planner.Compiled plan = Planner.withinTheStack(() -> session.planner().compile(lineage.shape(sources, values)));
+        Mill mill = session.mill();
+        Run run = new Run(
+                mill,
+                sources,
+                Bindings.of(values, session.zone(), Instant.now()),
+                mill.settings().get(SqlSettings.BROADCAST));
+        return new RowSource() {
+            @Override
+            public RDD<Object[]> rows(BitSet needed) {
+                return Origin.capture("query").during(() -> plan.operator().rows(run));
+            }
+
+            @Override
+            public long bytes() {
+                return (long) run.bytes(plan.algebra());
+            }
+        };
+    }
+}

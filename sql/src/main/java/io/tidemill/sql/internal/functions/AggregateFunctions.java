@@ -1,0 +1,148 @@
+package io.tidemill.sql.internal.functions;
+
+import static io.tidemill.sql.internal.types.ValueType.Scalar.BOOLEAN;
+import static io.tidemill.sql.internal.types.ValueType.Scalar.DOUBLE;
+import static io.tidemill.sql.internal.types.ValueType.Scalar.INT;
+import static io.tidemill.sql.internal.types.ValueType.Scalar.LONG;
+
+import io.tidemill.sql.internal.functions.Aggregators.Average;
+import io.tidemill.sql.internal.functions.Aggregators.Count;
+import io.tidemill.sql.internal.functions.Aggregators.Extreme;
+import io.tidemill.sql.internal.functions.Aggregators.Gather;
+import io.tidemill.sql.internal.functions.Aggregators.Pick;
+import io.tidemill.sql.internal.functions.Aggregators.Spread;
+import io.tidemill.sql.internal.functions.Aggregators.Sum;
+import io.tidemill.sql.internal.types.Coercion;
+import io.tidemill.sql.internal.types.ValueType;
+import io.tidemill.sql.internal.types.ValueType.ArrayOf;
+import io.tidemill.sql.internal.types.ValueType.Decimal;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Looks up aggregate and window functions by their lower-case names. */
+public final class AggregateFunctions {
+    public static final Set<String> AGGREGATES = Set.of(
+            "count",
+            "sum",
+            "avg",
+            "mean",
+            "min",
+            "max",
+            "first",
+            "first_value",
+            "any_value",
+            "last",
+            "last_value",
+            "first ignoring nulls",
+            "last ignoring nulls",
+            "min_by",
+            "max_by",
+            "collect_list",
+            "array_agg",
+            "collect_set",
+            "median",
+            "bool_and",
+            "every",
+            "bool_or",
+            "variance",
+            "var_samp",
+            "var_pop",
+            "stddev",
+            "std",
+            "stddev_samp",
+            "stddev_pop");
+
+    /** These go by a row's place in its partition, so they need {@code OVER (ORDER BY ...)} and take no frame. */
+    public static final Set<String> POSITIONAL =
+            Set.of("row_number", "rank", "dense_rank", "percent_rank", "cume_dist", "ntile", "lag", "lead");
+
+    /** A function chosen for its arguments, which are first cast to {@code parameters}. Positional ones have no aggregator. */
+    public record Choice(
+            List<ValueType> parameters,
+            ValueType type,
+            boolean nullable,
+            @Nullable Aggregator aggregator) {
+        /** Whether the aggregator takes its arguments as a tuple. */
+        public boolean takesTuple() {
+            return parameters.size() != 1 || aggregator instanceof Pick;
+        }
+    }
+
+    private AggregateFunctions() {}
+
+    public static Choice resolve(String name, List<Argument> arguments) {
+        try {
+            return POSITIONAL.contains(name) ? positional(name, arguments) : aggregate(name, arguments);
+        } catch (IllegalArgumentException e) {
+            throw Argument.refusal(name, arguments, e);
+        }
+    }
+
+    private static Choice aggregate(String name, List<Argument> arguments) {
+        List<ValueType> types = Argument.types(arguments);
+        if (name.equals("count")) {
+            return new Choice(types, LONG, false, new Count());
+        }
+        int count = name.endsWith("_by") ? 2 : 1;
+        Argument.requireCount(arguments, count, count);
+        ValueType type = types.get(0);
+        return switch (name) {
+            case "sum", "avg", "mean" -> total(name.equals("sum"), NumberFunctions.number(arguments));
+            case "min", "max" ->
+                new Choice(types, Argument.comparable(arguments), true, new Extreme(name.equals("max") ? 1 : -1));
+            case "bool_and", "every", "bool_or" -> {
+                Argument.require(type == BOOLEAN, "it takes a boolean");
+                yield new Choice(types, type, true, new Extreme(name.equals("bool_or") ? 1 : -1));
+            }
+            case "first", "first_value", "any_value" -> new Choice(types, type, true, Pick.FIRST);
+            case "last", "last_value" -> new Choice(types, type, true, Pick.LAST);
+            case "first ignoring nulls" -> new Choice(types, type, true, Pick.FIRST_NOT_NULL);
+            case "last ignoring nulls" -> new Choice(types, type, true, Pick.LAST_NOT_NULL);
+            case "single_value" -> new Choice(types, type, true, Pick.ONLY);
+            case "min_by", "max_by" -> {
+                Argument.comparable(arguments.subList(1, 2));
+                yield new Choice(types, type, true, name.equals("max_by") ? Pick.GREATEST_RANK : Pick.LEAST_RANK);
+            }
+            case "collect_list", "array_agg" -> new Choice(types, new ArrayOf(type, false), false, Gather.LIST);
+            case "collect_set" ->
+                new Choice(types, new ArrayOf(Argument.comparable(arguments), false), false, Gather.SET);
+            case "median" -> statistic(arguments, Gather.MEDIAN);
+            case "variance", "var_samp", "var_pop", "stddev", "std", "stddev_samp", "stddev_pop" ->
+                statistic(arguments, new Spread(!name.endsWith("_pop"), name.startsWith("std")));
+            default -> throw new UnsupportedOperationException("The aggregate '" + name + "' is not supported.");
+        };
+    }
+
+    private static Choice statistic(List<Argument> arguments, Aggregator aggregator) {
+        NumberFunctions.number(arguments);
+        return new Choice(List.of(DOUBLE), DOUBLE, true, aggregator);
+    }
+
+    private static Choice total(boolean sum, ValueType from) {
+        ValueType type = sum && from.isIntegral() ? LONG : DOUBLE;
+        if (from instanceof Decimal decimal) {
+            type = new Decimal(
+                    Math.min(Decimal.MAX_PRECISION, decimal.precision() + (sum ? 10 : 4)),
+                    Math.min(Decimal.MAX_PRECISION, decimal.scale() + (sum ? 0 : 4)));
+        }
+        return new Choice(List.of(from), type, true, sum ? new Sum(type) : new Average(type));
+    }
+
+    private static Choice positional(String name, List<Argument> arguments) {
+        boolean offset = name.equals("lag") || name.equals("lead");
+        int least = offset || name.equals("ntile") ? 1 : 0;
+        Argument.requireCount(arguments, least, offset ? 3 : least);
+        if (offset) {
+            ValueType type = arguments.get(0).type();
+            Argument.require(arguments.size() < 2 || arguments.get(1).type() == INT, "the offset must be an int");
+            Argument.require(
+                    arguments.size() < 3 || Coercion.isImplicit(arguments.get(2).type(), type),
+                    "the default must be " + type);
+            return new Choice(List.of(type, INT, type).subList(0, arguments.size()), type, true, null);
+        }
+        Argument.require(least == 0 || arguments.get(0).type() == INT, "it takes an int");
+        boolean fraction = name.equals("percent_rank") || name.equals("cume_dist");
+        return new Choice(Argument.types(arguments), fraction ? DOUBLE : INT, false, null);
+    }
+}

@@ -1,0 +1,214 @@
+package io.tidemill.sql.internal.functions;
+
+import static io.tidemill.sql.internal.types.ValueType.Scalar.BOOLEAN;
+import static io.tidemill.sql.internal.types.ValueType.Scalar.INT;
+import static io.tidemill.sql.internal.types.ValueType.Scalar.LONG;
+import static io.tidemill.sql.internal.types.ValueType.Scalar.STRING;
+
+import io.tidemill.sql.internal.types.Field;
+import io.tidemill.sql.internal.types.ValueType;
+import io.tidemill.sql.internal.types.ValueType.ArrayOf;
+import io.tidemill.sql.internal.types.ValueType.MapOf;
+import io.tidemill.sql.internal.types.ValueType.Struct;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.StringJoiner;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+
+/** Functions that build or take apart arrays, maps and structs. */
+final class ContainerFunctions {
+    private static final int ANY = Integer.MAX_VALUE;
+
+    private ContainerFunctions() {}
+
+    static void register(Registry registry) {
+        registry.generic("array", 0, ANY, arguments -> {
+            ValueType element = Argument.common(arguments);
+            ArrayOf type = new ArrayOf(element, arguments.stream().anyMatch(Argument::nullable));
+            return Resolved.lenient(type, false, "Containers.array($*)", LogicFunctions.alike(arguments, element));
+        });
+        registry.generic("map", 0, ANY, ContainerFunctions::map);
+        registry.generic("named_struct", 0, ANY, ContainerFunctions::struct);
+        registry.generic("item", 2, 2, ContainerFunctions::item);
+        registry.generic("get", 2, 2, arguments -> element(arguments, "item($0, $1, false)"));
+        registry.generic("element_at", 2, 2, arguments -> element(arguments, "element($0, $1, true)"));
+        registry.generic("try_element_at", 2, 2, arguments -> element(arguments, "element($0, $1, false)"));
+        registry.generic(
+                "size cardinality array_size",
+                1,
+                1,
+                arguments -> Resolved.strict(
+                        INT, "$0.size()", arguments.get(0).type() instanceof MapOf map ? map : array(arguments)));
+        registry.generic("array_contains", 2, 2, arguments -> search(arguments, BOOLEAN, "contains"));
+        registry.generic("array_position", 2, 2, arguments -> search(arguments, LONG, "position"));
+        registry.generic(
+                "sort_array",
+                1,
+                2,
+                arguments ->
+                        rearranged(arguments, "sorted($0, " + (arguments.size() == 2 ? "$1" : "true") + ", false)"));
+        registry.generic("array_sort", 1, 1, arguments -> rearranged(arguments, "sorted($0, true, true)"));
+        registry.generic("array_distinct", 1, 1, arguments -> rearranged(arguments, "distinct($0)"));
+        registry.generic(
+                "array_max",
+                1,
+                1,
+                arguments ->
+                        Resolved.partial(ordered(arguments).element(), "Containers.extreme($0, 1)", array(arguments)));
+        registry.generic(
+                "array_min",
+                1,
+                1,
+                arguments ->
+                        Resolved.partial(ordered(arguments).element(), "Containers.extreme($0, -1)", array(arguments)));
+        registry.generic(
+                "array_join",
+                2,
+                2,
+                arguments -> Resolved.strict(STRING, "Texts.join(new Object[] {$1, $0})", new ArrayOf(STRING), STRING));
+        registry.generic(
+                "slice",
+                3,
+                3,
+                arguments ->
+                        Resolved.strict(array(arguments), "Containers.slice($0, $1, $2)", array(arguments), INT, INT));
+        registry.generic("flatten", 1, 1, arguments -> {
+            Argument.require(array(arguments).element() instanceof ArrayOf, "it needs an array of arrays");
+            return Resolved.partial(array(arguments).element(), "Containers.flatten($0)", array(arguments));
+        });
+        registry.generic(
+                "reverse",
+                1,
+                1,
+                arguments -> arguments.get(0).type() instanceof ArrayOf array
+                        ? Resolved.strict(array, "Containers.reversed($0)", array)
+                        : Resolved.strict(STRING, "new StringBuilder($0).reverse().toString()", STRING));
+        registry.generic("concat", 0, ANY, arguments -> {
+            boolean arrays = !arguments.isEmpty() && arguments.get(0).type() instanceof ArrayOf;
+            ValueType type = arrays ? Argument.common(arguments) : STRING;
+            String code = arrays ? "Containers.flatten(Containers.array($*))" : "Texts.concat($*)";
+            return new Resolved(LogicFunctions.alike(arguments, type), type, Resolved.Nulls.STRICT, code);
+        });
+        ofMap(registry, "map_keys", MapOf::key, "Containers.array($0.keySet().toArray())");
+        ofMap(registry, "map_values", MapOf::value, "Containers.array($0.values().toArray())");
+        ofMap(registry, "map_entries", ContainerFunctions::entry, "Containers.entries($0)");
+        registry.generic(
+                "$numbered",
+                1,
+                1,
+                arguments ->
+                        Resolved.strict(new ArrayOf(numbered(arguments)), "Containers.numbered($0)", array(arguments)));
+        // Generators have only a type: analysis replaces them before any code is written.
+        registry.generic(
+                "explode explode_outer",
+                1,
+                1,
+                arguments -> Resolved.partial(
+                        arguments.get(0).type() instanceof MapOf map
+                                ? entry(map)
+                                : array(arguments).element(),
+                        "",
+                        arguments.get(0).type()));
+        registry.generic(
+                "posexplode posexplode_outer",
+                1,
+                1,
+                arguments -> Resolved.partial(numbered(arguments), "", array(arguments)));
+    }
+
+    private static Struct numbered(List<Argument> arguments) {
+        return new Struct(
+                List.of(new Field("pos", INT), new Field("col", array(arguments).element())));
+    }
+
+    private static ArrayOf array(List<Argument> arguments) {
+        return arguments.get(0).as(ArrayOf.class, "an array");
+    }
+
+    private static ArrayOf ordered(List<Argument> arguments) {
+        Argument.comparable(arguments.subList(0, 1));
+        return array(arguments);
+    }
+
+    private static Resolved rearranged(List<Argument> arguments, String call) {
+        return Resolved.strict(ordered(arguments), "Containers." + call, array(arguments), BOOLEAN);
+    }
+
+    private static Struct entry(MapOf map) {
+        return new Struct(List.of(new Field("key", map.key(), false), new Field("value", map.value())));
+    }
+
+    private static void ofMap(Registry registry, String name, Function<MapOf, ValueType> element, String code) {
+        registry.generic(name, 1, 1, arguments -> {
+            MapOf map = arguments.get(0).as(MapOf.class, "a map");
+            return Resolved.strict(new ArrayOf(element.apply(map)), code, map);
+        });
+    }
+
+    private static Resolved search(List<Argument> arguments, ValueType type, String method) {
+        ValueType element =
+                Argument.comparable(List.of(new Argument(array(arguments).element(), true, null), arguments.get(1)));
+        return Resolved.partial(type, "Containers." + method + "($0, $1)", new ArrayOf(element), element);
+    }
+
+    private static List<Argument> everyOther(List<Argument> arguments, int first) {
+        Argument.require(arguments.size() % 2 == 0, "it takes its arguments in pairs");
+        return IntStream.range(0, arguments.size() / 2)
+                .mapToObj(i -> arguments.get(2 * i + first))
+                .toList();
+    }
+
+    private static Resolved map(List<Argument> arguments) {
+        MapOf type =
+                new MapOf(Argument.comparable(everyOther(arguments, 0)), Argument.common(everyOther(arguments, 1)));
+        List<ValueType> parameters = IntStream.range(0, arguments.size())
+                .mapToObj(i -> type.children().get(i % 2))
+                .toList();
+        return Resolved.lenient(type, false, "Containers.map($*)", parameters);
+    }
+
+    private static Resolved struct(List<Argument> arguments) {
+        List<Field> fields = new ArrayList<>();
+        StringJoiner code = new StringJoiner(", ", "new Tuple(new Object[] {", "})");
+        for (Argument value : everyOther(arguments, 1)) {
+            int index = 2 * fields.size();
+            fields.add(new Field(
+                    arguments.get(index).constant(String.class, "a field's name"), value.type(), value.nullable()));
+            code.add("$" + (index + 1));
+        }
+        return Resolved.lenient(new Struct(fields), false, code.toString(), Argument.types(arguments));
+    }
+
+    private static Resolved element(List<Argument> arguments, String call) {
+        if (arguments.get(0).type() instanceof MapOf map) {
+            return Resolved.partial(map.value(), "$0.get(Values.asKey($1))", map, map.key());
+        }
+        ArrayOf array = arguments.get(0).as(ArrayOf.class, "an array, a map or a struct");
+        return Resolved.partial(array.element(), "Containers." + call, array, INT);
+    }
+
+    /** {@code a[b]} and {@code a.b}. */
+    private static Resolved item(List<Argument> arguments) {
+        ValueType container = arguments.get(0).type();
+        ValueType holder =
+                container instanceof ArrayOf array && arguments.get(1).type() == STRING ? array.element() : container;
+        if (!(holder instanceof Struct struct)) {
+            return element(arguments, "item($0, $1, true)");
+        }
+        String name = arguments.get(1).constant(String.class, "a field's name");
+        int[] matches = IntStream.range(0, struct.size())
+                .filter(i -> struct.field(i).name().equalsIgnoreCase(name))
+                .toArray();
+        Argument.require(
+                matches.length > 0, "it has no field '" + name + "', only " + String.join(", ", struct.names()));
+        Argument.require(
+                matches.length == 1,
+                "the field name '" + name + "' is ambiguous; cast the struct to rename its fields");
+        ValueType type = struct.field(matches[0]).type();
+        return container instanceof Struct
+                ? Resolved.partial(type, "$0.get(" + matches[0] + ")", container, STRING)
+                : Resolved.strict(
+                        new ArrayOf(type), "Containers.fieldOfEach($0, " + matches[0] + ")", container, STRING);
+    }
+}

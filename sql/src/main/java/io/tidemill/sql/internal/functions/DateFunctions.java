@@ -1,0 +1,86 @@
+package io.tidemill.sql.internal.functions;
+
+import static io.tidemill.sql.internal.types.ValueType.Scalar.DATE;
+import static io.tidemill.sql.internal.types.ValueType.Scalar.INT;
+import static io.tidemill.sql.internal.types.ValueType.Scalar.LONG;
+import static io.tidemill.sql.internal.types.ValueType.Scalar.TIMESTAMP;
+
+import io.tidemill.sql.internal.types.ValueType;
+import java.util.List;
+
+/** Functions on dates and timestamps. */
+final class DateFunctions {
+    private static final String STANDARD = "\"yyyy-MM-dd HH:mm:ss\"";
+
+    private DateFunctions() {}
+
+    static void register(Registry registry) {
+        registry.fixed("current_timestamp now() timestamp", "$now");
+        registry.fixed("current_date() date", "Dates.date($now, $zone)");
+        registry.fixed("year(date) int", "$0.getYear()");
+        registry.fixed("quarter(date) int", "($0.getMonthValue() + 2) / 3");
+        registry.fixed("month(date) int", "$0.getMonthValue()");
+        registry.fixed("day dayofmonth(date) int", "$0.getDayOfMonth()");
+        registry.fixed("dayofyear(date) int", "$0.getDayOfYear()");
+        registry.fixed("dayofweek(date) int", "$0.getDayOfWeek().getValue() % 7 + 1");
+        registry.fixed("weekday(date) int", "$0.getDayOfWeek().getValue() - 1");
+        registry.fixed("weekofyear(date) int", "Dates.week($0)");
+        registry.fixed("hour(timestamp) int", "$0.atZone($zone).getHour()");
+        registry.fixed("minute(timestamp) int", "$0.atZone($zone).getMinute()");
+        registry.fixed("second(timestamp) int", "$0.atZone($zone).getSecond()");
+        registry.fixed("date_add dateadd(date, int) date", "$0.plusDays($1)");
+        registry.fixed("date_sub(date, int) date", "$0.minusDays($1)");
+        registry.fixed("add_months(date, int) date", "$0.plusMonths($1)");
+        registry.fixed("last_day(date) date", "$0.withDayOfMonth($0.lengthOfMonth())");
+        registry.fixed("datediff date_diff(date, date) int", "Numbers.toInt($0.toEpochDay() - $1.toEpochDay())");
+        registry.fixed("months_between(timestamp, timestamp) double", "Dates.monthsBetween($0, $1, $zone)");
+        registry.fixed("trunc(date, string) date?", "Dates.truncate($0, $1)");
+        registry.fixed("date_trunc(string, timestamp) timestamp?", "Dates.truncate($0, $1, $zone)");
+        registry.fixed("make_date(int, int, int) date", "LocalDate.of($0, $1, $2)");
+        registry.fixed("date_format(timestamp, string) string", "Dates.format($0, $1, $zone, $memo)");
+        registry.fixed("date to_date(date) date", "$0");
+        registry.fixed("to_date(string, string) date", "Dates.date(Dates.parse($0, $1, $zone, $memo), $zone)");
+        registry.fixed("to_date(date, string) date", "$0");
+        registry.fixed("to_date(timestamp, string) date", "Dates.date($0, $zone)");
+        registry.fixed("to_timestamp(string, string) timestamp", "Dates.parse($0, $1, $zone, $memo)");
+        registry.fixed("timestamp to_timestamp(timestamp) timestamp", "$0");
+        registry.fixed("to_timestamp timestamp_seconds(double) timestamp", "Casts.cast($0, $type, $zone)");
+        registry.fixed("try_to_timestamp(string) timestamp?", "Casts.tryCast($0, $type, $zone)");
+        registry.fixed("try_to_timestamp(string, string) timestamp?", "Dates.tryParse($0, $1, $zone, $memo)");
+        registry.fixed("timestamp_millis(bigint) timestamp", "Instant.ofEpochMilli($0)");
+        registry.fixed("unix_millis(timestamp) bigint", "$0.toEpochMilli()");
+        registry.fixed("unix_timestamp() bigint", "$now.getEpochSecond()");
+        registry.fixed("unix_timestamp unix_seconds(timestamp) bigint", "$0.getEpochSecond()");
+        registry.fixed(
+                "unix_timestamp(string) bigint", "Dates.parse($0, " + STANDARD + ", $zone, $memo).getEpochSecond()");
+        registry.fixed("unix_timestamp(timestamp, string) bigint", "$0.getEpochSecond()");
+        registry.fixed("unix_timestamp(string, string) bigint", "Dates.parse($0, $1, $zone, $memo).getEpochSecond()");
+        registry.fixed(
+                "from_unixtime(bigint) string",
+                "Dates.format(Instant.ofEpochSecond($0), " + STANDARD + ", $zone, $memo)");
+        registry.fixed(
+                "from_unixtime(bigint, string) string", "Dates.format(Instant.ofEpochSecond($0), $1, $zone, $memo)");
+        registry.fixed("from_utc_timestamp(timestamp, string) timestamp", "Dates.sameClock($0, $1, \"UTC\")");
+        registry.fixed("to_utc_timestamp(timestamp, string) timestamp", "Dates.sameClock($0, \"UTC\", $1)");
+        // Months, days and microseconds. A date stays one unless the interval has a time of day.
+        registry.generic(
+                "+interval",
+                4,
+                4,
+                arguments -> arguments.get(0).type() == DATE
+                                && arguments.get(3).constant(Long.class, "the interval") == 0
+                        ? Resolved.strict(DATE, "$0.plusMonths($1).plusDays($2)", DATE, INT, INT, LONG)
+                        : Resolved.strict(TIMESTAMP, "Dates.plus($0, $1, $2, $3, $zone)", TIMESTAMP, INT, INT, LONG));
+    }
+
+    static Resolved arithmetic(String operator, List<Argument> arguments) {
+        List<ValueType> types = Argument.types(arguments);
+        if (operator.equals("+") && types.equals(List.of(INT, DATE))) {
+            return Resolved.strict(DATE, "$1.plusDays($0)", INT, DATE);
+        }
+        Argument.require(
+                types.equals(List.of(DATE, INT)) && (operator.equals("+") || operator.equals("-")),
+                "only a number of days or an INTERVAL can be added; for a difference use datediff or unix_timestamp");
+        return Resolved.strict(DATE, operator.equals("+") ? "$0.plusDays($1)" : "$0.minusDays($1)", DATE, INT);
+    }
+}

@@ -1,0 +1,140 @@
+package io.tidemill.sql.internal.functions;
+
+import static io.tidemill.sql.internal.types.ValueType.Scalar.BOOLEAN;
+import static io.tidemill.sql.internal.types.ValueType.Scalar.STRING;
+
+import io.tidemill.sql.internal.types.Coercion;
+import io.tidemill.sql.internal.types.ValueType;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/** Comparisons, three-valued logic, conditionals, casts and calls of user functions. */
+final class LogicFunctions {
+    private static final int ANY = Integer.MAX_VALUE;
+
+    private LogicFunctions() {}
+
+    static void register(Registry registry) {
+        for (String operator : List.of("=", "<>", "<", "<=", ">", ">=")) {
+            registry.generic(operator, 2, 2, arguments -> comparison(operator, Argument.comparable(arguments)));
+        }
+        registry.generic(
+                "<=>",
+                2,
+                2,
+                arguments -> test("Values.equal($0, $1)", alike(arguments, Argument.comparable(arguments))));
+        registry.generic("isnull", 1, 1, arguments -> test("$0 == null", Argument.types(arguments)));
+        registry.generic("isnotnull", 1, 1, arguments -> test("$0 != null", Argument.types(arguments)));
+        registry.fixed("not(boolean) boolean", "!$0");
+        registry.generic("and", 2, ANY, arguments -> connective(arguments, false));
+        registry.generic("or", 2, ANY, arguments -> connective(arguments, true));
+        registry.generic(
+                "in",
+                2,
+                ANY,
+                arguments -> Resolved.lenient(
+                        BOOLEAN,
+                        anyNullable(arguments),
+                        "Containers.in($*)",
+                        alike(arguments, Argument.comparable(arguments))));
+        registry.generic("case", 2, ANY, LogicFunctions::choice);
+        registry.generic("if", 3, 3, LogicFunctions::choice);
+        registry.generic(
+                "coalesce nvl ifnull",
+                1,
+                ANY,
+                arguments -> ofCommonType(
+                        arguments,
+                        arguments.stream().allMatch(Argument::nullable),
+                        "Object value; " + each(arguments, "value = $%d; if (value != null) return value; ")
+                                + "return null;"));
+        registry.generic(
+                "nullif",
+                2,
+                2,
+                arguments -> Resolved.lenient(
+                        arguments.get(0).type(),
+                        true,
+                        "Object value = $0; return Values.equal(value, $1) ? null : Casts.cast(value, $type, $zone);",
+                        alike(arguments, Argument.comparable(arguments))));
+        for (int sign : new int[] {1, -1}) {
+            registry.generic(sign > 0 ? "greatest" : "least", 2, ANY, arguments -> {
+                Argument.comparable(arguments);
+                return ofCommonType(
+                        arguments, anyNullable(arguments), "Containers.extreme(Containers.array($*), " + sign + ")");
+            });
+        }
+        registry.generic("cast", 2, 2, arguments -> cast(arguments, false));
+        registry.generic("try_cast", 2, 2, arguments -> cast(arguments, true));
+    }
+
+    static List<ValueType> alike(List<Argument> arguments, ValueType type) {
+        return Collections.nCopies(arguments.size(), type);
+    }
+
+    private static Resolved test(String code, List<ValueType> parameters) {
+        return Resolved.lenient(BOOLEAN, false, code, parameters);
+    }
+
+    private static Resolved ofCommonType(List<Argument> arguments, boolean nullable, String code) {
+        ValueType type = Argument.common(arguments);
+        return Resolved.lenient(type, nullable, code, alike(arguments, type));
+    }
+
+    private static boolean anyNullable(List<Argument> arguments) {
+        return arguments.stream().anyMatch(Argument::nullable);
+    }
+
+    private static String each(List<Argument> arguments, String code) {
+        return IntStream.range(0, arguments.size())
+                .mapToObj(i -> code.replace("%d", Integer.toString(i)))
+                .collect(Collectors.joining());
+    }
+
+    private static Resolved comparison(String operator, ValueType type) {
+        String java = operator.equals("=") ? "==" : operator.equals("<>") ? "!=" : operator;
+        String code = type.isIntegral() ? "$0 " + java + " $1" : "Values.compare($0, $1) " + java + " 0";
+        return Resolved.strict(BOOLEAN, code, type, type);
+    }
+
+    /** AND is decided by one false operand, and OR by one true operand, whatever nulls stand beside it. */
+    private static Resolved connective(List<Argument> arguments, boolean decisive) {
+        String step = "value = $%d; if (value == null) result = null; else if (((Boolean) value).booleanValue() == "
+                + decisive + ") return value; ";
+        String code = "Object value; Object result = Boolean.valueOf(" + !decisive + "); " + each(arguments, step)
+                + "return result;";
+        return Resolved.lenient(BOOLEAN, anyNullable(arguments), code, alike(arguments, BOOLEAN));
+    }
+
+    /** Conditions and results in turn, and perhaps a last result. */
+    private static Resolved choice(List<Argument> arguments) {
+        int last = arguments.size() - 1;
+        List<Argument> results = IntStream.rangeClosed(0, last)
+                .filter(i -> i % 2 == 1 || i == last)
+                .mapToObj(arguments::get)
+                .toList();
+        ValueType type = Argument.common(results);
+        List<ValueType> parameters = new ArrayList<>(alike(arguments, type));
+        StringBuilder code = new StringBuilder();
+        for (int i = 0; i < last; i += 2) {
+            parameters.set(i, BOOLEAN);
+            code.append("if (Boolean.TRUE.equals($" + i + ")) return $" + (i + 1) + "; ");
+        }
+        boolean hasElse = last % 2 == 0;
+        code.append(hasElse ? "return $" + last + ";" : "return null;");
+        return Resolved.lenient(type, !hasElse || anyNullable(results), code.toString(), parameters);
+    }
+
+    private static Resolved cast(List<Argument> arguments, boolean lenient) {
+        ValueType from = arguments.get(0).type();
+        ValueType to = arguments.get(1).constant(ValueType.class, "the type");
+        Argument.require(Coercion.isCastable(from, to), "there is no conversion to " + to);
+        return lenient
+                ? Resolved.partial(to, "Casts.tryCast($0, $type, $zone)", from, STRING)
+                : Resolved.lenient(
+                        to, arguments.get(0).nullable(), "Casts.cast($0, $type, $zone)", List.of(from, STRING));
+    }
+}

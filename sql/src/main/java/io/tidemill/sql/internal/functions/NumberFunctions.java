@@ -1,0 +1,182 @@
+package io.tidemill.sql.internal.functions;
+
+import static io.tidemill.sql.internal.types.ValueType.Scalar.BOOLEAN;
+import static io.tidemill.sql.internal.types.ValueType.Scalar.DOUBLE;
+import static io.tidemill.sql.internal.types.ValueType.Scalar.INT;
+import static io.tidemill.sql.internal.types.ValueType.Scalar.LONG;
+import static io.tidemill.sql.internal.types.ValueType.Scalar.NULL;
+import static io.tidemill.sql.internal.types.ValueType.Scalar.STRING;
+
+import io.tidemill.sql.internal.types.Coercion;
+import io.tidemill.sql.internal.types.ValueType;
+import io.tidemill.sql.internal.types.ValueType.Decimal;
+import java.math.BigDecimal;
+import java.util.List;
+
+/** Arithmetic and mathematics. Decimal results have the precision and scale that Spark gives them. */
+final class NumberFunctions {
+    /** When a decimal result needs more digits than there are, its fraction is cut, but no further than this. */
+    private static final int LEAST_SCALE = 6;
+
+    private NumberFunctions() {}
+
+    static void register(Registry registry) {
+        for (String operator : List.of("+", "-", "*", "/", "%")) {
+            registry.generic(operator, 2, 2, arguments -> arithmetic(operator, arguments));
+        }
+        registry.generic("mod", 2, 2, arguments -> arithmetic("%", arguments));
+        registry.generic("try_divide", 2, 2, arguments -> {
+            Resolved division = arithmetic("/", arguments);
+            String zero = division.type() == DOUBLE ? "$1 == 0" : "$1.signum() == 0";
+            String code = "if (" + zero + ") return null; return " + division.code() + ";";
+            return new Resolved(division.parameters(), division.type(), Resolved.Nulls.STRICT_OR_OWN, code);
+        });
+        registry.generic("div", 2, 2, arguments -> {
+            ValueType type = number(arguments);
+            Argument.require(type != DOUBLE, "it takes exact numbers; use / for doubles");
+            return type.isIntegral()
+                    ? Resolved.strict(LONG, "Numbers.quotient($0, $1)", LONG, LONG)
+                    : Resolved.strict(
+                            LONG, "Numbers.toLong($0.divideToIntegralValue(Numbers.divisor($1)))", type, type);
+        });
+        registry.generic("pmod", 2, 2, arguments -> {
+            ValueType type = number(arguments);
+            Argument.require(!(type instanceof Decimal), "decimals are not supported; use %");
+            return Resolved.strict(type, narrowed(type, "Numbers.positiveRemainder($0, $1)"), type, type);
+        });
+        unary(registry, "negative", "Numbers.subtract(0, $0)", "-$0", "$0.negate()");
+        unary(registry, "positive", "$0", "$0", "$0");
+        unary(registry, "abs", "$0 < 0 ? Numbers.subtract(0, $0) : (long) $0", "Math.abs($0)", "$0.abs()");
+        registry.generic("round", 1, 2, arguments -> round(arguments, "RoundingMode.HALF_UP"));
+        registry.generic("bround", 1, 2, arguments -> round(arguments, "RoundingMode.HALF_EVEN"));
+        registry.generic("floor", 1, 1, arguments -> whole(number(arguments), "floor", "FLOOR"));
+        registry.generic("ceil ceiling", 1, 1, arguments -> whole(number(arguments), "ceil", "CEILING"));
+        for (String name : List.of("sqrt", "cbrt", "exp", "sin", "cos", "tan", "asin", "acos", "atan", "signum")) {
+            registry.fixed(name + "(double) double", "StrictMath." + name + "($0)");
+        }
+        registry.fixed("sign(double) double", "Math.signum($0)");
+        registry.fixed("degrees(double) double", "Math.toDegrees($0)");
+        registry.fixed("radians(double) double", "Math.toRadians($0)");
+        registry.fixed("pow power(double, double) double", "StrictMath.pow($0, $1)");
+        registry.fixed("atan2(double, double) double", "StrictMath.atan2($0, $1)");
+        registry.fixed("ln log(double) double?", "Numbers.logarithm($0, StrictMath.log($0))");
+        registry.fixed(
+                "log(double, double) double?",
+                "Numbers.logarithm(Math.min($0, $1), StrictMath.log($1) / StrictMath.log($0))");
+        registry.fixed("log10(double) double?", "Numbers.logarithm($0, StrictMath.log10($0))");
+        registry.fixed("log2(double) double?", "Numbers.logarithm($0, StrictMath.log($0) / StrictMath.log(2))");
+        registry.fixed("pi() double", "Math.PI");
+        registry.generic(
+                "isnan",
+                1,
+                1,
+                arguments ->
+                        Resolved.lenient(BOOLEAN, false, "Double.valueOf(Double.NaN).equals($0)", List.of(DOUBLE)));
+        registry.generic(
+                "nanvl",
+                2,
+                2,
+                arguments -> Resolved.lenient(
+                        DOUBLE,
+                        true,
+                        "Object value = $0; return Double.valueOf(Double.NaN).equals(value) ? $1 : value;",
+                        List.of(DOUBLE, DOUBLE)));
+    }
+
+    static ValueType number(List<Argument> arguments) {
+        ValueType type = Argument.common(arguments);
+        Argument.require(type.isNumeric() || type == STRING || type == NULL, "it takes numbers");
+        return type.isNumeric() ? type : DOUBLE;
+    }
+
+    /** Int arithmetic is done in longs, and checked on the way back. */
+    private static String narrowed(ValueType type, String code) {
+        return type == INT ? "Numbers.toInt(" + code + ")" : code;
+    }
+
+    private static void unary(Registry registry, String name, String integral, String real, String decimal) {
+        registry.generic(name, 1, 1, arguments -> {
+            ValueType type = number(arguments);
+            return Resolved.strict(
+                    type, type.isIntegral() ? narrowed(type, integral) : type == DOUBLE ? real : decimal, type);
+        });
+    }
+
+    private static Resolved arithmetic(String operator, List<Argument> arguments) {
+        if (arguments.stream().anyMatch(argument -> argument.type().isDatetime())) {
+            return DateFunctions.arithmetic(operator, arguments);
+        }
+        ValueType type = number(arguments);
+        if (type instanceof Decimal decimal) {
+            return decimalArithmetic(
+                    operator, asDecimal(arguments.get(0), decimal), asDecimal(arguments.get(1), decimal));
+        } else if (type == DOUBLE || operator.equals("/")) {
+            String right = operator.equals("/") || operator.equals("%") ? "Numbers.divisor($1)" : "$1";
+            return Resolved.strict(DOUBLE, "$0 " + operator + " " + right, DOUBLE, DOUBLE);
+        }
+        String code = operator.equals("%") ? "$0 % Numbers.divisor($1)" : "Numbers." + method(operator) + "($0, $1)";
+        return Resolved.strict(type, narrowed(type, code), type, type);
+    }
+
+    private static String method(String operator) {
+        return operator.equals("+") ? "add" : operator.equals("-") ? "subtract" : "multiply";
+    }
+
+    /** A constant counts with the digits it has, and not with all that its type could hold. */
+    private static Decimal asDecimal(Argument argument, Decimal forNull) {
+        if (argument.type().isIntegral() && argument.constant() instanceof Number number) {
+            return Decimal.of(BigDecimal.valueOf(number.longValue()));
+        }
+        return argument.type() == NULL ? forNull : Coercion.asDecimal(argument.type());
+    }
+
+    private static Resolved decimalArithmetic(String operator, Decimal left, Decimal right) {
+        int scale = Math.max(left.scale(), right.scale());
+        Decimal type = switch (operator) {
+            case "*" -> bounded(left.integerDigits() + right.integerDigits() + 1, left.scale() + right.scale());
+            case "/" ->
+                bounded(
+                        left.integerDigits() + right.scale(),
+                        Math.max(LEAST_SCALE, left.scale() + right.precision() + 1));
+            case "%" -> bounded(Math.min(left.integerDigits(), right.integerDigits()), scale);
+            default -> bounded(Math.max(left.integerDigits(), right.integerDigits()) + 1, scale);
+        };
+        String code = switch (operator) {
+            case "/" -> "Numbers.divide($0, $1, $type)";
+            case "%" -> "Numbers.fit($0.remainder(Numbers.divisor($1)), $type)";
+            default -> "Numbers.fit($0." + method(operator) + "($1), $type)";
+        };
+        return Resolved.strict(type, code, left, right);
+    }
+
+    private static Decimal bounded(int integerDigits, int scale) {
+        if (integerDigits + scale <= Decimal.MAX_PRECISION) {
+            return new Decimal(integerDigits + scale, scale);
+        }
+        return new Decimal(
+                Decimal.MAX_PRECISION, Math.max(Decimal.MAX_PRECISION - integerDigits, Math.min(scale, LEAST_SCALE)));
+    }
+
+    private static Resolved round(List<Argument> arguments, String mode) {
+        ValueType from = number(arguments.subList(0, 1));
+        int places = arguments.size() == 1 ? 0 : arguments.get(1).constant(Integer.class, "the number of places");
+        String code = "Numbers.round($0, " + places + ", " + mode + ")";
+        if (from instanceof Decimal decimal) {
+            int scale = Math.max(0, Math.min(places, decimal.scale()));
+            int digits = Math.max(decimal.integerDigits(), -Math.max(places, -Decimal.MAX_PRECISION)) + 1;
+            Decimal type = new Decimal(Math.min(digits + scale, Decimal.MAX_PRECISION), scale);
+            return Resolved.strict(type, "Numbers.fit(" + code + ", $type)", from, INT);
+        }
+        return Resolved.strict(from, narrowed(from, code), from, INT);
+    }
+
+    private static Resolved whole(ValueType from, String method, String mode) {
+        if (from instanceof Decimal decimal) {
+            Decimal type = decimal.scale() == 0 ? decimal : new Decimal(decimal.integerDigits() + 1, 0);
+            return Resolved.strict(type, "$0.setScale(0, RoundingMode." + mode + ")", from);
+        }
+        return from == DOUBLE
+                ? Resolved.strict(LONG, "(long) Math." + method + "($0)", DOUBLE)
+                : Resolved.strict(LONG, "$0", LONG);
+    }
+}

@@ -1,0 +1,83 @@
+package io.tidemill.sql.internal.functions;
+
+import io.tidemill.sql.internal.types.Coercion;
+import io.tidemill.sql.internal.types.TypeSpelling;
+import io.tidemill.sql.internal.types.ValueType;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/** Collects the scalar functions by name. */
+final class Registry {
+    /** Throws {@link IllegalArgumentException}, with the cause alone, for arguments that do not fit. */
+    interface Resolver {
+        Resolved resolve(List<Argument> arguments);
+    }
+
+    private static final Pattern SIGNATURE = Pattern.compile("(.+)\\((.*)\\) (\\w+)(\\??)");
+
+    private final Map<String, Resolver> resolvers = new HashMap<>();
+    private final Map<String, List<Resolved>> overloads = new HashMap<>();
+
+    /** Adds a function whose types depend on its arguments. Synonyms are separated by spaces. */
+    void generic(String names, int least, int most, Resolver resolver) {
+        for (String name : names.split(" ", -1)) {
+            resolvers.put(name, arguments -> {
+                Argument.requireCount(arguments, least, most);
+                return resolver.resolve(arguments);
+            });
+        }
+    }
+
+    /** Adds a strict overload such as {@code "upper ucase(string) string"}. A final {@code ?} says that it may give null. */
+    void fixed(String signature, String code) {
+        Matcher parts = SIGNATURE.matcher(signature);
+        if (!parts.matches()) {
+            throw new AssertionError(signature);
+        }
+        ValueType[] parameters = Arrays.stream(parts.group(2).split(", "))
+                .filter(parameter -> !parameter.isEmpty())
+                .map(TypeSpelling::type)
+                .toArray(ValueType[]::new);
+        ValueType type = TypeSpelling.type(parts.group(3));
+        for (String name : parts.group(1).split(" ", -1)) {
+            List<Resolved> known = overloads.computeIfAbsent(name, absent -> new ArrayList<>());
+            known.add(
+                    parts.group(4).isEmpty()
+                            ? Resolved.strict(type, code, parameters)
+                            : Resolved.partial(type, code, parameters));
+            resolvers.put(name, arguments -> choose(known, Argument.types(arguments)));
+        }
+    }
+
+    Map<String, Resolver> resolvers() {
+        return Map.copyOf(resolvers);
+    }
+
+    /** An overload whose first parameter matches exactly, or else the first that takes the arguments. */
+    private static Resolved choose(List<Resolved> known, List<ValueType> types) {
+        List<Resolved> fitting = known.stream()
+                .filter(overload -> overload.parameters().size() == types.size()
+                        && IntStream.range(0, types.size())
+                                .allMatch(i -> Coercion.isImplicit(
+                                        types.get(i), overload.parameters().get(i))))
+                .toList();
+        if (fitting.isEmpty()) {
+            throw new IllegalArgumentException(known.stream()
+                    .map(overload ->
+                            overload.parameters().toString().replace('[', '(').replace(']', ')'))
+                    .collect(Collectors.joining(" or ", "it takes ", "")));
+        }
+        return fitting.stream()
+                .filter(overload ->
+                        types.isEmpty() || overload.parameters().get(0).equals(types.get(0)))
+                .findFirst()
+                .orElse(fitting.get(0));
+    }
+}

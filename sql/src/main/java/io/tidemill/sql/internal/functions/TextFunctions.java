@@ -1,0 +1,99 @@
+package io.tidemill.sql.internal.functions;
+
+import static io.tidemill.sql.internal.types.ValueType.Scalar.INT;
+import static io.tidemill.sql.internal.types.ValueType.Scalar.STRING;
+
+import io.tidemill.sql.internal.types.TypeSpelling;
+import io.tidemill.sql.internal.types.ValueType;
+import io.tidemill.sql.internal.types.ValueType.ArrayOf;
+import java.util.Map;
+
+/** Functions on strings. */
+final class TextFunctions {
+    private TextFunctions() {}
+
+    static void register(Registry registry) {
+        registry.fixed("upper ucase(string) string", "$0.toUpperCase(Locale.ROOT)");
+        registry.fixed("lower lcase(string) string", "$0.toLowerCase(Locale.ROOT)");
+        registry.fixed("initcap(string) string", "Texts.capitalizeWords($0)");
+        registry.fixed("length len char_length character_length(string) int", "Texts.length($0)");
+        registry.fixed("substring substr(string, int, int) string", "Texts.substring($0, $1, $2)");
+        registry.fixed("substring substr(string, int) string", "Texts.substring($0, $1, Integer.MAX_VALUE)");
+        registry.fixed("substring_index(string, string, int) string", "Texts.substringIndex($0, $1, $2)");
+        registry.fixed("left(string, int) string", "Texts.substring($0, 1, $1)");
+        registry.fixed("right(string, int) string", "Texts.substring($0, -Math.max(0, $1), $1)");
+        registry.fixed("instr(string, string) int", "Texts.locate($1, $0, 1)");
+        registry.fixed("locate position(string, string) int", "Texts.locate($0, $1, 1)");
+        registry.fixed("locate position(string, string, int) int", "Texts.locate($0, $1, $2)");
+        Map.of("trim", "true, true", "ltrim", "true, false", "rtrim", "false, true")
+                .forEach((name, sides) -> {
+                    registry.fixed(name + "(string) string", "Texts.trim($0, \" \", " + sides + ")");
+                    registry.fixed(name + "(string, string) string", "Texts.trim($1, $0, " + sides + ")");
+                });
+        Map.of("lpad", true, "rpad", false).forEach((name, leading) -> {
+            registry.fixed(name + "(string, int) string", "Texts.pad($0, $1, \" \", " + leading + ")");
+            registry.fixed(name + "(string, int, string) string", "Texts.pad($0, $1, $2, " + leading + ")");
+        });
+        registry.fixed("repeat(string, int) string", "$0.repeat(Math.max(0, $1))");
+        registry.fixed("replace(string, string) string", "$0.replace($1, \"\")");
+        registry.fixed("replace(string, string, string) string", "$1.isEmpty() ? $0 : $0.replace($1, $2)");
+        registry.fixed("translate(string, string, string) string", "Texts.translate($0, $1, $2)");
+        registry.fixed("startswith(string, string) boolean", "$0.startsWith($1)");
+        registry.fixed("endswith(string, string) boolean", "$0.endsWith($1)");
+        registry.fixed("contains(string, string) boolean", "$0.contains($1)");
+        registry.fixed("like(string, string) boolean", "Texts.like($0, $1, \"\\\\\", $memo)");
+        registry.fixed("like(string, string, string) boolean", "Texts.like($0, $1, $2, $memo)");
+        registry.fixed(
+                "ilike(string, string) boolean",
+                "Texts.like($0.toLowerCase(Locale.ROOT), $1.toLowerCase(Locale.ROOT), \"\\\\\", $memo)");
+        registry.fixed("rlike regexp_like(string, string) boolean", "Texts.matcher($0, $1, $memo).find()");
+        registry.fixed("regexp_extract(string, string) string", "Texts.extract(Texts.matcher($0, $1, $memo), 1)");
+        registry.fixed("regexp_extract(string, string, int) string", "Texts.extract(Texts.matcher($0, $1, $memo), $2)");
+        registry.fixed("regexp_replace(string, string, string) string", "Texts.matcher($0, $1, $memo).replaceAll($2)");
+        registry.fixed("format_number(double, int) string?", "Texts.formatNumber($0, $1)");
+        registry.fixed("ascii(string) int", "$0.isEmpty() ? 0 : $0.codePointAt(0)");
+        registry.fixed("md5(string) string", "Texts.digest(\"MD5\", $0)");
+        registry.fixed("sha1 sha(string) string", "Texts.digest(\"SHA-1\", $0)");
+        registry.fixed("sha2(string, int) string", "Texts.digest(\"SHA-\" + ($1 == 0 ? 256 : $1), $0)");
+        registry.fixed("get_json_object(string, string) string?", "Json.extract($0, $1)");
+        registry.generic("to_json", 1, 1, arguments -> {
+            Argument.require(!arguments.get(0).type().isAtomic(), "it needs a struct, an array or a map");
+            return Resolved.strict(
+                    STRING,
+                    "Json.write($0, $firstType, $zone)",
+                    arguments.get(0).type());
+        });
+        registry.generic("from_json", 2, 2, arguments -> {
+            ValueType type = arguments.get(1).constant() instanceof String text
+                    ? TypeSpelling.schema(text)
+                    : arguments.get(1).constant(ValueType.class, "the schema");
+            return Resolved.partial(type.allNullable(), "Json.parse($0, $type, $zone)", STRING, STRING);
+        });
+        registry.generic(
+                "split",
+                2,
+                3,
+                arguments -> Resolved.strict(
+                        new ArrayOf(STRING, false),
+                        "Texts.split($0, $1, " + (arguments.size() == 3 ? "$2" : "-1") + ", $memo)",
+                        STRING,
+                        STRING,
+                        INT));
+        registry.generic(
+                "concat_ws",
+                1,
+                Integer.MAX_VALUE,
+                arguments -> Resolved.lenient(
+                        STRING,
+                        arguments.get(0).nullable(),
+                        "Texts.join($*)",
+                        arguments.stream()
+                                .<ValueType>map(
+                                        argument -> argument.type() instanceof ArrayOf ? new ArrayOf(STRING) : STRING)
+                                .toList()));
+        registry.generic("format_string printf", 1, Integer.MAX_VALUE, arguments -> {
+            Argument.require(arguments.get(0).type() == STRING, "the format must be a string");
+            return Resolved.lenient(STRING, true, "Texts.format($*)", Argument.types(arguments));
+        });
+    }
+}

@@ -1,0 +1,172 @@
+package io.tidemill.sql.internal.runtime;
+
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.core.StreamReadConstraints;
+import com.fasterxml.jackson.core.json.JsonReadFeature;
+import io.tidemill.sql.internal.types.Tuple;
+import io.tidemill.sql.internal.types.ValueText;
+import io.tidemill.sql.internal.types.ValueType;
+import io.tidemill.sql.internal.types.ValueType.ArrayOf;
+import io.tidemill.sql.internal.types.ValueType.MapOf;
+import io.tidemill.sql.internal.types.ValueType.Struct;
+import java.io.IOException;
+import java.io.Reader;
+import java.io.StringWriter;
+import java.time.ZoneId;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** JSON as text: writing values, and the SQL functions. */
+public final class Json {
+    public static final int MAX_DEPTH = 200;
+    public static final int MAX_TEXT_CHARS = 64 << 20;
+
+    private static final JsonFactory FACTORY = JsonFactory.builder()
+            .enable(JsonReadFeature.ALLOW_SINGLE_QUOTES, JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS)
+            .streamReadConstraints(StreamReadConstraints.builder()
+                    .maxNestingDepth(MAX_DEPTH)
+                    .maxStringLength(MAX_TEXT_CHARS)
+                    .build())
+            .build();
+    private static final Pattern PATH_STEP = Pattern.compile("\\G(?:\\.([^.\\[*]+)|\\['([^']*)']|\\[(\\d{1,9})])");
+
+    private Json() {}
+
+    public static JsonParser parser(String text) throws IOException {
+        return FACTORY.createParser(text);
+    }
+
+    public static JsonParser parser(Reader text) throws IOException {
+        return FACTORY.createParser(text);
+    }
+
+    /** A scalar's own text, or the JSON of an array or object with its numbers as they were spelt. */
+    public static String text(JsonParser json) throws IOException {
+        if (json.currentToken().isScalarValue()) {
+            return json.getText();
+        }
+        StringWriter text = new StringWriter();
+        try (JsonGenerator out = FACTORY.createGenerator(text)) {
+            int depth = 0;
+            do {
+                JsonToken token = json.currentToken();
+                depth += token.isStructStart() ? 1 : token.isStructEnd() ? -1 : 0;
+                if (token.isNumeric()) {
+                    out.writeNumber(json.getText());
+                } else {
+                    out.copyCurrentEvent(json);
+                }
+            } while (depth > 0 && json.nextToken() != null);
+        }
+        return text.toString();
+    }
+
+    /** Null for text that is no JSON, and within the result for what does not fit the type. */
+    public static @Nullable Object parse(String text, ValueType type, ZoneId zone) throws IOException {
+        try (JsonParser json = parser(text)) {
+            return json.nextToken() == null ? null : new JsonReading(TextForms.standard(zone)).read(json, type, "");
+        } catch (JsonProcessingException e) {
+            return type instanceof Struct struct ? new Tuple(new Object[struct.size()]) : null;
+        }
+    }
+
+    /** Follows a path such as {@code $.legs[0].to}. */
+    public static @Nullable String extract(String text, String path) throws IOException {
+        Matcher step = PATH_STEP.matcher(path.startsWith("$") ? path.substring(1) : "?");
+        if (!step.replaceAll("").isEmpty()) {
+            throw new IllegalArgumentException("The JSON path %s is not supported. Write $ and then .name or [index]."
+                    .formatted(ValueText.quoted(path)));
+        }
+        try (JsonParser json = parser(text)) {
+            boolean found = json.nextToken() != null;
+            for (step.reset(); found && step.find(); ) {
+                found = step.group(3) == null
+                        ? enter(json, Objects.requireNonNullElse(step.group(1), step.group(2)))
+                        : enter(json, Integer.parseInt(step.group(3)));
+            }
+            return found && json.currentToken() != JsonToken.VALUE_NULL ? text(json) : null;
+        } catch (JsonProcessingException e) {
+            return null;
+        }
+    }
+
+    private static boolean enter(JsonParser json, String field) throws IOException {
+        boolean object = json.currentToken() == JsonToken.START_OBJECT;
+        while (object && json.nextFieldName() != null) {
+            boolean wanted = json.currentName().equals(field);
+            json.nextToken();
+            if (wanted) {
+                return true;
+            }
+            json.skipChildren();
+        }
+        return false;
+    }
+
+    private static boolean enter(JsonParser json, int index) throws IOException {
+        boolean array = json.currentToken() == JsonToken.START_ARRAY;
+        for (int i = 0; array && json.nextToken() != JsonToken.END_ARRAY; i++) {
+            if (i == index) {
+                return true;
+            }
+            json.skipChildren();
+        }
+        return false;
+    }
+
+    public static String write(Object value, ValueType type, ZoneId zone) throws IOException {
+        return write(value, type, TextForms.standard(zone).open());
+    }
+
+    /** One line, without the fields that are null. */
+    public static String write(Object value, ValueType type, TextForms.Codec codec) throws IOException {
+        StringWriter text = new StringWriter();
+        try (JsonGenerator out = FACTORY.createGenerator(text)) {
+            write(out, value, type, codec);
+        }
+        return text.toString();
+    }
+
+    private static void write(JsonGenerator out, @Nullable Object value, ValueType type, TextForms.Codec codec)
+            throws IOException {
+        if (value == null) {
+            out.writeNull();
+        } else if (type instanceof Struct struct) {
+            out.writeStartObject();
+            for (int i = 0; i < struct.size(); i++) {
+                if (((Tuple) value).get(i) != null) {
+                    out.writeFieldName(struct.field(i).name());
+                    write(out, ((Tuple) value).get(i), struct.field(i).type(), codec);
+                }
+            }
+            out.writeEndObject();
+        } else if (type instanceof MapOf map) {
+            out.writeStartObject();
+            for (Map.Entry<?, ?> entry : ((Map<?, ?>) value).entrySet()) {
+                out.writeFieldName(codec.format(entry.getKey()));
+                write(out, entry.getValue(), map.value(), codec);
+            }
+            out.writeEndObject();
+        } else if (type instanceof ArrayOf array) {
+            out.writeStartArray();
+            for (Object item : (List<?>) value) {
+                write(out, item, array.element(), codec);
+            }
+            out.writeEndArray();
+        } else if (value instanceof Boolean truth) {
+            out.writeBoolean(truth);
+        } else if (value instanceof Number && !(value instanceof Double real && !Double.isFinite(real))) {
+            out.writeNumber(codec.format(value));
+        } else {
+            out.writeString(codec.format(value));
+        }
+    }
+}

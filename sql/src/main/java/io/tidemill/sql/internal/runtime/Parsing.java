@@ -1,0 +1,90 @@
+package io.tidemill.sql.internal.runtime;
+
+import io.tidemill.sql.internal.types.Names;
+import io.tidemill.sql.internal.types.ValueType;
+import io.tidemill.sql.internal.types.ValueType.Scalar;
+import java.math.BigDecimal;
+import java.time.DateTimeException;
+import java.time.LocalDate;
+import java.time.ZoneId;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Reads values from text, for casts and for files. Each method gives null for text that is no such value. */
+public final class Parsing {
+    /** Beyond this a number holds no more information for any type, and parsing it takes quadratic time. */
+    private static final int LONGEST_NUMBER = 1_000;
+
+    private static final Pattern DATETIME = Pattern.compile("([+-]?\\d{4,6})(?:-(\\d\\d?)(?:-(\\d\\d?)"
+            + "(?:[ T](\\d\\d?)(?::(\\d\\d?)(?::(\\d\\d?)(?:\\.(\\d*))?)?)? ?([A-Za-z+-]\\S*)?)?)?)?");
+
+    private Parsing() {}
+
+    /** Reads a value of an atomic type. White space around anything but a string is ignored. */
+    public static @Nullable Object parse(String text, ValueType type, ZoneId zone) {
+        if (type == Scalar.STRING) {
+            return text;
+        }
+        String trimmed = text.trim();
+        if (trimmed.isEmpty() || trimmed.length() > LONGEST_NUMBER) {
+            return null;
+        }
+        try {
+            if (!(type instanceof Scalar scalar)) {
+                return Numbers.fit(new BigDecimal(trimmed), type);
+            }
+            return switch (scalar) {
+                case INT -> (Object) Integer.valueOf(trimmed);
+                case LONG -> Long.valueOf(trimmed);
+                case DOUBLE -> real(trimmed);
+                case BOOLEAN -> truth(trimmed);
+                case DATE, TIMESTAMP -> datetime(trimmed, scalar, zone);
+                case STRING, NULL -> null;
+            };
+        } catch (NumberFormatException | ArithmeticException | DateTimeException e) {
+            return null;
+        }
+    }
+
+    private static @Nullable Double real(String text) {
+        if (!Character.isLetter(text.charAt(text.length() - 1))) {
+            return Double.valueOf(text);
+        }
+        return switch (Names.folded(text)) {
+            case "nan" -> Double.NaN;
+            case "inf", "+inf", "infinity", "+infinity" -> Double.POSITIVE_INFINITY;
+            case "-inf", "-infinity" -> Double.NEGATIVE_INFINITY;
+            default -> null;
+        };
+    }
+
+    private static @Nullable Boolean truth(String text) {
+        return switch (Names.folded(text)) {
+            case "true", "t", "yes", "y", "1" -> true;
+            case "false", "f", "no", "n", "0" -> false;
+            default -> null;
+        };
+    }
+
+    private static @Nullable Object datetime(String text, Scalar type, ZoneId zone) {
+        Matcher parts = DATETIME.matcher(text);
+        if (!parts.matches()) {
+            return null;
+        }
+        LocalDate date = LocalDate.of(part(parts, 1, 0), part(parts, 2, 1), part(parts, 3, 1));
+        if (type == Scalar.DATE) {
+            return date;
+        }
+        String fraction = Objects.requireNonNullElse(parts.group(7), "");
+        int micros = Integer.parseInt((fraction + "000000").substring(0, 6));
+        return date.atTime(part(parts, 4, 0), part(parts, 5, 0), part(parts, 6, 0), micros * 1_000)
+                .atZone(parts.group(8) == null ? zone : ZoneId.of(parts.group(8), ZoneId.SHORT_IDS))
+                .toInstant();
+    }
+
+    private static int part(Matcher parts, int group, int absent) {
+        return parts.group(group) == null ? absent : Integer.parseInt(parts.group(group));
+    }
+}

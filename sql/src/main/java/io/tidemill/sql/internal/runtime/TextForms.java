@@ -1,0 +1,89 @@
+package io.tidemill.sql.internal.runtime;
+
+import io.tidemill.sql.internal.types.ValueType;
+import io.tidemill.sql.internal.types.ValueType.Scalar;
+import java.io.Serializable;
+import java.math.BigDecimal;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.ZoneId;
+import java.time.temporal.ChronoUnit;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How a file spells dates and numbers.
+ *
+ * @param datePattern null for ISO dates, and {@code timestampPattern} likewise
+ * @param decimalMark null if the user has not said, in which case it is a point
+ */
+public record TextForms(
+        String zone,
+        @Nullable String datePattern,
+        @Nullable String timestampPattern,
+        @Nullable String decimalMark,
+        @Nullable String thousandsMark)
+        implements Serializable {
+    public static TextForms standard(ZoneId zone) {
+        return new TextForms(zone.getId(), null, null, null, null);
+    }
+
+    public Codec open() {
+        return new Codec(this);
+    }
+
+    /** Reads and writes single values. It belongs to one task. */
+    public static final class Codec {
+        private final TextForms forms;
+        private final ZoneId zone;
+        private final Memo dates = new Memo();
+        private final Memo timestamps = new Memo();
+        private final @Nullable Pattern grouped;
+
+        private Codec(TextForms forms) {
+            this.forms = forms;
+            this.zone = ZoneId.of(forms.zone);
+            this.grouped = forms.thousandsMark == null
+                    ? null
+                    : Pattern.compile("[+-]?\\d{1,3}(" + Pattern.quote(forms.thousandsMark) + "\\d{3})+([.,]\\d+)?");
+        }
+
+        /** Null if the text is no value of the type. */
+        public @Nullable Object parse(String text, ValueType type) {
+            String pattern =
+                    type == Scalar.DATE ? forms.datePattern : type == Scalar.TIMESTAMP ? forms.timestampPattern : null;
+            if (pattern == null) {
+                return Parsing.parse(type.isNumeric() ? plainNumber(text) : text, type, zone);
+            }
+            return Casts.cast(
+                    Dates.tryParse(text.trim(), pattern, zone, type == Scalar.DATE ? dates : timestamps), type, zone);
+        }
+
+        /** The number as Java spells it. Text that is no number in this file's spelling stays none. */
+        public String plainNumber(String text) {
+            String number = text.trim();
+            if (grouped != null && grouped.matcher(number).matches()) {
+                number = number.replace(forms.thousandsMark, "");
+            }
+            return ",".equals(forms.decimalMark) ? number.replace('.', '?').replace(',', '.') : number;
+        }
+
+        public String format(Object value) {
+            if (value instanceof Instant time) {
+                return forms.timestampPattern != null
+                        ? Dates.format(time, forms.timestampPattern, zone, timestamps)
+                        : Dates.format(
+                                time,
+                                time.truncatedTo(ChronoUnit.MILLIS).equals(time)
+                                        ? "yyyy-MM-dd'T'HH:mm:ss.SSSXXX"
+                                        : "yyyy-MM-dd'T'HH:mm:ss.SSSSSSXXX",
+                                zone,
+                                timestamps);
+            } else if (value instanceof LocalDate date && forms.datePattern != null) {
+                return Dates.format(date.atStartOfDay(zone).toInstant(), forms.datePattern, zone, dates);
+            }
+            String text = value instanceof BigDecimal number ? number.toPlainString() : value.toString();
+            return value instanceof Number && forms.decimalMark != null ? text.replace(".", forms.decimalMark) : text;
+        }
+    }
+}

@@ -1,0 +1,194 @@
+package io.tidemill.sql.internal.runtime;
+
+import io.tidemill.sql.internal.types.ValueText;
+import java.math.BigDecimal;
+import java.math.RoundingMode;
+import java.nio.charset.StandardCharsets;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** String functions. Positions count code points, from 1. */
+public final class Texts {
+    private Texts() {}
+
+    public static int length(String text) {
+        return text.codePointCount(0, text.length());
+    }
+
+    /** A negative position counts from the end. */
+    public static String substring(String text, int position, int count) {
+        int length = length(text);
+        long start = position < 0 ? (long) length + position : Math.max(0, position - 1);
+        int from = (int) Math.max(0, start);
+        int to = (int) Math.max(0, Math.min(length, start + count));
+        return from >= to ? "" : text.substring(text.offsetByCodePoints(0, from), text.offsetByCodePoints(0, to));
+    }
+
+    /** Zero if the part is not found at or after the position. */
+    public static int locate(String part, String text, int position) {
+        if (position < 1 || position > length(text) + 1) {
+            return 0;
+        }
+        int index = text.indexOf(part, text.offsetByCodePoints(0, position - 1));
+        return index < 0 ? 0 : text.codePointCount(0, index) + 1;
+    }
+
+    public static String trim(String text, String characters, boolean leading, boolean trailing) {
+        int from = 0;
+        int to = text.length();
+        while (leading && from < to && characters.indexOf(text.codePointAt(from)) >= 0) {
+            from = text.offsetByCodePoints(from, 1);
+        }
+        while (trailing && from < to && characters.indexOf(text.codePointBefore(to)) >= 0) {
+            to = text.offsetByCodePoints(to, -1);
+        }
+        return text.substring(from, to);
+    }
+
+    public static String pad(String text, int length, String padding, boolean leading) {
+        int missing = length - length(text);
+        if (length <= 0 || missing <= 0 || padding.isEmpty()) {
+            return substring(text, 1, length);
+        }
+        String filler = substring(padding.repeat(missing / length(padding) + 1), 1, missing);
+        return leading ? filler + text : text + filler;
+    }
+
+    public static String capitalizeWords(String text) {
+        StringBuilder result = new StringBuilder();
+        text.toLowerCase(Locale.ROOT).codePoints().forEach(letter -> {
+            boolean first = result.isEmpty() || result.charAt(result.length() - 1) == ' ';
+            result.appendCodePoint(first ? Character.toTitleCase(letter) : letter);
+        });
+        return result.toString();
+    }
+
+    public static String translate(String text, String from, String to) {
+        StringBuilder result = new StringBuilder();
+        text.codePoints().mapToObj(Character::toString).forEach(letter -> {
+            int position = locate(letter, from, 1);
+            result.append(position == 0 ? letter : substring(to, position, 1));
+        });
+        return result.toString();
+    }
+
+    public static String concat(Object[] parts) {
+        StringBuilder result = new StringBuilder();
+        for (Object part : parts) {
+            result.append(part);
+        }
+        return result.toString();
+    }
+
+    /** Joins all but the first argument, with the first between them. Arrays are flattened and nulls left out. */
+    public static @Nullable String join(@Nullable Object[] arguments) {
+        if (!(arguments[0] instanceof String separator)) {
+            return null;
+        }
+        return Arrays.stream(arguments, 1, arguments.length)
+                .flatMap(argument -> argument instanceof List<?> items ? items.stream() : Stream.of(argument))
+                .filter(Objects::nonNull)
+                .map(Object::toString)
+                .collect(Collectors.joining(separator));
+    }
+
+    /** Formats all but the first argument by the first. */
+    public static @Nullable String format(@Nullable Object[] arguments) {
+        return arguments[0] instanceof String format
+                ? String.format(Locale.US, format, Arrays.copyOfRange(arguments, 1, arguments.length))
+                : null;
+    }
+
+    public static @Nullable String formatNumber(double number, int places) {
+        if (places < 0) {
+            return null;
+        }
+        Object rounded = Double.isFinite(number)
+                ? Numbers.round(new BigDecimal(number), places, RoundingMode.HALF_EVEN)
+                : number;
+        return String.format(Locale.US, "%,." + places + "f", rounded);
+    }
+
+    /** What stands before the count-th delimiter, or after it when counted from the end. */
+    public static String substringIndex(String text, String delimiter, int count) {
+        if (delimiter.isEmpty() || count == 0) {
+            return "";
+        }
+        int index = count > 0 ? -1 : text.length();
+        for (long left = Math.abs((long) count); left > 0; left--) {
+            index = count > 0 ? text.indexOf(delimiter, index + 1) : text.lastIndexOf(delimiter, index - 1);
+            if (index < 0) {
+                return text;
+            }
+        }
+        return count > 0 ? text.substring(0, index) : text.substring(index + delimiter.length());
+    }
+
+    public static String digest(String algorithm, String text) throws NoSuchAlgorithmException {
+        return HexFormat.of()
+                .formatHex(MessageDigest.getInstance(algorithm).digest(text.getBytes(StandardCharsets.UTF_8)));
+    }
+
+    public static boolean like(String text, String pattern, String escape, Memo memo) {
+        return memo.get(pattern, Pattern.class, like -> likePattern(like, escape))
+                .matcher(text)
+                .matches();
+    }
+
+    private static Pattern likePattern(String like, String escape) {
+        StringBuilder regex = new StringBuilder();
+        boolean escaped = false;
+        for (String letter : like.codePoints().mapToObj(Character::toString).toList()) {
+            if (!escaped && letter.equals(escape)) {
+                escaped = true;
+                continue;
+            }
+            boolean wildcard = letter.equals("%") || letter.equals("_");
+            if (escaped && !wildcard && !letter.equals(escape)) {
+                break;
+            }
+            regex.append(escaped || !wildcard ? Pattern.quote(letter) : letter.equals("%") ? ".*" : ".");
+            escaped = false;
+        }
+        if (escaped) {
+            throw new IllegalArgumentException("In the LIKE pattern %s, %s escapes nothing. Double it to match it."
+                    .formatted(ValueText.quoted(like), escape));
+        }
+        return Pattern.compile(regex.toString(), Pattern.DOTALL);
+    }
+
+    public static Matcher matcher(String text, String regex, Memo memo) {
+        return memo.get(regex, Pattern.class, Pattern::compile).matcher(text);
+    }
+
+    public static String extract(Matcher matcher, int group) {
+        if (group < 0 || group > matcher.groupCount()) {
+            throw new IllegalArgumentException("The pattern %s has no group %d. Use 0 for the whole match."
+                    .formatted(ValueText.quoted(matcher.pattern()), group));
+        }
+        return matcher.find() ? Objects.requireNonNullElse(matcher.group(group), "") : "";
+    }
+
+    public static List<String> split(String text, String regex, int limit, Memo memo) {
+        List<String> parts = new ArrayList<>();
+        if (regex.isEmpty() && !text.isEmpty() && (limit <= 0 || limit >= length(text))) {
+            text.codePoints().forEach(letter -> parts.add(Character.toString(letter)));
+        } else {
+            Collections.addAll(
+                    parts, memo.get(regex, Pattern.class, Pattern::compile).split(text, limit > 0 ? limit : -1));
+        }
+        return parts;
+    }
+}
