@@ -13,6 +13,8 @@ import org.jspecify.annotations.Nullable;
 
 /** One key group as an attempt sees it: its own writes over a committed version. */
 final class GroupView {
+    private static final int MOST_EXPECTED_BYTES = 64 << 10;
+
     private final Group committed;
     private final long tag;
     private @Nullable ByteTable hashed;
@@ -48,7 +50,7 @@ final class GroupView {
     void put(int hash, Entry entry) {
         if (Layout.isHashed(Layout.prefixOf(entry))) {
             if (hashed == null) {
-                hashed = new ByteTable();
+                hashed = new ByteTable(Math.min(MOST_EXPECTED_BYTES, committed.lastChangeBytes()));
             }
             hashed.put(hash, entry, 0);
         } else {

@@ -88,7 +88,14 @@ public record Handle(
             // Someone kept an RDD of an earlier batch. It can be read for as long as the checkpoint retains that batch.
             LocalState copy = local.store().newState(run.keyGroups());
             atEnd.accept(() -> local.store().release(List.of(copy)));
-            groups = requireNonNull(copy.reach(version, first, end));
+            try {
+                groups = requireNonNull(copy.reach(version, first, end));
+            } catch (CheckpointException unreadable) {
+                throw new CheckpointException(
+                        "State '" + name() + "' can no longer be read as of batch " + version.batch()
+                                + ". Use a batch's RDD during that batch, or raise tidemill.checkpoint.retainedBatches.",
+                        unreadable);
+            }
         }
         return new Attempt(this, local.registry(), first, groups);
     }

@@ -27,12 +27,28 @@ public final class ByteTable {
     private static final long POSITION = 0xffffffffL;
     private static final int SORT_PREFIX_BYTES = 4;
 
-    private long[] slots = new long[4];
-    private ByteWriter arena = newArena(64);
+    private static final int TYPICAL_ENTRY_BYTES = 16;
+    private static final int WARMED_AT_ONCE = 64;
+
+    private long[] slots;
+    private ByteWriter arena;
     private int size;
     private int garbage;
     private final ByteReader reader = new ByteReader(Bytes.EMPTY);
     private final Entry found = new Entry();
+
+    @SuppressWarnings("unused") // Keeps the compiler from dropping the loads that warm the processor's cache.
+    private int touched;
+
+    public ByteTable() {
+        this(0);
+    }
+
+    /** A table that need not grow for about this many bytes of entries. */
+    public ByteTable(int expectedBytes) {
+        slots = new long[Math.max(4, 2 * Integer.highestOneBit(expectedBytes / TYPICAL_ENTRY_BYTES * 5 / 4))];
+        arena = newArena(64 + expectedBytes + expectedBytes / 8);
+    }
 
     public static int hash(byte[] key, int from, int length) {
         long hash = SEED + length;
@@ -81,12 +97,38 @@ public final class ByteTable {
         if (seenSlots == null || seenArena == null) {
             return 0;
         }
-        int position = (int) seenSlots[hash & (seenSlots.length - 1)];
+        int mask = seenSlots.length - 1;
+        long content = seenSlots[hash & mask];
         if (!entryToo) {
-            return position;
+            return (int) content;
         }
+        for (int step = 1; step < 8 && content != 0 && (int) (content >>> HASH_SHIFT) != hash; step++) {
+            content = seenSlots[(hash + step) & mask];
+        }
+        int position = (int) content;
         byte[] entries = seenArena.array();
         return entries != null && position >= 0 && position < entries.length ? entries[position] : 0;
+    }
+
+    /** Loads what putting these entries will need into the processor's cache, many misses at a time. */
+    public void warm(EntryCursor entries) {
+        if (size < 16 * WARMED_AT_ONCE) {
+            return;
+        }
+        int[] hashes = new int[WARMED_AT_ONCE];
+        int count;
+        do {
+            count = 0;
+            for (Entry entry; count < hashes.length && (entry = entries.next()) != null; ) {
+                hashes[count++] = hash(entry.array(), entry.keyAt(), entry.keyLength());
+            }
+            for (int i = 0; i < count; i++) {
+                touched += touch(hashes[i], false);
+            }
+            for (int i = 0; i < count; i++) {
+                touched += touch(hashes[i], true);
+            }
+        } while (count == hashes.length);
     }
 
     /** The key's slot, with {@link #entry} on its entry; or the complement of the free slot that it would take. */
@@ -214,7 +256,10 @@ public final class ByteTable {
 
     /** The entries whose slots pass a test, in key order. The table must not change meanwhile. */
     public EntryCursor sorted(IntPredicate wanted) {
-        int[] chosen = slots(wanted);
+        return sorted(slots(wanted));
+    }
+
+    public EntryCursor sorted(int[] chosen) {
         long[] order = new long[chosen.length];
         Arrays.setAll(order, i -> chosen[i]);
         sort(order);

@@ -56,8 +56,11 @@ final class Versions {
     }
 
     Handle handle(Catalog.State state) {
-        StateVersion version =
-                new StateVersion(manifest.lastBatch(), tagsOf(state), StateFiles.of(directory, manifest, state));
+        StateVersion version = new StateVersion(
+                manifest.lastBatch(),
+                tagsOf(state),
+                state.contents().entries(),
+                StateFiles.of(directory, manifest, state));
         long keyTags = run.types().statesWithMixedKeys().contains(state.name())
                 ? 0
                 : earlierKeyTags.getOrDefault(state.id(), 0L);

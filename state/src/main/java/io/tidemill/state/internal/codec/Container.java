@@ -36,7 +36,9 @@ enum Container {
     ENUM_SET(EnumSet.class),
     MAP(LinkedHashMap.class),
     SORTED_MAP(TreeMap.class),
-    CONCURRENT_MAP(ConcurrentHashMap.class);
+    CONCURRENT_MAP(ConcurrentHashMap.class),
+    HASH_SET(HashSet.class),
+    HASH_MAP(HashMap.class);
 
     private static final List<Container> ALL = List.of(values());
 
@@ -56,12 +58,7 @@ enum Container {
                 return container;
             }
         }
-        if (type == HashSet.class) {
-            return SET;
-        }
-        if (type == HashMap.class) {
-            return MAP;
-        }
+
         if (type.getName().startsWith("io.tidemill.rdd.internal.") && Iterable.class.isAssignableFrom(type)) {
             return LIST; // The values of a groupByKey.
         }
@@ -106,14 +103,15 @@ enum Container {
                         : ((PriorityQueue<?>) container).comparator();
     }
 
-    /** {@link #ENUM_SET} needs its element type, and is built by the caller. */
+    /** A real {@link #ENUM_SET} needs its element type, and is built by the caller. */
     @SuppressWarnings("JdkObsolete")
     Collection<@Nullable Object> newCollection(@Nullable Comparator<Object> order) {
         return switch (this) {
             case LINKED_LIST -> new LinkedList<>();
             case DEQUE -> new ArrayDeque<>();
             case PRIORITY_QUEUE -> new PriorityQueue<>(order);
-            case SET -> new LinkedHashSet<>();
+            case SET, ENUM_SET -> new LinkedHashSet<>();
+            case HASH_SET -> new HashSet<>();
             case SORTED_SET -> new TreeSet<>(order);
             default -> new ArrayList<>();
         };
@@ -121,6 +119,7 @@ enum Container {
 
     Map<@Nullable Object, @Nullable Object> newMap(@Nullable Comparator<Object> order) {
         return switch (this) {
+            case HASH_MAP -> new HashMap<>();
             case SORTED_MAP -> new TreeMap<>(order);
             case CONCURRENT_MAP -> new ConcurrentHashMap<>();
             default -> new LinkedHashMap<>();

@@ -108,9 +108,7 @@ public final class Decoder {
         }
         Class<?> constants = stored == Container.ENUM_SET ? readElementType(in) : Object.class;
         return readElements(
-                plain
-                        ? new ArrayList<>()
-                        : stored == Container.ENUM_SET ? newEnumSet(constants) : stored.newCollection(order),
+                plain ? new ArrayList<>() : constants.isEnum() ? newEnumSet(constants) : stored.newCollection(order),
                 in,
                 depth);
     }

@@ -172,10 +172,11 @@ public final class TypeRegistry {
     private Builder newBuilder(Schema stored) {
         Migration migration = stored.inKey() ? null : types.migrations().get(stored.className());
         Class<?> type = names.find(stored.className()).orElse(null);
-        if (migration != null
-                && stored.kind() != Schema.Kind.ELEMENT_TYPE
-                && (type == null || !isCurrent(stored, type))) {
-            return fields -> migration.migrate(byName(stored, fields));
+        if (migration != null && (type == null || !isCurrent(stored, type))) {
+            // An array of a class that is gone holds whatever the migration makes of its elements.
+            return stored.kind() == Schema.Kind.ELEMENT_TYPE
+                    ? fields -> Object.class
+                    : fields -> migration.migrate(byName(stored, fields));
         }
         if (type == null) {
             throw new TypeException("it holds values of " + stored.className()

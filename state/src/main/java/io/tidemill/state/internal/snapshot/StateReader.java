@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class StateReader implements Closeable {
     /** The share of the heap that one pass over the log should take. Several readers may run at once. */
-    private static final int HEAP_SHARE = 16;
+    private static final int HEAP_SHARE = 32;
 
     private final StateFiles files;
     private final int endGroup;

@@ -1,5 +1,6 @@
 package io.tidemill.state.internal.store;
 
+import io.tidemill.state.internal.bytes.ByteTable;
 import io.tidemill.state.internal.bytes.Bytes;
 import io.tidemill.state.internal.bytes.Entry;
 import io.tidemill.state.internal.bytes.EntryCursor;
@@ -10,12 +11,15 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The entries of one key group that are in RocksDB. It knows between which keys each table's lie, so fresh timers and
+ * The entries of one key group that are in RocksDB. It keeps a filter of the hashed keys, and knows between which keys each table's lie, so fresh timers and
  * panes cost no lookup, and a poll never steps over the same deleted timers twice. Guarded by its group's lock.
  */
 final class Evicted {
+    private final WorkerStore store;
     private final Rocks rocks;
+    private final KeyFilter hashedKeys = new KeyFilter();
     private final int space;
+    private long accountedBytes;
     private final Map<Integer, Bounds> tables = new HashMap<>();
 
     /** No live key lies outside; both are inclusive. */
@@ -29,12 +33,16 @@ final class Evicted {
         }
     }
 
-    Evicted(Rocks rocks) {
-        this.rocks = rocks;
+    Evicted(WorkerStore store) {
+        this.store = store;
+        this.rocks = store.rocks();
         this.space = rocks.newSpace();
     }
 
     boolean mayHold(Entry key) {
+        if (Layout.isHashed(Layout.prefixOf(key))) {
+            return hashedKeys.mayContain(ByteTable.hash(key.array(), key.keyAt(), key.keyLength()));
+        }
         Bounds bounds = tables.get(Layout.prefixOf(key));
         return bounds != null && key.compareKey(bounds.least) >= 0 && key.compareKey(bounds.greatest) <= 0;
     }
@@ -61,7 +69,23 @@ final class Evicted {
         });
     }
 
+    /** Prepares for keys of hashed tables, so that the filter grows in one step. */
+    void expect(int keys) {
+        if (store.hasRoomForFilters()) {
+            long before = hashedKeys.heapBytes();
+            hashedKeys.reserve(keys);
+            store.accountFilter(hashedKeys.heapBytes() - before);
+            accountedBytes += hashedKeys.heapBytes() - before;
+        }
+    }
+
     private void include(Entry entry) {
+        if (Layout.isHashed(Layout.prefixOf(entry))) {
+            if (hashedKeys.isFull()) {
+                expect(1);
+            }
+            hashedKeys.add(ByteTable.hash(entry.array(), entry.keyAt(), entry.keyLength()));
+        }
         Bounds bounds = tables.get(Layout.prefixOf(entry));
         if (bounds == null) {
             tables.put(Layout.prefixOf(entry), new Bounds(entry.copyKey()));
@@ -92,7 +116,10 @@ final class Evicted {
         return rocks.read(space, Arrays.compareUnsigned(from, bounds.least) < 0 ? bounds.least : from, until, reader);
     }
 
-    void drop() {
-        rocks.drop(space);
+    void drop(boolean onDisk) {
+        store.accountFilter(-accountedBytes);
+        if (onDisk) {
+            rocks.drop(space);
+        }
     }
 }

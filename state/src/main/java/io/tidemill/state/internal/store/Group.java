@@ -41,6 +41,7 @@ public final class Group {
     private long tag = EMPTY;
     private long batch;
     private int removals;
+    private volatile int lastChangeBytes;
     private volatile long heapBytes;
 
     /** An attempt's changes, kept in case it is the one that commits. */
@@ -66,7 +67,10 @@ public final class Group {
         }
         for (Staged changes : staged) {
             if (changes.tag() == wantedTag) {
-                apply(EntryCursor.over(changes.entries()), wantedTag);
+                ByteReader entries = changes.entries();
+                lastChangeBytes = entries.remaining();
+                hashed.warm(EntryCursor.over(new ByteReader(entries.array(), entries.position(), entries.remaining())));
+                apply(EntryCursor.over(entries), wantedTag);
             }
         }
         staged.clear();
@@ -86,12 +90,10 @@ public final class Group {
     }
 
     /** Fills a new group from entries in key order. Once the cache is nearly full they go straight to RocksDB. */
-    synchronized void load(EntryCursor entries, long newTag, long newBatch) {
+    synchronized void load(EntryCursor entries, int expectedKeys, long newTag, long newBatch) {
         apply(
                 () -> {
-                    if (hashed.size() % 1024 == 0) {
-                        account();
-                    }
+                    account();
                     return store.hasRoomToLoad() ? entries.next() : null;
                 },
                 newTag);
@@ -101,6 +103,7 @@ public final class Group {
             tag = DISCARDED;
             put(next);
             evictWhere(false);
+            evicted().expect(expectedKeys);
             evicted().write(entries);
             tag = newTag;
         }
@@ -148,6 +151,11 @@ public final class Group {
         if (tag == expectedTag) {
             staged.add(new Staged(attemptTag, entries));
         }
+    }
+
+    /** The size of the last changes that were staged here and committed, as a guess at the next. */
+    public int lastChangeBytes() {
+        return lastChangeBytes;
     }
 
     /** See {@link ByteTable#touch}. */
@@ -291,8 +299,10 @@ public final class Group {
         IntPredicate unwritten = slot -> (hashed.marks(slot) & DIRTY) != 0
                 && !kept.test(slot)
                 && (!hashed.load(slot).isRemoval() || mayBeEvicted(hashed.entry()));
-        if (hashed.slots(unwritten).length > 0) {
-            evicted().write(hashed.sorted(unwritten));
+        int[] written = hashed.slots(unwritten);
+        if (written.length > 0) {
+            evicted().expect(written.length);
+            evicted().write(hashed.sorted(written));
         }
         ByteTable retained = new ByteTable();
         for (int slot : hashed.slots(kept)) {
@@ -304,7 +314,7 @@ public final class Group {
 
     private Evicted evicted() {
         if (evicted == null) {
-            evicted = new Evicted(store.rocks());
+            evicted = new Evicted(store);
         }
         return evicted;
     }
@@ -327,8 +337,8 @@ public final class Group {
         account();
         Evicted dropped = evicted;
         evicted = null;
-        if (onDisk && dropped != null) {
-            dropped.drop();
+        if (dropped != null) {
+            dropped.drop(onDisk);
         }
     }
 

@@ -12,6 +12,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The key groups of one state that this worker holds, each at whatever version it was last asked for. Thread-safe. */
 public final class LocalState {
+    private static final int MOST_KEYS_EXPECTED = 1 << 20;
+
     private final WorkerStore store;
     private final KeyGroups keyGroups;
     private final AtomicReferenceArray<Group> groups;
@@ -63,7 +65,7 @@ public final class LocalState {
                     continue;
                 }
                 if (since < 0) {
-                    replace(index, old, reader.read(index).withoutRemovals(), tag, version.batch());
+                    replace(index, old, reader.read(index).withoutRemovals(), version);
                 } else {
                     old.catchUp(since, reader.read(index), tag, version.batch());
                 }
@@ -78,16 +80,20 @@ public final class LocalState {
         return batch >= version.files().snapshotBatch() && batch < version.batch() ? batch : -1;
     }
 
-    private void replace(int index, Group old, EntryCursor entries, long tag, long batch) {
+    private void replace(int index, Group old, EntryCursor entries, StateVersion version) {
         Group fresh = new Group(store);
         Group loser = fresh;
         try {
-            fresh.load(entries, tag, batch);
+            fresh.load(
+                    entries,
+                    (int) Math.min(MOST_KEYS_EXPECTED, version.entries() / keyGroups.count()),
+                    version.tags()[index],
+                    version.batch());
             synchronized (this) {
                 if (discarded) {
                     throw new CheckpointException("The state store is closed, because its stream has stopped.");
                 }
-                if (old.batch() < batch && groups.compareAndSet(index, old, fresh)) {
+                if (old.batch() < version.batch() && groups.compareAndSet(index, old, fresh)) {
                     loser = old;
                 }
             }

@@ -15,12 +15,13 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.ReadWriteLock;
-import java.util.concurrent.locks.ReentrantReadWriteLock;
+import java.util.concurrent.locks.StampedLock;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.BlockBasedTableConfig;
 import org.rocksdb.BloomFilter;
 import org.rocksdb.CompressionType;
+import org.rocksdb.DataBlockIndexType;
 import org.rocksdb.InfoLogLevel;
 import org.rocksdb.LRUCache;
 import org.rocksdb.NativeLibraryLoader;
@@ -45,7 +46,7 @@ final class Rocks implements Closeable {
     private static final int BATCH_BYTES = 256 << 10;
     private static final int BLOOM_BITS_PER_KEY = 10;
 
-    private final ReadWriteLock guard = new ReentrantReadWriteLock();
+    private final ReadWriteLock guard = new StampedLock().asReadWriteLock();
     private final Deque<AutoCloseable> handles = new ArrayDeque<>();
     private final AtomicInteger spaces = new AtomicInteger();
     private final Path path;
@@ -84,6 +85,7 @@ final class Rocks implements Closeable {
         BlockBasedTableConfig tables = new BlockBasedTableConfig()
                 .setBlockCache(cache)
                 .setFilterPolicy(own(new BloomFilter(BLOOM_BITS_PER_KEY)))
+                .setDataBlockIndexType(DataBlockIndexType.kDataBlockBinaryAndHash)
                 .setCacheIndexAndFilterBlocks(true)
                 .setPinL0FilterAndIndexBlocksInCache(true);
         return own(new Options())
@@ -92,7 +94,9 @@ final class Rocks implements Closeable {
                 .setWriteBufferManager(own(new WriteBufferManager(nativeBytes / 2, cache)))
                 .setWriteBufferSize(nativeBytes / 8)
                 .setTargetFileSizeBase(Math.max(2 << 20, nativeBytes / 16))
-                .setCompressionType(CompressionType.LZ4_COMPRESSION)
+                .setCompressionType(CompressionType.NO_COMPRESSION)
+                .setMemtablePrefixBloomSizeRatio(0.05)
+                .setMemtableWholeKeyFiltering(true)
                 .setMaxOpenFiles(512)
                 .setAvoidFlushDuringShutdown(true)
                 .setStatsDumpPeriodSec(0)

@@ -10,7 +10,7 @@ import java.util.concurrent.ThreadLocalRandom;
  * @param tags for each key group, the tag that {@link Group} knows this version by; never written to
  */
 @SuppressWarnings("ArrayRecordComponent")
-public record StateVersion(long batch, long[] tags, StateFiles files) implements Serializable {
+public record StateVersion(long batch, long[] tags, long entries, StateFiles files) implements Serializable {
     /** The tag of what a run found in the checkpoint. Attempts' tags are greater. */
     public static final long RECOVERED = 1;
 

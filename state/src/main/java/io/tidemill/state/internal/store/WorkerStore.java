@@ -20,6 +20,7 @@ public final class WorkerStore implements AutoCloseable {
     private final Settings settings;
     private final long cacheBudget;
     private final AtomicLong cached = new AtomicLong();
+    private final AtomicLong filters = new AtomicLong();
     private final Set<Group> evicting = ConcurrentHashMap.newKeySet();
     private final Set<LocalState> states = ConcurrentHashMap.newKeySet();
     private @Nullable Rocks rocks;
@@ -72,6 +73,16 @@ public final class WorkerStore implements AutoCloseable {
 
     void account(long bytes) {
         cached.addAndGet(bytes);
+    }
+
+    /** Filters count as cache, but cannot be evicted. */
+    void accountFilter(long bytes) {
+        filters.addAndGet(bytes);
+        account(bytes);
+    }
+
+    boolean hasRoomForFilters() {
+        return filters.get() < cacheBudget / 2;
     }
 
     boolean hasRoom() {

@@ -23,6 +23,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Collectors;
@@ -137,13 +138,39 @@ class CheckpointTest {
     }
 
     @Test
-    void aHandleKeptFromAnEarlierBatchStillReadsThatBatch() throws Exception {
-        try (Owner owner = new Owner(directory)) {
+    void aHandleKeptFromAnEarlierBatchReadsThatBatchWhileItIsRetained() throws Exception {
+        try (Owner owner = new Owner(directory, "checkpoint.snapshotBytes", "1", "checkpoint.retainedBatches", "1")) {
             owner.count("a");
             Handle earlier = owner.handle();
             owner.count("a", "b");
             assertThat(owner.contents()).isEqualTo(Map.of("a", 2L, "b", 1L));
             assertThat(owner.contents(earlier)).isEqualTo(Map.of("a", 1L));
+            for (int batch = 0; batch < 4; batch++) {
+                owner.count("a");
+            }
+            owner.checkpoint.awaitUpkeep();
+            assertThatThrownBy(() -> owner.contents(earlier))
+                    .hasMessageContainingAll("as of batch 1", "retainedBatches");
+        }
+    }
+
+    @Test
+    void aStateManyTimesItsCacheStaysWithinItAndComesBack() throws Exception {
+        String[] settings = {"state.cacheMemory", "256k", "state.keyGroups", "4"};
+        for (long run = 1; run <= 2; run++) {
+            try (Owner owner = new Owner(directory, settings)) {
+                for (int from = 0; from < 60_000; from += 5000) {
+                    owner.batch(Owner.counting(
+                            IntStream.range(from, from + 5000).boxed().toList()));
+                    assertThat(WorkerStore.of(
+                                            owner.resources,
+                                            owner.handle().run().settings())
+                                    .cachedBytes())
+                            .isLessThanOrEqualTo(256 << 10);
+                }
+                assertThat(owner.handle().entries()).isEqualTo(60_000);
+                assertThat(Set.copyOf(owner.contents().values())).containsExactly(run);
+            }
         }
     }
 

@@ -152,6 +152,15 @@ class EvolutionTest {
     }
 
     @Test
+    void aClassThatIsGoneCanBeMigratedEvenInAnArray() throws Exception {
+        store(Original.class, "k", new Original[] {new Original(7, 2)});
+        try (Owner owner =
+                new Owner(Location.of(directory), StateTypes.defaults().migrate(NAME, old -> old.get("total")))) {
+            assertThat((Object[]) owner.contents().get("k")).containsExactly(7L);
+        }
+    }
+
+    @Test
     void keysOfAnotherTypeAreRefusedUnlessMeant() throws Exception {
         store(Original.class, 1, 5L);
         try (Owner owner = new Owner(directory)) {

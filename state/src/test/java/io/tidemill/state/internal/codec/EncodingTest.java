@@ -39,6 +39,7 @@ import java.util.Currency;
 import java.util.Date;
 import java.util.EnumSet;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
@@ -172,6 +173,7 @@ class EncodingTest {
                 Set.of(1, 2),
                 Map.of("a", List.of(1)),
                 new HashMap<>(Map.of(1, 2)),
+                new HashSet<>(Set.of(1)),
                 new ConcurrentHashMap<>(Map.of(1, 2)),
                 descending,
                 new TreeSet<>(Set.of(3, 1)),
@@ -219,7 +221,7 @@ class EncodingTest {
             Object copy = copy(sample);
             assertThat(Objects.deepEquals(copy, sample)).as("%s", sample).isTrue();
             if (sample != null && Modifier.isPublic(sample.getClass().getModifiers())) {
-                assertThat(copy).isInstanceOf(sample.getClass());
+                assertThat(copy).isExactlyInstanceOf(sample.getClass());
             }
         }
         assertThat(copy(new AtomicLong(4))).hasValue(4);
