@@ -61,7 +61,7 @@ final class StableHash {
         if (key.getClass().isArray()) {
             throw new IllegalArgumentException("An array (" + key.getClass().getSimpleName()
                     + ") cannot be a key or a part of one, because it equals only itself."
-                    + " Use a List, a String or a ByteBuffer instead.");
+                    + " Use a List or a String instead.");
         }
         return key.hashCode();
     }

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /** Runs a stage's tasks, trying each again if it fails. The first that fails for good stops the others. */
 final class StageRun implements TaskPool.Tasks {
@@ -103,13 +104,29 @@ final class StageRun implements TaskPool.Tasks {
         if (thread != caller) {
             thread.setContextClassLoader(callersLoader);
         }
+        Throwable lastFailure = null;
         boolean again = true;
         for (int number = 0; again; number++) {
             Attempt.Id id = new Attempt.Id(
                     stageId, partitions[index], partitionCount, number, backend.attemptIds.getAndIncrement());
             Attempt attempt = new Attempt(backend.worker, functions, id);
             again = begin(attempt) && runAndJudge(attempt, index);
+            if (again) {
+                lastFailure = attempt.failure();
+            } else if (lastFailure != null && isAccepted(attempt)) {
+                // A failure that persists ends the job and is reported there. This one would leave no trace.
+                LoggerFactory.getLogger(StageRun.class)
+                        .warn(
+                                "Partition {} succeeded in attempt {}, after {}",
+                                partitions[index],
+                                number + 1,
+                                lastFailure.toString());
+            }
         }
+    }
+
+    private synchronized boolean isAccepted(Attempt attempt) {
+        return !stopped && attempt.failure() == null;
     }
 
     private synchronized boolean begin(Attempt attempt) {

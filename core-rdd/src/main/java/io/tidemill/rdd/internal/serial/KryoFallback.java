@@ -69,9 +69,11 @@ final class KryoFallback extends Kryo {
 
     static Object copyOf(Object value) {
         KryoFallback kryo = borrow(null);
-        Object copy = kryo.copy(value);
-        kryo.giveBack();
-        return copy;
+        try {
+            return kryo.copy(value);
+        } finally {
+            kryo.giveBack();
+        }
     }
 
     static void encode(ValueEncoding encoding, Output out, Object value) {
@@ -87,7 +89,7 @@ final class KryoFallback extends Kryo {
         return value;
     }
 
-    // One that threw is never given back, since its state is unknown.
+    // One that threw while encoding or decoding is never given back, since its state is unknown.
     private static KryoFallback borrow(@Nullable ValueEncoding encoding) {
         SoftReference<KryoFallback> idle = IDLE.get();
         KryoFallback kryo = idle == null ? null : idle.get();
