@@ -17,6 +17,7 @@
     <module>cluster</module>
     <module>streaming</module>
     <module>connectors</module>
+    <module>console</module>
     <module>sql</module>
     <module>examples</module>
     <module>cli</module>
@@ -57,6 +58,11 @@
       <dependency>
         <groupId>io.tidemill</groupId>
         <artifactId>tidemill-connectors</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.tidemill</groupId>
+        <artifactId>tidemill-console</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -24,6 +24,11 @@
     </dependency>
     <dependency>
       <groupId>io.tidemill</groupId>
+      <artifactId>tidemill-console</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.tidemill</groupId>
       <artifactId>tidemill-sql</artifactId>
     </dependency>
     <dependency>

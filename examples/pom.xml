@@ -20,6 +20,10 @@
     </dependency>
     <dependency>
       <groupId>io.tidemill</groupId>
+      <artifactId>tidemill-console</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.tidemill</groupId>
       <artifactId>tidemill-sql</artifactId>
     </dependency>
     <dependency>

@@ -33,6 +33,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.ServiceLoader;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -55,6 +56,11 @@ public final class Mill extends Tidemill {
         settings = Settings.load(overrides);
         backend = Backends.open(settings);
         groups = new NamedJobGroups(backend);
+        // Searching the class path slows start-up, and only a setting can turn an extension on.
+        if (settings.reachBeyondCore()) {
+            ServiceLoader.load(MillExtension.class, Mill.class.getClassLoader())
+                    .forEach(extension -> extension.attachTo(this));
+        }
     }
 
     /** The mill behind the public type. */

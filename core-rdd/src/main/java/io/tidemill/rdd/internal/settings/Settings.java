@@ -71,6 +71,13 @@ public final class Settings implements Serializable, Immutable {
         return given.containsKey(setting.name());
     }
 
+    /** Whether a setting of another module than this one was given. */
+    public boolean reachBeyondCore() {
+        Map<String, Setting<?>> core = new HashMap<>();
+        learn(new CoreSettings(), core);
+        return !core.keySet().containsAll(given.keySet());
+    }
+
     private static void learn(SettingCatalog catalog, Map<String, Setting<?>> known) {
         for (Setting<?> setting : catalog.settings()) {
             known.put(setting.name(), setting);

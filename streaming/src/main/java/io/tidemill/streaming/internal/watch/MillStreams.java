@@ -62,6 +62,11 @@ public final class MillStreams implements AutoCloseable {
         present.forEach(watcher);
     }
 
+    /** Tells {@code watcher} of no more streams. */
+    public synchronized void unwatch(Consumer<StreamMonitor> watcher) {
+        watchers.remove(watcher);
+    }
+
     /** Stops every stream, each finishing its batch while the mill can still run it. */
     @Override
     public void close() {

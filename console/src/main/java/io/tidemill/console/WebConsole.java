@@ -1,0 +1,60 @@
+package io.tidemill.console;
+
+import io.micrometer.core.instrument.MeterRegistry;
+import io.tidemill.console.internal.setup.ConsoleSlot;
+import io.tidemill.console.internal.setup.RunningConsole;
+import io.tidemill.rdd.Tidemill;
+import java.net.URI;
+import java.util.Objects;
+
+/**
+ * A mill's web page, with {@code /metrics}, {@code /health} and a JSON API. It only reads, and it listens on loopback
+ * at port 4040 or the next free one unless the {@code tidemill.console.*} settings say otherwise. It closes with the
+ * mill, and does not keep the JVM alive. Thread-safe.
+ *
+ * <pre>{@code
+ * System.out.println(WebConsole.start(mill).uri());
+ * }</pre>
+ *
+ * <p>Cost: a few objects for each batch and task, in a history of bounded size. Requests are answered on the console's
+ * own threads.
+ */
+public final class WebConsole implements AutoCloseable {
+    private final RunningConsole running;
+
+    private WebConsole(RunningConsole running) {
+        this.running = running;
+    }
+
+    /**
+     * Starts the mill's console, or returns the one that is running. It shows all of the mill's streams, and the jobs
+     * that start from now on.
+     *
+     * @throws UncheckedIOException if it cannot listen
+     */
+    public static WebConsole start(Tidemill mill) {
+        return new WebConsole(ConsoleSlot.of(mill).start());
+    }
+
+    /**
+     * As {@link #start(Tidemill)}, and also keeps the meters in {@code registry}, where they are at most a second old.
+     * Closing the console removes them, and leaves the registry open.
+     */
+    public static WebConsole start(Tidemill mill, MeterRegistry registry) {
+        Objects.requireNonNull(registry, "registry");
+        WebConsole console = start(mill);
+        console.running.publishTo(registry);
+        return console;
+    }
+
+    /** The page's address, such as {@code http://127.0.0.1:4040/}. */
+    public URI uri() {
+        return running.uri();
+    }
+
+    /** Stops listening and watching. Streams and jobs go on. Safe to repeat. */
+    @Override
+    public void close() {
+        running.close();
+    }
+}

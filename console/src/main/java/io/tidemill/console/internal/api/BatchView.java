@@ -1,0 +1,65 @@
+package io.tidemill.console.internal.api;
+
+import io.tidemill.console.internal.history.PhaseNames;
+import io.tidemill.console.internal.history.SafeText;
+import io.tidemill.streaming.connector.Range;
+import io.tidemill.streaming.status.BatchReport;
+import io.tidemill.streaming.status.SourceReport;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** A committed batch. A range's details stay out, since a source may put anything there. */
+record BatchView(
+        long id,
+        long time,
+        long started,
+        boolean replayed,
+        long records,
+        long skippedRecords,
+        long lag,
+        double millis,
+        Map<String, Double> phaseMillis,
+        List<RangeView> ranges,
+        int omittedRanges) {
+    private static final int MOST_RANGES = 32;
+
+    record RangeView(String source, String partition, long from, long until, Range.Unit unit) {
+        static RangeView of(SourceReport source, Range range) {
+            return new RangeView(
+                    SafeText.of(source.name()),
+                    SafeText.of(range.partition()),
+                    range.from(),
+                    range.until(),
+                    range.unit());
+        }
+    }
+
+    static BatchView of(BatchReport batch) {
+        List<RangeView> ranges = batch.sources().stream()
+                .flatMap(source -> source.plan().ranges().stream().map(range -> RangeView.of(source, range)))
+                .limit(MOST_RANGES)
+                .toList();
+        int planned = batch.sources().stream()
+                .mapToInt(source -> source.plan().ranges().size())
+                .sum();
+        Map<String, Double> phases = new LinkedHashMap<>();
+        PhaseNames.of(batch.phases()).forEach((name, took) -> phases.put(name, took.toNanos() / 1e6));
+        return new BatchView(
+                batch.id(),
+                batch.time().toEpochMilli(),
+                batch.started().toEpochMilli(),
+                batch.replayed(),
+                batch.records(),
+                batch.badRecords(),
+                lagOf(batch),
+                batch.phases().total().toNanos() / 1e6,
+                phases,
+                ranges,
+                planned - ranges.size());
+    }
+
+    static long lagOf(BatchReport batch) {
+        return batch.sources().stream().mapToLong(SourceReport::lag).sum();
+    }
+}

@@ -1,0 +1,47 @@
+package io.tidemill.console.internal.api;
+
+import io.tidemill.console.internal.history.MillHistory;
+import io.tidemill.console.internal.history.SafeText;
+import io.tidemill.streaming.status.StreamStatus;
+import io.tidemill.streaming.status.Verdict;
+import java.util.List;
+
+/** A stream's verdict and counts. */
+public record StreamSummary(
+        int number,
+        String id,
+        Verdict verdict,
+        String detail,
+        long intervalMillis,
+        long batches,
+        long records,
+        long skippedRecords,
+        long lostRecords,
+        long lateRecords,
+        double recordsPerSecond,
+        double busyFraction,
+        long lag) {
+    /** Of each stream in the history. */
+    public static List<StreamSummary> all(MillHistory history) {
+        return history.streams().stream()
+                .map(stream -> of(stream.number(), stream.status()))
+                .toList();
+    }
+
+    static StreamSummary of(int number, StreamStatus status) {
+        return new StreamSummary(
+                number,
+                status.streamId(),
+                status.verdict(),
+                SafeText.of(status.detail()),
+                status.interval().toMillis(),
+                status.batches(),
+                status.records(),
+                status.badRecords(),
+                status.lostRecords(),
+                status.lateRecords(),
+                status.recordsPerSecond(),
+                status.busyFraction(),
+                status.lastBatch().map(BatchView::lagOf).orElse(0L));
+    }
+}

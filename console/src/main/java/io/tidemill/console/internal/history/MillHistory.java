@@ -1,0 +1,58 @@
+package io.tidemill.console.internal.history;
+
+import io.tidemill.rdd.internal.backend.Backend;
+import io.tidemill.rdd.internal.backend.CacheReport;
+import io.tidemill.rdd.internal.operators.Mill;
+import io.tidemill.streaming.internal.watch.MillStreams;
+import io.tidemill.streaming.internal.watch.StreamMonitor;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+
+/** Listens to one mill's streams and jobs until it is closed. Thread-safe. */
+public final class MillHistory implements AutoCloseable {
+    private final Backend backend;
+    private final MillStreams millStreams;
+    private final JobHistory jobs = new JobHistory();
+    private final Consumer<StreamMonitor> watcher = this::follow;
+    private final Map<StreamMonitor, StreamHistory> streams = new LinkedHashMap<>();
+    private int declared;
+
+    /** Starts to listen. */
+    public MillHistory(Mill mill) {
+        backend = mill.backend();
+        millStreams = MillStreams.of(mill);
+        backend.addListener(jobs);
+        millStreams.watch(watcher);
+    }
+
+    private synchronized void follow(StreamMonitor monitor) {
+        StreamHistory stream = new StreamHistory(++declared, monitor);
+        streams.put(monitor, stream);
+        streams.keySet().retainAll(millStreams.all());
+        monitor.listeners().add(stream);
+    }
+
+    /** The live streams and the last few that have ended, in the order declared. */
+    public synchronized List<StreamHistory> streams() {
+        return List.copyOf(streams.values());
+    }
+
+    /** The jobs. */
+    public JobHistory jobs() {
+        return jobs;
+    }
+
+    /** What is cached now. */
+    public List<CacheReport> caches() {
+        return backend.caches();
+    }
+
+    @Override
+    public synchronized void close() {
+        backend.removeListener(jobs);
+        millStreams.unwatch(watcher);
+        streams.forEach((monitor, stream) -> monitor.listeners().remove(stream));
+    }
+}

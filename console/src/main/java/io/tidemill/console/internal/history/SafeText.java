@@ -1,0 +1,27 @@
+package io.tidemill.console.internal.history;
+
+import java.util.List;
+import java.util.regex.Pattern;
+
+/** Makes text from users' code fit to show: bounded, and without what looks like a secret. */
+public final class SafeText {
+    private static final int LONGEST = 4000;
+    private static final Pattern ASSIGNED = Pattern.compile(
+            "(?i)((?:password|passwd|pwd|passphrase|secret|token|credential|signature|(?:api|access|account|private)[-_.]?key)"
+                    + "s?[\"']?\\s{0,3}[=:]\\s{0,3})(?:\"[^\"]*\"?|'[^']*'?|[^\\s&;]+)");
+    private static final Pattern IN_ADDRESS = Pattern.compile("(://[^/\\s:@]*:)[^/\\s]+(?=@)");
+    private static final Pattern IN_HEADER =
+            Pattern.compile("(?i)(authorization\\W{1,4}(?:basic|bearer) |\\bbearer )\\S+");
+
+    private SafeText() {}
+
+    /** The text with passwords, tokens and keys starred out. */
+    public static String of(String text) {
+        // Twice the length is searched, so that the cut does not hide the "@" that gives a password away.
+        String shown = text.substring(0, Math.min(text.length(), 2 * LONGEST));
+        for (Pattern secret : List.of(IN_ADDRESS, IN_HEADER, ASSIGNED)) {
+            shown = secret.matcher(shown).replaceAll("$1***");
+        }
+        return shown.length() > LONGEST ? shown.substring(0, LONGEST) + "…" : shown;
+    }
+}

@@ -1,0 +1,119 @@
+package io.tidemill.console.internal.history;
+
+import io.tidemill.streaming.internal.watch.StreamMonitor;
+import io.tidemill.streaming.status.BatchReport;
+import io.tidemill.streaming.status.SourceReport;
+import io.tidemill.streaming.status.StreamListener;
+import io.tidemill.streaming.status.StreamStatus;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** One stream's points for the charts and its running totals. The batch thread writes, and any thread reads. */
+public final class StreamHistory implements StreamListener {
+    private static final int POINTS = 300;
+    private static final int PARTITIONS_PER_POINT = 16;
+
+    /** Under a second, so that jitter does not merge two batches of a one-second interval. */
+    private static final long POINT_MILLIS = 900;
+
+    private final int number;
+    private final StreamMonitor monitor;
+    private final Recent<Point> points = new Recent<>(POINTS);
+    private volatile BatchReport.Phases spent =
+            new BatchReport.Phases(Duration.ZERO, Duration.ZERO, Duration.ZERO, Duration.ZERO, Duration.ZERO);
+    private volatile @Nullable Failure failure;
+
+    // The point being gathered. Confined to the batch thread.
+    private long sinceMillis;
+    private long batches;
+    private long records;
+    private long nanos;
+    private long slowestNanos;
+
+    /**
+     * The batches of about a second, or one longer batch.
+     *
+     * @param lag of the partitions that had the most
+     */
+    public record Point(
+            long time, double recordsPerSecond, double meanMillis, double slowestMillis, List<PartitionLag> lag) {}
+
+    StreamHistory(int number, StreamMonitor monitor) {
+        this.number = number;
+        this.monitor = monitor;
+    }
+
+    @Override
+    public void onBatchCompleted(BatchReport batch) {
+        BatchReport.Phases phases = batch.phases();
+        BatchReport.Phases before = spent;
+        spent = new BatchReport.Phases(
+                before.plan().plus(phases.plan()),
+                before.log().plus(phases.log()),
+                before.state().plus(phases.state()),
+                before.outputs().plus(phases.outputs()),
+                before.commit().plus(phases.commit()));
+        Duration took = phases.total();
+        long end = batch.started().toEpochMilli() + took.toMillis();
+        if (sinceMillis == 0 || end < sinceMillis) {
+            // The first batch, or the system's clock was set back.
+            sinceMillis =
+                    end - Math.max(took.toMillis(), monitor.status().interval().toMillis());
+        }
+        batches++;
+        for (SourceReport source : batch.sources()) {
+            records += source.records();
+        }
+        nanos += took.toNanos();
+        slowestNanos = Math.max(slowestNanos, took.toNanos());
+        if (end - sinceMillis >= POINT_MILLIS) {
+            addPoint(end, batch);
+        }
+    }
+
+    private void addPoint(long end, BatchReport last) {
+        points.add(new Point(
+                end,
+                records * 1e3 / (end - sinceMillis),
+                nanos / 1e6 / batches,
+                slowestNanos / 1e6,
+                PartitionLag.largest(last, PARTITIONS_PER_POINT)));
+        sinceMillis = end;
+        batches = 0;
+        records = 0;
+        nanos = 0;
+        slowestNanos = 0;
+    }
+
+    @Override
+    public void onStopped(Optional<Throwable> cause) {
+        failure = cause.map(Failure::of).orElse(null);
+    }
+
+    /** Its place among the mill's streams, from 1. */
+    public int number() {
+        return number;
+    }
+
+    /** The stream now. */
+    public StreamStatus status() {
+        return monitor.status();
+    }
+
+    /** Oldest first. */
+    public List<Point> points() {
+        return points.list();
+    }
+
+    /** The time of all batches since watching began. */
+    public BatchReport.Phases spent() {
+        return spent;
+    }
+
+    /** What ended it, if it failed while it was watched. */
+    public @Nullable Failure failure() {
+        return failure;
+    }
+}

@@ -1,0 +1,66 @@
+package io.tidemill.console.internal.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import io.tidemill.console.internal.api.Api;
+import io.tidemill.console.internal.api.Health;
+import io.tidemill.console.internal.api.StreamSummary;
+import io.tidemill.console.internal.history.MillHistory;
+import io.tidemill.console.internal.metrics.PrometheusText;
+import java.io.IOException;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** What is at each path. Thread-safe. */
+public final class Routes {
+    private final MillHistory history;
+    private final Api api;
+
+    // Loading these libraries takes longer than a small job does, so it waits for the first request.
+    private @Nullable ObjectMapper json;
+    private @Nullable PrometheusText prometheus;
+
+    /** Answers from {@code history}. */
+    public Routes(MillHistory history) {
+        this.history = history;
+        this.api = new Api(history);
+    }
+
+    Response get(String path) throws IOException {
+        if (path.equals("/metrics")) {
+            byte[] text = prometheus().scrape().getBytes(UTF_8);
+            return new Response(200, "text/plain; version=0.0.4; charset=utf-8", text);
+        }
+        if (path.equals("/health")) {
+            Health health = Health.of(StreamSummary.all(history));
+            return json(health.status().equals("DOWN") ? 503 : 200, health);
+        }
+        if (path.startsWith("/api/")) {
+            Optional<?> document = api.at(path);
+            return document.isPresent()
+                    ? json(200, document.get())
+                    : json(404, Map.of("error", "No such stream or job is remembered. See /api/streams or /api/jobs."));
+        }
+        return Assets.at(path).orElseGet(() -> Response.text(404, "There is no such page. The console is at /."));
+    }
+
+    private Response json(int status, Object document) throws IOException {
+        return new Response(status, "application/json", mapper().writeValueAsBytes(document));
+    }
+
+    private synchronized ObjectMapper mapper() {
+        if (json == null) {
+            json = new ObjectMapper();
+        }
+        return json;
+    }
+
+    private synchronized PrometheusText prometheus() {
+        if (prometheus == null) {
+            prometheus = new PrometheusText(history);
+        }
+        return prometheus;
+    }
+}

@@ -1,0 +1,123 @@
+package io.tidemill.console.internal.http;
+
+import com.sun.net.httpserver.Headers;
+import com.sun.net.httpserver.HttpExchange;
+import com.sun.net.httpserver.HttpServer;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.util.List;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.LoggerFactory;
+
+/** The JDK's HTTP server on daemon threads, answering only GET and HEAD. */
+public final class WebServer implements AutoCloseable {
+    private static final int PORTS_TRIED = 100;
+    private static final int THREADS = 8;
+    private static final int WAITING_REQUESTS = 256;
+    private static final String POLICY =
+            "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+
+    private final String host;
+    private final HttpServer server;
+    private final URI uri;
+    private final ThreadPoolExecutor threads = new ThreadPoolExecutor(
+            THREADS, THREADS, 1, TimeUnit.MINUTES, new ArrayBlockingQueue<>(WAITING_REQUESTS), task -> {
+                Thread thread = new Thread(task, "tidemill-console");
+                thread.setDaemon(true);
+                return thread;
+            });
+
+    /** Takes {@code port} or the next free one; 0 takes any. */
+    public WebServer(String host, int port) {
+        this.host = host;
+        try {
+            InetAddress address = InetAddress.getByName(host);
+            server = bind(address, port);
+            String shown = address.isAnyLocalAddress() ? "localhost" : address.getHostAddress();
+            uri = new URI("http", null, shown, server.getAddress().getPort(), "/", null, null);
+        } catch (IOException | URISyntaxException failure) {
+            throw new UncheckedIOException(
+                    ("The console cannot listen on %s at port %d or the ones after it: %s."
+                                    + " Check tidemill.console.host and tidemill.console.port.")
+                            .formatted(host, port, failure.getMessage()),
+                    new IOException(failure));
+        }
+    }
+
+    private static HttpServer bind(InetAddress address, int first) throws IOException {
+        HttpServer server = HttpServer.create();
+        int last = first == 0 ? 0 : Math.min(65_535, first + PORTS_TRIED - 1);
+        for (int port = first; ; port++) {
+            try {
+                server.bind(new InetSocketAddress(address, port), 0);
+                return server;
+            } catch (IOException refused) {
+                if (port == last) {
+                    server.stop(0);
+                    throw refused;
+                }
+            }
+        }
+    }
+
+    /** Starts to answer. {@code hostNames} are the further names by which it may be asked, separated by commas. */
+    public void serve(Routes routes, String hostNames) {
+        HostCheck hosts = new HostCheck(server.getAddress().getAddress().isLoopbackAddress(), host + "," + hostNames);
+        threads.allowCoreThreadTimeOut(true);
+        server.setExecutor(threads);
+        server.createContext("/", exchange -> {
+            try (exchange) {
+                send(exchange, answer(exchange, hosts, routes));
+            }
+        });
+        // The server's own thread is a daemon only if the one that starts it is.
+        CompletableFuture.runAsync(server::start, threads).join();
+    }
+
+    private static Response answer(HttpExchange exchange, HostCheck hosts, Routes routes) {
+        if (!hosts.allows(exchange.getRequestHeaders().get("Host"))) {
+            return Response.text(403, "The console does not go by this name. Add it to tidemill.console.hostNames.");
+        }
+        if (!List.of("GET", "HEAD").contains(exchange.getRequestMethod())) {
+            exchange.getResponseHeaders().set("Allow", "GET, HEAD");
+            return Response.text(405, "The console is read-only. Use GET.");
+        }
+        try {
+            return routes.get(exchange.getRequestURI().getPath());
+        } catch (IOException | RuntimeException | LinkageError failure) {
+            LoggerFactory.getLogger(WebServer.class).warn("The console could not answer a request.", failure);
+            return Response.text(500, "The console could not answer. The application's log says why.");
+        }
+    }
+
+    private static void send(HttpExchange exchange, Response response) throws IOException {
+        Headers headers = exchange.getResponseHeaders();
+        headers.set("Content-Type", response.type());
+        headers.set("Content-Security-Policy", POLICY);
+        headers.set("X-Content-Type-Options", "nosniff");
+        headers.set("Cache-Control", "no-store");
+        boolean head = exchange.getRequestMethod().equals("HEAD");
+        exchange.sendResponseHeaders(response.status(), head ? -1 : response.body().length);
+        if (!head) {
+            exchange.getResponseBody().write(response.body());
+        }
+    }
+
+    /** The page's address. */
+    public URI uri() {
+        return uri;
+    }
+
+    @Override
+    public void close() {
+        server.stop(0);
+        threads.shutdownNow();
+    }
+}

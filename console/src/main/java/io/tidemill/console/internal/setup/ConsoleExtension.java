@@ -1,0 +1,12 @@
+package io.tidemill.console.internal.setup;
+
+import io.tidemill.rdd.internal.operators.Mill;
+import io.tidemill.rdd.internal.operators.MillExtension;
+
+/** Starts the console of a mill whose settings ask for one. */
+public final class ConsoleExtension implements MillExtension {
+    @Override
+    public void attachTo(Mill mill) {
+        ConsoleSlot.startIfEnabled(mill);
+    }
+}

@@ -1,0 +1,57 @@
+package io.tidemill.console.internal.setup;
+
+import io.micrometer.core.instrument.MeterRegistry;
+import io.tidemill.console.internal.history.MillHistory;
+import io.tidemill.console.internal.http.Routes;
+import io.tidemill.console.internal.http.WebServer;
+import io.tidemill.console.internal.metrics.MeterFeed;
+import io.tidemill.rdd.internal.operators.Mill;
+import io.tidemill.rdd.internal.settings.Settings;
+import java.net.URI;
+import java.util.IdentityHashMap;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A console's server, history and meters. Thread-safe. */
+public final class RunningConsole implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(RunningConsole.class);
+
+    private final MillHistory history;
+    private final WebServer server;
+    private final IdentityHashMap<MeterRegistry, MeterFeed> feeds = new IdentityHashMap<>();
+    private boolean closed;
+
+    RunningConsole(Mill mill) {
+        Settings settings = mill.settings();
+        server = new WebServer(settings.get(ConsoleSettings.HOST), settings.get(ConsoleSettings.PORT));
+        history = new MillHistory(mill);
+        server.serve(new Routes(history), settings.get(ConsoleSettings.HOST_NAMES));
+        LOG.info("The console is at {}", server.uri());
+    }
+
+    /** The page's address. */
+    public URI uri() {
+        return server.uri();
+    }
+
+    /** Keeps the meters in an application's registry, until the console closes. */
+    public synchronized void publishTo(MeterRegistry registry) {
+        if (!closed) {
+            feeds.computeIfAbsent(registry, unused -> new MeterFeed(history, registry));
+        }
+    }
+
+    synchronized boolean isClosed() {
+        return closed;
+    }
+
+    @Override
+    public synchronized void close() {
+        if (!closed) {
+            closed = true;
+            server.close();
+            feeds.values().forEach(MeterFeed::close);
+            history.close();
+        }
+    }
+}

@@ -1,0 +1,110 @@
+package io.tidemill.console;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.tidemill.rdd.Tidemill;
+import java.io.IOException;
+import java.net.Socket;
+import java.net.URI;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class ServerTest extends Watched {
+    @ParameterizedTest
+    @CsvSource({
+        "localhost:9999, 200",
+        "127.0.0.1, 200",
+        "[::1]:4040, 200",
+        "other.example:443, 200",
+        "rebound.example, 403",
+        "localhost.rebound.example, 403",
+        "127.0.0.1.rebound.example:4040, 403",
+        "192.0.2.7, 403",
+        "'', 403"
+    })
+    void onlyKnownHostNamesAreAnswered(String host, int status) throws IOException {
+        assertThat(client.ask("GET", "/api/jobs", host).status()).isEqualTo(status);
+    }
+
+    @Test
+    void itOnlyReadsAndServesOnlyItsOwnFiles() throws IOException {
+        assertThat(console.uri().getHost()).isEqualTo("127.0.0.1");
+        assertThat(client.ask("POST", "/api/jobs", "localhost").status()).isEqualTo(405);
+        assertThat(client.ask("HEAD", "/health", "localhost").status()).isEqualTo(200);
+        for (String path :
+                List.of("/../WebConsole.class", "/%2e%2e/page/app.js", "/uplot/../package.json", "/api/jobs/x")) {
+            assertThat(client.get(path).status()).as(path).isEqualTo(404);
+        }
+    }
+
+    @Test
+    void allThatThePageLoadsComesFromTheConsole() throws IOException {
+        Client.Answer page = client.get("/");
+        List<String> files = Pattern.compile("(?:src|href)=\"([^#\"]+)\"")
+                .matcher(page.body())
+                .results()
+                .map(link -> link.group(1))
+                .toList();
+
+        assertThat(page.headers()).contains("default-src 'self'");
+        assertThat(files).contains("uplot/uPlot.iife.min.js");
+        for (String file : files) {
+            assertThat(client.get("/" + file).status()).as(file).isEqualTo(200);
+        }
+    }
+
+    @Test
+    void aSettingTurnsItOnAndATakenPortIsPassedOver() throws IOException {
+        int taken = console.uri().getPort();
+        URI address;
+        try (Tidemill second =
+                Tidemill.create(Map.of("tidemill.console", "true", "tidemill.console.port", "" + taken))) {
+            second.parallelize(List.of(1)).count();
+            address = WebConsole.start(second).uri();
+
+            assertThat(address.getPort()).isBetween(taken + 1, taken + 99);
+            assertThat(new Client(address).json("/api/jobs").get("jobs")).hasSize(1);
+        }
+        assertThatThrownBy(() -> new Client(address).get("/")).isInstanceOf(IOException.class);
+    }
+
+    @Test
+    void aConsoleThatCannotListenSaysSoAndStopsNoJob() {
+        try (Tidemill other = Tidemill.create(Map.of("tidemill.console", "true", "tidemill.console.host", "[bad]"))) {
+            assertThat(other.parallelize(List.of(1)).count()).isOne();
+            assertThatThrownBy(() -> WebConsole.start(other)).hasMessageContaining("tidemill.console.host");
+        }
+    }
+
+    @Test
+    void itKeepsNoJvmAliveAndCanStartAgain() throws IOException {
+        client.get("/health");
+        assertThat(Thread.getAllStackTraces().keySet())
+                .filteredOn(thread -> thread.getName().matches("HTTP-Dispatcher|tidemill-console"))
+                .isNotEmpty()
+                .allMatch(Thread::isDaemon);
+
+        console.close();
+        console.close();
+
+        assertThat(new Client(WebConsole.start(mill).uri()).get("/health").status())
+                .isEqualTo(200);
+    }
+
+    @Test
+    void aClientThatStallsHoldsUpNeitherBatchesNorOtherClients() throws IOException {
+        try (Socket stalled = new Socket(console.uri().getHost(), console.uri().getPort())) {
+            stalled.getOutputStream().write("GET /api/streams HTTP/1.1\r\nHo".getBytes(UTF_8));
+            counting().step();
+
+            assertThat(client.json("/api/streams").at("/streams/0/batches").asInt())
+                    .isOne();
+        }
+    }
+}

@@ -1,0 +1,104 @@
+package io.tidemill.console;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.tidemill.streaming.StreamingContext;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Supplier;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class StreamApiTest extends Watched {
+    @Test
+    void aStreamShowsItsRangesLagAndState() throws IOException {
+        StreamingContext ssc = counting();
+        tap.mostPerPartition = 20;
+        tap.pour("a", 25);
+        tap.pour("b", 100);
+        ssc.step();
+
+        JsonNode stream = client.json("/api/streams/1");
+
+        assertThat(stream.at("/summary/verdict").asText()).isEqualTo("CATCHING_UP");
+        assertThat(stream.at("/summary/lag").asInt()).isEqualTo(85);
+        assertThat(stream.at("/recentBatches/0/ranges/1").toString()).isEqualTo("""
+                {"source":"tap","partition":"b","from":0,"until":20,"unit":"RECORDS"}""");
+        assertThat(stream.get("partitions").findValuesAsText("lag")).containsExactly("80", "5");
+        assertThat(stream.at("/points/0/lag")).isEqualTo(stream.get("partitions"));
+        assertThat(stream.at("/states/0/keys").asInt()).isEqualTo(10);
+        assertThat(stream.at("/states/0/origin").asText()).contains("Watched.java:");
+    }
+
+    @Test
+    void aGrowingLagDegradesHealthWithoutFailingTheProbe() throws IOException {
+        StreamingContext ssc = counting();
+        tap.mostPerPartition = 1;
+        for (int batch = 0; batch < 5; batch++) {
+            tap.pour("a", 10);
+            ssc.step();
+        }
+
+        assertThat(client.get("/health").status()).isEqualTo(200);
+        assertThat(client.get("/health").body()).contains("DEGRADED", "FALLING_BEHIND");
+    }
+
+    @Test
+    void aFailureFailsTheProbeAndShowsNoSecretUntilTheStreamIsReplaced(@TempDir Path checkpoint) throws IOException {
+        AtomicBoolean broken = new AtomicBoolean(true);
+        Supplier<StreamingContext> start = () -> {
+            StreamingContext ssc = StreamingContext.manual(mill, Duration.ofSeconds(1));
+            ssc.checkpoint(checkpoint);
+            ssc.stream(tap).foreachRDD(numbers -> {
+                if (broken.get()) {
+                    throw new IOException("No way into jdbc:h2:mem:shop;password=hunter2");
+                }
+            });
+            ssc.start();
+            return ssc;
+        };
+        assertThatThrownBy(start.get()::step).hasRootCauseInstanceOf(IOException.class);
+
+        assertThat(client.get("/health").status()).isEqualTo(503);
+        for (String path : List.of("/health", "/api/streams", "/api/streams/1")) {
+            assertThat(client.get(path).body())
+                    .contains("FAILED", "password=***")
+                    .doesNotContain("hunter2");
+        }
+
+        broken.set(false);
+        start.get().step();
+        assertThat(client.json("/health").get("status").asText()).isEqualTo("UP");
+    }
+
+    @Test
+    void itAnswersWhileABatchIsStuck() throws IOException {
+        List<String> bodies = new ArrayList<>();
+        StreamingContext ssc = StreamingContext.manual(mill, Duration.ofSeconds(1));
+        ssc.stream(tap).foreachRDD(numbers -> {
+            bodies.add(client.get("/api/streams/1").body());
+            bodies.add(client.get("/metrics").body());
+        });
+        ssc.start();
+        ssc.step();
+
+        assertThat(bodies.get(0)).contains("STARTING");
+        assertThat(bodies.get(1)).contains("verdict=\"starting\"} 1");
+        assertThat(client.get("/api/streams/2").status()).isEqualTo(404);
+    }
+
+    @Test
+    void endedStreamsAreForgotten() throws IOException {
+        for (int stream = 0; stream < 30; stream++) {
+            StreamingContext.manual(mill, Duration.ofSeconds(1)).close();
+        }
+
+        assertThat(client.json("/api/streams").get("streams")).hasSizeBetween(8, 9);
+    }
+}
