@@ -20,6 +20,10 @@
     </dependency>
     <dependency>
       <groupId>io.tidemill</groupId>
+      <artifactId>tidemill-console</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.tidemill</groupId>
       <artifactId>tidemill-broker</artifactId>
     </dependency>
     <dependency>

@@ -15,7 +15,14 @@ import picocli.CommandLine.UnmatchedArgumentException;
         mixinStandardHelpOptions = true,
         versionProvider = Commands.Version.class,
         scope = ScopeType.INHERIT,
-        subcommands = {DemoCommand.class, RunCommand.class, ExampleCommand.class, ClasspathCommand.class})
+        subcommands = {
+            DemoCommand.class,
+            RunCommand.class,
+            ExampleCommand.class,
+            ShellCommand.class,
+            CheckpointCommand.class,
+            ClasspathCommand.class
+        })
 final class Commands {
     private Commands() {}
 

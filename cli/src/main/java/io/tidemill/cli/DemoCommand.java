@@ -1,6 +1,7 @@
 package io.tidemill.cli;
 
 import io.tidemill.cli.demo.Demo;
+import io.tidemill.cli.terminal.TerminalSettings;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -42,6 +43,7 @@ final class DemoCommand implements Callable<Integer> {
         if (directory != null && Files.exists(directory) && !Files.isDirectory(directory)) {
             throw new Mistake(directory + " is a file. Give --dir a directory, or a new name.");
         }
+        TerminalSettings.turnConsoleOn();
         new Demo(Optional.ofNullable(input), Optional.ofNullable(seconds).map(Duration::ofSeconds))
                 .run(Optional.ofNullable(directory));
         return 0;

@@ -1,5 +1,6 @@
 package io.tidemill.cli;
 
+import io.tidemill.cli.terminal.TerminalSettings;
 import java.io.IOException;
 import java.lang.reflect.InvocationTargetException;
 import java.nio.file.Files;
@@ -41,6 +42,7 @@ final class RunCommand implements Callable<Integer> {
         if (master != null) {
             System.setProperty("tidemill.master", master);
         }
+        TerminalSettings.turnConsoleOn();
         Application loaded = application.toString().endsWith(".java")
                 ? SourceFile.compile(application, mainClass)
                 : Application.packaged(application, mainClass);

@@ -1,0 +1,155 @@
+package io.tidemill.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.state.CheckpointException;
+import io.tidemill.state.internal.tools.Alteration;
+import io.tidemill.state.internal.tools.Backup;
+import io.tidemill.state.internal.tools.CheckpointView;
+import io.tidemill.state.internal.tools.StateExport;
+import io.tidemill.state.internal.tools.Verification;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStreamReader;
+import java.util.OptionalLong;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** The commands that look into and repair a checkpoint. None needs the application's classes. */
+@Command(name = "checkpoint", description = "Shows, exports, verifies, copies and repairs a stream's checkpoint.")
+final class CheckpointCommand implements Runnable {
+    private static final String DIRECTORY = "The checkpoint's directory.";
+    private static final String STATE = "The state's name, as 'show' lists it.";
+    private static final String YES = "Goes ahead without asking.";
+
+    @Override
+    public void run() {
+        throw new Mistake("Say what to do with the checkpoint: show, get, export, verify, copy, drop or rewind.");
+    }
+
+    @Command(name = "show", description = "Lists the batches, source positions, states and sizes.")
+    void show(
+            @Parameters(paramLabel = "DIR", description = DIRECTORY) String directory,
+            @Option(
+                            names = "--batches",
+                            paramLabel = "N",
+                            defaultValue = "10",
+                            description = "How many batches to list. Default: 10.")
+                    int batches,
+            @Option(names = "--all", description = "Lists every position and range, however many there are.")
+                    boolean all) {
+        if (batches < 0) {
+            throw new Mistake("--batches must be 0 or more, not " + batches + ".");
+        }
+        try (CheckpointView view = CheckpointView.open(Location.parse(directory))) {
+            new CheckpointReport(view, all, System.out).print(batches);
+        }
+    }
+
+    @Command(name = "get", description = "Prints one key of a state as JSON lines.")
+    void get(
+            @Parameters(paramLabel = "DIR", description = DIRECTORY) String directory,
+            @Parameters(paramLabel = "STATE", description = STATE) String state,
+            @Parameters(paramLabel = "KEY", description = "As 'export' writes it. Text needs no quotes.") String key) {
+        try (CheckpointView view = CheckpointView.open(Location.parse(directory))) {
+            if (new StateExport(view, state).ofKey(key, System.out::println) == 0) {
+                throw new CheckpointException(
+                        "State '%s' has no key %s as of batch %d. 'tidemill checkpoint export' shows how its keys are written."
+                                .formatted(state, key, view.manifest().lastBatch()));
+            }
+        }
+    }
+
+    @Command(name = "export", description = "Prints a whole state as JSON lines.")
+    void export(
+            @Parameters(paramLabel = "DIR", description = DIRECTORY) String directory,
+            @Parameters(paramLabel = "STATE", description = STATE) String state) {
+        try (CheckpointView view = CheckpointView.open(Location.parse(directory))) {
+            BulkOutput out = new BulkOutput(System.out);
+            new StateExport(view, state).all(out::println);
+            out.flush();
+        }
+    }
+
+    @Command(name = "verify", description = "Reads every retained byte, and names what is damaged and the way out.")
+    int verify(@Parameters(paramLabel = "DIR", description = DIRECTORY) String directory) {
+        Verification result = Verification.of(Location.parse(directory));
+        OptionalLong sound = result.lastSoundBatch();
+        result.problems().forEach(CheckpointCommand::say);
+        if (result.problems().isEmpty()) {
+            say("The checkpoint is sound, up to batch " + sound.orElseThrow() + ".");
+            return 0;
+        }
+        if (result.startable()) {
+            say("Only older history is damaged. The stream can start, but cannot be rewound past the damage.");
+        } else if (sound.isPresent()) {
+            say("The stream cannot start. The last sound batch is %d; to return to it: tidemill checkpoint rewind %s %d"
+                    .formatted(sound.getAsLong(), forShell(directory), sound.getAsLong()));
+        } else {
+            say(
+                    "The stream cannot start, and no batch is sound. Restore a backup, or delete the directory to start afresh.");
+        }
+        return Failures.FAILED;
+    }
+
+    @Command(name = "copy", description = "Makes a consistent backup, even while the stream runs.")
+    void copy(
+            @Parameters(paramLabel = "DIR", description = DIRECTORY) String directory,
+            @Parameters(paramLabel = "TO", description = "A new or empty directory.") String target) {
+        long batch = Backup.copy(Location.parse(directory), Location.parse(target));
+        say("Copied batch %d to %s. A stream started from the copy gives its sinks again all that follows that batch."
+                .formatted(batch, target));
+    }
+
+    @Command(name = "drop", description = "Deletes one state of a stopped stream.")
+    void drop(
+            @Parameters(paramLabel = "DIR", description = DIRECTORY) String directory,
+            @Parameters(paramLabel = "STATE", description = STATE) String state,
+            @Option(
+                            names = {"-y", "--yes"},
+                            description = YES)
+                    boolean yes)
+            throws IOException {
+        try (Alteration alteration = Alteration.drop(Location.parse(directory), state)) {
+            carryOut(alteration, yes);
+        }
+        say("Dropped.");
+    }
+
+    @Command(name = "rewind", description = "Returns a stopped stream to the end of a retained batch.")
+    void rewind(
+            @Parameters(paramLabel = "DIR", description = DIRECTORY) String directory,
+            @Parameters(paramLabel = "BATCH", description = "The last batch to keep.") long batch,
+            @Option(
+                            names = {"-y", "--yes"},
+                            description = YES)
+                    boolean yes)
+            throws IOException {
+        try (Alteration alteration = Alteration.rewind(Location.parse(directory), batch)) {
+            carryOut(alteration, yes);
+        }
+        say("Rewound to batch " + batch + ".");
+    }
+
+    private static void carryOut(Alteration alteration, boolean yes) throws IOException {
+        say(alteration.description());
+        if (!yes) {
+            System.out.println("Go ahead? [y/N]");
+            String answer = new BufferedReader(new InputStreamReader(System.in, UTF_8)).readLine();
+            if (answer == null || !answer.strip().matches("(?i)y|yes")) {
+                throw new CheckpointException("Nothing was changed. Answer yes, or add --yes.");
+            }
+        }
+        alteration.apply();
+    }
+
+    private static void say(String line) {
+        System.out.println(CheckpointReport.printable(line));
+    }
+
+    private static String forShell(String word) {
+        return word.matches("[\\w/.:@+-]+") ? word : "'" + word.replace("'", "'\\''") + "'";
+    }
+}

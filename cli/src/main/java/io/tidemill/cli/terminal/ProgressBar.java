@@ -1,0 +1,99 @@
+package io.tidemill.cli.terminal;
+
+import io.tidemill.rdd.internal.backend.Backend;
+import io.tidemill.rdd.internal.backend.JobListener;
+import io.tidemill.rdd.internal.backend.JobListener.JobInfo;
+import io.tidemill.rdd.internal.backend.JobListener.StageInfo;
+import io.tidemill.rdd.internal.backend.JobListener.TaskReport;
+import java.time.Duration;
+import java.util.TreeMap;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Shows the oldest running job, once it has lasted a second. A stream's batches get no bar. Thread-safe. */
+final class ProgressBar implements JobListener, AutoCloseable {
+    private static final Duration QUIET = Duration.ofSeconds(1);
+    private static final long REDRAW_MILLIS = 200;
+    private static final int WIDTH = 24;
+    private static final Pattern STREAM_GROUP = Pattern.compile("batch \\d+");
+
+    private final Backend backend;
+    private final StatusLine line;
+    private final boolean colour;
+    private final TreeMap<Long, Progress> running = new TreeMap<>();
+    private final ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor(task -> {
+        Thread thread = new Thread(task, "tidemill-progress");
+        thread.setDaemon(true);
+        return thread;
+    });
+
+    private record Progress(JobInfo job, long startNanos, AtomicLong tasksDone) {}
+
+    @SuppressWarnings("FutureReturnValueIgnored") // A bar that cannot be drawn is no reason to disturb a job.
+    ProgressBar(Backend backend, StatusLine line, boolean colour) {
+        this.backend = backend;
+        this.line = line;
+        this.colour = colour;
+        backend.addListener(this);
+        timer.scheduleWithFixedDelay(this::draw, REDRAW_MILLIS, REDRAW_MILLIS, TimeUnit.MILLISECONDS);
+    }
+
+    @Override
+    public synchronized void jobStarted(JobInfo job) {
+        String group = job.group();
+        if (group == null || !STREAM_GROUP.matcher(group).matches()) {
+            running.put(job.id(), new Progress(job, System.nanoTime(), new AtomicLong()));
+        }
+    }
+
+    @Override
+    public synchronized void taskEnded(JobInfo job, StageInfo stage, TaskReport task) {
+        Progress progress = running.get(job.id());
+        if (progress != null && task.failure() == null) {
+            progress.tasksDone().incrementAndGet();
+        }
+    }
+
+    @Override
+    public synchronized void jobEnded(JobInfo job, @Nullable Throwable failure) {
+        if (running.remove(job.id()) != null) {
+            line.clear();
+        }
+    }
+
+    private synchronized void draw() {
+        if (!running.isEmpty()) {
+            Progress oldest = running.firstEntry().getValue();
+            Duration elapsed = Duration.ofNanos(System.nanoTime() - oldest.startNanos());
+            if (elapsed.compareTo(QUIET) >= 0) {
+                line.show(describe(oldest, elapsed));
+            }
+        }
+    }
+
+    private String describe(Progress progress, Duration elapsed) {
+        long tasks = progress.job().stages().stream()
+                .filter(stage -> !stage.reused())
+                .mapToLong(StageInfo::tasks)
+                .sum();
+        // Tasks whose output was lost run twice.
+        long done = Math.min(tasks, progress.tasksDone().get());
+        int filled = (int) (WIDTH * done / Math.max(1, tasks));
+        String bar = "=".repeat(filled);
+        return "[" + (colour ? "\u001B[36m" + bar + "\u001B[0m" : bar) + " ".repeat(WIDTH - filled) + "] " + done + "/"
+                + tasks + " tasks  " + elapsed.toSeconds() + " s  "
+                + progress.job().action();
+    }
+
+    @Override
+    public synchronized void close() {
+        backend.removeListener(this);
+        timer.shutdown();
+        running.clear();
+        line.clear();
+    }
+}

@@ -1,0 +1,35 @@
+package io.tidemill.cli.terminal;
+
+import io.tidemill.console.internal.setup.ConsoleSlot;
+import io.tidemill.rdd.internal.operators.Mill;
+import io.tidemill.rdd.internal.operators.MillExtension;
+import io.tidemill.streaming.internal.watch.MillStreams;
+import java.net.URI;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/** Gives each mill of the launcher's JVM a progress bar, and says where its console is. */
+public final class TerminalExtension implements MillExtension {
+    @Override
+    public void attachTo(Mill mill) {
+        ConsoleSlot.startIfEnabled(mill).ifPresent(address -> announce(mill, address));
+        if (mill.settings().get(TerminalSettings.PROGRESS)) {
+            boolean colour = Objects.toString(System.getenv("NO_COLOR"), "").isEmpty();
+            mill.attachment(ProgressBar.class, () -> new ProgressBar(mill.backend(), StatusLine.install(), colour));
+        }
+    }
+
+    /** A batch job in a pipeline prints nothing of its own, but a stream's log should have the address. */
+    private static void announce(Mill mill, URI address) {
+        AtomicBoolean said = new AtomicBoolean();
+        Runnable sayOnce = () -> {
+            if (!said.getAndSet(true)) {
+                System.err.println("The console is at " + address);
+            }
+        };
+        if (Boolean.getBoolean("launcher.terminal")) {
+            sayOnce.run();
+        }
+        MillStreams.of(mill).watch(stream -> sayOnce.run());
+    }
+}

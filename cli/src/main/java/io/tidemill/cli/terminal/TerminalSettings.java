@@ -1,0 +1,22 @@
+package io.tidemill.cli.terminal;
+
+import io.tidemill.console.internal.setup.ConsoleSettings;
+import io.tidemill.rdd.internal.settings.Setting;
+import io.tidemill.rdd.internal.settings.SettingCatalog;
+import java.util.List;
+
+/** The launcher's settings. */
+public final class TerminalSettings implements SettingCatalog {
+    /** bin/tidemill sets it when both standard output and standard error are a terminal. */
+    static final Setting<Boolean> PROGRESS = Setting.flag("tidemill.progress", false);
+
+    /** Gives each mill of this JVM a console, unless the user has said otherwise. */
+    public static void turnConsoleOn() {
+        System.getProperties().putIfAbsent(ConsoleSettings.ENABLED.name(), "true");
+    }
+
+    @Override
+    public List<Setting<?>> settings() {
+        return List.of(PROGRESS);
+    }
+}

@@ -1,0 +1,12 @@
+import java.nio.file.*;
+import java.time.*;
+import java.util.*;
+import io.tidemill.rdd.*;
+import io.tidemill.rdd.function.*;
+import io.tidemill.streaming.*;
+import io.tidemill.connectors.file.*;
+import io.tidemill.connectors.kafka.*;
+import io.tidemill.connectors.socket.*;
+import io.tidemill.state.saved.*;
+import org.apache.kafka.common.serialization.*;
+Tidemill mill = io.tidemill.cli.shell.ShellEngine.mill();

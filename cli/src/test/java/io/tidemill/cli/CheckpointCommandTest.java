@@ -1,0 +1,171 @@
+package io.tidemill.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.tidemill.connectors.file.FileSource;
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.Tidemill;
+import io.tidemill.streaming.StreamingContext;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.PrintStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Runs the commands in this JVM, on the checkpoint of a stream that counts the words in a directory. */
+class CheckpointCommandTest {
+    @TempDir
+    Path directory;
+
+    private final Tidemill mill = Tidemill.local(2);
+    private Path checkpoint;
+    private Path input;
+
+    record Seen(long times) {}
+
+    @BeforeEach
+    void countThreeBatches() throws IOException {
+        checkpoint = directory.resolve("the checkpoint");
+        input = Files.createDirectory(directory.resolve("input"));
+        try (StreamingContext ssc = counting(checkpoint)) {
+            ssc.start();
+            for (String words : List.of("ebb\nflow\n", "ebb\n", "ebb\nneap\n")) {
+                Files.writeString(
+                        input.resolve("words.txt"), words, StandardOpenOption.CREATE, StandardOpenOption.APPEND);
+                ssc.step();
+            }
+        }
+    }
+
+    @AfterEach
+    void closeMill() {
+        mill.close();
+    }
+
+    private StreamingContext counting(Path at) {
+        StreamingContext ssc = StreamingContext.manual(mill, Duration.ofSeconds(1));
+        ssc.checkpoint(at);
+        ssc.stream("words", FileSource.lines(input))
+                .mapToPair(word -> new Pair<>(word, new Seen(1)))
+                .runningReduceByKey("seen", (one, other) -> new Seen(one.times() + other.times()))
+                .foreachRDD(totals -> totals.count());
+        return ssc;
+    }
+
+    private Installation.Outcome run(String typed, String command, String... arguments) {
+        ByteArrayOutputStream out = new ByteArrayOutputStream();
+        ByteArrayOutputStream err = new ByteArrayOutputStream();
+        InputStream realIn = System.in;
+        PrintStream realOut = System.out;
+        PrintStream realErr = System.err;
+        System.setIn(new ByteArrayInputStream(typed.getBytes(UTF_8)));
+        System.setOut(new PrintStream(out, true, UTF_8));
+        System.setErr(new PrintStream(err, true, UTF_8));
+        try {
+            int status = Commands.execute(
+                    Stream.concat(Stream.of("checkpoint", command, checkpoint.toString()), Stream.of(arguments))
+                            .toList());
+            return new Installation.Outcome(status, out.toString(UTF_8), err.toString(UTF_8));
+        } finally {
+            System.setIn(realIn);
+            System.setOut(realOut);
+            System.setErr(realErr);
+        }
+    }
+
+    private void assertTheFullTotals() {
+        assertThat(run("", "export", "seen").out().lines())
+                .containsExactlyInAnyOrder(
+                        "{\"key\":\"ebb\",\"value\":{\"times\":3}}",
+                        "{\"key\":\"flow\",\"value\":{\"times\":1}}",
+                        "{\"key\":\"neap\",\"value\":{\"times\":1}}");
+    }
+
+    @Test
+    void showGetAndExportReadTheCheckpoint() {
+        assertThat(run("", "show").out())
+                .containsPattern("Last batch +3 at 1970-01-01T00:00:03Z")
+                .containsPattern("seen +\\S.* +3 +\\d+ B")
+                .containsPattern("words .*words.txt position=22")
+                .containsPattern("2 +1970-01-01T00:00:02Z .*\\[9, 13\\)");
+        assertThat(run("", "get", "seen", "ebb").out()).isEqualTo("{\"key\":\"ebb\",\"value\":{\"times\":3}}\n");
+        assertTheFullTotals();
+    }
+
+    @Test
+    void whatIsMissingIsNamed() {
+        assertThat(run("", "get", "seen", "spring").err()).contains("no key spring");
+        assertThat(run("", "export", "sean").err()).contains("sean", "seen");
+        assertThat(run("", "rewind", "9", "--yes").status()).isOne();
+        checkpoint = input;
+        assertThat(run("", "show").err()).hasLineCount(1).contains("There is no checkpoint in");
+    }
+
+    @Test
+    void aRewindIsAnnouncedAndTheJobReprocessesToTheSameTotals() {
+        Installation.Outcome declined = run("", "rewind", "1");
+        assertThat(declined.out()).contains("sinks will receive a second time");
+        assertThat(declined.status()).isOne();
+        assertTheFullTotals();
+
+        assertThat(run("y\n", "rewind", "1").out()).endsWith("Rewound to batch 1.\n");
+        assertThat(run("", "get", "seen", "ebb").out()).contains("\"times\":1");
+        counting(checkpoint).runUntilCaughtUp();
+
+        assertTheFullTotals();
+    }
+
+    @Test
+    void rewindingIsTheWayOutOfADamagedLastBatch() throws IOException {
+        assertThat(run("", "verify"))
+                .isEqualTo(new Installation.Outcome(0, "The checkpoint is sound, up to batch 3.\n", ""));
+        Path log;
+        try (Stream<Path> segments = Files.list(checkpoint.resolve("log"))) {
+            log = segments.max(Comparator.naturalOrder()).orElseThrow();
+        }
+        byte[] bytes = Files.readAllBytes(log);
+        bytes[bytes.length - 3] ^= 1;
+        Files.write(log, bytes);
+        assertThatThrownBy(() -> counting(checkpoint).start())
+                .hasMessageContaining(log.getFileName().toString());
+
+        Installation.Outcome verdict = run("", "verify");
+        assertThat(verdict.status()).isOne();
+        assertThat(verdict.out()).endsWith("tidemill checkpoint rewind '" + checkpoint + "' 2\n");
+        assertThat(run("", "rewind", "2", "--yes").status()).isZero();
+        counting(checkpoint).runUntilCaughtUp();
+
+        assertTheFullTotals();
+    }
+
+    @Test
+    void aCheckpointInUseCanBeCopiedButNotChanged() {
+        Path backup = directory.resolve("backup");
+        try (StreamingContext ssc = counting(checkpoint)) {
+            ssc.start();
+            assertThat(run("", "drop", "seen", "--yes").err()).contains("in use");
+            assertThat(run("", "rewind", "1", "--yes").err()).contains("in use");
+            assertThat(run("", "copy", backup.toString()).out()).startsWith("Copied batch 3");
+            ssc.step();
+        }
+
+        assertThat(run("", "drop", "seen", "-y").out()).contains("3 entries", "sinks receive nothing again");
+        assertThat(run("", "show").out()).doesNotContain("STATE");
+        checkpoint = backup;
+        counting(checkpoint).runUntilCaughtUp();
+        assertTheFullTotals();
+    }
+}

@@ -1,0 +1,79 @@
+package io.tidemill.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+@Tag("slow")
+class ShellAndConsoleTest {
+    private static Installation tidemill;
+
+    @BeforeAll
+    static void install(@TempDir Path directory) throws IOException {
+        tidemill = new Installation(directory);
+    }
+
+    @Test
+    void typedLambdasAndRecordsWorkInShufflesSpillsAndState() throws Exception {
+        try (Installation.Running shell = tidemill.start("shell", "--master", "local[2]")) {
+            try (OutputStream keyboard = shell.process().getOutputStream()) {
+                keyboard.write("""
+                        record Tide(String port, int height) {}
+                        int least = 1
+                        var tides = mill.parallelize(List.of(new Tide("Hull", 7), new Tide("Hull", 5), new Tide("Bude", 1)))
+                        System.out.println(tides.filter(t -> t.height() > least).keyBy(Tide::port).reduceByKey((a, b) -> a.height() > b.height() ? a : b).collect())
+                        System.out.println(tides.persist(StorageLevel.DISK_ONLY).map(Tide::height).collect())
+                        var ssc = StreamingContext.manual(mill, Duration.ofSeconds(1))
+                        ssc.queueStream(new ArrayDeque<>(List.of(tides))).mapToPair(t -> new Pair<>(t, t)).runningReduceByKey("s", (a, b) -> a).foreachRDD(r -> r.count())
+                        ssc.start(); ssc.step()
+                        System.out.println(ssc.lookup("s", new Tide("Bude", 1), Tide.class))
+                        /exit 3
+                        """.getBytes(UTF_8));
+            }
+
+            assertThat(shell.finish()).isEqualTo(new Installation.Outcome(3, """
+                    [(Hull,Tide[port=Hull, height=7])]
+                    [7, 5, 1]
+                    Optional[Tide[port=Bude, height=1]]
+                    """, ""));
+        }
+    }
+
+    @Test
+    void runServesAConsoleAndNamesItOnceThereIsAStream() throws Exception {
+        tidemill.write("Tides.java", """
+                import io.tidemill.rdd.*;
+                import io.tidemill.streaming.*;
+                public class Tides {
+                    public static void main(String[] args) throws Exception {
+                        new StreamingContext(Tidemill.create(), java.time.Duration.ofSeconds(1));
+                        System.out.println("declared");
+                        System.in.read();
+                    }
+                }
+                """);
+        try (Installation.Running run = tidemill.start("run", "Tides.java")) {
+            run.awaitOutput("declared");
+            String notice = Files.readString(run.err()).strip();
+            assertThat(notice).matches("The console is at http://127.0.0.1:\\d+/");
+            try (InputStream metrics = URI.create(notice.substring(notice.indexOf("http")) + "metrics")
+                    .toURL()
+                    .openStream()) {
+                assertThat(new String(metrics.readAllBytes(), UTF_8)).contains("verdict=\"starting\"} 1");
+            }
+            run.process().getOutputStream().close();
+
+            assertThat(run.finish().status()).as("the console lets the JVM end").isZero();
+        }
+    }
+}
