@@ -13,10 +13,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalLong;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.errors.InterruptException;
 import org.apache.kafka.common.errors.InvalidPidMappingException;
 import org.apache.kafka.common.errors.InvalidProducerEpochException;
 import org.apache.kafka.common.errors.InvalidTxnStateException;
@@ -179,16 +182,22 @@ final class KafkaWriter<T extends @Nullable Object> implements SinkWriter<T> {
             close(producer);
         }
 
-        @SuppressWarnings("FutureReturnValueIgnored") // A failed send fails the next send and the commit.
+        /** A send that fails later, on its way, fails the next send and the commit. */
         private void send(ProducerRecord<byte[], byte[]> encoded) {
             try {
-                producer.send(encoded);
-            } catch (KafkaException e) {
+                Future<?> receipt = producer.send(encoded);
+                // A send that gave up waiting for a broker says so only here, and every later one would wait as long.
+                if (receipt.isDone()) {
+                    receipt.get();
+                }
+            } catch (KafkaException | ExecutionException e) {
                 throw explain(e);
+            } catch (InterruptedException e) {
+                throw new InterruptException(e);
             }
         }
 
-        private RuntimeException explain(KafkaException failure) {
+        private RuntimeException explain(Exception failure) {
             String batch = "batch %d of sink '%s'".formatted(batchId, context.sinkName());
             boolean fenced = Failures.causedBy(failure, ProducerFencedException.class)
                     || Failures.causedBy(failure, InvalidProducerEpochException.class);

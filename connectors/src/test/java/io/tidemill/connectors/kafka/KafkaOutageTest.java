@@ -14,6 +14,11 @@ import io.tidemill.streaming.status.StreamListener;
 import io.tidemill.streaming.status.Verdict;
 import io.tidemill.testkit.Await;
 import io.tidemill.testkit.KafkaFixture;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -124,6 +129,29 @@ class KafkaOutageTest extends KafkaScenario {
                     .isInstanceOf(UnavailableException.class)
                     .hasMessageContaining("transaction.timeout.ms");
         }
+    }
+
+    @Test
+    @Tag("slow")
+    void aLogThatComesBackShorterIsReportedOrReadOnFromItsNewEnd() throws IOException {
+        Path segment = directory.resolve("broker").resolve(input + "-0").resolve("00000000000000000000.log");
+        long threeRecords = Files.size(segment);
+        own.sendValues(input, 0, numbers(3, 6));
+        KafkaSource<String, String> source = sourceAt(broker.bootstrapServers()).topics(input);
+        assertThat(drain(source)).isEqualTo(numbers(0, 6));
+
+        broker.stop();
+        try (FileChannel log = FileChannel.open(segment, StandardOpenOption.WRITE)) {
+            log.truncate(threeRecords);
+        }
+        broker.restart();
+
+        assertThatThrownBy(() -> drain(source)).hasMessageContainingAll("3-5", input, "end of the log");
+        assertThat(drain(source.skipExpiredOffsets())).isEmpty();
+        try (KafkaFixture fresh = KafkaFixture.at(broker.bootstrapServers(), Map.of())) {
+            fresh.send(input, null, "after");
+        }
+        assertThat(drain(source)).containsExactly("after");
     }
 
     private void restartAndExpectEverythingOnce() {
