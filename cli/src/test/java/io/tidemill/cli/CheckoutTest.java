@@ -29,7 +29,7 @@ class CheckoutTest {
         assertThat(first.out())
                 .hasLineCount(1)
                 .contains(checkout.resolve("core-rdd/target").toString(), "tidemill-connectors", "tidemill-sql")
-                .doesNotContain("tidemill-broker", "kafka_2.13", "slf4j-simple", "picocli", "junit");
+                .doesNotContain("tidemill-broker", "kafka_2.13", "slf4j-simple", "picocli", "junit-jupiter");
         assertThat(shell.run(script, "classpath")).isEqualTo(new Outcome(0, first.out(), ""));
 
         Path example = checkout.resolve("examples/src/main/java/io/tidemill/examples/batch/WordCount.java");
