@@ -4,12 +4,14 @@ import io.tidemill.examples.batch.AccessLog;
 import io.tidemill.examples.batch.IpLocation;
 import io.tidemill.examples.batch.JsonByCity;
 import io.tidemill.examples.batch.PageRank;
+import io.tidemill.examples.batch.RetailFrames;
 import io.tidemill.examples.batch.RetailOrders;
 import io.tidemill.examples.batch.WordCount;
 import io.tidemill.examples.streaming.Clickstream;
 import io.tidemill.examples.streaming.EnrichedStream;
 import io.tidemill.examples.streaming.LogDirectory;
 import io.tidemill.examples.streaming.NetworkWordCount;
+import io.tidemill.examples.streaming.StreamSql;
 import io.tidemill.examples.streaming.UserSessions;
 import java.lang.reflect.InvocationTargetException;
 import java.util.List;
@@ -25,6 +27,7 @@ enum Example {
             RetailOrders.class,
             "ORDERS ITEMS",
             "Joins, the top products of each category, and customers who did not return."),
+    RETAIL_SQL(RetailFrames.class, "ORDERS ITEMS", "The retail example with frames and SQL."),
     JSON_BY_CITY(JsonByCity.class, "FILE CITY", "Filters JSON lines by a field."),
     IP_LOCATION(
             IpLocation.class, "RANGES LOG", "Finds each request's location in a broadcast table of address ranges."),
@@ -37,6 +40,7 @@ enum Example {
             UserSessions.class,
             "SERVERS TOPIC CHECKPOINT",
             "Groups the requests in a Kafka topic into visits, by event time."),
+    STREAM_SQL(StreamSql.class, "DIRECTORY", "Runs a query on each batch of the logs in a directory."),
     ENRICH(EnrichedStream.class, "TEAMS DIRECTORY", "Joins each batch of a stream with a table that was read once.");
 
     private final Class<?> mainClass;

@@ -8,6 +8,7 @@ import io.tidemill.examples.batch.AccessLog;
 import io.tidemill.examples.batch.IpLocation;
 import io.tidemill.examples.batch.JsonByCity;
 import io.tidemill.examples.batch.PageRank;
+import io.tidemill.examples.batch.RetailFrames;
 import io.tidemill.examples.batch.RetailOrders;
 import io.tidemill.examples.batch.WordCount;
 import java.io.IOException;
@@ -41,7 +42,7 @@ class BatchExamplesTest {
     }
 
     @Test
-    void retailAnswersItsFourQuestions() throws Exception {
+    void retailAnswersItsFourQuestionsWithRddsAndWithFrames() throws Exception {
         Path orders = file("id,day,customer", "1,2025-01-05,ann", "2,2025-01-09,bo", "3,2025-02-01,ann", ",,");
         Path items =
                 file("1,gear,rope,10", "1,gear,\"oar, long\",30", "3, gear ,rope,25", "3,gear,pin,1", "9,food,tea,7");
@@ -58,6 +59,10 @@ class BatchExamplesTest {
                 Customers of 2025-01 but not of 2025-02
                   bo
                 """);
+        assertThat(Printed.cells(Printed.by(RetailFrames::main, orders, items)))
+                .isEqualTo("Cents per month in_year in_month cents 2025 1 40 2025 2 26 Orders without items id 2"
+                        + " Top products of each category category product cents food tea 7 gear rope 35 gear oar, long 30"
+                        + " Customers of the first month but not of the next customer bo");
     }
 
     @Test

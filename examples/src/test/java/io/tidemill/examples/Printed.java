@@ -23,6 +23,11 @@ final class Printed {
         return printed.toString(UTF_8);
     }
 
+    /** Printed tables without their borders and padding. */
+    static String cells(String tables) {
+        return tables.replaceAll("[-+|\\s]+", " ").strip();
+    }
+
     /** A line of an access log. */
     static String request(String client, String clock, String page) {
         return "%s - - [01/Mar/2025:%s +0000] \"GET %s HTTP/1.1\" 200 5 \"-\" \"agent\"".formatted(client, clock, page);

@@ -9,7 +9,9 @@ import io.tidemill.examples.streaming.Clickstream;
 import io.tidemill.examples.streaming.EnrichedStream;
 import io.tidemill.examples.streaming.LogDirectory;
 import io.tidemill.examples.streaming.NetworkWordCount;
+import io.tidemill.examples.streaming.StreamSql;
 import io.tidemill.examples.streaming.UserSessions;
+import io.tidemill.examples.weblog.LogGenerator;
 import io.tidemill.examples.weblog.Traffic;
 import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.Tidemill;
@@ -104,6 +106,18 @@ class StreamingExamplesTest {
         try (ChildJvm example = ChildJvm.start(directory, EnrichedStream.class, teams.toString(), logs.toString())) {
             example.awaitOutput("((no team),1)\n(blue,2)\n");
         }
+    }
+
+    @Test
+    void sqlSeesEachBatchAlone() throws Exception {
+        List<String> tables = Stream.of(
+                        LogGenerator.sample().subList(0, 500),
+                        LogGenerator.sample().subList(500, 1000))
+                .map(batch -> "page views visitors / "
+                        + batch.stream().filter(line -> line.contains("GET / ")).count() + " ")
+                .toList();
+
+        assertThat(Printed.cells(Printed.by(StreamSql::main))).containsSubsequence(tables);
     }
 
     @Test

@@ -29,9 +29,11 @@ public record WordBatches(int batches, int wordsPerBatch, Keys words, int panes)
         Files.write(
                 directory.resolve("batches"),
                 all.stream().map(batch -> String.join(" ", batch)).toList());
-        return panes > 0
-                ? Map.of("window", windows(all).toString())
-                : Map.of("stored", totals(all).toString());
+        if (panes == 0) {
+            return Map.of("stored", totals(all).toString());
+        }
+        // Grouping each batch is the same as a window of one pane.
+        return Map.of(panes == 1 ? "group-by" : "window", windows(all).toString());
     }
 
     private Answer windows(List<List<String>> all) {

@@ -24,6 +24,8 @@ public final class TidemillJobs {
             case "words" -> BatchJobs.words(job, mill);
             case "words reshaped" -> Shape.named(shape).words(job, mill);
             case "join" -> BatchJobs.join(job, mill);
+            case "join-sql" -> SqlJobs.join(job, mill);
+            case "group-by" -> SqlJobs.groupBy(job, mill);
             case "sort" -> BatchJobs.sort(job, mill);
             case "drain" -> StreamJobs.drain(job, mill);
             case "drain reshaped" -> Shape.named(shape).drain(job, mill);

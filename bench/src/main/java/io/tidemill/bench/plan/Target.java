@@ -79,6 +79,7 @@ public sealed interface Target {
                 new Beats("latency", TAIL_LATENCY, Engine.KAFKA_STREAMS, 1),
                 new Beats("yahoo", SECONDS, Engine.FLINK, 1),
                 new Within("stored-10m", "ms per batch", "stored-1m", 2),
+                new AtMost("group-by", "ms per batch", 5),
                 new AtMost("idle", "% of a core", 2)));
         for (String workload : List.of("cold", "words", "join", "sort", "drain", "small", "latency")) {
             targets.add(new Beats(workload, PEAK_MEMORY, Engine.SPARK, 1));

@@ -117,6 +117,8 @@ public final class Workloads {
         WordBatches panes = new WordBatches(2 * PANES, scaled(20_000), new Keys(ZIPF, scaled(20_000)), PANES);
         variants.add(Workload.of("window", "window", panes, TIDEMILL, SPARK).with("panes", PANES));
         variants.add(Workload.of("yahoo", "yahoo", new AdViews(scaled(10_000_000)), TIDEMILL, FLINK, FLINK_HEAP));
+        WordBatches small = new WordBatches(scaled(1000), 1000, new Keys(ZIPF, LEAST), 1);
+        variants.add(Workload.of("group-by", "group-by", small, TIDEMILL).showing("ms per batch"));
         return variants;
     }
 
