@@ -4,19 +4,26 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.state.CheckpointException;
+import io.tidemill.streaming.connector.Sink;
+import io.tidemill.streaming.connector.SinkContext;
+import io.tidemill.streaming.connector.SinkWriter;
 import io.tidemill.streaming.connector.UnavailableException;
 import io.tidemill.testkit.Await;
+import io.tidemill.testkit.TestMaster;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Iterator;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Stream;
 import org.example.journal.LedgerSink;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -90,6 +97,34 @@ class SinkDeliveryTest extends StreamFixture {
         assertThat(ledger.lines()).containsExactly("a1", "a2");
     }
 
+    @Test
+    void aPartsWriterServesTheBatchesThatFollow() throws IOException {
+        stage(true);
+        List<Integer> opened = new CopyOnWriteArrayList<>();
+        LedgerSink target = ledger;
+        StreamingContext ssc = manual();
+        ssc.stream(journal("a")).writeTo(new Sink<Object>() {
+            @Override
+            public String defaultName() {
+                return "counted";
+            }
+
+            @Override
+            public SinkWriter<Object> open(SinkContext context) throws Exception {
+                opened.add(context.part());
+                return target.open(context);
+            }
+        });
+        ssc.start();
+        ssc.step();
+        ssc.step();
+        append("a", "a3");
+        ssc.step();
+
+        assertThat(opened).containsExactly(0, 1);
+        assertThat(ledger.lines()).containsExactly("a1", "a2", "a3");
+    }
+
     private static void outageOnce(Set<String> met, String moment) {
         if (met.add(moment)) {
             throw new UnavailableException(moment, null);
@@ -98,6 +133,7 @@ class SinkDeliveryTest extends StreamFixture {
 
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
+    @Tag(TestMaster.ANY)
     void aTaskThatFailsHalfwayIsRetriedWithoutDuplicates(boolean staged) throws IOException {
         stage(staged);
         String marker = directory.resolve("failed once").toString();
@@ -127,6 +163,7 @@ class SinkDeliveryTest extends StreamFixture {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void aFailingFunctionCommitsNothing() throws IOException {
         StreamingContext ssc = manual();
         ssc.stream(journal("a", "b"))
@@ -168,6 +205,7 @@ class SinkDeliveryTest extends StreamFixture {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void aFreshCheckpointWritesBesideTheOldOutput() throws IOException {
         stepOnce(copying());
         StreamingContext fresh = copying();

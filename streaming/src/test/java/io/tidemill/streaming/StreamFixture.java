@@ -2,6 +2,7 @@ package io.tidemill.streaming;
 
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.Tidemill;
+import io.tidemill.testkit.TestMaster;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -31,7 +32,7 @@ abstract class StreamFixture {
 
     @BeforeEach
     final void openMill() {
-        mill = Tidemill.local(2);
+        mill = Tidemill.create(Map.of("tidemill.master", TestMaster.orLocal(2)));
     }
 
     @AfterEach
@@ -41,7 +42,7 @@ abstract class StreamFixture {
 
     final void reopenMill(Map<String, String> settings) {
         mill.close();
-        Map<String, String> all = new HashMap<>(Map.of("tidemill.master", "local[2]"));
+        Map<String, String> all = new HashMap<>(Map.of("tidemill.master", TestMaster.orLocal(2)));
         all.putAll(settings);
         mill = Tidemill.create(all);
     }

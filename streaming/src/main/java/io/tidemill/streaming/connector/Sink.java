@@ -18,7 +18,8 @@ public interface Sink<T extends @Nullable Object> extends Serializable {
 
     /**
      * Connects a writer. From then on, no earlier writer for the same stream id, sink name and part may commit a batch
-     * that this one also commits. Called as the stream starts, again after a failure, and on a cluster for each part.
+     * that this one also commits. Called as the stream starts, again after a failure, and on a cluster for each part,
+     * by each executor that comes to deliver it.
      *
      * @throws UnavailableException to be called again after a pause, unless the stream is starting
      */

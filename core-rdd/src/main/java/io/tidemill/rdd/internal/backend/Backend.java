@@ -72,6 +72,11 @@ public interface Backend extends AutoCloseable {
     /** Stops reporting. */
     void removeListener(JobListener listener);
 
+    /** Keeps the backend able to run jobs while the JVM shuts down, until the result is closed. */
+    default AutoCloseable keepThroughShutdown() {
+        return () -> {};
+    }
+
     /** What is cached now. */
     List<CacheReport> caches();
 

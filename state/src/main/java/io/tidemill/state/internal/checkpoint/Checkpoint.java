@@ -153,6 +153,24 @@ public final class Checkpoint implements AutoCloseable {
         usable = true;
     }
 
+    /** Refuses workers that cannot read and write this directory or, for a stream with state, cannot run RocksDB. */
+    public void requireFitWorkers(boolean stateful) {
+        try {
+            host.workerCheck().run(directory, stateful);
+        } catch (IOException failure) {
+            throw directory.unreachable(failure);
+        }
+    }
+
+    /** Whether some source keeps a log of its own here. */
+    public boolean hasPrivateDirectories() {
+        try {
+            return !directory.namesIn(directory.sources()).isEmpty();
+        } catch (IOException failure) {
+            throw directory.unreachable(failure);
+        }
+    }
+
     public void claim() {
         claim(List.of());
     }

@@ -22,7 +22,8 @@ public record Host(
         Settings settings,
         WorkerResources resources,
         Consumer<String> release,
-        Function<List<SnapshotTask>, List<FileRef>> snapshotRunner) {
+        Function<List<SnapshotTask>, List<FileRef>> snapshotRunner,
+        WorkerCheck workerCheck) {
     static Host of(Tidemill mill) {
         Backend backend = Mill.of(mill).backend();
         Settings settings = Mill.of(mill).settings();
@@ -33,7 +34,8 @@ public record Host(
                         backend::releaseResources,
                         tasks -> mill.parallelize(tasks, tasks.size())
                                 .map(SnapshotTask::run)
-                                .collect())
+                                .collect(),
+                        WorkerCheck.remote(backend))
                 : local(settings, backend.resources());
     }
 
@@ -43,6 +45,7 @@ public record Host(
                 settings,
                 resources,
                 resources::release,
-                tasks -> tasks.stream().map(SnapshotTask::run).toList());
+                tasks -> tasks.stream().map(SnapshotTask::run).toList(),
+                WorkerCheck.local(settings));
     }
 }

@@ -24,7 +24,6 @@ import org.rocksdb.CompressionType;
 import org.rocksdb.DataBlockIndexType;
 import org.rocksdb.InfoLogLevel;
 import org.rocksdb.LRUCache;
-import org.rocksdb.NativeLibraryLoader;
 import org.rocksdb.Options;
 import org.rocksdb.ReadOptions;
 import org.rocksdb.RocksDB;
@@ -62,22 +61,13 @@ final class Rocks implements Closeable {
         try {
             ScratchDirectory scratch = own(ScratchDirectory.create(settings));
             path = scratch.path().resolve("rocksdb");
-            loadLibrary(scratch.path());
+            RocksLibrary.load(scratch.path());
             unlogged = own(new WriteOptions()).setDisableWAL(true);
             db = own(RocksDB.open(options(settings.get(StateSettings.NATIVE_MEMORY)), path.toString()));
         } catch (IOException | RocksDBException | RuntimeException | LinkageError failure) {
             close();
-            throw new CheckpointException(
-                    "RocksDB cannot start: " + failure
-                            + ". Set tidemill.spill.directory to a local directory with free space, from which libraries may be loaded.",
-                    failure);
+            throw RocksLibrary.cannotStart(failure);
         }
-    }
-
-    /** Left to itself RocksDB unpacks its library under a new name each time, and a killed process never deletes it. */
-    private static void loadLibrary(Path scratch) throws IOException {
-        NativeLibraryLoader.getInstance().loadLibrary(scratch.toString());
-        RocksDB.loadLibrary();
     }
 
     private Options options(long nativeBytes) {

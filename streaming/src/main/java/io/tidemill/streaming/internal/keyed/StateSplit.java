@@ -23,6 +23,7 @@ public record StateSplit<T extends @Nullable Object>(
 
     @Override
     public String locationKey() {
-        return locationKey(handle);
+        // As the cluster names a step's partitions, so that this one is read where it was written.
+        return locationKey(handle) + "/" + owner;
     }
 }

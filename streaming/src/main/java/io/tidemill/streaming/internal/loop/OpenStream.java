@@ -52,6 +52,7 @@ final class OpenStream implements AutoCloseable {
     private final StateClaims stateClaims;
     private final SourceClaims sourceClaims;
     private final OpenSink.Surroundings sinkSurroundings;
+    private final String owner = "stream-" + UUID.randomUUID();
     private final Deque<AutoCloseable> opened = new ArrayDeque<>();
 
     /** An output that is ready to run. */
@@ -75,15 +76,20 @@ final class OpenStream implements AutoCloseable {
                 : Checkpoint.open(mill, directory, definition.stateTypes());
         this.clock = definition.graph().manual() ? new ManualClock(checkpoint.lastTimeMillis()) : Clock.systemUTC();
         boolean staged = mill.backend().isRemote() || mill.settings().get(StreamSettings.STAGED_SINKS);
-        this.sinkSurroundings = new OpenSink.Surroundings(mill, checkpoint, staged);
+        this.sinkSurroundings = new OpenSink.Surroundings(mill, checkpoint, staged, owner);
         this.deadLetters = new DeadLetters(sinkSurroundings);
     }
 
     /** Matches the program with the checkpoint and connects everything. A mismatch leaves the checkpoint untouched. */
     void open() throws Exception {
+
         Edit edit = new Edit();
         List<StateClaims.Claim> claimedStates = stateClaims.settle(checkpoint, definition.upgrades(), edit);
         List<SourceClaims.Claim> claimedSources = sourceClaims.settle(checkpoint, edit);
+        boolean stateful = !claimedStates.isEmpty();
+        if (definition.checkpoint() != null || stateful) {
+            checkpoint.requireFitWorkers(stateful);
+        }
         checkpoint.claim(edit.droppedStates());
         SourceDirectories directories = new SourceDirectories(
                 checkpoint,
@@ -101,6 +107,10 @@ final class OpenStream implements AutoCloseable {
                 deadLetters.add(place, policy);
             }
         }
+        // Without state, tasks use a temporary checkpoint only to stage output and to read a source's log.
+        if (definition.checkpoint() == null && !stateful && (hasSinks() || checkpoint.hasPrivateDirectories())) {
+            checkpoint.requireFitWorkers(false);
+        }
         // Only now, so that a start which cannot connect has declared, renamed and dropped no state.
         checkpoint.edit(edit);
         for (StateClaims.Claim claim : claimedStates) {
@@ -113,9 +123,14 @@ final class OpenStream implements AutoCloseable {
         checkpoint.sync();
     }
 
+    private boolean hasSinks() {
+        return !deadLetters.isEmpty()
+                || definition.graph().outputs().stream().anyMatch(Output.ToSink.class::isInstance);
+    }
+
     private void openSources(List<SourceClaims.Claim> claims, SourceDirectories directories) {
         Mill mill = definition.mill();
-        String owner = "stream-" + UUID.randomUUID();
+
         opened.push(() -> mill.backend().releaseResources(owner));
         // A source that nothing reads keeps its progress, and must not move it past records that nobody saw.
         List<SourceClaims.Claim> read =

@@ -153,8 +153,10 @@ public final class StreamThread {
         }
     }
 
+    @SuppressWarnings("try")
     private void run() {
-        try (OpenStream open = new OpenStream(definition)) {
+        try (AutoCloseable backendKept = definition.mill().backend().keepThroughShutdown();
+                OpenStream open = new OpenStream(definition)) {
             try {
                 open.open();
                 checkpoint = open.checkpoint;

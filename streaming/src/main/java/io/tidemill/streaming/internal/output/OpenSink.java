@@ -25,13 +25,15 @@ public final class OpenSink<T extends @Nullable Object> implements AutoCloseable
     private final Surroundings surroundings;
     private @Nullable SinkWriter<? super T> writer;
     private long lastCommitted;
+    private long lastDeliveredInParts;
 
     /**
      * What all sinks of a stream share.
      *
      * @param staged whether tasks are out of reach of the driver's transaction
+     * @param owner under what name the stream's resources are kept
      */
-    public record Surroundings(Mill mill, Checkpoint checkpoint, boolean staged) {}
+    public record Surroundings(Mill mill, Checkpoint checkpoint, boolean staged, String owner) {}
 
     /** A sink that is not connected yet. */
     public OpenSink(Sink<? super T> sink, String name, Origin origin, Surroundings surroundings) {
@@ -91,10 +93,11 @@ public final class OpenSink<T extends @Nullable Object> implements AutoCloseable
             surroundings.mill().backend().run(origin, records, feed);
             return true;
         }
-        StagedParts<T> parts =
-                new StagedParts<>(surroundings.mill().backend(), surroundings.checkpoint(), origin, context);
+        StagedParts<T> parts = new StagedParts<>(
+                surroundings.mill().backend(), surroundings.checkpoint(), origin, context, surroundings.owner());
         if (stagedBefore || parts.stage(records)) {
-            parts.deliver(sink, batchId);
+            parts.deliver(sink, batchId, stagedBefore ? 0 : lastDeliveredInParts);
+            lastDeliveredInParts = batchId;
             // The driver's own empty transaction says that every part is in, whichever backend asks next.
             feed.begin();
         }

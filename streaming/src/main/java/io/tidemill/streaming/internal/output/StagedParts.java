@@ -26,9 +26,10 @@ import org.jspecify.annotations.Nullable;
  * those of the same computation, so all are fixed in the checkpoint before any is delivered.
  *
  * @param whole the context of the driver's writer
+ * @param owner under what name workers keep the parts' writers
  */
 record StagedParts<T extends @Nullable Object>(
-        Backend backend, Checkpoint checkpoint, Origin origin, SinkContext whole) {
+        Backend backend, Checkpoint checkpoint, Origin origin, SinkContext whole, String owner) {
 
     /** Computes the records and fixes them as the batch's parts. Returns false if there are none. */
     boolean stage(Plan<T> records) {
@@ -45,14 +46,19 @@ record StagedParts<T extends @Nullable Object>(
         return !parts.isEmpty();
     }
 
-    /** Commits each staged part that the sink does not have. */
-    void deliver(Sink<? super T> sink, long batchId) {
+    /**
+     * Commits each staged part that the sink does not have.
+     *
+     * @param previousBatch the one delivered before, whose writers may go on; 0 if this batch has been tried already
+     */
+    void deliver(Sink<? super T> sink, long batchId, long previousBatch) {
         // The tasks' writers fence their forerunners, which only the checkpoint's owner may do.
         checkpoint.checkOwner();
         List<Delivery<T>> deliveries = new ArrayList<>();
         for (FileRef part : Objects.requireNonNull(checkpoint.staged().get(whole.sinkName()))) {
             SinkContext context = new SinkContext(whole.streamId(), whole.sinkName(), deliveries.size() + 1);
-            deliveries.add(new Delivery<>(sink, context, batchId, checkpoint.stagingArea(), part));
+            deliveries.add(
+                    new Delivery<>(sink, context, batchId, previousBatch, owner, checkpoint.stagingArea(), part));
         }
         backend.run(
                 origin, new Scan<Boolean>(origin, () -> deliveries), (task, nothing) -> nothing.advance(none -> {}));
@@ -60,19 +66,46 @@ record StagedParts<T extends @Nullable Object>(
 
     /** One part's transaction, as a partition without elements. An attempt that is repeated finds its work done. */
     private record Delivery<T extends @Nullable Object>(
-            Sink<? super T> sink, SinkContext context, long batchId, StagingArea area, FileRef part)
+            Sink<? super T> sink,
+            SinkContext context,
+            long batchId,
+            long previousBatch,
+            String owner,
+            StagingArea area,
+            FileRef part)
             implements Split<Boolean> {
         @Override
         public Cursor<Boolean> open(Task task) throws Exception {
-            try (SinkWriter<? super T> writer = sink.open(context)) {
-                if (writer.lastCommittedBatch().orElse(0) < batchId) {
-                    send(task, new Feed<>(writer, batchId));
-                }
+            try {
+                deliver(task);
             } catch (UnavailableException e) {
                 task.doNotRetry();
                 throw e;
             }
             return Cursor.empty();
+        }
+
+        @Override
+        public String locationKey() {
+            return "sink " + context.sinkName() + "/" + context.part();
+        }
+
+        private void deliver(Task task) throws Exception {
+            @SuppressWarnings("unchecked") // The context names the sink.
+            IdleWriter<T> idle = task.resources().get(owner, context, IdleWriter.class, IdleWriter<T>::new);
+            // Only a new writer knows whether an earlier attempt got through.
+            SinkWriter<? super T> kept = idle.takeIfAt(task.attemptNumber() == 0 ? previousBatch : 0);
+            SinkWriter<? super T> writer = kept != null ? kept : sink.open(context);
+            try {
+                if (kept != null || writer.lastCommittedBatch().orElse(0) < batchId) {
+                    send(task, new Feed<>(writer, batchId));
+                }
+            } catch (Exception | Error e) {
+                try (writer) {
+                    throw e;
+                }
+            }
+            idle.keep(writer, batchId);
         }
 
         @SuppressWarnings("unchecked") // The part was staged from this sink's stream.
