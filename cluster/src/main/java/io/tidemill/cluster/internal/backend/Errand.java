@@ -27,8 +27,8 @@ interface Errand extends Serializable {
         List<Tuple2<Integer, scala.collection.immutable.Seq<String>>> stops = new ArrayList<>();
         connection.executors().all().forEach(executor -> stops.add(new Tuple2<>(0, Scala.seq(List.of(executor)))));
         if (connection.spark().isLocal()) {
-            errand.run();
-            return;
+            // Even there, tasks have a class loader of their own.
+            stops.add(new Tuple2<>(0, Scala.seq(List.of())));
         }
         JavaFutureAction<Void> running = JavaRDD.fromRDD(
                         connection.spark().makeRDD(Scala.seq(stops), Scala.<Integer>anyTag()), Scala.anyTag())

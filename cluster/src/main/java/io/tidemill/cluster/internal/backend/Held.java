@@ -15,8 +15,8 @@ import org.apache.spark.storage.StorageLevel;
  * data once the node is unreachable.
  */
 sealed interface Held {
-    /** Frees the data now. */
-    void free(boolean blocking);
+    /** Tells the executors to free the data, and does not wait for them. */
+    void free();
 
     /** A shuffle's blocks. */
     record Exchange(ShuffledRDD<Long, byte[], byte[]> blocks, int mapSideId) implements Held {
@@ -26,12 +26,12 @@ sealed interface Held {
         }
 
         @Override
-        public void free(boolean blocking) {
+        public void free() {
             int shuffleId = dependency().shuffleId();
             // The shuffle stays registered, so Spark computes it again if something still reads it.
             if (tracker().containsShuffle(shuffleId)) {
                 tracker().unregisterAllMapAndMergeOutput(shuffleId);
-                blocks.sparkContext().shuffleDriverComponents().removeShuffle(shuffleId, blocking);
+                blocks.sparkContext().shuffleDriverComponents().removeShuffle(shuffleId, false);
             }
         }
 
@@ -47,8 +47,8 @@ sealed interface Held {
     /** A persisted node's chunks, and the input that they are computed from. */
     record Cache(RDD<Object> chunks, Plan<?> input) implements Held {
         @Override
-        public void free(boolean blocking) {
-            chunks.unpersist(blocking);
+        public void free() {
+            chunks.unpersist(false);
         }
     }
 
@@ -70,7 +70,7 @@ sealed interface Held {
             if (node.attachment() instanceof Cache held && held.input() == node.input()) {
                 return held;
             }
-            release(node, false);
+            release(node);
             Cache made = new Cache(
                     maker.get().persist(StorageLevel.fromString(node.level().name())), node.input());
             node.attach(made);
@@ -78,14 +78,14 @@ sealed interface Held {
         }
     }
 
-    static void release(Plan<?> node, boolean blocking) {
+    static void release(Plan<?> node) {
         Object held;
         synchronized (node) {
             held = node.attachment();
             node.attach(null);
         }
         if (held instanceof Held data) {
-            data.free(blocking);
+            data.free();
         }
     }
 }

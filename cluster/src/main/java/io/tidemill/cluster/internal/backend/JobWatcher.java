@@ -5,7 +5,9 @@ import io.tidemill.cluster.internal.rdd.TaskFailure;
 import io.tidemill.rdd.TidemillException;
 import io.tidemill.rdd.internal.backend.JobListener;
 import io.tidemill.rdd.internal.plan.Origin;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -24,6 +26,7 @@ import org.apache.spark.scheduler.SparkListenerJobEnd;
 import org.apache.spark.scheduler.SparkListenerJobStart;
 import org.apache.spark.scheduler.SparkListenerStageSubmitted;
 import org.apache.spark.scheduler.SparkListenerTaskEnd;
+import org.apache.spark.scheduler.SparkListenerTaskStart;
 import org.apache.spark.scheduler.StageInfo;
 import org.apache.spark.scheduler.TaskInfo;
 import org.apache.spark.storage.RDDInfo;
@@ -41,6 +44,8 @@ final class JobWatcher extends SparkListener {
 
     private final Map<Integer, Watched> byJob = new HashMap<>();
     private final Map<Integer, Watched> byStage = new HashMap<>();
+    /** Jobs that are over, while Spark is still killing their tasks. */
+    private final List<Watched> ending = new ArrayList<>();
 
     /** What is known of a job before Spark has numbered it. */
     record Expected(
@@ -50,7 +55,8 @@ final class JobWatcher extends SparkListener {
             Map<Integer, List<Origin>> operators,
             Set<Integer> finishedMapSides) {}
 
-    private record Watched(SparkJob job, JobListener.JobInfo info, Map<Integer, JobListener.StageInfo> stages) {}
+    private record Watched(
+            SparkJob job, JobListener.JobInfo info, Map<Integer, JobListener.StageInfo> stages, Set<Long> running) {}
 
     List<JobListener> listeners() {
         return listeners;
@@ -78,7 +84,8 @@ final class JobWatcher extends SparkListener {
         Watched watched = new Watched(
                 job.job(),
                 new JobListener.JobInfo(event.jobId(), job.action(), job.group(), List.copyOf(stages.values())),
-                stages);
+                stages,
+                new HashSet<>());
         byJob.put(event.jobId(), watched);
         stages.keySet().forEach(stage -> byStage.put(stage, watched));
         tell(listener -> listener.jobStarted(watched.info()));
@@ -109,11 +116,22 @@ final class JobWatcher extends SparkListener {
     }
 
     @Override
+    public void onTaskStart(SparkListenerTaskStart event) {
+        Watched watched = byStage.get(event.stageId());
+        if (watched != null) {
+            watched.running().add(event.taskInfo().taskId());
+        }
+    }
+
+    @Override
     public void onTaskEnd(SparkListenerTaskEnd event) {
+        ending.forEach(job -> job.running().remove(event.taskInfo().taskId()));
+        releaseEnded();
         Watched watched = byStage.get(event.stageId());
         if (watched == null) {
             return;
         }
+        watched.running().remove(event.taskInfo().taskId());
         Throwable failure = failureOf(event);
         if (failure instanceof TaskFailure task && !task.mayRetry()) {
             watched.job().fail(task);
@@ -150,7 +168,20 @@ final class JobWatcher extends SparkListener {
             watched.stages().keySet().forEach(stage -> byStage.remove(stage, watched));
             Throwable failure = event.jobResult() instanceof JobFailed failed ? failed.exception() : null;
             tell(listener -> listener.jobEnded(watched.info(), failure));
+            if (failure != null) {
+                ending.add(watched);
+                releaseEnded();
+            } else {
+                watched.job().tasksEnded();
+            }
         }
+    }
+
+    private void releaseEnded() {
+        ending.stream()
+                .filter(job -> job.running().isEmpty())
+                .forEach(job -> job.job().tasksEnded());
+        ending.removeIf(job -> job.running().isEmpty());
     }
 
     private void tell(Consumer<JobListener> event) {

@@ -32,15 +32,18 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.WeakHashMap;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Collectors;
 import org.apache.spark.storage.RDDInfo;
+import org.apache.spark.util.ShutdownHookManager;
 import org.jspecify.annotations.Nullable;
+import scala.runtime.BoxedUnit;
 
 /** Runs plans as Spark jobs. Spark schedules, moves the data and survives the loss of machines. */
 final class SparkBackend implements Backend {
     private final Connection connection;
-    private final RunningJobs jobs = new RunningJobs(node -> Held.release(node, false));
+    private final RunningJobs jobs = new RunningJobs(Held::release);
     private final JobWatcher watcher = new JobWatcher();
     private final WorkerResources resources = new WorkerResources();
     private final Set<Cached<?>> persisted =
@@ -70,6 +73,9 @@ final class SparkBackend implements Backend {
         SparkJob job = new SparkJob(action);
         try (RunningJobs.Admission admission = jobs.admit(job, action)) {
             Translation.requireSerializable(action, function);
+            if (partitions.length == 0) {
+                return new ArrayList<>();
+            }
             Translation translation = new Translation(connection, workers());
             ResultRdd<T> results = new ResultRdd<>(translation.translate(plan), workers(), action, function);
             translation.operators().put(results.id(), List.of(action));
@@ -109,7 +115,7 @@ final class SparkBackend implements Backend {
     @Override
     public void unpersist(Cached<?> node) {
         node.persist(StorageLevel.NONE);
-        Held.release(node, true);
+        Held.release(node);
     }
 
     @Override
@@ -158,6 +164,24 @@ final class SparkBackend implements Backend {
     }
 
     @Override
+    public AutoCloseable keepThroughShutdown() {
+        // Spark runs its hooks one after another, and a later one stops the context.
+        CountDownLatch finished = new CountDownLatch(1);
+        Object hook = ShutdownHookManager.addShutdownHook(ShutdownHookManager.DEFAULT_SHUTDOWN_PRIORITY(), () -> {
+            try {
+                finished.await();
+            } catch (InterruptedException e) {
+                Thread.currentThread().interrupt();
+            }
+            return BoxedUnit.UNIT;
+        });
+        return () -> {
+            finished.countDown();
+            ShutdownHookManager.removeShutdownHook(hook);
+        };
+    }
+
+    @Override
     public void addListener(JobListener listener) {
         watcher.listeners().add(listener);
     }
@@ -199,7 +223,7 @@ final class SparkBackend implements Backend {
         try (connection;
                 resources) {
             if (!connection.spark().isStopped()) {
-                persisted.forEach(node -> Held.release(node, false));
+                persisted.forEach(Held::release);
                 Errand.runEverywhere(connection, workers()::closeHere);
                 connection.spark().removeSparkListener(watcher);
             }

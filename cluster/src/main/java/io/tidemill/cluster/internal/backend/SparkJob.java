@@ -9,13 +9,17 @@ import io.tidemill.rdd.internal.plan.Origin;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Objects;
+import java.util.Properties;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
 import org.apache.spark.SimpleFutureAction;
 import org.apache.spark.SparkContext;
 import org.apache.spark.rdd.RDD;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 import scala.Function1;
 import scala.Option;
 import scala.concurrent.ExecutionContext;
@@ -27,10 +31,14 @@ final class SparkJob implements RunningJob {
     static final String TOKEN_PROPERTY = "tidemill.job";
 
     private static final int MAX_CAUSES = 8;
+    /** A task on a machine that is cut off never reports its end. */
+    private static final long TASK_PATIENCE_SECONDS = 5;
 
     private final Origin action;
     private final String token = UUID.randomUUID().toString();
     private final CompletableFuture<BoxedUnit> outcome = new CompletableFuture<>();
+
+    private final CountDownLatch tasksEnded = new CountDownLatch(1);
 
     private boolean submittedTasks;
 
@@ -56,6 +64,11 @@ final class SparkJob implements RunningJob {
         outcome.completeExceptionally(failure);
     }
 
+    /** Notes that the job is over, and that none of its tasks runs any more. */
+    void tasksEnded() {
+        tasksEnded.countDown();
+    }
+
     /** Each partition's one element. */
     byte[][] run(RDD<byte[]> results, int[] partitions, @Nullable String group) {
         byte[][] gathered = new byte[partitions.length][];
@@ -73,9 +86,30 @@ final class SparkJob implements RunningJob {
         } catch (ExecutionException e) {
             throw explain(Objects.requireNonNull(e.getCause()));
         } finally {
-            if (submitted != null && !submitted.isCompleted()) {
+            if (submitted != null && (!outcome.isDone() || outcome.isCompletedExceptionally())) {
+                abandon(submitted, results.sparkContext());
+            }
+        }
+    }
+
+    /** The caller is about to clean up what the tasks use, so they should have stopped. */
+    private void abandon(SimpleFutureAction<BoxedUnit> submitted, SparkContext spark) {
+        if (spark.isStopped()) {
+            return;
+        }
+        boolean interrupted = Thread.interrupted();
+        try {
+            if (!submitted.isCompleted()) {
                 submitted.cancel(Option.empty());
             }
+            if (!tasksEnded.await(TASK_PATIENCE_SECONDS, TimeUnit.SECONDS)) {
+                LoggerFactory.getLogger(SparkJob.class).info("{} has ended, but not all its tasks have.", action);
+            }
+        } catch (InterruptedException e) {
+            interrupted = true;
+        }
+        if (interrupted) {
+            Thread.currentThread().interrupt();
         }
     }
 
@@ -83,6 +117,9 @@ final class SparkJob implements RunningJob {
             RDD<byte[]> results, int[] partitions, @Nullable String group, byte[][] gathered)
             throws ExecutionException {
         SparkContext spark = results.sparkContext();
+        // The thread may also run Spark jobs of the application's own.
+        Properties threads = spark.getLocalProperties();
+        spark.setLocalProperties((Properties) threads.clone());
         spark.setLocalProperty(TOKEN_PROPERTY, token);
         spark.setInterruptOnCancel(true);
         spark.setJobDescription(group == null ? action.toString() : group + ": " + action);
@@ -107,7 +144,7 @@ final class SparkJob implements RunningJob {
         } catch (IllegalStateException | StackOverflowError e) {
             throw new ExecutionException(e);
         } finally {
-            spark.getLocalProperties().remove(TOKEN_PROPERTY);
+            spark.setLocalProperties(threads);
         }
     }
 
@@ -122,12 +159,18 @@ final class SparkJob implements RunningJob {
             }
         }
         String said = failure.toString().lines().findFirst().orElse("");
-        return new TidemillException(
-                action + " failed in Spark: " + said
-                        + (said.contains("StackOverflowError")
-                                ? ". The lineage is too deep for it: checkpoint the RDD now and then."
-                                : ""),
-                failure);
+        return new TidemillException(action + " failed in Spark: " + said + remedy(said), failure);
+    }
+
+    private static String remedy(String said) {
+        if (said.contains("StackOverflowError")) {
+            return ". The lineage is too deep for it: checkpoint the RDD now and then.";
+        }
+        if (said.contains("ClassNotFoundException") || said.contains("SerializedLambda")) {
+            return ". The executors lack a class of the application's. Only jars and directories on the class path are"
+                    + " sent to them, so run a source file with 'tidemill run'.";
+        }
+        return "";
     }
 
     private static final class OnlyElement

@@ -9,6 +9,7 @@ import io.tidemill.cluster.internal.rdd.ShuffleBlocks;
 import io.tidemill.cluster.internal.rdd.Workers;
 import io.tidemill.rdd.StorageLevel;
 import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.internal.operators.Mill;
 import io.tidemill.rdd.internal.plan.Arrangement;
 import io.tidemill.rdd.internal.plan.Cached;
 import io.tidemill.rdd.internal.plan.Cartesian;
@@ -28,6 +29,7 @@ import io.tidemill.rdd.internal.plan.Zip;
 import io.tidemill.rdd.internal.plan.Zipper;
 import io.tidemill.rdd.internal.serial.Erased;
 import io.tidemill.rdd.internal.serial.FunctionCopier;
+import io.tidemill.rdd.internal.serial.Immutable;
 import io.tidemill.rdd.internal.shuffle.CrossProduct;
 import io.tidemill.rdd.internal.shuffle.ShuffleSides;
 import java.io.Serializable;
@@ -158,17 +160,27 @@ final class Translation implements Plan.Visitor<RDD<Object>> {
 
     static void requireSerializable(Origin origin, Object function) {
         String obstacle = FunctionCopier.obstacleToSerializing(function);
-        if (obstacle != null) {
-            throw new TidemillException(
-                    "%s cannot run on a cluster: its function captures %s. Copy what it needs into local variables, or create that object inside the function."
-                            .formatted(origin, obstacle));
+        if (obstacle == null) {
+            return;
         }
+        if (obstacle.startsWith(Mill.class.getPackageName())) {
+            throw new TidemillException(origin + " uses an RDD or the mill inside a task, but they work only on the"
+                    + " driver. Join the two RDDs, or collect one first and broadcast the result.");
+        }
+        throw new TidemillException(
+                "%s cannot run on a cluster: its function captures %s. Copy what it needs into local variables, or create that object inside the function."
+                        .formatted(origin, obstacle));
     }
 
     @Override
     public <T extends @Nullable Object> RDD<Object> scan(Scan<T> scan) {
         Origin origin = scan.origin();
         List<Split<T>> splits = scan.splits();
+        // Splits are alike, so one will do. Those that are immutable may be large, and hold nothing of the user's but
+        // data.
+        if (!splits.isEmpty() && !(splits.get(0) instanceof Immutable)) {
+            requireSerializable(origin, splits.get(0));
+        }
         return node(
                 scan,
                 List.of(),

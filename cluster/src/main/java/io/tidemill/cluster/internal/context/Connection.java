@@ -10,9 +10,12 @@ import java.net.URI;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
+import java.util.stream.Stream;
 import org.apache.spark.SparkConf;
 import org.apache.spark.SparkContext;
+import org.apache.spark.SparkContext$;
 import org.jspecify.annotations.Nullable;
+import scala.Option;
 
 /**
  * One mill's share in the JVM's Spark context. Spark allows a JVM only one, so mills share it, and the last to close
@@ -66,18 +69,26 @@ public final class Connection implements AutoCloseable {
                     "Cannot use the master %s, because this JVM is connected to %s and Spark allows it only one. Close that first."
                             .formatted(master, shared.spark.master()));
         }
-        return new Connection(shared);
+        Connection connection = new Connection(shared);
+        try {
+            // Each mill may come with a class loader of its own.
+            shared.shipment.ship(shared.spark, settings.get(ClusterSettings.TIMEOUT));
+            return connection;
+        } catch (RuntimeException | Error e) {
+            connection.close();
+            throw e;
+        }
     }
 
     private static Shared connect(String master, Settings settings) {
-        scala.Option<SparkContext> active = org.apache.spark.SparkContext$.MODULE$.getActive();
+        Option<SparkContext> active = SparkContext$.MODULE$.getActive();
         Duration timeout = settings.get(ClusterSettings.TIMEOUT);
         Shared context = active.isDefined()
                 ? new Shared(active.get(), false)
                 : new Shared(start(master, settings, timeout), true);
         try {
             context.executors.awaitFirst(timeout);
-            context.shipment.ship(context.spark, timeout);
+
             return context;
         } catch (RuntimeException | Error e) {
             context.stop();
@@ -97,13 +108,21 @@ public final class Connection implements AutoCloseable {
                         settings.get(CoreSettings.TASK_ATTEMPTS).toString())
                 // Spark's page would listen on every interface.
                 .setIfMissing("spark.ui.enabled", "false")
-                .setIfMissing("spark.log.level", "WARN")
+                // Otherwise a retry would find its failed attempt's cached records, and nobody would count them.
+                .setIfMissing("spark.rdd.cache.visibilityTracking.enabled", "true")
+                // A stage's steps call each other, however many there are.
+                .setIfMissing("spark.executor.defaultJavaOptions", "-Xss16m")
                 // Spark's jars hold an older RocksDB, and may hold an older Kafka client.
                 .setIfMissing("spark.executor.userClassPathFirst", "true")
-                // Tidemill's own budget takes as much again.
-                .setIfMissing("spark.memory.fraction", "0.4")
+                // Tidemill's own budgets for shuffles and state take most of the rest.
+                .setIfMissing("spark.memory.fraction", "0.3")
                 // What Spark carries is already encoded, and relies on Java serialization's hooks to be.
                 .set("spark.serializer", "org.apache.spark.serializer.JavaSerializer");
+        if (Stream.of("log4j2.properties", "log4j2.xml")
+                .allMatch(name -> ClassLoader.getSystemResource(name) == null)) {
+            // Left to itself, Spark logs a dozen lines for each task.
+            conf.setIfMissing("spark.log.level", "WARN");
+        }
         try {
             return new SparkContext(conf);
         } catch (Exception e) {

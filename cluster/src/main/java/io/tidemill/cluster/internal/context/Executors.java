@@ -3,9 +3,11 @@ package io.tidemill.cluster.internal.context;
 import io.tidemill.cluster.internal.rdd.Scala;
 import io.tidemill.rdd.TidemillException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import org.apache.spark.SparkContext;
@@ -27,8 +29,10 @@ public final class Executors {
     /** By id, each as a preferred location. */
     private final Map<String, String> live = new TreeMap<>();
 
-    private final Map<String, String> placed = new HashMap<>();
-    private int turn;
+    /** The executors' ids. A lost one keeps its seat for its replacement, so that no other's keys move. */
+    private final List<String> seats = new ArrayList<>();
+    /** Keys are numbered as they first come, and dealt to the seats in turn. */
+    private final Map<String, Integer> tickets = new HashMap<>();
 
     Executors(SparkContext spark) {
         this.spark = spark;
@@ -49,15 +53,26 @@ public final class Executors {
     }
 
     private synchronized void add(BlockManagerId executor) {
-        if (!executor.isDriver()) {
-            live.put(executor.executorId(), "executor_" + executor.host() + "_" + executor.executorId());
-            notifyAll();
+        String id = executor.executorId();
+        if (executor.isDriver() || live.put(id, "executor_" + executor.host() + "_" + id) != null) {
+            return;
         }
+        int seat = 0;
+        while (seat < seats.size()
+                && live.containsKey(seats.get(seat))
+                && !seats.get(seat).equals(id)) {
+            seat++;
+        }
+        if (seat < seats.size()) {
+            seats.set(seat, id);
+        } else {
+            seats.add(id);
+        }
+        notifyAll();
     }
 
     private synchronized void remove(String id) {
-        String location = live.remove(id);
-        placed.values().removeIf(held -> held.equals(location));
+        live.remove(id);
     }
 
     /** Waits until tasks can run, so that the default parallelism counts the executors that start together. */
@@ -91,14 +106,16 @@ public final class Executors {
         return List.copyOf(live.values());
     }
 
-    /** The executor that the key went to before, while it lives; new keys go round in turn. */
+    /** The executor that the key went to before, or its replacement, or while there is none a stand-in. */
     public synchronized Optional<String> placeOf(String key) {
         if (live.isEmpty()) {
             return Optional.empty();
         }
-        if (placed.size() >= KEYS_REMEMBERED) {
-            placed.clear();
+        if (tickets.size() >= KEYS_REMEMBERED) {
+            tickets.clear();
         }
-        return Optional.of(placed.computeIfAbsent(key, absent -> all().get(Math.floorMod(turn++, live.size()))));
+        int ticket = Objects.requireNonNullElse(tickets.putIfAbsent(key, tickets.size()), tickets.size() - 1);
+        String seated = live.get(seats.get(ticket % seats.size()));
+        return Optional.of(seated != null ? seated : all().get(ticket / seats.size() % live.size()));
     }
 }

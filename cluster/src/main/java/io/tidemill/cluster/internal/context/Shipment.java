@@ -9,14 +9,10 @@ import java.io.BufferedOutputStream;
 import java.io.File;
 import java.io.IOException;
 import java.net.URISyntaxException;
-import java.net.URL;
-import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.Arrays;
-import java.util.LinkedHashSet;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -40,6 +36,8 @@ final class Shipment implements AutoCloseable {
     private static final Pattern NEVER_SHIPPED =
             Pattern.compile("(spark-.*_2\\.\\d+-|scala-|slf4j-|log4j-|logback-|hadoop-client-).*\\.jar");
 
+    private final Set<Path> considered = new HashSet<>();
+    private @Nullable Set<String> sparksJars;
     private @Nullable ScratchDirectory scratch;
     private int packed;
 
@@ -51,30 +49,20 @@ final class Shipment implements AutoCloseable {
             return;
         }
         try {
-            Set<Path> entries = classPath();
             // Asking an executor what it has runs a function of this class, so that goes first.
-            Path own = Path.of(Shipment.class
-                            .getProtectionDomain()
-                            .getCodeSource()
-                            .getLocation()
-                            .toURI())
-                    .normalize();
-            Path core = Path.of(Task.class
-                            .getProtectionDomain()
-                            .getCodeSource()
-                            .getLocation()
-                            .toURI())
-                    .normalize();
-            for (Path first : new LinkedHashSet<>(List.of(own, core))) {
-                entries.remove(first);
-                add(spark, first);
+            for (Path first : List.of(homeOf(Shipment.class), homeOf(Task.class))) {
+                if (considered.add(first)) {
+                    add(spark, first);
+                }
             }
-            Set<String> installed = installedOnExecutors(spark, timeout);
-            for (Path entry : entries) {
+            if (sparksJars == null) {
+                sparksJars = sparksJarsOnExecutors(spark, timeout);
+            }
+            for (Path entry : ClassPath.ofThisThread()) {
                 String name = String.valueOf(entry.getFileName());
-                if (Files.isDirectory(entry)
-                        || !(installed.contains(name)
-                                || NEVER_SHIPPED.matcher(name).matches())) {
+                if (considered.add(entry)
+                        && !sparksJars.contains(name)
+                        && !NEVER_SHIPPED.matcher(name).matches()) {
                     add(spark, entry);
                 }
             }
@@ -89,37 +77,33 @@ final class Shipment implements AutoCloseable {
         }
     }
 
-    private static Set<String> installedOnExecutors(SparkContext spark, Duration timeout)
+    private static Path homeOf(Class<?> type) throws URISyntaxException {
+        return Path.of(type.getProtectionDomain().getCodeSource().getLocation().toURI())
+                .normalize();
+    }
+
+    /** Any other jar that they have is sent all the same: loaded after Spark's, it could not see those that are sent. */
+    private static Set<String> sparksJarsOnExecutors(SparkContext spark, Duration timeout)
             throws InterruptedException, ExecutionException, TimeoutException {
         JavaFutureAction<List<String>> names = JavaSparkContext.fromSparkContext(spark)
                 .parallelize(List.of(0), 1)
-                .flatMap(any -> systemClassPath()
-                        .map(entry -> String.valueOf(entry.getFileName()))
-                        .iterator())
+                .flatMap(any -> sparksJarsHere().iterator())
                 .collectAsync();
         return Set.copyOf(names.get(timeout.toMillis(), TimeUnit.MILLISECONDS));
     }
 
-    private static Stream<Path> systemClassPath() {
-        return Arrays.stream(System.getProperty("java.class.path").split(File.pathSeparator))
-                .map(Path::of);
-    }
-
-    private static Set<Path> classPath() throws URISyntaxException {
-        List<Path> entries = new ArrayList<>(systemClassPath().toList());
-        for (ClassLoader loader = Thread.currentThread().getContextClassLoader();
-                loader != null;
-                loader = loader.getParent()) {
-            for (URL url : loader instanceof URLClassLoader urls ? urls.getURLs() : new URL[0]) {
-                if (url.getProtocol().equals("file")) {
-                    entries.add(Path.of(url.toURI()));
-                }
-            }
-        }
+    private static List<String> sparksJarsHere() {
+        List<File> entries = Stream.of(System.getProperty("java.class.path").split(File.pathSeparator, -1))
+                .map(File::new)
+                .toList();
+        Set<String> sparksDirectories = entries.stream()
+                .filter(entry -> entry.getName().startsWith("spark-core_"))
+                .map(File::getParent)
+                .collect(Collectors.toSet());
         return entries.stream()
-                .map(entry -> entry.toAbsolutePath().normalize())
-                .filter(Files::exists)
-                .collect(Collectors.toCollection(LinkedHashSet::new));
+                .filter(entry -> sparksDirectories.contains(entry.getParent()))
+                .map(File::getName)
+                .toList();
     }
 
     private void add(SparkContext spark, Path entry) throws IOException {

@@ -17,9 +17,12 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.EnumSet;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Collectors;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataInputStream;
 import org.apache.hadoop.fs.FSDataOutputStream;
@@ -33,6 +36,8 @@ import org.apache.hadoop.hdfs.client.HdfsDataOutputStream;
 import org.apache.hadoop.hdfs.protocol.AlreadyBeingCreatedException;
 import org.apache.hadoop.hdfs.protocol.HdfsFileStatus;
 import org.apache.hadoop.ipc.RemoteException;
+import org.apache.spark.SparkEnv;
+import scala.Tuple2;
 
 /**
  * A Hadoop file system. HDFS gives all that {@link Storage} promises. Elsewhere a rename is a check and then a move, and
@@ -71,10 +76,27 @@ final class HadoopStorage implements Storage {
         configuration.setInt("dfs.client.block.write.locateFollowingBlock.retries", 11);
         // Hadoop's own hook would close the client under a stream that is finishing its batch after SIGTERM.
         configuration.setBoolean("fs.automatic.close", false);
-        System.getProperties().stringPropertyNames().stream()
-                .filter(name -> name.startsWith(PROPERTY_PREFIX))
-                .forEach(name -> configuration.set(name.substring(PROPERTY_PREFIX.length()), System.getProperty(name)));
+        Map<String, String> given = new HashMap<>();
+        System.getProperties().forEach((name, value) -> given.put(name.toString(), value.toString()));
+        if (HadoopStorage.class.getClassLoader().getResource("org/apache/spark/SparkEnv.class") != null) {
+            given.putAll(InSpark.properties());
+        }
+        given.forEach((name, value) -> {
+            if (name.startsWith(PROPERTY_PREFIX)) {
+                configuration.set(name.substring(PROPERTY_PREFIX.length()), value);
+            }
+        });
         return configuration;
+    }
+
+    /** Loaded only where Spark is. An executor has the driver's properties in Spark's configuration alone. */
+    private static final class InSpark {
+        static Map<String, String> properties() {
+            SparkEnv running = SparkEnv.get();
+            return running == null
+                    ? Map.of()
+                    : Arrays.stream(running.conf().getAll()).collect(Collectors.toMap(Tuple2::_1, Tuple2::_2));
+        }
     }
 
     private static Path path(Location location) {
@@ -142,7 +164,12 @@ final class HadoopStorage implements Storage {
 
             @Override
             public void close() throws IOException {
-                out.close();
+                try {
+                    out.close();
+                } catch (IOException e) {
+                    // HDFS throws a failed write's very exception again, which try-with-resources cannot suppress.
+                    throw new IOException("Cannot finish " + file + ": " + e.getMessage(), e);
+                }
             }
         };
     }

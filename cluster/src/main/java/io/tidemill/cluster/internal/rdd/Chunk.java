@@ -1,5 +1,9 @@
 package io.tidemill.cluster.internal.rdd;
 
+import com.esotericsoftware.kryo.Kryo;
+import com.esotericsoftware.kryo.KryoSerializable;
+import com.esotericsoftware.kryo.io.Input;
+import com.esotericsoftware.kryo.io.Output;
 import io.tidemill.rdd.internal.plan.Cursor;
 import io.tidemill.rdd.internal.plan.Step;
 import io.tidemill.rdd.internal.serial.Erased;
@@ -11,13 +15,16 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
+import org.apache.spark.util.KnownSizeEstimation;
 
 /** A run of a cached partition's elements: objects while Spark keeps it in memory, our encoding when Spark moves it. */
-public final class Chunk implements Serializable {
+public final class Chunk implements Serializable, KryoSerializable, KnownSizeEstimation {
     private static final long serialVersionUID = 1L;
     private static final long BYTES = 1 << 16;
 
     private transient List<Object> elements = new ArrayList<>();
+
+    private long bytes;
 
     private Chunk() {}
 
@@ -27,10 +34,10 @@ public final class Chunk implements Serializable {
         SizeMeter meter = new SizeMeter();
         return out -> {
             Chunk chunk = new Chunk();
-            for (long bytes = 0; bytes < BYTES && remaining.hasNext(); ) {
+            while (chunk.bytes < BYTES && remaining.hasNext()) {
                 Object element = remaining.next();
                 chunk.elements.add(element);
-                bytes += Long.BYTES + meter.next(element);
+                chunk.bytes += Long.BYTES + meter.next(element);
             }
             if (!chunk.elements.isEmpty()) {
                 out.accept(chunk);
@@ -44,11 +51,31 @@ public final class Chunk implements Serializable {
         return Step.flatMap(chunk -> ((Chunk) chunk).elements.iterator());
     }
 
+    @Override
+    public long estimatedSize() {
+        return bytes;
+    }
+
+    // A context that the application has started may use Kryo, which would leave the elements out without a word.
+    @Override
+    public void write(Kryo kryo, Output out) {
+        out.writeLong(bytes);
+        kryo.writeObject(out, Wire.encode(elements));
+    }
+
+    @Override
+    public void read(Kryo kryo, Input in) {
+        bytes = in.readLong();
+        elements = Erased.cast(Wire.decode(kryo.readObject(in, byte[].class)));
+    }
+
     private void writeObject(ObjectOutputStream out) throws IOException {
+        out.defaultWriteObject();
         out.writeObject(Wire.encode(elements));
     }
 
     private void readObject(ObjectInputStream in) throws IOException, ClassNotFoundException {
+        in.defaultReadObject();
         elements = Erased.cast(Wire.decode((byte[]) in.readObject()));
     }
 }

@@ -6,6 +6,7 @@ import io.tidemill.rdd.internal.memory.Lease;
 import io.tidemill.rdd.internal.memory.Spool;
 import io.tidemill.rdd.internal.plan.Arrangement;
 import io.tidemill.rdd.internal.plan.Cursor;
+import io.tidemill.rdd.internal.plan.GuardedCursor;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Shuffle;
 import io.tidemill.rdd.internal.serial.Erased;
@@ -50,7 +51,8 @@ final class MapSideRdd extends RDD<Tuple2<Long, byte[]>> {
         Spool blocks = workers.run(context, origin, () -> {
             Attempt task = Workers.attempt();
             BlockWriter writer = new BlockWriter(task, target, partition.index(), new Spool(lease, 1));
-            Cursor<Pair<?, ?>> pairs = Erased.cast(NodeRdd.cursorOver(input, partition, context));
+            Cursor<Pair<?, ?>> pairs =
+                    Erased.cast(GuardedCursor.into(task, origin, NodeRdd.cursorOver(input, partition, context)));
             ShuffleSides.send(task, arrangement, pairs, writer);
             return writer.finish();
         });

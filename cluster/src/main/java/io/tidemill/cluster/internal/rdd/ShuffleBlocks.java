@@ -12,8 +12,10 @@ import io.tidemill.rdd.internal.task.Attempt;
 import java.io.ByteArrayInputStream;
 import java.util.Iterator;
 import org.apache.spark.Partitioner;
+import org.apache.spark.SparkConf;
 import org.apache.spark.rdd.RDD;
 import org.apache.spark.rdd.ShuffledRDD;
+import org.apache.spark.serializer.JavaSerializer;
 import org.jspecify.annotations.Nullable;
 import scala.Tuple2;
 import scala.math.Ordering;
@@ -39,7 +41,9 @@ public final class ShuffleBlocks {
                         Scala.anyTag(),
                         Scala.anyTag(),
                         Scala.anyTag())
-                .setKeyOrdering(byKey);
+                .setKeyOrdering(byKey)
+                // By default each stream would hold on to its last fifty blocks.
+                .setSerializer(new JavaSerializer(new SparkConf(false).set("spark.serializer.objectStreamReset", "1")));
     }
 
     static long key(int lane, int mapPartition, int number) {

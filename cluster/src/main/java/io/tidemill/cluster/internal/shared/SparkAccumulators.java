@@ -7,9 +7,12 @@ import io.tidemill.rdd.DoubleAccumulator;
 import io.tidemill.rdd.LongAccumulator;
 import io.tidemill.rdd.internal.serial.Erased;
 import io.tidemill.rdd.internal.serial.Immutable;
+import java.io.IOException;
+import java.io.ObjectInputStream;
 import java.util.List;
 import java.util.Optional;
 import org.apache.spark.SparkContext;
+import org.apache.spark.TaskContext;
 import org.apache.spark.util.AccumulatorV2;
 import org.jspecify.annotations.Nullable;
 
@@ -38,10 +41,26 @@ public final class SparkAccumulators {
 
         final S wrapped;
         private final @Nullable String name;
+        private transient boolean unknownToTask;
 
         Wrapper(S wrapped, @Nullable String name) {
             this.wrapped = wrapped;
             this.name = name;
+        }
+
+        /** Spark makes an accumulator known to a task as it reads it, but reads a source's split before there is a task. */
+        private void readObject(ObjectInputStream in) throws IOException, ClassNotFoundException {
+            in.defaultReadObject();
+            unknownToTask = TaskContext.get() == null;
+        }
+
+        /** The accumulator to add to. */
+        final synchronized S counted() {
+            if (unknownToTask && TaskContext.get() != null) {
+                TaskContext.get().registerAccumulator(wrapped);
+                unknownToTask = false;
+            }
+            return wrapped;
         }
 
         @Override
@@ -75,7 +94,7 @@ public final class SparkAccumulators {
 
         @Override
         public synchronized void add(long amount) {
-            wrapped.add(amount);
+            counted().add(amount);
         }
 
         @Override
@@ -104,7 +123,7 @@ public final class SparkAccumulators {
 
         @Override
         public synchronized void add(double amount) {
-            wrapped.add(amount);
+            counted().add(amount);
         }
 
         @Override
@@ -135,7 +154,7 @@ public final class SparkAccumulators {
 
         @Override
         public void add(T element) {
-            wrapped.add(Wire.encode(element));
+            counted().add(Wire.encode(element));
         }
 
         @Override
