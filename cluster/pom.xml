@@ -13,13 +13,18 @@
   <artifactId>tidemill-cluster</artifactId>
   <description>The Spark backend, and Hadoop file systems.</description>
 
-  <!-- The version that Spark ships, so that spark.classpath holds what a real installation does. -->
+  <!-- The versions that Spark ships, so that spark.classpath holds what a real installation does. -->
   <dependencyManagement>
     <dependencies>
       <dependency>
         <groupId>org.rocksdb</groupId>
         <artifactId>rocksdbjni</artifactId>
         <version>9.8.4</version>
+      </dependency>
+      <dependency>
+        <groupId>com.fasterxml.jackson.core</groupId>
+        <artifactId>jackson-core</artifactId>
+        <version>${spark.jackson.version}</version>
       </dependency>
     </dependencies>
   </dependencyManagement>
@@ -36,4 +41,28 @@
       <scope>provided</scope>
     </dependency>
   </dependencies>
+
+  <build>
+    <finalName>tidemill-cluster</finalName>
+    <plugins>
+      <plugin>
+        <!-- Spark's own jars, for bin/tidemill, the benchmark and the tests' cluster. -->
+        <artifactId>maven-dependency-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>spark-classpath</id>
+            <phase>compile</phase>
+            <goals>
+              <goal>build-classpath</goal>
+            </goals>
+            <configuration>
+              <includeScope>compile</includeScope>
+              <excludeArtifactIds>tidemill-core-rdd,kryo5,hash4j,jspecify</excludeArtifactIds>
+              <outputFile>${project.build.directory}/spark.classpath</outputFile>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
 </project>

@@ -43,6 +43,12 @@
       </includes>
     </dependencySet>
     <dependencySet>
+      <outputDirectory>lib/cluster</outputDirectory>
+      <includes>
+        <include>io.tidemill:tidemill-cluster</include>
+      </includes>
+    </dependencySet>
+    <dependencySet>
       <outputDirectory>lib/broker</outputDirectory>
       <useTransitiveFiltering>true</useTransitiveFiltering>
       <includes>

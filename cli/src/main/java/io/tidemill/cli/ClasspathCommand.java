@@ -5,8 +5,9 @@ import picocli.CommandLine.Option;
 
 @Command(name = "classpath", description = "Prints the absolute class path of the libraries.")
 final class ClasspathCommand implements Runnable {
-    @Option(names = "--cluster", description = "Adds the cluster module and Spark.")
-    private boolean cluster;
+    /** The script acts on it, since it decides this JVM's class path. */
+    @Option(names = "--cluster", description = "Adds the cluster module, Spark and Hadoop's client.")
+    boolean cluster;
 
     /** The libraries alone: no launcher, examples, broker or logging back end. */
     static String libraries() {
@@ -19,9 +20,7 @@ final class ClasspathCommand implements Runnable {
 
     @Override
     public void run() {
-        if (cluster) {
-            throw new Mistake("This build has no cluster module. Leave out --cluster.");
-        }
+
         System.out.println(libraries());
     }
 }

@@ -47,7 +47,8 @@ public final class Main {
         System.setProperty(level, "warn");
         System.setProperty("org.slf4j.simpleLogger.showThreadName", "false");
         System.setProperty("org.slf4j.simpleLogger.showLogName", "false");
-        for (String logger : List.of("kafka", "org.apache.kafka", "state.change.logger")) {
+        for (String logger : List.of(
+                "kafka", "org.apache.kafka", "state.change.logger", "org.apache.hadoop.util.NativeCodeLoader")) {
             System.getProperties().putIfAbsent("org.slf4j.simpleLogger.log.".concat(logger), "off");
         }
     }

@@ -16,11 +16,20 @@ import picocli.CommandLine.Parameters;
 /** Runs the application in the launcher's own JVM, so that a signal to the launcher is a signal to the application. */
 @Command(
         name = "run",
-        customSynopsis = "tidemill run [--master M] (App.java | [--class NAME] app.jar) [ARG...]",
+        customSynopsis = "tidemill run [--master M] [--cluster] (App.java | [--class NAME] app.jar) [ARG...]",
         description = "Runs a streaming or batch application from its main class.")
 final class RunCommand implements Callable<Integer> {
-    @Option(names = "--master", paramLabel = "M", description = "Where it runs, such as local[4]. Default: all cores.")
+    @Option(
+            names = "--master",
+            paramLabel = "M",
+            description = "Where it runs, such as local[4] or spark://HOST:7077. Default: all cores.")
     private @Nullable String master;
+
+    /** The script acts on it, since it decides this JVM's class path. */
+    @Option(
+            names = "--cluster",
+            description = "Adds Spark and Hadoop's client whatever the master, as hdfs:// paths need.")
+    boolean cluster;
 
     @Option(
             names = "--class",
