@@ -32,6 +32,7 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <kafka.version>4.4.0</kafka.version>
     <spark.version>4.3.0</spark.version>
+    <spark.jackson.version>2.21.2</spark.jackson.version>
     <slf4j.version>2.0.20</slf4j.version>
     <excludedGroups>slow,soak</excludedGroups>
     <!-- Test JVMs are short-lived, so the optimizing compiler costs them more than it saves. -->
@@ -286,8 +287,11 @@
       </build>
     </profile>
     <profile>
-      <!-- Adds the tests tagged "slow". -->
+      <!-- Adds the tests tagged "slow", and those that need a Spark cluster and HDFS. -->
       <id>slow</id>
+      <modules>
+        <module>cluster-tests</module>
+      </modules>
       <properties>
         <excludedGroups>soak</excludedGroups>
       </properties>

@@ -11,7 +11,7 @@
   </parent>
 
   <artifactId>tidemill-broker</artifactId>
-  <description>A Kafka broker inside a JVM, for the demo, the benchmarks and the tests.</description>
+  <description>A Kafka broker inside a JVM and a Spark cluster on loopback, for the demo, the benchmarks and the tests.</description>
 
   <dependencies>
     <dependency>

@@ -1,4 +1,4 @@
-/** A real Kafka broker inside this JVM, for the demo, the benchmarks and the tests. No library module uses it. */
+/** A real Kafka broker and a real Spark cluster, for the demo, the benchmarks and the tests. No library uses them. */
 @NullMarked
 package io.tidemill.broker;
 

@@ -7,15 +7,17 @@ import io.tidemill.streaming.DStream;
 import io.tidemill.streaming.StreamingContext;
 import io.tidemill.streaming.connector.BadRecordPolicy;
 import io.tidemill.streaming.connector.Source;
+import io.tidemill.testkit.TestMaster;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Consumer;
 
 /** A stream on a manual clock of one second a batch, which hands each batch's records to the test. */
 public final class Job implements AutoCloseable {
-    private final Tidemill mill = Tidemill.local(2);
+    private final Tidemill mill = Tidemill.create(Map.of("tidemill.master", TestMaster.orLocal(2)));
     private final StreamingContext ssc = StreamingContext.manual(mill, Duration.ofSeconds(1));
     private final List<String> records = new ArrayList<>();
     private boolean crash;

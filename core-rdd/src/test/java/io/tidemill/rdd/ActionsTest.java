@@ -4,15 +4,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
+import io.tidemill.testkit.TestMaster;
 import java.util.Comparator;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class ActionsTest extends OnAMill {
     @Test
+    @Tag(TestMaster.ANY)
     void takeStopsInsideThePartitionThatSatisfiesIt() {
         LongAccumulator read = mill.longAccumulator();
         RDD<Integer> counted = numbers(1000, 10).map(n -> {
@@ -39,6 +42,7 @@ class ActionsTest extends OnAMill {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void extremesFollowAnyComparator() {
         RDD<Integer> scattered = numbers(500, 3).map(n -> n * 37 % 500);
 
@@ -49,6 +53,7 @@ class ActionsTest extends OnAMill {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void treeFormsAgreeWithTheFlatOnes() {
         RDD<Integer> rdd = numbers(300, 40);
 
@@ -60,6 +65,7 @@ class ActionsTest extends OnAMill {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void aFailureWhileMergingOnTheDriverIsReportedLikeAnyOther() {
         assertThatThrownBy(() -> of(1, 0).reduce((a, b) -> a / b))
                 .isInstanceOf(TidemillException.class)
@@ -68,6 +74,7 @@ class ActionsTest extends OnAMill {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void partitionsCanBeFetchedOneByOne() {
         assertThat(listOf(numbers(4, 6).toLocalIterator())).isEqualTo(below(4));
         assertThat(numbers(6, 3).collectPartitions(new int[] {2, 0})).containsExactly(List.of(4, 5), List.of(0, 1));
@@ -89,6 +96,7 @@ class ActionsTest extends OnAMill {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void statisticsKeepTheirPrecisionFarFromZero() {
         StatCounter stats = numbers(5, 3).mapToDouble(n -> 1e9 + n).stats();
 

@@ -3,11 +3,14 @@ package io.tidemill.rdd;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.tidemill.testkit.TestMaster;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+@Tag(TestMaster.ANY)
 class KeyedOperatorsTest extends OnAMill {
     private record Gauge(int number) {}
 

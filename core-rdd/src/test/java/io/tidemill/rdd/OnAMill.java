@@ -1,5 +1,6 @@
 package io.tidemill.rdd;
 
+import io.tidemill.testkit.TestMaster;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Iterator;
@@ -12,7 +13,7 @@ import org.junit.jupiter.api.AutoClose;
 /** A fresh mill for each test, which refuses whatever a cluster would refuse, and small inputs for it. */
 abstract class OnAMill {
     @AutoClose
-    final Tidemill mill = Tidemill.create(Map.of("tidemill.master", "local[2]", "tidemill.strict", "true"));
+    final Tidemill mill = Tidemill.create(Map.of("tidemill.master", TestMaster.orLocal(2), "tidemill.strict", "true"));
 
     static List<Integer> below(int limit) {
         return IntStream.range(0, limit).boxed().toList();

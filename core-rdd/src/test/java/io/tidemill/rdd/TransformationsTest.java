@@ -3,12 +3,15 @@ package io.tidemill.rdd;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.tidemill.testkit.TestMaster;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
+@Tag(TestMaster.ANY)
 class TransformationsTest extends OnAMill {
     @Test
     void parallelizeSlicesInOrderAndKeepsItsOwnCopy() {

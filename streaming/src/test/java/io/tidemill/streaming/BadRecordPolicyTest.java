@@ -6,17 +6,20 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.tidemill.rdd.TidemillException;
 import io.tidemill.streaming.connector.BadRecord;
 import io.tidemill.streaming.connector.BadRecordPolicy;
+import io.tidemill.testkit.TestMaster;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Map;
 import org.example.journal.LedgerSink;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class BadRecordPolicyTest extends StreamFixture {
     @Test
+    @Tag(TestMaster.ANY)
     void aBadRecordFailsWithItsPositionAndAnotherPolicyGetsPastIt() throws IOException {
         append("a", "1", "?junk", "2");
         StreamingContext first = manual();
@@ -49,6 +52,7 @@ class BadRecordPolicyTest extends StreamFixture {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void aFunctionsBadRecordsCountOnceHoweverOftenItRuns() throws IOException {
         append("a", "1", "x", "x");
         append("b", "y", "2");

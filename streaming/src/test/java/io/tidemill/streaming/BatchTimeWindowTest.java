@@ -7,16 +7,19 @@ import io.tidemill.rdd.LongAccumulator;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.RDD;
 import io.tidemill.testkit.Await;
+import io.tidemill.testkit.TestMaster;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class BatchTimeWindowTest extends OperatorFixture {
     @Test
+    @Tag(TestMaster.ANY)
     void aWindowKeepsItsRecordsInOrderAcrossARestart() {
         trace(words().window(seconds(3)).name("recent"));
         play("z y x", "w");
@@ -150,6 +153,7 @@ class BatchTimeWindowTest extends OperatorFixture {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void aReducerThatChangesItsArgumentsSpoilsNoPane() {
         Trace trace = trace(pairs().<List<Long>>mapValues(value -> new ArrayList<>(List.of(value)))
                 .reduceByKeyAndWindow(

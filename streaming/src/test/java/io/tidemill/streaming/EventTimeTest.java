@@ -5,12 +5,14 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.rdd.Pair;
 import io.tidemill.streaming.connector.BadRecordPolicy;
+import io.tidemill.testkit.TestMaster;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -19,6 +21,7 @@ class EventTimeTest extends EventTimeFixture {
     private static final Windows TENS = Windows.tumbling(seconds(10));
 
     @Test
+    @Tag(TestMaster.ANY)
     void aWindowClosesWithTheWatermarkAndLaterRecordsAreLate() {
         EventTimeDStream<String, Long> events = timed(words(), 2);
         Trace late = trace(events.lateRecords());
@@ -50,6 +53,7 @@ class EventTimeTest extends EventTimeFixture {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void aRecordBetweenTwoSessionsJoinsThem() {
         Trace sessions = trace(brief(timed(words(), 20)
                 .aggregateByKeyAndWindow(0L, (count, time) -> count + 1, Long::sum, Windows.sessions(seconds(5)))));
@@ -58,6 +62,7 @@ class EventTimeTest extends EventTimeFixture {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void anIdlePartitionStopsHoldingTheWatermark() throws IOException {
         append("busy", "a=1", "a=15");
         append("quiet");
@@ -128,6 +133,7 @@ class EventTimeTest extends EventTimeFixture {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void duplicatesAreDroppedWithinTheBoundAndThenForgotten() {
         Trace passed = trace(timed(words(), 5).deduplicate(seconds(10)));
         play("a=10 a=10 b=11");
@@ -148,6 +154,7 @@ class EventTimeTest extends EventTimeFixture {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void aJoinMatchesAcrossBatchesWithinTheBound() {
         DStream<String> words = words();
         EventTimeDStream<String, Long> orders =

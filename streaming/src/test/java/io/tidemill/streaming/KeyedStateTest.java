@@ -14,6 +14,7 @@ import io.tidemill.rdd.function.Function3;
 import io.tidemill.rdd.function.Function4;
 import io.tidemill.streaming.connector.BadRecordPolicy;
 import io.tidemill.testkit.ChildJvm;
+import io.tidemill.testkit.TestMaster;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -54,6 +55,7 @@ class KeyedStateTest extends OperatorFixture {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void runningTotalsEmitTheKeysThatChangedAndSurviveARestart() {
         Trace totals = trace(pairs().runningReduceByKey("totals", Long::sum));
         play("a=1 b=2 a=3", "");
@@ -87,6 +89,7 @@ class KeyedStateTest extends OperatorFixture {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void anAggregateNeverTouchesItsZeroOrEarlierOutputs() {
         List<Long> zero = new ArrayList<>();
         List<List<Long>> emitted = new ArrayList<>();
@@ -109,6 +112,7 @@ class KeyedStateTest extends OperatorFixture {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void anEmittedStateIsNotChangedByLaterRecords() {
         Function3<String, Optional<Long>, State<List<Long>>, List<Long>> append = (key, value, state) -> {
             List<Long> list = state.getOption().orElseGet(ArrayList::new);
@@ -123,6 +127,7 @@ class KeyedStateTest extends OperatorFixture {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void countsSurviveChangesOfParallelism() {
         String keys = IntStream.range(0, 100).mapToObj(key -> key + "=1").collect(Collectors.joining(" "));
         Trace counts = new Trace();
@@ -134,6 +139,7 @@ class KeyedStateTest extends OperatorFixture {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void equalKeysOfEveryKindShareOneTotal() {
         Trace counts = new Trace();
         for (long nanBits : new long[] {0x7ff8000000000000L, 0x7ff8000000000001L}) {
@@ -179,6 +185,7 @@ class KeyedStateTest extends OperatorFixture {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void enumKeysKeepTheirTotalsInAnotherJvm() {
         try (ChildJvm child =
                 ChildJvm.start(directory, CountTides.class, checkpoint().toString())) {
@@ -189,6 +196,7 @@ class KeyedStateTest extends OperatorFixture {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void anArrayIsRefusedAsAKey() {
         trace(words().mapToPair(word -> new Pair<>(new byte[] {1}, 1L))
                 .mapWithState(StateSpec.<byte[], Long, Long, Long>function((key, value, state) -> 0L)));
@@ -196,6 +204,7 @@ class KeyedStateTest extends OperatorFixture {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void inputComesBeforeTimeouts() {
         Trace trace = trace(pairs().mapWithState(adding().timeout(seconds(10))));
         play("k=1 idle=1");
@@ -220,6 +229,7 @@ class KeyedStateTest extends OperatorFixture {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void aTimeoutInSilenceIsCommittedOnceAcrossACrash() {
         DStream<String> results = pairs().mapWithState(adding().timeout(seconds(5)));
         results.foreachRDD((rdd, batch) -> {
@@ -236,6 +246,7 @@ class KeyedStateTest extends OperatorFixture {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void aRetriedTaskStartsFromTheCommittedState() {
         Trace trace = trace(pairs().mapWithState(StateSpec.<String, Long, Long, String>function((key, value, state) -> {
             String result = add(key, value, state);
@@ -249,6 +260,7 @@ class KeyedStateTest extends OperatorFixture {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void aSkippedRecordLeavesItsKeysStateAsItWas() {
         Trace trace =
                 trace(pairs().mapWithState(StateSpec.<String, Long, List<Long>, String>function((key, value, state) -> {
@@ -264,6 +276,7 @@ class KeyedStateTest extends OperatorFixture {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void timersFireOnceAndMayBeReplacedCancelledOrSetAgain() {
         useHarshMill();
         Function4<Batch, String, Optional<Long>, State<Long>, Optional<String>> remind = (batch, key, value, state) -> {

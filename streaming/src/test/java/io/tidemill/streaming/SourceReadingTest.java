@@ -11,6 +11,7 @@ import io.tidemill.streaming.status.BatchReport;
 import io.tidemill.streaming.status.StreamListener;
 import io.tidemill.streaming.status.Verdict;
 import io.tidemill.testkit.Await;
+import io.tidemill.testkit.TestMaster;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -23,6 +24,7 @@ import java.util.Queue;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class SourceReadingTest extends StreamFixture {
@@ -93,6 +95,7 @@ class SourceReadingTest extends StreamFixture {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void oneReaderDoesNotSeeWhatAnotherDidToTheRecords() {
         StreamingContext ssc = manual();
         DStream<byte[]> blocks = ssc.stream(new BlockSource(1, 1, 1));

@@ -8,12 +8,14 @@ import io.tidemill.rdd.LongAccumulator;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.RDD;
 import io.tidemill.streaming.connector.BadRecordPolicy;
+import io.tidemill.testkit.TestMaster;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class StatelessOperatorsTest extends OperatorFixture {
@@ -132,6 +134,7 @@ class StatelessOperatorsTest extends OperatorFixture {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void aReplayedBatchReplacesItsOwnTextFiles() throws IOException {
         append("log", "ebb", "flood");
         StreamingContext crashing = manual();

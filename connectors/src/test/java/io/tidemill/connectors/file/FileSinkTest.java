@@ -6,13 +6,16 @@ import io.tidemill.connectors.Job;
 import io.tidemill.rdd.Compression;
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.streaming.connector.BadRecordPolicy;
+import io.tidemill.testkit.TestMaster;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class FileSinkTest extends WatchedDirectory {
     @Test
+    @Tag(TestMaster.ANY)
     void aReplayedBatchIsNotWrittenTwiceAndAFreshCheckpointAddsToTheOutput() throws IOException {
         append("a", "1\n2\n3\n");
         try (Job job = copy(checkpoint, FileSink.lines(out()))) {

@@ -11,6 +11,7 @@ import io.tidemill.rdd.TextOptions;
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.streaming.StreamingContext;
 import io.tidemill.streaming.connector.BadRecordPolicy;
+import io.tidemill.testkit.TestMaster;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
@@ -21,6 +22,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledOnOs;
 import org.junit.jupiter.api.condition.OS;
@@ -99,6 +101,7 @@ class FileSourceTest extends WatchedDirectory {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void oddNamesAndEncodingsSurviveAReplay() throws IOException {
         List<String> names = List.of("a b.txt", "a%20b.txt", "a+b.txt", "r[1].txt", "r1.txt", "{x}.txt", "a,b.txt");
         for (String name : names) {

@@ -8,12 +8,14 @@ import io.tidemill.connectors.Job;
 import io.tidemill.streaming.connector.BadRecordPolicy;
 import io.tidemill.testkit.Await;
 import io.tidemill.testkit.ChildJvm;
+import io.tidemill.testkit.TestMaster;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.FutureTask;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -82,6 +84,7 @@ class InProcessSourceTest {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void aRecordThatDoesNotDecodeFollowsTheBadRecordPolicy() throws InterruptedException {
         InProcessSource<String> numbers = InProcessSource.of(
                 text -> text.getBytes(UTF_8), bytes -> "#" + Integer.parseInt(new String(bytes, UTF_8)));

@@ -8,14 +8,17 @@ import io.tidemill.rdd.PairRDD;
 import io.tidemill.rdd.RDD;
 import io.tidemill.streaming.PairDStream;
 import io.tidemill.streaming.StreamingContext;
+import io.tidemill.testkit.TestMaster;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Topics in batch jobs, and one partition with several readers at once. */
 class KafkaRddTest extends KafkaScenario {
     @Test
+    @Tag(TestMaster.ANY)
     void aTopicIsReadAsItWasWhenTheRddWasMade() {
         String topic = kafka.createTopic(3);
         kafka.sendValues(topic, 0, numbers(0, 3));

@@ -10,6 +10,7 @@ import io.tidemill.rdd.StorageLevel;
 import io.tidemill.streaming.DStream;
 import io.tidemill.streaming.StreamingContext;
 import io.tidemill.streaming.connector.BadRecordPolicy;
+import io.tidemill.testkit.TestMaster;
 import java.net.ConnectException;
 import java.util.List;
 import java.util.Map;
@@ -20,6 +21,7 @@ import org.apache.kafka.common.header.Header;
 import org.apache.kafka.common.serialization.Deserializer;
 import org.apache.kafka.common.serialization.IntegerDeserializer;
 import org.apache.kafka.common.serialization.StringDeserializer;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** What a record holds, and what becomes of one that cannot be decoded. */
@@ -46,6 +48,7 @@ class KafkaRecordTest extends KafkaScenario {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void recordsWithHeadersSurviveWindowsShufflesAndTheDisk() {
         String topic = kafka.createTopic(1);
         KafkaHeaders headers = new KafkaHeaders(List.of(
@@ -90,6 +93,7 @@ class KafkaRecordTest extends KafkaScenario {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void aPoisonRecordGoesToADeadLetterTopicWithItsBytes() {
         String deadLetters = kafka.createTopic(1);
         StreamingContext stream = newStream();

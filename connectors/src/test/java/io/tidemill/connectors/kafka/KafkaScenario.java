@@ -6,6 +6,7 @@ import io.tidemill.streaming.DStream;
 import io.tidemill.streaming.StreamingContext;
 import io.tidemill.testkit.Await;
 import io.tidemill.testkit.KafkaFixture;
+import io.tidemill.testkit.TestMaster;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -29,7 +30,7 @@ abstract class KafkaScenario {
     static final Duration INTERVAL = Duration.ofSeconds(1);
 
     final KafkaFixture kafka = KafkaFixture.shared();
-    final Tidemill mill = Tidemill.local(4);
+    final Tidemill mill = Tidemill.create(Map.of("tidemill.master", TestMaster.orLocal(4)));
 
     @TempDir
     Path directory;

@@ -14,6 +14,7 @@ import io.tidemill.streaming.connector.SinkTransaction;
 import io.tidemill.streaming.connector.SinkWriter;
 import io.tidemill.streaming.connector.UnavailableException;
 import io.tidemill.testkit.KafkaFixture;
+import io.tidemill.testkit.TestMaster;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
@@ -23,6 +24,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -33,6 +35,7 @@ class KafkaSinkTest extends KafkaScenario {
     private final SinkContext context = new SinkContext(UUID.randomUUID().toString(), "any text: é/ ", 0);
 
     @Test
+    @Tag(TestMaster.ANY)
     void aBatchThatTheSinkHasIsNotWrittenAgainByItsReplay() {
         kafka.sendValues(input, 0, numbers(0, 3));
         assertThatThrownBy(() -> copyThenRun(mill, true)).hasRootCauseMessage("halt");
@@ -124,6 +127,7 @@ class KafkaSinkTest extends KafkaScenario {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void recordsChooseTheirTopicKeyAndHeaders() {
         String odd = kafka.createTopic(1);
         String even = output;

@@ -8,6 +8,7 @@ import io.tidemill.connectors.Job;
 import io.tidemill.rdd.TextOptions;
 import io.tidemill.streaming.connector.BadRecordPolicy;
 import io.tidemill.testkit.Await;
+import io.tidemill.testkit.TestMaster;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -18,6 +19,7 @@ import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -66,6 +68,7 @@ class SocketSourceTest {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void loggedLinesOutliveTheServerAndAFailedBatch() throws IOException {
         try (Job job = Job.start(checkpoint, source)) {
             sendAndClose("1\n2\n3\n");

@@ -14,6 +14,7 @@ import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.rdd.TidemillException;
 import io.tidemill.rdd.function.Function;
+import io.tidemill.testkit.TestMaster;
 import java.text.SimpleDateFormat;
 import java.time.LocalDate;
 import java.util.ArrayList;
@@ -24,6 +25,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** A program cannot tell that nothing is serialized. */
@@ -42,6 +44,7 @@ class CopyingTest {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void everyKeyAndPartitionGetsAFreshZero() {
         List<Integer> zero = new ArrayList<>();
         RDD<Integer> numbers = mill.parallelize(below(6), 3);
@@ -56,6 +59,7 @@ class CopyingTest {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void anObjectThatIsReusedIsShuffledAndCombinedAsItWas() {
         PairRDD<Integer, int[]> reused = mill.parallelize(below(1000), 2).mapPartitionsToPair(numbers -> {
             int[] holder = {0};
@@ -78,6 +82,7 @@ class CopyingTest {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void changingShuffleOutputDoesNotReachTheNextAction() {
         RDD<String> appended = mill.parallelize(List.of("a", "b"), 2)
                 .mapToPair(text -> new Pair<>(text, new StringBuilder(text)))
@@ -89,6 +94,7 @@ class CopyingTest {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void eachTaskHasItsOwnCopyOfWhatAFunctionCaptures() {
         AtomicInteger calls = new AtomicInteger();
         List<Integer> seen = new ArrayList<>();
@@ -133,6 +139,7 @@ class CopyingTest {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void aCopiedFunctionStillSharesItsBroadcastsAndAccumulators() {
         LongAccumulator total = mill.longAccumulator();
 

@@ -12,9 +12,11 @@ import io.tidemill.rdd.Tidemill;
 import io.tidemill.rdd.internal.operators.Mill;
 import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.rdd.internal.plan.Step;
+import io.tidemill.testkit.TestMaster;
 import java.util.List;
 import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class DeepLineageTest {
@@ -32,6 +34,7 @@ class DeepLineageTest {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void maps() {
         RDD<Integer> deep = repeated(DEPTH, rdd -> rdd.map(n -> n + 1));
 

@@ -16,12 +16,14 @@ import io.tidemill.rdd.TaskContext;
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.rdd.TidemillException;
 import io.tidemill.rdd.internal.plan.Task;
+import io.tidemill.testkit.TestMaster;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class FailuresTest {
@@ -40,6 +42,7 @@ class FailuresTest {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void aFailureNamesItsOperatorLineAndPartitionAndKeepsItsCause() {
         int line = new Throwable().getStackTrace()[0].getLineNumber() + 1;
         RDD<Integer> failing = mill.parallelize(below(6), 3).filter(n -> failingAt(5, n, true));
@@ -55,6 +58,7 @@ class FailuresTest {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void aFailureDownstreamIsNotLaidOnAStepThatItPasses() {
         RDD<Integer> numbers =
                 mill.parallelize(below(6), 1).flatMap(n -> List.of(n).iterator());
@@ -68,6 +72,7 @@ class FailuresTest {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void failedAttemptsNeverCountButARecomputedPartitionCountsAgain() {
         LongAccumulator rows = mill.longAccumulator();
         RDD<Integer> cached = mill.parallelize(below(10), 2)
@@ -86,6 +91,7 @@ class FailuresTest {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void aRetriedMapTaskSendsEachElementOnce() {
         RDD<Integer> spread = mill.parallelize(below(1000), 4)
                 .map(n -> n % 300 == 7 ? failingOnce(n) : n)
@@ -138,6 +144,7 @@ class FailuresTest {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void anActionInsideATaskFailsAtOnceEvenOnOneThread() {
         try (Tidemill single = mill(1)) {
             RDD<Integer> inner = single.parallelize(below(3));
@@ -149,6 +156,7 @@ class FailuresTest {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void arrayKeysAreRefusedWithARemedy() {
         PairRDD<Pair<String, byte[]>, Integer> keyed =
                 mill.parallelize(below(2)).keyBy(n -> new Pair<>("a", new byte[1]));

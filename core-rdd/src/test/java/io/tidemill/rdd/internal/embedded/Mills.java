@@ -4,6 +4,7 @@ import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.TaskContext;
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.rdd.internal.operators.Mill;
+import io.tidemill.testkit.TestMaster;
 import java.io.File;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -19,7 +20,7 @@ final class Mills {
 
     /** Settings alternate between names, without their prefix, and values. */
     static Tidemill mill(int threads, String... settings) {
-        Map<String, String> given = new HashMap<>(Map.of("tidemill.master", "local[" + threads + "]"));
+        Map<String, String> given = new HashMap<>(Map.of("tidemill.master", TestMaster.orLocal(threads)));
         for (int i = 0; i < settings.length; i += 2) {
             given.put("tidemill." + settings[i], settings[i + 1]);
         }

@@ -1,0 +1,151 @@
+package io.tidemill.cluster;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.tidemill.connectors.file.FileSink;
+import io.tidemill.connectors.file.FileSource;
+import io.tidemill.rdd.Compression;
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.Tidemill;
+import io.tidemill.rdd.internal.storage.FileStatus;
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.rdd.internal.storage.Storage;
+import io.tidemill.rdd.internal.storage.SyncedOutput;
+import io.tidemill.state.saved.SavedCheckpoint;
+import io.tidemill.streaming.StreamingContext;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.NoSuchFileException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+class HdfsTest {
+    private Location root;
+    private Storage hdfs;
+
+    @BeforeEach
+    void createDirectory() throws IOException {
+        root = Location.parse(Testbed.hdfsPath()).resolve("with space");
+        hdfs = Storage.of(root);
+        hdfs.createDirectories(root);
+    }
+
+    private Location write(Location file, String text) throws IOException {
+        try (SyncedOutput out = hdfs.create(file)) {
+            out.write(text.getBytes(UTF_8));
+        }
+        return file;
+    }
+
+    private String path(String name) {
+        return root.resolve(name).toString();
+    }
+
+    @Test
+    void missingAndTakenNamesAreToldAsOnALocalDisk() throws IOException {
+        Location first = write(root.resolve("a%20[1].txt"), "first");
+        Location second = write(root.resolve("é"), "second");
+        Location missing = root.resolve("missing");
+
+        assertThatThrownBy(() -> hdfs.create(first)).isInstanceOf(FileAlreadyExistsException.class);
+        assertThatThrownBy(() -> hdfs.rename(first, second)).isInstanceOf(FileAlreadyExistsException.class);
+        assertThatThrownBy(() -> hdfs.create(missing.resolve("below"))).isInstanceOf(NoSuchFileException.class);
+        assertThatThrownBy(() -> hdfs.read(missing, 0)).isInstanceOf(NoSuchFileException.class);
+        assertThatThrownBy(() -> hdfs.list(missing)).isInstanceOf(NoSuchFileException.class);
+        assertThatThrownBy(() -> hdfs.rename(missing, root.resolve("other"))).isInstanceOf(NoSuchFileException.class);
+        assertThat(hdfs.list(root)).extracting(FileStatus::location).containsExactlyInAnyOrder(first, second);
+        try (InputStream pastTheEnd = hdfs.read(first, 99)) {
+            assertThat(pastTheEnd).isEmpty();
+        }
+        hdfs.replace(first, second);
+        assertThat(hdfs.readAll(second)).asString(UTF_8).isEqualTo("first");
+    }
+
+    @Test
+    void whatIsSyncedCanBeReadAndSettlingFencesTheWriter() throws IOException {
+        Location log = root.resolve("log");
+        SyncedOutput fenced = hdfs.create(log);
+        fenced.write("synced".getBytes(UTF_8));
+        fenced.sync();
+        assertThat(hdfs.status(log).orElseThrow().length()).isEqualTo(6);
+
+        hdfs.settle(log);
+
+        assertThatThrownBy(() -> {
+                    try (fenced) {
+                        fenced.write(" too late".getBytes(UTF_8));
+                        fenced.sync();
+                    }
+                })
+                .isInstanceOf(IOException.class);
+        assertThat(hdfs.readAll(log)).asString(UTF_8).isEqualTo("synced");
+    }
+
+    @Test
+    void eachBackendReadsTheTextThatTheOtherSaved() {
+        List<String> lines =
+                IntStream.range(0, 1000).mapToObj(n -> "línea " + n).toList();
+        try (Tidemill embedded = Tidemill.local(2);
+                Tidemill cluster = Testbed.mill()) {
+            embedded.parallelize(lines, 3).saveAsTextFile(path("plain"));
+            cluster.textFile(path("plain/part-*"), 7).saveAsTextFile(path("packed"), Compression.GZIP);
+
+            assertThat(embedded.textFile(path("packed")).collect()).isEqualTo(lines);
+            assertThatThrownBy(() -> cluster.parallelize(lines).saveAsTextFile(path("plain")))
+                    .hasMessageContaining("exists");
+        }
+    }
+
+    @Test
+    void aStatefulJobGoesToTheClusterAndBack() throws IOException {
+        hdfs.createDirectories(root.resolve("in"));
+
+        count("local[3]", "ebb flow ebb");
+        count(Testbed.master(), "ebb neap");
+        count(Testbed.master(), "flow");
+        count("local[1]", "ebb flow neap");
+
+        try (Tidemill mill = Testbed.mill()) {
+            assertThat(mill.textFile(path("out")).collect())
+                    .containsExactlyInAnyOrder(
+                            "(ebb,2)",
+                            "(flow,1)",
+                            "(ebb,3)",
+                            "(neap,1)",
+                            "(flow,2)",
+                            "(ebb,4)",
+                            "(flow,3)",
+                            "(neap,2)");
+            try (SavedCheckpoint saved = SavedCheckpoint.open(path("checkpoint"))) {
+                assertThat(saved.<String, Long>state(mill, "counts").collectAsMap())
+                        .isEqualTo(Map.of("ebb", 4L, "flow", 3L, "neap", 2L));
+            }
+        }
+    }
+
+    /** Adds a file, and runs until a snapshot that includes it has been written. */
+    private void count(String master, String words) throws IOException {
+        hdfs.rename(write(root.resolve(words), words + "\n"), root.resolve("in").resolve(words));
+        try (Tidemill mill =
+                        Tidemill.create(Map.of("tidemill.master", master, "tidemill.checkpoint.snapshotBytes", "1"));
+                StreamingContext ssc = StreamingContext.manual(mill, Duration.ofSeconds(1))) {
+            ssc.checkpoint(path("checkpoint"));
+            ssc.stream(FileSource.lines(path("in")))
+                    .flatMap(line -> List.of(line.split(" ")).iterator())
+                    .mapToPair(word -> new Pair<>(word, 1L))
+                    .runningReduceByKey("counts", Long::sum)
+                    .map(Pair::toString)
+                    .writeTo(FileSink.lines(path("out")));
+            ssc.start();
+            ssc.step();
+            ssc.step();
+        }
+    }
+}
