@@ -20,6 +20,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -41,7 +42,8 @@ public final class Bench implements Callable<Integer> {
             paramLabel = "WORKLOAD",
             split = ",",
             defaultValue = "standard",
-            description = "Workloads, or the groups standard (the default), variants, growth and all.")
+            description =
+                    "Workloads, or the groups standard (the default), variants, growth, all (those three) and cluster.")
     private List<String> names = new ArrayList<>();
 
     @Option(
@@ -108,15 +110,17 @@ public final class Bench implements Callable<Integer> {
             workloads.forEach(workload -> out.println(workload.name() + "\t" + enginesOf(workload)));
             return 0;
         }
+        // The cluster is made of the Spark peer's jars.
         Peers.build(workloads.stream()
-                .flatMap(workload -> enginesOf(workload).stream())
+                .flatMap(workload -> workload.onCluster() ? Stream.of(Engine.SPARK) : enginesOf(workload).stream())
                 .toList());
         Path work = Files.createDirectories(directory).toAbsolutePath();
         String conditions = "Scale %s, runs of each: %d. %s".formatted(Results.number(size), repeats, jvm.describe());
         Results results = new Results();
-        try (Topics topics = new Topics(work.resolve("broker"))) {
+        try (Topics topics = new Topics(work.resolve("broker"));
+                Cluster cluster = new Cluster(work.resolve("cluster"))) {
             Inputs inputs = new Inputs(work.resolve("inputs"), topics, System.err);
-            Runner runner = new Runner(jvm, topics, work);
+            Runner runner = new Runner(jvm, topics, cluster, work);
             for (Workload workload : workloads) {
                 Inputs.Prepared input = inputs.prepare(workload.input(), workload.kind());
                 // Engines take turns, so that a slow spell of the machine falls on all of them.

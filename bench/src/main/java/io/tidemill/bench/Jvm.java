@@ -38,7 +38,8 @@ final class Jvm {
         return Duration.ofSeconds(timeoutSeconds);
     }
 
-    List<String> command(Workload workload, Engine engine, Path scratch, Path recording) throws IOException {
+    List<String> command(Workload workload, Engine engine, Cluster cluster, Path scratch, Path recording)
+            throws IOException {
         List<String> command = new ArrayList<>(List.of(java()));
         if (!flags.isBlank()) {
             command.addAll(List.of(flags.strip().split("\\s+", -1)));
@@ -50,16 +51,24 @@ final class Jvm {
             command.add("-XX:StartFlightRecording=settings=profile,filename=" + recording);
         }
         command.addAll(engine.accessFlags());
+        if (workload.onCluster()) {
+            command.addAll(cluster.driverOptions(engine, flags));
+        }
         command.addAll(List.of(
                 "--enable-native-access=ALL-UNNAMED",
                 "-XX:ActiveProcessorCount=" + Job.THREADS,
                 "-Djava.io.tmpdir=" + scratch,
                 "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn",
                 "-cp",
-                Peers.classPath(engine).orElse(System.getProperty("java.class.path")),
+                classPath(workload, engine),
                 engine.mainClass(),
                 scratch.toString()));
         return command;
+    }
+
+    private static String classPath(Workload workload, Engine engine) throws IOException {
+        String own = System.getProperty("java.class.path");
+        return Peers.classPath(engine).orElse(workload.onCluster() ? Cluster.withSpark(own) : own);
     }
 
     /** The machine, the JDK and the flags, for the report. */

@@ -22,9 +22,11 @@ import java.util.stream.Stream;
 final class Runner {
     private final Jvm jvm;
     private final Topics topics;
+    private final Cluster cluster;
     private final Path work;
 
-    Runner(Jvm jvm, Topics topics, Path work) {
+    Runner(Jvm jvm, Topics topics, Cluster cluster, Path work) {
+        this.cluster = cluster;
         this.jvm = jvm;
         this.topics = topics;
         this.work = work;
@@ -44,7 +46,7 @@ final class Runner {
             Job.write(Job.instructionsIn(scratch), instructions);
 
             ProcessBuilder process = new ProcessBuilder(
-                            jvm.command(workload, engine, scratch, log.resolveSibling(name + ".jfr")))
+                            jvm.command(workload, engine, cluster, scratch, log.resolveSibling(name + ".jfr")))
                     .redirectErrorStream(true)
                     .redirectOutput(log.toFile());
             process.environment().put("SPARK_LOCAL_IP", "127.0.0.1");
@@ -110,7 +112,7 @@ final class Runner {
         return figures;
     }
 
-    private static void delete(Path directory) throws IOException {
+    static void delete(Path directory) throws IOException {
         try (Stream<Path> paths = Files.walk(directory)) {
             for (Path path : paths.sorted(Comparator.reverseOrder()).toList()) {
                 Files.delete(path);

@@ -1,6 +1,9 @@
 package io.tidemill.bench.job;
 
+import java.util.Iterator;
+import java.util.List;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.BiConsumer;
 
 /** A checksum of keyed results that ignores their order. A lost, repeated or wrong result changes it. Thread-safe. */
 public final class Answer {
@@ -20,6 +23,19 @@ public final class Answer {
         if (total >= Records.CLOSING_AMOUNT) {
             add(user, total);
         }
+    }
+
+    /** One partition's answer as text, for a task that cannot reach the driver's {@link #COMPUTED}. */
+    public static <T> Iterator<String> ofPartition(Iterator<T> results, BiConsumer<Answer, T> adder) {
+        Answer part = new Answer();
+        results.forEachRemaining(result -> adder.accept(part, result));
+        return List.of(part.toString()).iterator();
+    }
+
+    /** Adds the results behind another answer's text. */
+    public void include(String part) {
+        results.add(resultsIn(part));
+        checksum.add(Long.parseLong(part.substring(part.indexOf('/') + 1)));
     }
 
     long results() {

@@ -93,6 +93,11 @@ public final class Job {
         return text("kind");
     }
 
+    /** Whether tasks run in the executors of a Spark cluster. */
+    public boolean onCluster() {
+        return instructions.containsKey("cluster");
+    }
+
     public IllegalArgumentException unsupported() {
         return new IllegalArgumentException("Engine " + text("engine") + " has no job '" + kind() + "'");
     }

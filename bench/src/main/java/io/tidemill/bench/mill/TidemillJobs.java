@@ -13,7 +13,11 @@ public final class TidemillJobs {
                 if (Boolean.parseBoolean(job.text("warmed", "false"))) {
                     OtherJobs.run(mill);
                 }
-                run(job, mill);
+                if (job.onCluster()) {
+                    ClusterJobs.run(job, mill);
+                } else {
+                    run(job, mill);
+                }
             }
         });
     }

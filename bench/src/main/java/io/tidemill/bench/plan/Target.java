@@ -77,6 +77,8 @@ public sealed interface Target {
                 new Beats("small", SECONDS, Engine.LOOP, 0.333),
                 new Beats("latency", MEDIAN_LATENCY, Engine.KAFKA_STREAMS, 1),
                 new Beats("latency", TAIL_LATENCY, Engine.KAFKA_STREAMS, 1),
+                new Beats("words-cluster", SECONDS, Engine.SPARK, 1),
+                new Beats("drain-cluster", SECONDS, Engine.SPARK, 1),
                 new Beats("yahoo", SECONDS, Engine.FLINK, 1),
                 new Within("stored-10m", "ms per batch", "stored-1m", 2),
                 new AtMost("group-by", "ms per batch", 5),

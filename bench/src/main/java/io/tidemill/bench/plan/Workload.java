@@ -50,6 +50,11 @@ public record Workload(
         return new Workload(name, kind, input, engines, figures, instructions, Optional.of(size));
     }
 
+    /** Whether it needs a Spark cluster. */
+    public boolean onCluster() {
+        return instructions.containsKey("cluster");
+    }
+
     /** Whether the job reads a stored topic. */
     public boolean readsTopic() {
         return List.of("drain", "yahoo", "idle", "steady").contains(kind);

@@ -24,6 +24,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** Every workload at one scale, where 1 is the full size. */
 public final class Workloads {
@@ -62,6 +63,8 @@ public final class Workloads {
         known.put("growth", growth());
         List<Workload> all = known.values().stream().flatMap(List::stream).toList();
         known.put("all", all);
+        known.put("cluster", cluster());
+        cluster().forEach(workload -> known.put(workload.name(), List.of(workload)));
         all.forEach(workload -> known.put(workload.name(), List.of(workload)));
 
         Set<Workload> chosen = new LinkedHashSet<>();
@@ -137,6 +140,15 @@ public final class Workloads {
                         .with("batchSize", 10)
                         .with("batches", scaled(1_000_000) / 10)
                         .showing("heap growth", "thread growth", "open file growth", "disk growth"));
+    }
+
+    private List<Workload> cluster() {
+        Workload small = Workload.of("small", "drain", new Purchases(scaled(20_000), zipf))
+                .with("batchSize", 100);
+        return Stream.of(words, drain, small)
+                .map(base ->
+                        base.variant("cluster", base.input(), TIDEMILL, SPARK).with("cluster", true))
+                .toList();
     }
 
     private Workload stored(int millions) {

@@ -42,7 +42,13 @@ final class DStreamJobs {
                 .mapToPair(event -> new Tuple2<>(event.key(), Records.amount(event.value())))
                 .reduceByKey(Long::sum, Job.THREADS)
                 .mapWithState(StateSpec.function(DStreamJobs::addToTotal).numPartitions(Job.THREADS));
-        totals.foreachRDD(batch -> batch.foreach(total -> Answer.COMPUTED.addIfClosed(total._1(), total._2())));
+        if (job.onCluster()) {
+            totals.mapPartitions(
+                            all -> Answer.ofPartition(all, (part, total) -> part.addIfClosed(total._1(), total._2())))
+                    .foreachRDD(parts -> parts.collect().forEach(Answer.COMPUTED::include));
+        } else {
+            totals.foreachRDD(batch -> batch.foreach(total -> Answer.COMPUTED.addIfClosed(total._1(), total._2())));
+        }
         BackToBack.run(job, ssc, totals, job::hasAllResults);
     }
 

@@ -15,11 +15,17 @@ final class RddJobs {
 
     static void words(Job job, JavaSparkContext spark) {
         long start = System.nanoTime();
-        spark.textFile(job.input("text").toString(), 1)
+        JavaPairRDD<String, Long> counts = spark.textFile(job.input("text").toString(), 1)
                 .flatMap(Records::words)
                 .mapToPair(word -> new Tuple2<>(word, 1L))
-                .reduceByKey(Long::sum)
-                .foreach(count -> Answer.COMPUTED.add(count._1(), count._2()));
+                .reduceByKey(Long::sum);
+        if (job.onCluster()) {
+            counts.mapPartitions(all -> Answer.ofPartition(all, (part, count) -> part.add(count._1(), count._2())))
+                    .collect()
+                    .forEach(Answer.COMPUTED::include);
+        } else {
+            counts.foreach(count -> Answer.COMPUTED.add(count._1(), count._2()));
+        }
         job.finishedSince(start);
     }
 

@@ -1,6 +1,7 @@
 package io.tidemill.bench.peers.spark;
 
 import io.tidemill.bench.job.Job;
+import java.util.List;
 import org.apache.spark.SparkConf;
 import org.apache.spark.api.java.JavaSparkContext;
 import org.apache.spark.sql.SparkSession;
@@ -25,6 +26,10 @@ public final class SparkJobs {
     }
 
     private static void run(Job job, JavaSparkContext spark) throws Exception {
+        if (job.onCluster()) {
+            // The executors fetch the application with their first task, which is no part of the job.
+            spark.parallelize(List.of(0, 1), Job.THREADS).count();
+        }
         switch (job.kind()) {
             case "words" -> RddJobs.words(job, spark);
             case "join" -> RddJobs.join(job, spark);
@@ -38,7 +43,7 @@ public final class SparkJobs {
 
     private static SparkConf settings(Job job) {
         SparkConf settings = new SparkConf()
-                .setMaster("local[" + Job.THREADS + "]")
+                .setIfMissing("spark.master", "local[" + Job.THREADS + "]")
                 .setAppName(job.kind())
                 .set("spark.driver.host", "127.0.0.1")
                 .set("spark.driver.bindAddress", "127.0.0.1")
