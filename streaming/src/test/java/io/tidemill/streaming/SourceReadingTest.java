@@ -21,6 +21,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
@@ -217,5 +218,24 @@ class SourceReadingTest extends StreamFixture {
         stepOnce(ssc);
         assertThat(counts).containsExactly("(x,2)");
         assertThat(ssc.status().records()).isEqualTo(2);
+    }
+
+    @Test
+    void anOutageThatAnOutputWrapsInACheckedExceptionIsOutlastedInTheSameBatch() throws IOException {
+        append("a", "x");
+        SpiedSource source = new SpiedSource(journal("a"));
+        AtomicInteger reads = new AtomicInteger();
+        source.beforeRead = () -> {
+            if (reads.incrementAndGet() == 1) {
+                throw new UnavailableException("gone", null);
+            }
+        };
+        StreamingContext ssc = manual();
+        List<String> seen = new ArrayList<>();
+        ssc.stream(source)
+                .foreachRDD(rdd ->
+                        seen.addAll(CompletableFuture.supplyAsync(rdd::collect).get()));
+        stepOnce(ssc);
+        assertThat(seen).containsExactly("x");
     }
 }

@@ -35,7 +35,8 @@ public final class Outages {
                     monitor.resumed();
                 }
                 return result;
-            } catch (RuntimeException e) {
+            } catch (Exception | Error e) {
+                // Whatever wraps it: one that got past a step of a logged batch would have that batch planned again.
                 UnavailableException outage = within(e);
                 if (outage == null) {
                     throw e;
