@@ -67,7 +67,8 @@ public final class EventTimeDStream<K extends @Nullable Object, V extends @Nulla
     /**
      * Bounds what one wrong time can do, and returns this stream. The default is an hour.
      *
-     * <p>A record that is more than {@code skew} ahead of the batch's time is counted and set aside with the late ones.
+     * <p>A record that is more than {@code skew} ahead of the clock when its batch is planned is counted and set aside
+     * with the late ones.
      * (A manual stream compares it with the real time.) A record that is more than {@code skew} ahead of the one before it
      * is processed, but moves the watermark only once the next different time in its partition bears it out.
      */

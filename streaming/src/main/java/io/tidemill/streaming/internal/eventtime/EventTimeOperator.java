@@ -61,7 +61,8 @@ public abstract class EventTimeOperator<T extends @Nullable Object> extends Stat
             Plan<Stamped<K, V>> stamped = job.cacheForBatch(
                     EventTimeOperator.<K, V>stampBy(timeOf).applyTo(records, origin, routeFor(records)));
             // A manual clock starts in 1970, and would make every real date look wild.
-            long clock = graph.manual() ? Math.max(batch.timeMillis(), System.currentTimeMillis()) : batch.timeMillis();
+            long clock =
+                    graph.manual() ? Math.max(batch.timeMillis(), System.currentTimeMillis()) : batch.plannedAtMillis();
             long horizon = clock + input.maxSkew();
             List<Headway> stretches =
                     Mill.of(graph.mill()).backend().run(origin, stamped, survey(horizon, input.maxSkew()));

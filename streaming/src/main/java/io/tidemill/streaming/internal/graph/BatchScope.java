@@ -15,6 +15,12 @@ public interface BatchScope {
      */
     long timeMillis();
 
+    /**
+     * When the batch's input was chosen, to within a second, and the same in a replay. A batch that runs late has the
+     * time of its tick, and may hold records that were made long after that.
+     */
+    long plannedAtMillis();
+
     /** The time of the batch before, across restarts too. For the very first batch it is one interval earlier. */
     long previousTimeMillis();
 

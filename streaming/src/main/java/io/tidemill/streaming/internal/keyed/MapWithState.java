@@ -57,7 +57,8 @@ public final class MapWithState<
             return job.skip();
         }
         // What waited in the source during a pause must reach its key before the key can time out.
-        boolean fires = batch.takesInput();
+        // Behind a window that slides more slowly, such batches may be the only ones that this operator runs in.
+        boolean fires = batch.takesInput() || !slide().equals(graph.interval());
         var calls =
                 new KeyCalls<>(function, batch.id(), expiry(batch), timeout, fires, hasTimers, batch.badRecords(this));
         Plan<Pair<K, V>> placed = job.place(job.planOf(records), new Arrangement.Plain<>());

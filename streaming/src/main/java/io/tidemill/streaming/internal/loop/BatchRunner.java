@@ -33,11 +33,15 @@ final class BatchRunner {
     /** Beyond this interval a commit has a sync of its own, so that lookups and sources need not wait so long for it. */
     private static final long LONGEST_SHARED_SYNC_MILLIS = 250;
 
+    /** A batch that is planned no later than this after its time does not log when that was. */
+    private static final long PUNCTUAL_MILLIS = 1000;
+
     private static final Duration BETWEEN_WARNINGS = Duration.ofMinutes(1);
 
     // Keys of a logged batch's details, beside those of its sources.
     private static final String NO_INPUT = "no-input";
     private static final String FIXED_END = "fixed-end";
+    private static final String PLANNED_AT = "planned-at";
 
     private final OpenStream stream;
     private final Checkpoint checkpoint;
@@ -99,6 +103,10 @@ final class BatchRunner {
         if (stream.definition.mode() == StreamDefinition.Mode.UNTIL_CAUGHT_UP) {
             details.put(FIXED_END, "true");
         }
+        long now = stream.clock.millis();
+        if (slot.takesInput() && now - slot.time() > PUNCTUAL_MILLIS) {
+            details.put(PLANNED_AT, Long.toString(now));
+        }
         RunningBatch.Heading heading = heading(slot.time(), false, details);
         for (int number = 0; number < stream.sources.size(); number++) {
             stream.sources.get(number).logged().writeTo(details, number);
@@ -136,8 +144,15 @@ final class BatchRunner {
     private RunningBatch.Heading heading(long time, boolean replayed, Map<String, String> details) {
         long last = checkpoint.lastBatch();
         long previous = last == 0 ? time - stream.definition.intervalMillis() : checkpoint.lastTimeMillis();
+        String plannedAt = details.get(PLANNED_AT);
         return new RunningBatch.Heading(
-                last + 1, time, previous, replayed, !details.containsKey(NO_INPUT), details.containsKey(FIXED_END));
+                last + 1,
+                time,
+                plannedAt == null ? time : Long.parseLong(plannedAt),
+                previous,
+                replayed,
+                !details.containsKey(NO_INPUT),
+                details.containsKey(FIXED_END));
     }
 
     private void runAndCommit(RunningBatch.Heading heading, long planned) throws Exception {

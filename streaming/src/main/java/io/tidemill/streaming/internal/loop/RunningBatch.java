@@ -37,7 +37,14 @@ final class RunningBatch implements BatchScope, AutoCloseable {
     private final List<Runnable> cleanups = new ArrayList<>();
 
     /** Which batch this is. */
-    record Heading(long id, long time, long previousTime, boolean replayed, boolean takesInput, boolean inputIsFixed) {}
+    record Heading(
+            long id,
+            long time,
+            long plannedAt,
+            long previousTime,
+            boolean replayed,
+            boolean takesInput,
+            boolean inputIsFixed) {}
 
     RunningBatch(OpenStream stream, Outages outages, Heading heading) {
         this.stream = stream;
@@ -133,6 +140,11 @@ final class RunningBatch implements BatchScope, AutoCloseable {
     @Override
     public long timeMillis() {
         return heading.time();
+    }
+
+    @Override
+    public long plannedAtMillis() {
+        return heading.plannedAt();
     }
 
     @Override

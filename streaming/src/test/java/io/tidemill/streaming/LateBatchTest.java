@@ -1,0 +1,57 @@
+package io.tidemill.streaming;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Optional;
+import org.junit.jupiter.api.Test;
+
+/** Streams whose batches run well after their tick, as those of a job that is started now and then do. */
+class LateBatchTest extends EventTimeFixture {
+    @Test
+    void freshRecordsAreNotWildJustBecauseTheLastTickIsLongPast() throws IOException {
+        append("log");
+        ssc = manual();
+        declareDeduplication();
+        stepOnce(ssc);
+
+        long now = Instant.now().getEpochSecond();
+        append("log", "fresh=" + now, "wild=" + (now + Duration.ofDays(1).toSeconds()));
+        ssc = scheduled(Duration.ofDays(366));
+        Trace firstAttempt = new Trace();
+        PairDStream<String, Long> passed = declareDeduplication();
+        firstAttempt.watch(passed);
+        crashAfterEarlierOutputs(passed.toDStream());
+        assertThatThrownBy(ssc::runUntilCaughtUp).hasStackTraceContaining("crash");
+
+        ssc = scheduled(Duration.ofDays(366));
+        Trace replay = trace(declareDeduplication());
+        ssc.runUntilCaughtUp();
+        assertThat(firstAttempt.all()).containsExactly("(fresh," + now + ")");
+        assertThat(replay.all()).isEqualTo(firstAttempt.all());
+    }
+
+    @Test
+    void keysTimeOutBehindAWindowWhoseEndsAllFallInPauses() {
+        StateSpec<String, Long, Long, String> spec =
+                StateSpec.function((String key, Optional<Long> value, State<Long> state) -> {
+                    value.ifPresent(state::update);
+                    return state.isTimingOut() ? key + " ended" : key;
+                });
+        Trace trace = trace(pairs().window(seconds(2), seconds(2)).mapWithState(spec.timeout(seconds(3))));
+        play("a=1");
+        for (int run = 0; run < 3; run++) {
+            playAfter(seconds(2), "b=1");
+        }
+        assertThat(trace).hasToString("2:[a] 4:[b] 6:[a ended, b]");
+    }
+
+    private PairDStream<String, Long> declareDeduplication() {
+        PairDStream<String, Long> passed = timed(ssc.stream(journal("log")), 0).deduplicate(SECOND);
+        passed.foreachRDD(rdd -> {});
+        return passed;
+    }
+}
