@@ -226,6 +226,19 @@ public abstract sealed class DStreamLike<T extends @Nullable Object, R extends R
                 .during(() -> valuesOf(underOneKey().reduceByKeyAndWindow(reducer, inverse, length, slide, 1, null)));
     }
 
+    /**
+     * This stream's RDDs of the batches from {@code from} up to and including {@code to}, oldest first. {@code from} is
+     * rounded down to a multiple of the slide. Call it from an output or any thread, while the context runs and
+     * {@linkplain StreamingContext#remember remembers}. Batches of earlier runs are never among them.
+     *
+     * @throws IllegalStateException if a batch since {@code from} has been forgotten, or nothing reads this stream
+     */
+    public final List<R> slice(Instant from, Instant to) {
+        return graph().remembered().slice(Origin.capture("slice"), node, from, to).stream()
+                .map(this::rdd)
+                .toList();
+    }
+
     // Outputs. They run in the order declared, in every batch in which the stream has an RDD.
 
     /** Runs {@code action} on the driver for each batch. A batch that is replayed after a crash runs it again. */

@@ -93,6 +93,7 @@ public final class StateSpec<
     /**
      * Ends a key's state once it has had no record for longer than {@code idle}. In the first batch past that time, if
      * that brings no record for it either, the function is called with {@link State#isTimingOut()}, and the value goes.
+     * A key stored while there was no timeout gets one with its next record.
      *
      * <p>Cost: a batch pays for the keys that time out, and not for those that stay.
      */

@@ -3,6 +3,7 @@ package io.tidemill.streaming;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.PairRDD;
 import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.StorageLevel;
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.rdd.TidemillException;
 import io.tidemill.rdd.function.Function2;
@@ -21,6 +22,7 @@ import io.tidemill.streaming.internal.loop.Lifecycle;
 import io.tidemill.streaming.internal.loop.StreamDefinition;
 import io.tidemill.streaming.internal.loop.StreamDefinition.Mode;
 import io.tidemill.streaming.internal.loop.StreamThread;
+import io.tidemill.streaming.internal.operators.Spans;
 import io.tidemill.streaming.internal.operators.Transformed;
 import io.tidemill.streaming.internal.progress.Upgrades;
 import io.tidemill.streaming.status.StreamListener;
@@ -107,6 +109,18 @@ public final class StreamingContext implements AutoCloseable {
         checkpoint = Location.of(directory);
     }
 
+    /**
+     * Keeps every stream's RDDs usable for {@code span} of batch time, for {@link DStreamLike#slice} and for code that
+     * holds on to them. They are not in the checkpoint, and go when the stream stops; a window outlives a restart.
+     *
+     * <p>Cost: each batch stores all that its sources, stateful operators and state snapshots give, in memory or else on
+     * disk. Other streams are computed again from those.
+     */
+    public void remember(Duration span) {
+        graph.requireOpen(Origin.capture("remember"));
+        graph.remembered().keepFor(Spans.positive("The span of remember", span));
+    }
+
     /** Sets the codecs and migrations for the classes that state holds. */
     public void stateTypes(StateTypes types) {
         graph.requireOpen(Origin.capture("stateTypes"));
@@ -169,6 +183,11 @@ public final class StreamingContext implements AutoCloseable {
     /** Short for {@code stream(SocketSource.lines(host, port))}. It needs the connectors on the class path. */
     public DStream<String> socketTextStream(String host, int port) {
         return stream(TextSources.load("socketTextStream").socket(host, port));
+    }
+
+    /** The same, for Spark programs. The level plays no part, since received lines are logged to disk. */
+    public DStream<String> socketTextStream(String host, int port, StorageLevel level) {
+        return socketTextStream(host, port);
     }
 
     /** Short for {@code stream(FileSource.lines(directory))}. It needs the connectors on the class path. */

@@ -5,7 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.connectors.Job;
+import io.tidemill.rdd.StorageLevel;
 import io.tidemill.rdd.TextOptions;
+import io.tidemill.rdd.Tidemill;
+import io.tidemill.streaming.StreamingContext;
 import io.tidemill.streaming.connector.BadRecordPolicy;
 import io.tidemill.testkit.Await;
 import io.tidemill.testkit.TestMaster;
@@ -14,6 +17,7 @@ import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -111,6 +115,23 @@ class SocketSourceTest {
         try (Job job = Job.start(checkpoint, source)) {
             assertThat(job.step()).hasSizeGreaterThan(1).containsOnly("line");
         }
+    }
+
+    @Test
+    void theContextsShortcutReadsASocket() throws IOException {
+        List<String> lines = new ArrayList<>();
+        try (Tidemill mill = Tidemill.local(1);
+                StreamingContext ssc = StreamingContext.manual(mill, Duration.ofSeconds(1))) {
+            ssc.socketTextStream("127.0.0.1", server.getLocalPort(), StorageLevel.MEMORY_AND_DISK_SER)
+                    .foreachRDD(batch -> lines.addAll(batch.collect()));
+            ssc.start();
+            sendAndClose("ebb\nflow\n");
+            Await.until("both lines", () -> {
+                ssc.step();
+                return lines.size() >= 2;
+            });
+        }
+        assertThat(lines).containsExactly("ebb", "flow");
     }
 
     /** Returns once the source has read it all, which it shows by closing its own end. */

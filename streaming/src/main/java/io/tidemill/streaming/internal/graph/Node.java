@@ -23,6 +23,11 @@ public interface Node<T extends @Nullable Object> {
     /** How often this node makes its inputs' RDDs run, which decides whether a source's records are buffered. */
     Reading reading();
 
+    /** Whether its RDD reads a source or state itself, and so may not be computable once its batch is over. */
+    default boolean isFleeting() {
+        return false;
+    }
+
     /** This batch's RDD, or null between slides. Called at most once a batch, unless it throws and is retried. */
     @Nullable
     RDD<T> compute(BatchScope batch) throws Exception;

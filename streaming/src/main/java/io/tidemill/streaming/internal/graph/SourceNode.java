@@ -31,4 +31,9 @@ public record SourceNode<T extends @Nullable Object>(
     public @Nullable RDD<T> compute(BatchScope batch) {
         return batch.rdd(this);
     }
+
+    @Override
+    public boolean isFleeting() {
+        return true;
+    }
 }

@@ -29,4 +29,9 @@ public interface StatefulNode<T extends @Nullable Object> extends Node<T> {
     default long nextDue(long afterMillis) {
         return Long.MAX_VALUE;
     }
+
+    @Override
+    default boolean isFleeting() {
+        return true;
+    }
 }

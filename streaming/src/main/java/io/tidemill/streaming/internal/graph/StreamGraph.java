@@ -16,6 +16,7 @@ public final class StreamGraph {
     private final List<SourceNode<?>> sources = new ArrayList<>();
     private final List<StatefulNode<?>> stateful = new ArrayList<>();
     private final List<Output<?>> outputs = new ArrayList<>();
+    private final Remembered remembered;
     private boolean frozen;
 
     /** An empty graph. */
@@ -23,6 +24,7 @@ public final class StreamGraph {
         this.mill = mill;
         this.interval = interval;
         this.manual = manual;
+        this.remembered = new Remembered(mill);
     }
 
     /** The mill that runs the batches. */
@@ -38,6 +40,11 @@ public final class StreamGraph {
     /** Whether batch time is moved by {@code step()}, and so says nothing about the real time. */
     public boolean manual() {
         return manual;
+    }
+
+    /** The RDDs of recent batches. */
+    public Remembered remembered() {
+        return remembered;
     }
 
     /** Refuses a declaration that comes too late to take effect. */

@@ -1,13 +1,13 @@
 package io.tidemill.streaming.internal.keyed;
 
 import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.streaming.internal.graph.BatchScope;
 import io.tidemill.streaming.internal.graph.Node;
 import io.tidemill.streaming.internal.graph.Reading;
 import io.tidemill.streaming.internal.graph.StreamGraph;
 import io.tidemill.streaming.internal.operators.Spans;
-import io.tidemill.streaming.internal.operators.Transformed;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
@@ -33,12 +33,7 @@ public abstract class ValueOperator<K extends @Nullable Object, S extends @Nulla
 
     /** Declares the stream of all keys and their state. */
     public final Node<Pair<K, S>> snapshots(Origin declared) {
-        return Transformed.<T, Pair<K, S>>of(
-                graph,
-                declared,
-                this,
-                Reading.ONCE,
-                (outputs, batch) -> Objects.requireNonNull(job).values());
+        return graph.add(new Snapshots(declared));
     }
 
     final StateJob startJob(BatchScope batch) {
@@ -58,5 +53,45 @@ public abstract class ValueOperator<K extends @Nullable Object, S extends @Nulla
 
     final void markSeeded() {
         state().progress().put(SEEDED, "true");
+    }
+
+    private final class Snapshots implements Node<Pair<K, S>> {
+        private final Origin declared;
+
+        Snapshots(Origin declared) {
+            this.declared = declared;
+        }
+
+        @Override
+        public List<Node<?>> inputs() {
+            return List.of(ValueOperator.this);
+        }
+
+        @Override
+        public Origin origin() {
+            return declared;
+        }
+
+        @Override
+        public Duration slide() {
+            return ValueOperator.this.slide();
+        }
+
+        @Override
+        public Reading reading() {
+            return Reading.ONCE;
+        }
+
+        @Override
+        public boolean isFleeting() {
+            return true;
+        }
+
+        @Override
+        public @Nullable RDD<Pair<K, S>> compute(BatchScope batch) {
+            return batch.rdd(ValueOperator.this) == null
+                    ? null
+                    : Objects.requireNonNull(job).values();
+        }
     }
 }

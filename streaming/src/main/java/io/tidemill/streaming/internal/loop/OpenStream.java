@@ -101,6 +101,8 @@ final class OpenStream implements AutoCloseable {
         for (Output<?> output : definition.graph().outputs()) {
             outputs.add(open(output));
         }
+        opened.push(definition.graph().remembered());
+        definition.graph().remembered().open(order);
         opened.push(deadLetters);
         for (int place = 0; place < order.size(); place++) {
             if (policyOf(order.node(place)) instanceof BadRecordPolicy.DeadLetter<?> policy) {

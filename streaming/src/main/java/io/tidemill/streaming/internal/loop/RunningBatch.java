@@ -12,6 +12,7 @@ import io.tidemill.streaming.internal.graph.BadRecordRoute;
 import io.tidemill.streaming.internal.graph.BatchScope;
 import io.tidemill.streaming.internal.graph.Node;
 import io.tidemill.streaming.internal.graph.Output;
+import io.tidemill.streaming.internal.graph.Remembered;
 import io.tidemill.streaming.internal.graph.SourceNode;
 import io.tidemill.streaming.internal.input.OpenSource;
 import io.tidemill.streaming.internal.output.OpenSink;
@@ -65,9 +66,12 @@ final class RunningBatch implements BatchScope, AutoCloseable {
             rdds[stream.order.placeOf(node)] =
                     source.rdd(this, reporter(node, source.name()), stream.order.runsRepeatedly(node));
         }
+        Remembered remembered = stream.definition.graph().remembered();
         for (int place = 0; place < rdds.length; place++) {
             Node<?> node = stream.order.node(place);
-            rdds[place] = attempt(node.origin(), () -> node.compute(this));
+            RDD<?> rdd = attempt(node.origin(), () -> node.compute(this));
+            rdds[place] =
+                    remembered.isOn() ? attempt(node.origin(), () -> remembered.keep(node, timeMillis(), rdd)) : rdd;
         }
     }
 
