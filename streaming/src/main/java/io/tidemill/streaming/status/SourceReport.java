@@ -14,6 +14,10 @@ import io.tidemill.streaming.connector.SourcePlan;
 public record SourceReport(String name, SourcePlan plan, long records, long badRecords, long lostRecords) {
     /** The lag of all partitions together, in the source's own unit. */
     public long lag() {
-        return plan.backlog().values().stream().mapToLong(Long::longValue).sum();
+        long lag = 0;
+        for (long left : plan.backlog().values()) {
+            lag += left;
+        }
+        return lag;
     }
 }

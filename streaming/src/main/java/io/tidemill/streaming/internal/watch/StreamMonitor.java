@@ -25,6 +25,7 @@ public final class StreamMonitor {
     private final Duration interval;
     private final Listeners listeners = new Listeners();
     private final ArrayDeque<BatchReport> recent = new ArrayDeque<>(HISTORY);
+    private final LagPeaks lagPeaks = new LagPeaks();
     private long batches;
     private long records;
     private long badRecords;
@@ -68,9 +69,11 @@ public final class StreamMonitor {
     public void batchCompleted(BatchReport batch) {
         long read = 0;
         long lost = 0;
+        long lag = 0;
         for (SourceReport source : batch.sources()) {
             read += source.records();
             lost += source.lostRecords();
+            lag += source.lag();
         }
         runningSince = null;
         synchronized (this) {
@@ -78,6 +81,7 @@ public final class StreamMonitor {
                 recent.removeFirst();
             }
             recent.addLast(batch);
+            lagPeaks.add(batch.started().toEpochMilli(), lag);
             batches++;
             records += read;
             badRecords += batch.badRecords();
@@ -111,12 +115,14 @@ public final class StreamMonitor {
     /** The stream now. */
     public StreamStatus status() {
         List<BatchReport> history;
+        List<Long> peaks;
         long batchCount;
         long recordCount;
         long badCount;
         long lostCount;
         synchronized (this) {
             history = List.copyOf(recent);
+            peaks = lagPeaks.list();
             batchCount = batches;
             recordCount = records;
             badCount = badRecords;
@@ -124,7 +130,8 @@ public final class StreamMonitor {
         }
         Instant since = runningSince;
         Instant now = Instant.now();
-        Trend trend = Trend.of(history, interval, since == null ? Duration.ZERO : Duration.between(since, now), now);
+        Trend trend =
+                Trend.of(history, peaks, interval, since == null ? Duration.ZERO : Duration.between(since, now), now);
         Condition shown = Objects.requireNonNullElse(condition, new Condition(trend.verdict(), trend.detail()));
         return new StreamStatus(
                 streamId,

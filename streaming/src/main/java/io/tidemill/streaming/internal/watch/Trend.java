@@ -15,9 +15,10 @@ record Trend(Verdict verdict, String detail, double recordsPerSecond, double bus
     private static final int LEAST_LAGGING_BATCHES = 3;
 
     private static final int MOST_LAGGING_BATCHES = 20;
+    private static final int LEAST_PEAKS = 4;
 
-    /** Reads {@code recent}, oldest first, given for how long the present batch has been running. */
-    static Trend of(List<BatchReport> recent, Duration interval, Duration running, Instant now) {
+    /** Reads {@code recent}, oldest first, given the {@link LagPeaks} and for how long the present batch has been running. */
+    static Trend of(List<BatchReport> recent, List<Long> peaks, Duration interval, Duration running, Instant now) {
         double rate = 0;
         double busy = 0;
         if (!recent.isEmpty()) {
@@ -41,6 +42,13 @@ record Trend(Verdict verdict, String detail, double recordsPerSecond, double bus
         if (lag == 0) {
             return new Trend(Verdict.KEEPING_UP, "", rate, busy);
         }
+        Trend catchingUp = new Trend(Verdict.CATCHING_UP, "The lag is %d.".formatted(lag), rate, busy);
+        if (peaks.size() >= LEAST_PEAKS) {
+            long first = peaks.get(0);
+            long last = peaks.get(peaks.size() - 1);
+            String detail = "The lag has grown from %d to %d.".formatted(first, last);
+            return last > first ? new Trend(Verdict.FALLING_BEHIND, detail, rate, busy) : catchingUp;
+        }
         int oldest = newest;
         while (oldest > 0 && newest - oldest < MOST_LAGGING_BATCHES && lag(recent.get(oldest - 1)) > 0) {
             oldest--;
@@ -50,7 +58,7 @@ record Trend(Verdict verdict, String detail, double recordsPerSecond, double bus
             String detail = "The lag grew from %d to %d in %d batches.".formatted(before, lag, newest - oldest);
             return new Trend(Verdict.FALLING_BEHIND, detail, rate, busy);
         }
-        return new Trend(Verdict.CATCHING_UP, "The lag is %d.".formatted(lag), rate, busy);
+        return catchingUp;
     }
 
     private static long lag(BatchReport batch) {
