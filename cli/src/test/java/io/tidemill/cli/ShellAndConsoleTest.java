@@ -37,6 +37,7 @@ class ShellAndConsoleTest {
                         ssc.queueStream(new ArrayDeque<>(List.of(tides))).mapToPair(t -> new Pair<>(t, t)).runningReduceByKey("s", (a, b) -> a).foreachRDD(r -> r.count())
                         ssc.start(); ssc.step()
                         System.out.println(ssc.lookup("s", new Tide("Bude", 1), Tide.class))
+                        SqlContext sql = null
                         /exit 3
                         """.getBytes(UTF_8));
             }

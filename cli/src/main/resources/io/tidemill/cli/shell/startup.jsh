@@ -7,6 +7,7 @@ import io.tidemill.streaming.*;
 import io.tidemill.connectors.file.*;
 import io.tidemill.connectors.kafka.*;
 import io.tidemill.connectors.socket.*;
+import io.tidemill.sql.*;
 import io.tidemill.state.saved.*;
 import org.apache.kafka.common.serialization.*;
 Tidemill mill = io.tidemill.cli.shell.ShellEngine.mill();

@@ -41,7 +41,7 @@ async function refresh() {
   const turn = ++refreshes;
   const loaded = await load().catch(error => console.warn(error));
   if (turn !== refreshes) return;
-  if (!paused && !document.hidden) timer = setTimeout(refresh, REFRESH_MILLIS);
+  if (!paused && !document.hidden) timer = setTimeout(tick, REFRESH_MILLIS);
   byId('offline').hidden = Boolean(loaded);
   showConnection();
   if (!loaded) return;
@@ -51,6 +51,15 @@ async function refresh() {
   for (const tab of ['streams', 'jobs']) byId(`tab-${tab}`).setAttribute('aria-current', tab === view.section);
   patch(byId('view'), view.nodes.filter(Boolean));
   view.draw?.();
+}
+
+/** A list holds still under the pointer, or its links would change between aiming and clicking. */
+function tick() {
+  if (matchMedia('(hover: hover)').matches && document.querySelector('tbody a:hover')) {
+    timer = setTimeout(tick, REFRESH_MILLIS);
+  } else {
+    refresh();
+  }
 }
 
 function showConnection() {

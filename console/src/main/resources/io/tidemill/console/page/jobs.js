@@ -6,7 +6,7 @@ import { drawEdges, graph } from './graph.js';
 import { badge, banner, blank, card, meter, none, table, tile, trace } from './parts.js';
 
 const SKEW_FACTOR = 3;
-const LEAST_SKEW_MILLIS = 50;
+const LEAST_SKEW_MILLIS = 100;
 const STATUSES = {
   RUNNING: ['Running', 'busy'],
   SUCCEEDED: ['Succeeded', 'good'],
@@ -47,12 +47,12 @@ export async function jobsView(get) {
 function jobTable(jobs) {
   return table(jobs, [
     ['Job', job => el('a', { href: `#/jobs/${job.id}` }, `${job.id} · `, operatorOf(job.action))],
-    ['Status', job => badge(...STATUSES[job.status])],
+    ['Status', job => badge(el('span.optional', STATUSES[job.status][0]), STATUSES[job.status][1])],
     ['Group', job => job.group ?? NONE, 'optional'],
     ['Started', job => moment(job.started), 'optional'],
     ['Took', job => span(job.millis), 'number'],
     ['Tasks', job => `${whole(job.tasksDone)} / ${whole(job.tasks)}`, 'number.optional'],
-    ['', job => meter([STATUSES[job.status][1], job.tasksDone / job.tasks]), 'optional'],
+    ['', job => meter([STATUSES[job.status][1], job.tasks > 0 ? job.tasksDone / job.tasks : 1]), 'optional'],
     ['Shuffled', job => sizeOrNone(job.shuffleBytes), 'number.optional'],
     ['Spilled', job => sizeOrNone(job.spilledBytes), 'number.optional'],
   ]);
@@ -92,7 +92,7 @@ export async function jobView(get, id) {
         el('p', facts.filter(Boolean).join(' · ')), failure && el('p', failure.message), trace(failure)),
       card('Stages', omittedStages > 0 ? `${whole(omittedStages)} earlier ones are left out` : stages.length > 1 && 'each arrow is a shuffle',
         graph(stages, stage => STATUSES[stage.status])),
-      el('div.row', stages.filter(stage => stage.status !== 'REUSED').map(stageCard)),
+      el('div.row', stages.filter(stage => stage.tasks > 0 && !['REUSED', 'SKIPPED', 'PENDING'].includes(stage.status)).map(stageCard)),
     ],
     draw: () => drawEdges(stages),
   };
@@ -119,7 +119,7 @@ function stageCard(stage) {
       fact('Shuffled out', stage.shuffleRecordsWritten > 0 ? `${about(stage.shuffleRecordsWritten)} records` : NONE),
       fact('Shuffle size', sizeOrNone(stage.shuffleBytes))),
     slowest && isStraggler(slowest)
-      && el('p.note.warn', `Skew: partition ${slowest.partition} took ${span(slowest.millis)}, and the others ${span(usual)} on average.`),
+      && el('p.note.warn', `Skew: partition ${slowest.partition} took ${span(slowest.millis)}; the others, about ${span(usual)}.`),
     stage.lastFailure
       && el('p.note.bad', `${counted(stage.failedAttempts, 'attempt')} failed. The last: ${stage.lastFailure.trace[0]}`));
 }

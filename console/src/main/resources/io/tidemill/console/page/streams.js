@@ -27,7 +27,8 @@ const PHASES = [
 /** Shows the stream of that number, or else the one that most needs attention. */
 export async function streamsView(get, number) {
   const { streams } = await get('api/streams');
-  const urgency = summary => MOST_URGENT_FIRST.indexOf(summary.verdict);
+  const isResumed = ({ id, number: own }) => id !== '' && streams.some(later => later.id === id && later.number > own);
+  const urgency = summary => MOST_URGENT_FIRST.indexOf(isResumed(summary) ? 'STOPPED' : summary.verdict);
   const chosen = streams.find(summary => String(summary.number) === number)
     ?? streams.toSorted((one, other) => urgency(one) - urgency(other))[0];
   const stream = chosen && await get(`api/streams/${chosen.number}`);
@@ -76,8 +77,7 @@ function switcher(streams, chosen) {
 function verdict(stream, phases) {
   const { summary } = stream;
   const [title, tone] = verdictOf(summary);
-  const aside = `Every ${span(summary.intervalMillis)} · ${counted(summary.batches, 'batch', 'batches')}`;
-  return banner(tone, title, aside, el('p', explanation(stream, phases)), trace(stream.failure));
+  return banner(tone, title, counted(summary.batches, 'batch', 'batches'), el('p', explanation(stream, phases)), trace(stream.failure));
 }
 
 function explanation({ summary, recentBatches, partitions: [worst] }, { each, total }) {
@@ -94,14 +94,21 @@ function explanation({ summary, recentBatches, partitions: [worst] }, { each, to
     : `There is no backlog, and a batch takes ${percent(total / summary.intervalMillis)} of the interval.`;
 }
 
-function tiles({ summary, states: all, now }, { total }) {
+/** The rate at the right end of the chart. The summary's reaches much further back. */
+function presentRate(summary, points) {
+  if (['WAITING', 'STOPPED', 'FAILED'].includes(summary.verdict)) return 0;
+  const latest = points.slice(-3);
+  return latest.length > 0 ? sum(latest.map(point => point.recordsPerSecond)) / latest.length : summary.recordsPerSecond;
+}
+
+function tiles({ summary, states: all, points, now }, { total }) {
   const watermarks = all.map(state => state.watermark).filter(time => time != null);
   const watermark = watermarks.length > 0 ? Math.min(...watermarks) : null;
   const running = summary.batches > 0;
   const warnIf = condition => (condition ? 'warn' : '');
   return el('div.tiles',
-    tile('Input rate', running ? `${about(summary.recordsPerSecond)}/s` : NONE, `${about(summary.records)} records in all`),
-    tile('Batch time', running ? span(total) : NONE, `busy ${percent(summary.busyFraction)} of the time`,
+    tile('Input rate', running ? `${about(presentRate(summary, points))}/s` : NONE, `${about(summary.records)} records in all`),
+    tile('Batch time', running ? span(total) : NONE, `of a ${span(summary.intervalMillis)} interval`,
       warnIf(total > summary.intervalMillis)),
     tile('Lag', running ? about(summary.lag) : NONE, 'left after the last batch', warnIf(summary.verdict === 'FALLING_BEHIND')),
     watermark == null
@@ -175,11 +182,10 @@ function partitions({ partitions: all }) {
 function states({ states: all }) {
   return card('State', '', all.length === 0 ? none('No stateful operators') : table(all, [
     ['Name', state => el('b', { title: state.name }, state.name)],
-    ['Operator', state => state.kind, 'optional'],
-    ['Declared at', state => el('code.muted', state.origin), 'optional'],
+    ['Operator', state => el('code.muted', state.origin), 'optional'],
     ['Keys', state => whole(state.keys), 'number'],
     ['Size', state => bytes(state.bytes), 'number'],
-    ['Watermark', state => (state.watermark == null ? NONE : moment(state.watermark)), 'number'],
+    ['Watermark', state => (state.watermark == null ? NONE : moment(state.watermark)), 'number.optional'],
     ['Late', state => (state.watermark == null ? NONE : whole(state.lateRecords)), 'number'],
   ]));
 }
@@ -194,7 +200,7 @@ function batches({ recentBatches }) {
     ['Lag', batch => whole(batch.lag), 'number.optional'],
     ['Took', batch => span(batch.millis), 'number'],
     ['Phases', batch => meter(...PHASES.map(([key, , tone]) => [tone, batch.phaseMillis[key] / longest])), 'optional'],
-    ['Offset ranges', rangesOf],
+    ['Offset ranges', rangesOf, 'ranges'],
   ]));
 }
 
