@@ -99,7 +99,7 @@
       </activation>
       <dependencies>
         <dependency>
-          <groupId>io.tidemill</groupId>
+          <groupId>${project.groupId}</groupId>
           <artifactId>tidemill-cluster</artifactId>
           <scope>runtime</scope>
           <optional>true</optional>

@@ -11,6 +11,7 @@ import io.tidemill.rdd.CollectionAccumulator;
 import io.tidemill.rdd.DoubleAccumulator;
 import io.tidemill.rdd.LongAccumulator;
 import io.tidemill.rdd.StorageLevel;
+import io.tidemill.rdd.TidemillException;
 import io.tidemill.rdd.internal.backend.Backend;
 import io.tidemill.rdd.internal.backend.CacheReport;
 import io.tidemill.rdd.internal.backend.JobGroup;
@@ -73,6 +74,11 @@ final class SparkBackend implements Backend {
         SparkJob job = new SparkJob(action);
         try (RunningJobs.Admission admission = jobs.admit(job, action)) {
             Translation.requireSerializable(action, function);
+            if (connection.spark().isStopped()) {
+                throw new TidemillException(
+                        action + " cannot run, because Spark has stopped this application. Its log, or"
+                                + " the master's, says why. Start the program again.");
+            }
             if (partitions.length == 0) {
                 return new ArrayList<>();
             }

@@ -4,6 +4,7 @@ import io.tidemill.rdd.TidemillException;
 import io.tidemill.rdd.internal.settings.CoreSettings;
 import io.tidemill.rdd.internal.settings.Settings;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.net.URI;
@@ -97,9 +98,7 @@ public final class Connection implements AutoCloseable {
     }
 
     private static SparkContext start(String master, Settings settings, Duration timeout) {
-        if (master.startsWith(STANDALONE)) {
-            probe(master, Collections.min(List.of(timeout, LONGEST_PROBE)));
-        }
+
         SparkConf conf = new SparkConf()
                 .setMaster(master)
                 .setIfMissing("spark.app.name", "Tidemill")
@@ -118,6 +117,13 @@ public final class Connection implements AutoCloseable {
                 .setIfMissing("spark.memory.fraction", "0.3")
                 // What Spark carries is already encoded, and relies on Java serialization's hooks to be.
                 .set("spark.serializer", "org.apache.spark.serializer.JavaSerializer");
+        if (master.startsWith(STANDALONE)) {
+            InetAddress reached = probe(master, Collections.min(List.of(timeout, LONGEST_PROBE)));
+            // Such a master has its workers on this machine, so the driver need not listen to others.
+            if (reached.isLoopbackAddress()) {
+                conf.setIfMissing("spark.driver.host", reached.getHostAddress());
+            }
+        }
         if (Stream.of("log4j2.properties", "log4j2.xml")
                 .allMatch(name -> ClassLoader.getSystemResource(name) == null)) {
             // Left to itself, Spark logs a dozen lines for each task.
@@ -134,14 +140,14 @@ public final class Connection implements AutoCloseable {
     }
 
     /** Spark would try for a minute, and then say only that its context is stopped. */
-    private static void probe(String master, Duration timeout) {
+    private static InetAddress probe(String master, Duration timeout) {
         Exception last = null;
         for (String address : master.substring(STANDALONE.length()).split(",", -1)) {
             try (Socket socket = new Socket()) {
                 URI uri = URI.create(STANDALONE + address);
                 socket.connect(
                         new InetSocketAddress(uri.getHost(), uri.getPort()), (int) Math.max(1, timeout.toMillis()));
-                return;
+                return socket.getInetAddress();
             } catch (IOException | IllegalArgumentException e) {
                 last = e;
             }
