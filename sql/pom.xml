@@ -68,7 +68,7 @@
     </dependency>
     <dependency>
       <groupId>io.tidemill</groupId>
-      <artifactId>tidemill-testkit</artifactId>
+      <artifactId>tidemill-streaming</artifactId>
       <scope>test</scope>
     </dependency>
   </dependencies>

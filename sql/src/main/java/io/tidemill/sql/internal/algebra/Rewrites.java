@@ -1,11 +1,13 @@
 package io.tidemill.sql.internal.algebra;
 
+import io.tidemill.sql.internal.types.ValueType.ArrayOf;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.apache.calcite.plan.Contexts;
 import org.apache.calcite.plan.RelOptCluster;
 import org.apache.calcite.plan.RelOptCostImpl;
@@ -14,13 +16,16 @@ import org.apache.calcite.plan.RelRule;
 import org.apache.calcite.plan.hep.HepPlanner;
 import org.apache.calcite.plan.hep.HepProgram;
 import org.apache.calcite.rel.RelNode;
+import org.apache.calcite.rel.core.Aggregate;
 import org.apache.calcite.rel.core.Correlate;
 import org.apache.calcite.rel.core.Filter;
+import org.apache.calcite.rel.core.SetOp;
 import org.apache.calcite.rel.logical.LogicalProject;
 import org.apache.calcite.rel.metadata.DefaultRelMetadataProvider;
 import org.apache.calcite.rel.metadata.ProxyingMetadataHandlerProvider;
 import org.apache.calcite.rel.metadata.RelMetadataQuery;
 import org.apache.calcite.rel.rules.CoreRules;
+import org.apache.calcite.rel.type.RelDataType;
 import org.apache.calcite.rex.RexBuilder;
 import org.apache.calcite.rex.RexCall;
 import org.apache.calcite.rex.RexFieldAccess;
@@ -29,16 +34,18 @@ import org.apache.calcite.rex.RexShuttle;
 import org.apache.calcite.rex.RexSubQuery;
 import org.apache.calcite.rex.RexUtil;
 import org.apache.calcite.sql.fun.SqlStdOperatorTable;
-import org.apache.calcite.sql2rel.RelFieldTrimmer;
 import org.apache.calcite.sql2rel.TopDownGeneralDecorrelator;
 import org.apache.calcite.tools.RelBuilder;
 import org.apache.calcite.tools.RelBuilderFactory;
 
 /** The rules with which Calcite removes subqueries and optimizes a plan. */
 public final class Rewrites {
-    /** Simplifying would reorder conditions, and a guard such as {@code NOT isnan(x)} must stay ahead of what it guards. */
-    public static final RelBuilderFactory BUILDERS =
-            RelBuilder.proto(Contexts.of(RelBuilder.Config.DEFAULT.withSimplify(false)));
+    /**
+     * Simplifying would reorder conditions, and a guard such as {@code NOT isnan(x)} must stay ahead of what it guards.
+     * Merging projections would move the columns to which a correlated subquery refers, so that waits for the rules.
+     */
+    public static final RelBuilderFactory BUILDERS = RelBuilder.proto(Contexts.of(
+            RelBuilder.Config.DEFAULT.withSimplify(false).withBloat(-1).withPruneInputOfAggregate(false)));
 
     private static final HepProgram UNCORRELATED = program(
             CoreRules.FILTER_SUB_QUERY_TO_CORRELATE,
@@ -52,8 +59,7 @@ public final class Rewrites {
             CoreRules.JOIN_CONDITION_PUSH,
             CoreRules.FILTER_AGGREGATE_TRANSPOSE,
             CoreRules.FILTER_SET_OP_TRANSPOSE,
-            CoreRules.UNION_MERGE,
-            CoreRules.PROJECT_MERGE);
+            CoreRules.UNION_MERGE);
     private static final HepProgram TIDY = program(CoreRules.PROJECT_MERGE, CoreRules.PROJECT_REMOVE);
 
     private Rewrites() {}
@@ -81,9 +87,11 @@ public final class Rewrites {
         if (!contains(plan, Rewrites::hasSubquery)) {
             return plan;
         }
+        // The last pass of the decorrelator finds nothing left to unnest, but turns mark joins into semi and anti
+        // joins.
         RelNode joined = isCorrelated(plan)
                 ? TopDownGeneralDecorrelator.decorrelateQuery(
-                        guarded(apply(CORRELATED, plan)), builder(plan.getCluster()))
+                        decorrelated(guarded(apply(CORRELATED, plan))), builder(plan.getCluster()))
                 : apply(UNCORRELATED, plan);
         if (contains(joined, node -> node instanceof Correlate || hasSubquery(node)) || isCorrelated(joined)) {
             throw new UnsupportedOperationException(
@@ -95,13 +103,34 @@ public final class Rewrites {
 
     /** Pushes filters towards the inputs, and drops the columns that nothing uses. */
     public static RelNode optimized(RelNode plan) {
-        if (plan.getRowType().getFieldCount() == 0) {
-            // The trimmer needs a column to start from.
-            RelBuilder builder = builder(plan.getCluster());
-            return withoutColumns(
-                    optimized(builder.push(plan).project(builder.literal(0)).build()));
+        RelBuilder builder = builder(plan.getCluster());
+        // The trimmer fails on a node without columns, such as the one that counting puts on top.
+        if (plan instanceof LogicalProject project
+                && hasNoColumns(plan)
+                && !contains(project.getInput(), Rewrites::hasNoColumns)) {
+            return withoutColumns(optimized(
+                    builder.push(project.getInput()).project(builder.literal(0)).build()));
         }
-        return apply(TIDY, new RelFieldTrimmer(null, builder(plan.getCluster())).trim(apply(PUSH_DOWN, plan)));
+        RelNode pushed = apply(PUSH_DOWN, withSetInputsCast(plan));
+        return contains(pushed, Rewrites::hasNoColumns) ? pushed : apply(TIDY, new ColumnTrimmer(builder).trim(pushed));
+    }
+
+    private static boolean hasNoColumns(RelNode node) {
+        return node.getRowType().getFieldCount() == 0;
+    }
+
+    /** Takes the correlations one at a time from the inside, since the decorrelator mixes up the variables of several. */
+    private static RelNode decorrelated(RelNode node) {
+        RelNode copy = node.copy(
+                node.getTraitSet(),
+                node.getInputs().stream().map(Rewrites::decorrelated).toList());
+        if (!(copy instanceof Correlate)) {
+            return copy;
+        } else if (!RelOptUtil.getVariablesUsed(copy).isEmpty()) {
+            throw new UnsupportedOperationException(
+                    "A subquery that refers to a query two levels out is not supported. Rewrite one level as a join.");
+        }
+        return TopDownGeneralDecorrelator.decorrelateQuery(copy, builder(node.getCluster()));
     }
 
     /**
@@ -112,6 +141,9 @@ public final class Rewrites {
         RelNode copy = node.copy(
                 node.getTraitSet(),
                 node.getInputs().stream().map(Rewrites::guarded).toList());
+        if (copy instanceof Aggregate aggregate) {
+            return withEmptyArrays(aggregate);
+        }
         if (!(copy instanceof Filter filter) || !RexUtil.containsCorrelation(filter.getCondition())) {
             return copy;
         }
@@ -125,6 +157,40 @@ public final class Rewrites {
             conditions.add(again ? rex.makeCall(SqlStdOperatorTable.IS_TRUE, condition) : condition);
         }
         return filter.copy(filter.getTraitSet(), filter.getInput(), RexUtil.composeConjunction(rex, conditions));
+    }
+
+    /** A filter that moves below a union must find there the types that it was written for. */
+    private static RelNode withSetInputsCast(RelNode node) {
+        Stream<RelNode> inputs = node.getInputs().stream().map(Rewrites::withSetInputsCast);
+        return node.copy(
+                node.getTraitSet(),
+                (node instanceof SetOp ? inputs.map(input -> cast(input, node.getRowType())) : inputs).toList());
+    }
+
+    private static RelNode cast(RelNode input, RelDataType row) {
+        RelBuilder builder = builder(input.getCluster()).push(input);
+        return builder.project(row.getFieldList().stream()
+                        .map(field -> Expressions.cast(
+                                builder.getRexBuilder(),
+                                builder.field(field.getIndex()),
+                                TypeFactory.valueType(field.getType())))
+                        .toList())
+                .build();
+    }
+
+    /** The decorrelator gives null for every aggregate of no rows but COUNT, where those that gather give an empty array. */
+    private static RelNode withEmptyArrays(Aggregate aggregate) {
+        RelBuilder builder = builder(aggregate.getCluster()).push(aggregate);
+        RexBuilder rex = builder.getRexBuilder();
+        return builder.project(builder.fields().stream()
+                        .map(column -> aggregate.getGroupCount() == 0
+                                        && !column.getType().isNullable()
+                                        && Expressions.typeOf(column) instanceof ArrayOf array
+                                ? Expressions.call(
+                                        rex, "coalesce", column, Expressions.constant(rex, new ArrayList<>(), array))
+                                : column)
+                        .toList())
+                .build();
     }
 
     private static boolean isCorrelated(RelNode plan) {

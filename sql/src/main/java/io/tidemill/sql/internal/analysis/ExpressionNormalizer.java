@@ -118,7 +118,7 @@ final class ExpressionNormalizer {
         SqlParserPos at = call.getParserPosition();
         List<SqlNode> operands = call.getOperandList();
         if (call.getOperator() instanceof SqlFunction function) {
-            return function(Names.folded(function.getName()), call, operands);
+            return function(Names.folded(function.getName()), call, withAliases(operands));
         } else if (OPERATORS.containsKey(call.getKind())) {
             return Nodes.builtIn(OPERATORS.get(call.getKind()), at, normalize(operands));
         }
@@ -192,6 +192,21 @@ final class ExpressionNormalizer {
                         arguments,
                         () -> fieldNames(written, arguments),
                         queries.dependencies().catalog());
+    }
+
+    private static List<SqlNode> withAliases(List<SqlNode> operands) {
+        List<SqlNode> arguments = new ArrayList<>();
+        for (SqlNode operand : operands) {
+            if (operand instanceof SqlCall alias
+                    && alias.getOperator().getName().equals(SqlText.ALIAS)) {
+                arguments.add(Nodes.alias(
+                        arguments.remove(arguments.size() - 1),
+                        alias.<SqlLiteral>operand(0).getValueAs(String.class)));
+            } else {
+                arguments.add(operand);
+            }
+        }
+        return arguments;
     }
 
     private static List<String> fieldNames(List<SqlNode> written, List<SqlNode> arguments) {

@@ -28,6 +28,8 @@ import org.apache.calcite.sql.validate.SqlConformanceEnum;
 import org.apache.calcite.sql.validate.SqlValidator;
 import org.apache.calcite.sql.validate.SqlValidatorImpl;
 import org.apache.calcite.sql.validate.SqlValidatorUtil;
+import org.apache.calcite.sql.validate.implicit.TypeCoercion;
+import org.apache.calcite.sql.validate.implicit.TypeCoercionImpl;
 import org.jspecify.annotations.Nullable;
 
 /** Calcite's validator, set up for Spark's rules of naming and for a few given tables. */
@@ -65,6 +67,18 @@ final class Validator extends SqlValidatorImpl {
                         ? "col" + (Integer.parseInt(name.substring(5)) + 1)
                         : unnumbered.getOrDefault(name, name))
                 .toList();
+    }
+
+    /** Only USING asks for this. Its keys are left as they are, and converted by our own rules when the join is compiled. */
+    @Override
+    public TypeCoercion getTypeCoercion() {
+        return new TypeCoercionImpl(getTypeFactory(), this) {
+            @Override
+            public @Nullable RelDataType commonTypeForBinaryComparison(
+                    @Nullable RelDataType left, @Nullable RelDataType right) {
+                return null;
+            }
+        };
     }
 
     /** Names such as {@code user} are columns. */

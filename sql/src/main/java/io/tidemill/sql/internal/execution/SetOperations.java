@@ -3,15 +3,11 @@ package io.tidemill.sql.internal.execution;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.PairRDD;
 import io.tidemill.rdd.RDD;
-import io.tidemill.sql.internal.algebra.Expressions;
 import io.tidemill.sql.internal.types.Tuple;
 import java.io.Serializable;
 import java.util.List;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.core.SetOp;
-import org.apache.calcite.rex.RexNode;
 import org.apache.calcite.sql.SqlKind;
 
 /** UNION, INTERSECT and EXCEPT. All but UNION ALL count each row's copies on either side in a combiner shuffle. */
@@ -34,9 +30,7 @@ final class SetOperations {
     private SetOperations() {}
 
     static Operator compile(SetOp node, PlanCompiler compiler) {
-        List<Operator> inputs = node.getInputs().stream()
-                .map(input -> converted(input, node, compiler))
-                .toList();
+        List<Operator> inputs = node.getInputs().stream().map(compiler::compile).toList();
         return run -> {
             List<RDD<Object[]>> parts =
                     inputs.stream().map(input -> input.rows(run)).toList();
@@ -47,17 +41,6 @@ final class SetOperations {
                     .reduce((left, right) -> combine(left, right, node, run))
                     .orElseThrow();
         };
-    }
-
-    private static Operator converted(RelNode input, SetOp node, PlanCompiler compiler) {
-        List<RexNode> columns = compiler.columns(input);
-        List<RexNode> wanted = compiler.columns(node);
-        List<RexNode> converted = IntStream.range(0, columns.size())
-                .mapToObj(i -> compiler.cast(columns.get(i), Expressions.typeOf(wanted.get(i))))
-                .toList();
-        return converted.equals(columns)
-                ? compiler.compile(input)
-                : compiler.project(compiler.compile(input), converted);
     }
 
     private static RDD<Object[]> combine(RDD<Object[]> left, RDD<Object[]> right, SetOp node, Run run) {

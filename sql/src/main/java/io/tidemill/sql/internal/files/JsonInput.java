@@ -138,7 +138,12 @@ public final class JsonInput {
         records.mapPartitions(part -> List.of(examine(part, malformed)).iterator())
                 .collect()
                 .forEach(all::merge);
-        return (Struct) all.type(Scalar.LONG);
+        Struct schema = (Struct) all.type(Scalar.LONG);
+        if (schema.names().equals(List.of(malformed.column()))) {
+            throw new IllegalArgumentException(
+                    "No line of the input is a JSON object. Remove whatever stands around the JSON, or set the option mode to FAILFAST to see the first fault.");
+        }
+        return schema;
     }
 
     private static Evidence newStruct() {

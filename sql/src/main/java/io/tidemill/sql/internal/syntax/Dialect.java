@@ -260,6 +260,10 @@ final class Dialect {
             throw Mistake.unsupported(Lexer.position(token(0)), what, remedy);
         } else if (word.equals("as") && (call.equals("cast") || call.equals("try_cast"))) {
             castTarget();
+        } else if (word.equals("as") && call.equals("struct")) {
+            emit(COMMA, "AS");
+            emitCall(SqlText.ALIAS, token(1).image.replace("`", ""));
+            index++;
         } else if ((word.equals("date") || word.equals("timestamp")) && word(1).equals("'")) {
             emitCall("cast", stringAt(1), word);
             index++;

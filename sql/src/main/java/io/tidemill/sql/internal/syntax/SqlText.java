@@ -23,6 +23,8 @@ public record SqlText(SqlNode tree, List<String> markers) {
     public static final String DIV = "$div";
     /** Names the call that an interval literal becomes. */
     public static final String INTERVAL = "$interval";
+    /** Names the call that follows an argument of {@code struct} in place of its alias. */
+    public static final String ALIAS = "$as";
     /** The table that the right side of a semi join is joined to first, to mark it. */
     public static final String SEMI = "$semi";
     /** The same for an anti join. */

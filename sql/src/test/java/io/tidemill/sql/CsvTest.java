@@ -1,0 +1,197 @@
+package io.tidemill.sql;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.tidemill.rdd.LongAccumulator;
+import java.io.IOException;
+import java.math.BigDecimal;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.util.function.Supplier;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class CsvTest extends OnAMill {
+    @TempDir
+    Path directory;
+
+    private Path file(String text, Charset charset) throws IOException {
+        return Files.write(Files.createTempFile(directory, "", ".csv"), text.getBytes(charset));
+    }
+
+    private Path file(String text) throws IOException {
+        return file(text, UTF_8);
+    }
+
+    private DataFrameReader table() {
+        return sql.read().option("header", true).option("inferSchema", true);
+    }
+
+    @Test
+    void quotedLineBreaksReadAlikeAtEverySplitSize() throws IOException {
+        String text = "\uFEFF\"i\nd\",note\r\n1,\"a\r\n2,\"\"b\"\"\n\"\r\n\r\n3,5\" é\r\n4,\"\"\"\"\r\n5,end";
+        Path file = file(text);
+        for (int size = 1; size <= text.length() + 4; size++) {
+            DataFrame frame =
+                    sql.read().option("header", true).option("splitBytes", size).csv(file);
+            assertThat(rows(frame))
+                    .as("parts of %d bytes", size)
+                    .isEqualTo("[1,a\r\n2,\"b\"\n] [3,5\" é] [4,\"] [5,end]");
+        }
+        assertThat(sql.read().option("splitBytes", 1).csv(file).rdd().getNumPartitions())
+                .isEqualTo(6);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"UTF-8", "UTF-16LE", "UTF-16BE"})
+    void whatASpreadsheetSavesReadsRight(String charset) throws IOException {
+        DataFrame frame = table().csv(file(
+                "\uFEFFsep=;\r\n;;;\r\n name ;n;N;\r\nZoë; 1 ;2;\r\n;;;\r\n\r\n", Charset.forName(charset)));
+        assertThat(types(frame)).isEqualTo("name:string,n1:int,N2:int,_c3:string");
+        assertThat(rows(frame)).isEqualTo("[Zoë,1,2,null]");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '~', quoteCharacter = '¬', textBlock = """
+            a;b/1;2 ~ semicolons ~ sep ~ ;
+            "a";"b"/"1";"2" ~ semicolons ~ sep ~ ;
+            a→b/1→2 ~ tabs ~ sep ~ \\t
+            Sales report/a,b/1,2 ~ title ~ skipRows ~ 1
+            Sales report,/,/a,b/1,2 ~ skipRows to 2 ~ skipRows ~ 2
+            a,b/"1,0",2 ~ such as '1,0' ~ decimalMark ~ ,
+            """)
+    void anAmbiguousFileNamesTheCauseAndTheOption(String text, String cause, String option, String value)
+            throws IOException {
+        Path file = file(text.replace('/', '\n').replace('→', '\t'));
+        assertThatRunning(() -> table().csv(file)).hasMessageContainingAll(file.toString(), cause, option);
+        assertThat(rows(table().option(option, value).csv(file).selectExpr("int(a)", "b")))
+                .isEqualTo("[1,2]");
+    }
+
+    @Test
+    void anotherCodePageIsNamedByLine() throws IOException {
+        Path file = file("name\nAl\nZoë\n", Charset.forName("windows-1252"));
+        assertThatRunning(() -> table().csv(file)).hasMessageContainingAll("line 3", "option encoding");
+        assertThat(rows(table().option("encoding", "windows-1252").csv(file))).isEqualTo("[Al] [Zoë]");
+        Path wide = file("name\nAl\n", StandardCharsets.UTF_16LE);
+        assertThatRunning(() -> table().csv(wide)).hasMessageContaining("UTF-16LE");
+    }
+
+    @Test
+    void inferenceLosesNoDigits() throws IOException {
+        String id = "12345678901234567890123456789";
+        Path file = file(
+                "id,zip,mixed,fine,huge,day,at\n%s0,00123,9007199254740993,0.30000000000000004,%s%s,2024-01-02,2024-01-02\n%s1,7,0.5,1e3,1,,2024-01-02T03:04:05Z\n"
+                        .formatted(id, id, id, id));
+        DataFrame frame = table().csv(file);
+        assertThat(types(frame))
+                .isEqualTo(
+                        "id:decimal(30,0),zip:int,mixed:decimal(17,1),fine:double,huge:string,day:date,at:timestamp");
+        assertThat(rows(frame.select("id", "zip", "mixed")))
+                .isEqualTo("[%s0,123,9007199254740993.0] [%s1,7,0.5]".formatted(id, id));
+        assertThat(rows(table().option("keepLeadingZeros", true).csv(file).select("zip")))
+                .isEqualTo("[00123] [7]");
+    }
+
+    @Test
+    void aMalformedRecordFollowsTheModeAndIsCounted() throws IOException {
+        Path file = file("a,1\n\"b\nb\",x\nc\nd,4,5\ne,6,\n");
+        LongAccumulator malformed = mill.longAccumulator();
+        assertThat(rows(sql.read()
+                        .schema("k string, n int, _corrupt_record string")
+                        .csv(file)))
+                .isEqualTo("[a,1,null] [b\nb,null,\"b\nb\",x] [c,null,c] [d,4,d,4,5] [e,6,null]");
+        assertThat(sql.read()
+                        .schema("k string, n int")
+                        .option("mode", "dropMalformed")
+                        .countMalformedIn(malformed)
+                        .csv(file)
+                        .count())
+                .isEqualTo(2);
+        assertThat(malformed.value()).isEqualTo(3);
+        Path oneFault = file("\"a\na\",1\nb,x\nc,3\n");
+        assertThatRunning(() -> sql.read()
+                        .schema("k string, n int")
+                        .option("mode", "FAILFAST")
+                        .option("splitBytes", 1)
+                        .csv(oneFault))
+                .hasMessageContainingAll(oneFault + ", line 3", "n holds 'x', which is no int");
+    }
+
+    @Test
+    void brokenQuotesAndWrongOptionsAreRefused() throws IOException {
+        Path file = file("a,b\n1,2\n3,\"open\n4,5\n");
+        assertThatRunning(() -> table().csv(file)).hasMessageContainingAll("line 3", "Unclosed");
+        assertThatThrownBy(() -> sql.read().option("headr", true).csv(file))
+                .hasMessageContainingAll("'headr'", "header");
+        assertThatThrownBy(() -> sql.read().option("header", "yes").csv(file)).hasMessageContaining("header is 'yes'");
+        file("b,a\n1,2\n");
+        assertThatThrownBy(() -> table().csv(directory)).hasMessageContaining("unionByName");
+    }
+
+    @Test
+    void anEmptyFileIsAnEmptyFrame() throws IOException {
+        assertThat(table().csv(file("")).count()).isZero();
+        assertThat(table().csv(file("a,b\n")).columns()).containsExactly("a", "b");
+    }
+
+    @Test
+    void whatIsWrittenReadsBack() {
+        DataFrame frame = frame(
+                "t string, n decimal(5,2), day date, at timestamp",
+                Row.of(
+                        "a,\"b\"\r\nc",
+                        new BigDecimal("-1.50"),
+                        LocalDate.of(2024, 1, 2),
+                        Instant.ofEpochSecond(1, 2_000)),
+                Row.of(null, null, null, null));
+        Path out = directory.resolve("out");
+        frame.repartition(3)
+                .write()
+                .option("header", true)
+                .option("compression", "gzip")
+                .csv(out);
+        assertThat(sortedRows(
+                        sql.read().option("header", true).schema(frame.schema()).csv(out)))
+                .isEqualTo(sortedRows(frame));
+    }
+
+    @Test
+    void formulasCanBeKeptFromRunning() throws IOException {
+        Path out = directory.resolve("out");
+        frame("`=h` string, n int", Row.of("=1+1", -1), Row.of(" @x", 2), Row.of("a=b", 3))
+                .write()
+                .option("header", true)
+                .option("escapeFormulas", true)
+                .csv(out);
+        assertThat(Files.readString(out.resolve("part-00000.csv"))).isEqualTo("'=h,n\n'=1+1,-1\n' @x,2\na=b,3\n");
+    }
+
+    @Test
+    void saveModesKeepWhatIsThereUntilTheNewFilesAreWhole() {
+        Path out = directory.resolve("out");
+        Supplier<DataFrame> saved = () -> sql.read().schema("id bigint").csv(out);
+        sql.range(2).write().csv(out);
+        assertThatThrownBy(() -> sql.range(1).write().csv(out)).hasMessageContaining("already exists");
+        assertThatThrownBy(() -> sql.range(2)
+                        .selectExpr("1 DIV id")
+                        .write()
+                        .mode("overwrite")
+                        .csv(out))
+                .hasMessageContaining("Division by zero");
+        sql.range(9).write().mode("ignore").csv(out);
+        sql.range(1).write().mode("append").csv(out);
+        saved.get().selectExpr("id + 1").write().mode(SaveMode.Overwrite).csv(out);
+        assertThat(sortedRows(saved.get())).isEqualTo("[1] [1] [2]");
+        assertThat(directory.toFile().list()).containsExactly("out");
+    }
+}

@@ -1,0 +1,82 @@
+package io.tidemill.sql;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.math.BigDecimal;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class JsonTest extends OnAMill {
+    @TempDir
+    Path directory;
+
+    private Path file(String text) throws IOException {
+        return Files.writeString(Files.createTempFile(directory, "", ".json"), text);
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "{\"a\":1}\n{\"a\":2.50}\n",
+                "\uFEFF{\"a\":1}\r\n\r\n{\"a\":2.5}",
+                "[\n {\"a\": 1},\n {\"a\": 2.5}\n]",
+                "{\n \"a\": 1\n}\n{\n \"a\": 2.5\n}"
+            })
+    void linesArraysAndIndentedObjectsReadAlike(String text) throws IOException {
+        assertThat(rows(sql.read().json(file(text)))).isEqualTo("[1.0] [2.5]");
+    }
+
+    @Test
+    void inferenceLosesNoDigitsAndKeepsConflictsAsText() throws IOException {
+        String id = "12345678901234567890123456789";
+        DataFrame frame = sql.read()
+                .json(file("{\"id\":%s0,\"x\":{\"y\":1.10},\"z\":[]}\n{\"id\":%s1,\"x\":7,\"z\":[{\"q\":null}]}"
+                        .formatted(id, id)));
+        assertThat(types(frame)).isEqualTo("id:decimal(30,0),x:string,z:array<struct<q:string>>");
+        assertThat(rows(frame)).isEqualTo("[%s0,{\"y\":1.10},[]] [%s1,7,[[null]]]".formatted(id, id));
+    }
+
+    @Test
+    void aMalformedRecordFollowsTheMode() throws IOException {
+        Path file = file("{\"a\":1}\n{\"b\":2,\n" + "{\"a\":".repeat(5_000) + "\n7\n");
+        assertThat(rows(sql.read().json(file).selectExpr("left(_corrupt_record, 7)", "a")))
+                .isEqualTo("[null,1] [{\"b\":2,,null] [{\"a\":{\",null] [7,null]");
+        assertThat(rows(sql.read().option("mode", "DROPMALFORMED").json(file))).isEqualTo("[1]");
+        assertThatRunning(() -> sql.read().option("mode", "FAILFAST").json(file))
+                .hasMessageContainingAll(file + ", line 2", "no valid JSON");
+        Path fenced = file("```json\n[\n{\n\"a\": 1\n}\n]\n```");
+        assertThatRunning(() -> sql.read().json(fenced)).hasMessageContaining("No line of the input is a JSON object");
+        Path array = file("[{\"a\":1},\n{\"a\":");
+        assertThatRunning(() -> sql.read().option("mode", "DROPMALFORMED").json(array))
+                .hasMessageContaining(array + ", line 2");
+    }
+
+    @Test
+    void whatIsWrittenReadsBack() {
+        DataFrame frame = frame(
+                "t string, d double, at timestamp, m map<string,array<date>>, s struct<n:decimal(30,2)>",
+                Row.of(
+                        "a\n\"é",
+                        Double.NaN,
+                        Instant.ofEpochSecond(1, 2_000),
+                        Map.of("k", List.of(LocalDate.of(2024, 1, 2))),
+                        Row.of(new BigDecimal("1234567890123456789012.50"))),
+                Row.of(null, null, null, null, null));
+        frame.write().json(directory.resolve("out"));
+        assertThat(sql.read()
+                        .schema(frame.schema())
+                        .option("mode", "FAILFAST")
+                        .json(directory.resolve("out"))
+                        .collectAsList())
+                .isEqualTo(frame.collectAsList());
+    }
+}
