@@ -1,0 +1,69 @@
+package io.tidemill.system;
+
+import java.util.ArrayList;
+import java.nio.file.Files;
+import java.io.IOException;
+import java.util.List;
+import java.util.Locale;
+import java.nio.file.Path;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.Test;
+import static org.assertj.core.api.Assertions.assertThat;
+import io.tidemill.cli.Main;
+import io.tidemill.testkit.ChildJvm;
+import java.util.regex.MatchResult;
+
+/** Keeps the README and the docs true. */
+class ManualTest {
+    private static final Path ROOT = Path.of("..");
+
+    @TempDir
+    Path directory;
+
+    @Test
+    void theReadmesProgramPrintsWhatTheReadmeShows() throws IOException {
+        String readme = Files.readString(ROOT.resolve("README.md"));
+        Files.writeString(directory.resolve("Words.java"), matches("(?s)```java\n(.*?)```", readme).get(0).group(1));
+        Files.createDirectory(directory.resolve("inbox"));
+        List<MatchResult> runs = matches("echo \"(.*)\" > (.*); bin/tidemill run Words.java\n(.*)", readme);
+        assertThat(runs).hasSize(2);
+
+        for (MatchResult run : runs) {
+            Files.writeString(directory.resolve(run.group(2)), run.group(1) + "\n");
+            try (ChildJvm words = ChildJvm.start(directory, Main.class, "run", "Words.java")) {
+                assertThat(words.awaitExit()).as(words.output()).isZero();
+                assertThat(words.output().lines()).containsOnlyOnce(run.group(3));
+            }
+        }
+    }
+
+    @Test
+    void everyLinkLeadsToAFileAndAHeading() throws IOException {
+        List<Path> pages = new ArrayList<>(List.of(ROOT.resolve("README.md"), ROOT.resolve("CONTRIBUTING.md")));
+        try (Stream<Path> docs = Files.walk(ROOT.resolve("docs"))) {
+            docs.filter(page -> page.toString().endsWith(".md")).forEach(pages::add);
+        }
+        List<String> broken = new ArrayList<>();
+        for (Path page : pages) {
+            for (MatchResult link : matches("\\]\\(([^):# ]*)(?:#([^)]+))?\\)", Files.readString(page))) {
+                Path target = link.group(1).isEmpty() ? page : page.resolveSibling(link.group(1));
+                if (!Files.exists(target) || (link.group(2) != null && !anchorsOf(target).contains(link.group(2)))) {
+                    broken.add(page + " " + link.group());
+                }
+            }
+        }
+        assertThat(broken).isEmpty();
+    }
+
+    private static List<String> anchorsOf(Path page) throws IOException {
+        return matches("(?m)^#+ (.*)", Files.readString(page)).stream()
+                .map(heading -> heading.group(1).toLowerCase(Locale.ROOT).replaceAll("[^\\w -]", "").replace(' ', '-'))
+                .toList();
+    }
+
+    private static List<MatchResult> matches(String pattern, String text) {
+        return Pattern.compile(pattern).matcher(text).results().toList();
+    }
+}
