@@ -39,7 +39,8 @@ class DemoTest {
         Outcome first = tidemill.run("demo", "--input", "access.log", "--dir", "kept here");
         Outcome second = tidemill.run("demo", "--input", "access.log", "--dir", "kept here");
 
-        assertThat(first.err()).isEqualTo("Starting a Kafka broker on loopback.\n");
+        assertThat(first.err())
+                .matches("Starting a Kafka broker on loopback.\nThe console is at http://127.0.0.1:\\d+/\n");
         assertThat(first.out())
                 .isEqualToNormalizingWhitespace(
                         "Page views 3 Unique visitors 2 Skipped lines (no request) 1 Top pages /été 2 /a 1")
@@ -57,7 +58,7 @@ class DemoTest {
             demo.process().destroy();
             Outcome outcome = demo.finish();
 
-            assertThat(outcome.err()).hasLineCount(3).endsWith("Stopped.\n");
+            assertThat(outcome.err()).hasLineCount(4).endsWith("Stopped.\n");
             assertThat(outcome.out()).doesNotContain("\u001B");
             assertThat(outcome.status()).isEqualTo(TERMINATED);
         }

@@ -1,19 +1,20 @@
 package io.tidemill.system;
 
-import java.util.ArrayList;
-import java.nio.file.Files;
-import java.io.IOException;
-import java.util.List;
-import java.util.Locale;
-import java.nio.file.Path;
-import java.util.regex.Pattern;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
+
 import io.tidemill.cli.Main;
 import io.tidemill.testkit.ChildJvm;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
 import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 /** Keeps the README and the docs true. */
 class ManualTest {
@@ -25,7 +26,9 @@ class ManualTest {
     @Test
     void theReadmesProgramPrintsWhatTheReadmeShows() throws IOException {
         String readme = Files.readString(ROOT.resolve("README.md"));
-        Files.writeString(directory.resolve("Words.java"), matches("(?s)```java\n(.*?)```", readme).get(0).group(1));
+        Files.writeString(
+                directory.resolve("Words.java"),
+                matches("(?s)```java\n(.*?)```", readme).get(0).group(1));
         Files.createDirectory(directory.resolve("inbox"));
         List<MatchResult> runs = matches("echo \"(.*)\" > (.*); bin/tidemill run Words.java\n(.*)", readme);
         assertThat(runs).hasSize(2);
@@ -49,7 +52,8 @@ class ManualTest {
         for (Path page : pages) {
             for (MatchResult link : matches("\\]\\(([^):# ]*)(?:#([^)]+))?\\)", Files.readString(page))) {
                 Path target = link.group(1).isEmpty() ? page : page.resolveSibling(link.group(1));
-                if (!Files.exists(target) || (link.group(2) != null && !anchorsOf(target).contains(link.group(2)))) {
+                if (!Files.exists(target)
+                        || (link.group(2) != null && !anchorsOf(target).contains(link.group(2)))) {
                     broken.add(page + " " + link.group());
                 }
             }
@@ -59,7 +63,10 @@ class ManualTest {
 
     private static List<String> anchorsOf(Path page) throws IOException {
         return matches("(?m)^#+ (.*)", Files.readString(page)).stream()
-                .map(heading -> heading.group(1).toLowerCase(Locale.ROOT).replaceAll("[^\\w -]", "").replace(' ', '-'))
+                .map(heading -> heading.group(1)
+                        .toLowerCase(Locale.ROOT)
+                        .replaceAll("[^\\w -]", "")
+                        .replace(' ', '-'))
                 .toList();
     }
 
