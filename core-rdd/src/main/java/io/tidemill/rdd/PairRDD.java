@@ -54,8 +54,21 @@ public interface PairRDD<K extends @Nullable Object, V extends @Nullable Object>
      * first argument.
      * <p>Cost: the shuffle carries one combiner for each distinct key of each input partition.
      */
+    default <C extends @Nullable Object> PairRDD<K, C> combineByKey(
+            Function<V, C> create, Function2<C, V, C> add, Function2<C, C, C> merge, Partitioner partitioner) {
+        return combineByKey(create, add, merge, partitioner, true);
+    }
+
+    /**
+     * {@link #combineByKey(Function, Function2, Function2, Partitioner)} that without {@code mapSideCombine} shuffles the
+     * values themselves and combines them afterwards. That is cheaper when a combiner is as large as its values.
+     */
     <C extends @Nullable Object> PairRDD<K, C> combineByKey(
-            Function<V, C> create, Function2<C, V, C> add, Function2<C, C, C> merge, Partitioner partitioner);
+            Function<V, C> create,
+            Function2<C, V, C> add,
+            Function2<C, C, C> merge,
+            Partitioner partitioner,
+            boolean mapSideCombine);
 
     /** {@link #combineByKey(Function, Function2, Function2, Partitioner)} hashed into this many partitions. */
     default <C extends @Nullable Object> PairRDD<K, C> combineByKey(
@@ -108,7 +121,7 @@ public interface PairRDD<K extends @Nullable Object, V extends @Nullable Object>
 
     /**
      * Gathers each key's values, in the order of this RDD. A group too large for memory is read from disk each time
-     * that it is iterated.
+     * that it is iterated, and only while the mill is open.
      * <p>Cost: every value is shuffled. To aggregate, {@link #reduceByKey} is far cheaper.
      */
     PairRDD<K, Iterable<V>> groupByKey(Partitioner partitioner);

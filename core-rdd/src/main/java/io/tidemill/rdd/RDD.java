@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -120,10 +121,32 @@ public interface RDD<T extends @Nullable Object> {
     RDD<List<T>> glom();
 
     /**
-     * Runs a command for each partition, writes the elements to it as lines of UTF-8, and gives the lines that it
-     * prints. No shell is involved. An exit status other than 0 fails the task.
+     * Runs a command for each partition, writes the elements to it as lines, and gives the lines that it prints. No shell
+     * is involved. An exit status other than 0 fails the task.
+     *
+     * @param environment added to that of this process
+     * @param separateWorkingDir whether each command runs in a temporary directory of its own, which starts with a link
+     *     to each entry of the working directory
+     * @param bufferSize about how many characters are written at a time
+     * @param encoding the name of the charset of both directions
      */
-    RDD<String> pipe(List<String> command, Map<String, String> environment);
+    RDD<String> pipe(
+            List<String> command,
+            Map<String, String> environment,
+            boolean separateWorkingDir,
+            int bufferSize,
+            String encoding);
+
+    /** {@link #pipe(List, Map, boolean, int, String)} in UTF-8. */
+    default RDD<String> pipe(
+            List<String> command, Map<String, String> environment, boolean separateWorkingDir, int bufferSize) {
+        return pipe(command, environment, separateWorkingDir, bufferSize, "UTF-8");
+    }
+
+    /** {@link #pipe(List, Map, boolean, int)} in this process's working directory. */
+    default RDD<String> pipe(List<String> command, Map<String, String> environment) {
+        return pipe(command, environment, false, 1 << 15);
+    }
 
     /** {@link #pipe(List, Map)} with this process's environment. */
     default RDD<String> pipe(List<String> command) {
@@ -413,8 +436,13 @@ public interface RDD<T extends @Nullable Object> {
     /** The mill that this RDD belongs to. */
     Tidemill context();
 
-    /** The number of partitions. For an RDD made from files, this lists them. */
+    /** The number of partitions. This lists input files, and may run the extra job of a sort or of {@link #zipWithIndex}. */
     int getNumPartitions();
+
+    /** The partitions, in order, at the cost of {@link #getNumPartitions()}. */
+    default List<Partition> partitions() {
+        return IntStream.range(0, getNumPartitions()).mapToObj(Partition::new).toList();
+    }
 
     /** What placed the keys in their partitions, if known. A keyed operator with an equal one needs no shuffle. */
     Optional<Partitioner> partitioner();

@@ -2,7 +2,7 @@ package io.tidemill.rdd;
 
 /**
  * Where a persisted RDD keeps its partitions. A partition that does not fit in memory, or is evicted from it, goes to
- * disk if the level allows that, and is otherwise computed again when next needed. The {@code _SER} and {@code _2}
+ * disk if the level allows that, and is otherwise computed again when next needed. The {@code _SER} and numbered
  * levels ask a cluster to serialize and to replicate; embedded they are the same as the plain ones.
  */
 public enum StorageLevel {
@@ -27,7 +27,9 @@ public enum StorageLevel {
     /** On disk. */
     DISK_ONLY(false, true),
     /** On disk, on two machines. */
-    DISK_ONLY_2(false, true);
+    DISK_ONLY_2(false, true),
+    /** On disk, on three machines. */
+    DISK_ONLY_3(false, true);
 
     private final boolean memory;
     private final boolean disk;

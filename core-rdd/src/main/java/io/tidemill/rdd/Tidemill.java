@@ -53,6 +53,9 @@ public abstract class Tidemill implements AutoCloseable {
     /** How many tasks run at once, and so the number of partitions when none is given. */
     public abstract int defaultParallelism();
 
+    /** Whether tasks run in this JVM, and not on a cluster. */
+    public abstract boolean isLocal();
+
     /** The least number of partitions of a file when none is given: {@link #defaultParallelism()}, at most 2. */
     public final int defaultMinPartitions() {
         return Math.min(2, defaultParallelism());
@@ -161,6 +164,12 @@ public abstract class Tidemill implements AutoCloseable {
      */
     public abstract <T extends @Nullable Object> RDD<T> objectFile(String directory);
 
+    /** {@link #objectFile(String)}, dealt out by a shuffle if it had fewer than {@code minPartitions}. Lists it at once. */
+    public final <T extends @Nullable Object> RDD<T> objectFile(String directory, int minPartitions) {
+        RDD<T> saved = objectFile(directory);
+        return saved.getNumPartitions() < minPartitions ? saved.repartition(minPartitions) : saved;
+    }
+
     /** {@link RDD#union} of any number of RDDs. */
     public abstract <T extends @Nullable Object> RDD<T> union(List<? extends RDD<T>> rdds);
 
@@ -204,6 +213,9 @@ public abstract class Tidemill implements AutoCloseable {
     /** {@link #collectionAccumulator(String)} without a name. */
     public abstract <T extends @Nullable Object> CollectionAccumulator<T> collectionAccumulator();
 
+    /** The RDDs that are marked by {@link RDD#persist} and can still be reached, by id. The map is a snapshot. */
+    public abstract Map<Integer, RDD<?>> getPersistentRDDs();
+
     /** Sets where {@link RDD#checkpoint()} writes. On a cluster, all machines must see this directory. */
     public abstract void setCheckpointDir(String directory);
 
@@ -218,11 +230,21 @@ public abstract class Tidemill implements AutoCloseable {
     /** Puts the jobs that this thread starts from now on in a group, for {@link #cancelJobGroup}. */
     public abstract void setJobGroup(String group, String description);
 
+    /** The same as {@link #setJobGroup(String, String)}: cancelling always interrupts a job's tasks. */
+    public final void setJobGroup(String group, String description, boolean interruptOnCancel) {
+        setJobGroup(group, description);
+    }
+
     /** Undoes {@link #setJobGroup} for this thread. */
     public abstract void clearJobGroup();
 
     /** Makes the group's running jobs throw. Interrupting the thread that waits for a job cancels that job too. */
-    public abstract void cancelJobGroup(String group);
+    public final void cancelJobGroup(String group) {
+        cancelJobGroup(group, "");
+    }
+
+    /** {@link #cancelJobGroup(String)} with a reason, which the jobs' exceptions give. */
+    public abstract void cancelJobGroup(String group, String reason);
 
     /** Makes all running jobs throw. The mill stays usable. */
     public abstract void cancelAllJobs();

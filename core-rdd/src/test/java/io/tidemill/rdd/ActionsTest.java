@@ -124,7 +124,7 @@ class ActionsTest extends OnAMill {
     @Test
     void aJobGroupIsCancelledByName() throws Exception {
         CompletableFuture<Void> job = CompletableFuture.runAsync(() -> {
-            mill.setJobGroup("reports", "the nightly reports");
+            mill.setJobGroup("reports", "the nightly reports", true);
             numbers(1, 1).foreach(n -> {
                 WAITING.countDown();
                 new CountDownLatch(1).await();
@@ -135,10 +135,10 @@ class ActionsTest extends OnAMill {
         assertThat(numbers(3, 2).count()).isEqualTo(3);
         assertThat(job).isNotDone();
 
-        mill.cancelJobGroup("reports");
+        mill.cancelJobGroup("reports", "it is morning");
 
         assertThatThrownBy(job::join)
                 .hasCauseInstanceOf(TidemillException.class)
-                .hasMessageContaining("'reports'");
+                .hasMessageContainingAll("'reports'", "it is morning");
     }
 }

@@ -141,4 +141,13 @@ class KeyedOperatorsTest extends OnAMill {
         assertThat(placed.lookup(6)).containsExactly(-6);
         assertThat(read.value()).isEqualTo(10);
     }
+
+    @Test
+    void combiningCanWaitUntilAfterTheShuffle() {
+        PairRDD<String, String> combined = pairs(2, "a1", "a2", "a3", "a4")
+                .combineByKey(
+                        n -> "" + n, (text, n) -> text + "+" + n, (a, b) -> a + "|" + b, new HashPartitioner(2), false);
+
+        assertThat(sortedText(combined)).isEqualTo("(a,1+2+3+4)");
+    }
 }

@@ -78,4 +78,26 @@ class SavedRddsTest extends OnAMill {
         assertThat(rdd.unpersist().persist(StorageLevel.DISK_ONLY).getStorageLevel())
                 .isEqualTo(StorageLevel.DISK_ONLY);
     }
+
+    @Test
+    void theMillListsWhatIsPersisted() {
+        RDD<Integer> kept = numbers(2, 1).setName("kept").persist(StorageLevel.DISK_ONLY_3);
+        numbers(2, 1).cache().unpersist();
+
+        assertThat(mill.getPersistentRDDs()).containsOnlyKeys(kept.id());
+        mill.getPersistentRDDs().values().forEach(RDD::unpersist);
+        assertThat(kept.getStorageLevel()).isEqualTo(StorageLevel.NONE);
+        assertThat(mill.getPersistentRDDs()).isEmpty();
+    }
+
+    @Test
+    void anObjectFileIsDealtIntoTheLeastNumberOfPartitions(@TempDir Path parent) {
+        String saved = parent.resolve("saved").toString();
+        numbers(6, 2).saveAsObjectFile(saved);
+
+        assertThat(mill.<Integer>objectFile(saved, 1).glom().collect())
+                .containsExactly(List.of(0, 1, 2), List.of(3, 4, 5));
+        assertThat(mill.objectFile(saved, 3).getNumPartitions()).isEqualTo(3);
+        assertThat(sortedText(mill.objectFile(saved, 3))).isEqualTo("0 1 2 3 4 5");
+    }
 }

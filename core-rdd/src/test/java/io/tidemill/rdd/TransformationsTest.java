@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.testkit.TestMaster;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -179,5 +180,45 @@ class TransformationsTest extends OnAMill {
                         "HashPartitioner(2)",
                         "(as above)")
                 .containsOnlyOnce("parallelize");
+    }
+
+    @Test
+    void pipeSpeaksTheEncodingThatItIsGiven() {
+        assertThat(of("é", "ñ")
+                        .coalesce(1)
+                        .pipe(List.of("od", "-An", "-tx1"), Map.of(), false, 1, "ISO-8859-1")
+                        .first()
+                        .trim()
+                        .split(" +"))
+                .containsExactly("e9", "0a", "f1", "0a");
+        assertThat(of("é", "ñ")
+                        .coalesce(1)
+                        .pipe(List.of("cat"), Map.of(), false, 1, "UTF-16")
+                        .collect())
+                .containsExactly("é", "ñ");
+        assertThatThrownBy(() -> of("é").pipe(List.of("cat"), Map.of(), false, 1, "latin one"))
+                .hasMessageContainingAll("pipe at", "'latin one'");
+        assertThatThrownBy(() -> of("é").pipe(List.of("cat"), Map.of(), false, 0))
+                .hasMessageContaining("buffer size");
+    }
+
+    @Test
+    void pipeCanRunEachCommandInADirectoryOfItsOwn() {
+        List<String> directories = numbers(2, 2)
+                .pipe(List.of("sh", "-c", "test -f pom.xml && touch left-behind && pwd"), Map.of(), true, 8192)
+                .collect();
+
+        assertThat(directories)
+                .hasSize(2)
+                .doesNotHaveDuplicates()
+                .allSatisfy(directory -> assertThat(Path.of(directory)).doesNotExist());
+        assertThat(Path.of("left-behind")).doesNotExist();
+        assertThat(Path.of("src", "main")).isNotEmptyDirectory();
+    }
+
+    @Test
+    void anRddListsItsPartitions() {
+        assertThat(numbers(1, 3).partitions()).extracting(Partition::index).containsExactly(0, 1, 2);
+        assertThat(mill.isLocal()).isTrue();
     }
 }

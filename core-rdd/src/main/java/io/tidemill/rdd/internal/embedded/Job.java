@@ -39,6 +39,7 @@ final class Job<T extends @Nullable Object, R extends @Nullable Object> implemen
     private final FunctionCopier functions = new FunctionCopier();
     private final List<R> results;
     private final boolean[] finished;
+    private boolean trustsCaches = true;
 
     // Guarded by this.
     private @Nullable StageRun current;
@@ -73,13 +74,14 @@ final class Job<T extends @Nullable Object, R extends @Nullable Object> implemen
 
     List<R> run(RunningJobs.Admission admission, Events events) {
         try {
-            TidemillException loss = runStages(admission, events, true);
+            TidemillException loss = runStages(admission, events);
             for (int plans = 1; loss != null; plans++) {
                 if (plans == MAX_PLANS) {
                     throw loss;
                 }
                 Lineage.of(plan).forEach(Stored::verify);
-                loss = runStages(admission, events, false);
+                trustsCaches = false;
+                loss = runStages(admission, events);
             }
         } catch (RuntimeException | Error e) {
             events.jobEnded(e);
@@ -90,8 +92,8 @@ final class Job<T extends @Nullable Object, R extends @Nullable Object> implemen
     }
 
     /** Returns the failure of a task that found stored data gone, or null when the job is done. */
-    private @Nullable TidemillException runStages(RunningJobs.Admission admission, Events events, boolean trustCaches) {
-        List<Stage> stages = Stage.of(plan, trustCaches, backend.stageIds);
+    private @Nullable TidemillException runStages(RunningJobs.Admission admission, Events events) {
+        List<Stage> stages = Stage.of(plan, trustsCaches, backend.stageIds);
         for (Stage stage : stages) {
             prepare(stage, admission);
         }
@@ -202,7 +204,11 @@ final class Job<T extends @Nullable Object, R extends @Nullable Object> implemen
             throw JobFailures.cancelled(action, StageRun.INTERRUPTED);
         }
         TidemillException failure = describe(failed, consumer);
-        if (failed.mayRetry() && failed.failedWith(LostDataException.class)) {
+        // The stack was chosen for reading a cache. If that has been evicted since, all that lies beneath it is run.
+        boolean outgrewItsStack = trustsCaches
+                && failed.failure() instanceof StackOverflowError
+                && stage.nodes.stream().anyMatch(Stage::isPersisted);
+        if (failed.mayRetry() && (outgrewItsStack || failed.failedWith(LostDataException.class))) {
             return failure;
         }
         throw failure;

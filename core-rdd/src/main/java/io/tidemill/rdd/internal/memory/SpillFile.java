@@ -31,7 +31,8 @@ public final class SpillFile {
     private static final int HEADER_BYTES = 12;
 
     private final Path path;
-    private final ValueEncoding encoding = new ValueEncoding(SpillFile.class.getClassLoader());
+    private final ValueEncoding encoding =
+            new ValueEncoding(SpillFile.class.getClassLoader(), OnDisk.class::isInstance);
     private volatile long length;
 
     SpillFile(Path path) {

@@ -43,6 +43,7 @@ public final class Mill extends Tidemill {
     private final Backend backend;
     private final NamedJobGroups groups;
     private final RddCheckpoints checkpoints = new RddCheckpoints();
+    private final PersistedRdds persisted = new PersistedRdds();
     private final Map<Class<?>, AutoCloseable> attachments = new LinkedHashMap<>();
 
     @SuppressWarnings("ThreadLocalUsage") // A thread has one owner in each mill.
@@ -158,6 +159,10 @@ public final class Mill extends Tidemill {
         });
     }
 
+    PersistedRdds persisted() {
+        return persisted;
+    }
+
     RddCheckpoints checkpoints() {
         return checkpoints;
     }
@@ -173,6 +178,16 @@ public final class Mill extends Tidemill {
     @Override
     public int defaultParallelism() {
         return backend.defaultParallelism();
+    }
+
+    @Override
+    public boolean isLocal() {
+        return !backend.isRemote();
+    }
+
+    @Override
+    public Map<Integer, RDD<?>> getPersistentRDDs() {
+        return persisted.byId(this);
     }
 
     @Override
@@ -283,8 +298,8 @@ public final class Mill extends Tidemill {
     }
 
     @Override
-    public void cancelJobGroup(String group) {
-        groups.cancel(group);
+    public void cancelJobGroup(String group, String reason) {
+        groups.cancel(group, reason);
     }
 
     @Override

@@ -29,10 +29,10 @@ final class NamedJobGroups {
         membership.remove();
     }
 
-    void cancel(String group) {
+    void cancel(String group, String reason) {
         running.forEach((jobs, name) -> {
             if (name.equals(group)) {
-                jobs.cancel("the job group '" + group + "' was cancelled");
+                jobs.cancel("the job group '" + group + "' was cancelled" + (reason.isEmpty() ? "" : ": " + reason));
             }
         });
     }

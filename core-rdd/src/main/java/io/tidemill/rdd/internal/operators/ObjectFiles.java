@@ -103,6 +103,7 @@ final class ObjectFiles {
     }
 
     static <T extends @Nullable Object> Source<T> source(Location directory, Format format) {
+        ApplicationClasses classes = ApplicationClasses.ofCallers();
         return () -> {
             Storage storage = Storage.of(directory);
             if (storage.status(directory.resolve("_SUCCESS")).isEmpty()) {
@@ -115,14 +116,14 @@ final class ObjectFiles {
             List<Split<T>> splits = new ArrayList<>();
             for (int part = 0; part < parts; part++) {
                 Location file = directory.resolve(String.format(Locale.ROOT, "part-%05d", part));
-                splits.add(task -> read(task, file, format));
+                splits.add(task -> read(task, file, format, classes.loader()));
             }
             return splits;
         };
     }
 
-    private static <T extends @Nullable Object> Cursor<T> read(Task task, Location file, Format format)
-            throws IOException {
+    private static <T extends @Nullable Object> Cursor<T> read(
+            Task task, Location file, Format format, ClassLoader loader) throws IOException {
         InputStream raw = Storage.of(file).read(file, 0);
         task.onCompletion(raw);
         if (!Arrays.equals(raw.readNBytes(format.header().length), format.header())) {
@@ -130,21 +131,24 @@ final class ObjectFiles {
             throw new IOException(
                     file + " is not an object file of this release. Read it with the program that wrote it.");
         }
-        PartCursor<T> cursor = new PartCursor<>(file, raw, format);
+        PartCursor<T> cursor = new PartCursor<>(file, raw, format, loader);
         task.onCompletion(cursor);
         return cursor;
     }
 
     /** Finds classes that Tidemill's own loader cannot see, as when the application is loaded beneath it. */
     private static final class ApplicationObjects extends ObjectInputStream {
-        ApplicationObjects(InputStream in) throws IOException {
+        private final ClassLoader loader;
+
+        ApplicationObjects(InputStream in, ClassLoader loader) throws IOException {
             super(in);
+            this.loader = loader;
         }
 
         @Override
         protected Class<?> resolveClass(ObjectStreamClass type) throws IOException, ClassNotFoundException {
             try {
-                return Class.forName(type.getName(), false, Shipped.applicationLoader());
+                return Class.forName(type.getName(), false, loader);
             } catch (ClassNotFoundException e) {
                 return super.resolveClass(type);
             }
@@ -159,16 +163,16 @@ final class ObjectFiles {
         private boolean ended;
 
         @SuppressWarnings("NullAway") // It does not see that next may give null.
-        PartCursor(Location file, InputStream raw, Format format) throws IOException {
+        PartCursor(Location file, InputStream raw, Format format, ClassLoader loader) throws IOException {
             this.file = file;
             try {
                 in = new BufferedInputStream(new GZIPInputStream(raw, BUFFER_BYTES), BUFFER_BYTES);
                 if (format == Format.JAVA) {
-                    ObjectInputStream objects = new ApplicationObjects(in);
+                    ObjectInputStream objects = new ApplicationObjects(in, loader);
                     more = objects::readBoolean;
                     next = objects::readObject;
                 } else {
-                    ValueReader values = new ValueEncoding(Shipped.applicationLoader()).reader(in);
+                    ValueReader values = new ValueEncoding(loader).reader(in);
                     more = () -> Objects.equals(values.read(), true);
                     next = values::read;
                 }

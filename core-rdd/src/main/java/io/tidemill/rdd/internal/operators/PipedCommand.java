@@ -1,17 +1,13 @@
 package io.tidemill.rdd.internal.operators;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import io.tidemill.rdd.internal.plan.Cursor;
-import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Receiver;
 import io.tidemill.rdd.internal.plan.Step;
 import java.io.BufferedReader;
 import java.io.IOException;
-import java.io.OutputStream;
+import java.io.Writer;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.Semaphore;
@@ -22,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * that does nothing but block on it. The task's own thread computes the input and serves both, and stays interruptible.
  */
 final class PipedCommand implements Cursor<String>, AutoCloseable {
-    private static final int CHUNK_CHARS = 1 << 15;
+
     private static final int LINES_AHEAD = 1024;
 
     private enum Signal {
@@ -30,7 +26,7 @@ final class PipedCommand implements Cursor<String>, AutoCloseable {
         EXITED
     }
 
-    private final List<String> command;
+    private final Command command;
     private final Iterator<?> input;
     private final Process process;
     /** A line that the command printed, a {@link Signal}, or the failure to read its output. */
@@ -43,23 +39,15 @@ final class PipedCommand implements Cursor<String>, AutoCloseable {
             List.of(new Thread(this::write, "tidemill-pipe-in"), new Thread(this::read, "tidemill-pipe-out"));
     private boolean ended;
 
-    private PipedCommand(List<String> command, Map<String, String> environment, Iterator<?> input) throws IOException {
+    private PipedCommand(Command command, Process process, Iterator<?> input) {
         this.command = command;
+        this.process = process;
         this.input = input;
-        ProcessBuilder builder = new ProcessBuilder(command).redirectError(ProcessBuilder.Redirect.INHERIT);
-        builder.environment().putAll(environment);
-        process = builder.start();
     }
 
-    static <T extends @Nullable Object> Step<T, String> step(
-            Origin origin, List<String> command, Map<String, String> environment) {
-        if (command.isEmpty() || command.get(0).isBlank()) {
-            throw new IllegalArgumentException(origin + " was given an empty command. Name the program to run.");
-        }
-        List<String> words = List.copyOf(command);
-        Map<String, String> variables = Map.copyOf(environment);
+    static <T extends @Nullable Object> Step<T, String> step(Command command) {
         return (task, partition, input) -> {
-            PipedCommand piped = new PipedCommand(words, variables, input.iterator());
+            PipedCommand piped = new PipedCommand(command, command.start(task), input.iterator());
             task.onCompletion(piped);
             for (Thread thread : piped.threads) {
                 thread.setDaemon(true);
@@ -82,7 +70,7 @@ final class PipedCommand implements Cursor<String>, AutoCloseable {
             throw failure;
         } else if (event == Signal.WANTS_INPUT) {
             StringBuilder chunk = new StringBuilder();
-            while (chunk.length() < CHUNK_CHARS && input.hasNext()) {
+            while (chunk.length() < command.chunkChars() && input.hasNext()) {
                 chunk.append(input.next()).append('\n');
             }
             chunks.add(chunk.toString());
@@ -90,21 +78,21 @@ final class PipedCommand implements Cursor<String>, AutoCloseable {
             ended = true;
             int status = process.exitValue();
             if (status != 0) {
-                // Only the program is named, because its arguments may hold secrets.
+
                 throw new IOException("The command '%s' ended with status %d. What it said is on standard error."
-                        .formatted(command.get(0), status));
+                        .formatted(command, status));
             }
         }
         return !ended;
     }
 
     private void write() {
-        try (OutputStream stdin = process.getOutputStream()) {
+        try (Writer stdin = process.outputWriter(command.charset())) {
             String chunk;
             do {
                 events.add(Signal.WANTS_INPUT);
                 chunk = chunks.take();
-                stdin.write(chunk.getBytes(UTF_8));
+                stdin.write(chunk);
                 stdin.flush();
             } while (!chunk.isEmpty());
         } catch (IOException | InterruptedException e) {
@@ -113,7 +101,7 @@ final class PipedCommand implements Cursor<String>, AutoCloseable {
     }
 
     private void read() {
-        try (BufferedReader stdout = process.inputReader(UTF_8)) {
+        try (BufferedReader stdout = process.inputReader(command.charset())) {
             for (String line = stdout.readLine(); line != null; line = stdout.readLine()) {
                 roomForLines.acquire();
                 events.add(line);
@@ -122,7 +110,7 @@ final class PipedCommand implements Cursor<String>, AutoCloseable {
             process.waitFor();
             events.add(Signal.EXITED);
         } catch (IOException | InterruptedException | OutOfMemoryError e) {
-            events.add(new IOException("Cannot read the output of '" + command.get(0) + "': " + e, e));
+            events.add(new IOException("Cannot read the output of '" + command + "': " + e, e));
         }
     }
 

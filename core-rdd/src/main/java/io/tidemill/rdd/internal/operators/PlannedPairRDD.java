@@ -63,11 +63,13 @@ final class PlannedPairRDD<K extends @Nullable Object, V extends @Nullable Objec
 
     @Override
     public <C extends @Nullable Object> PairRDD<K, C> combineByKey(
-            Function<V, C> create, Function2<C, V, C> add, Function2<C, C, C> merge, Partitioner partitioner) {
-        return arrange(
-                "combineByKey",
-                partitioner,
-                new Arrangement.Combined<>(create, add, merge, Arrangement.MapSide.ALWAYS));
+            Function<V, C> create,
+            Function2<C, V, C> add,
+            Function2<C, C, C> merge,
+            Partitioner partitioner,
+            boolean mapSideCombine) {
+        Arrangement.MapSide mapSide = mapSideCombine ? Arrangement.MapSide.ALWAYS : Arrangement.MapSide.NEVER;
+        return arrange("combineByKey", partitioner, new Arrangement.Combined<>(create, add, merge, mapSide));
     }
 
     @Override

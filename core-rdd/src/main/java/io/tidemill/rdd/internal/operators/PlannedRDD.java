@@ -92,9 +92,15 @@ public abstract class PlannedRDD<T extends @Nullable Object, S extends RDD<T>> i
     }
 
     @Override
-    public RDD<String> pipe(List<String> command, Map<String, String> environment) {
+    public RDD<String> pipe(
+            List<String> command,
+            Map<String, String> environment,
+            boolean separateWorkingDir,
+            int bufferSize,
+            String encoding) {
         Origin origin = mill.origin("pipe");
-        return mill.rdd(plan.then(origin, PipedCommand.step(origin, command, environment)));
+        Command checked = Command.of(origin, command, environment, separateWorkingDir, bufferSize, encoding);
+        return mill.rdd(plan.then(origin, PipedCommand.step(checked)));
     }
 
     @Override
@@ -336,6 +342,7 @@ public abstract class PlannedRDD<T extends @Nullable Object, S extends RDD<T>> i
                             .formatted(origin, plan.level(), level));
         }
         plan.persist(level);
+        mill.persisted().add(plan);
         return self();
     }
 

@@ -8,7 +8,7 @@ import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.rdd.internal.plan.Step;
 import io.tidemill.rdd.internal.serial.Copier;
-import io.tidemill.rdd.internal.serial.ValueEncoding;
+import io.tidemill.rdd.internal.serial.Erased;
 import java.io.IOException;
 import java.io.ObjectInputStream;
 import java.io.ObjectOutputStream;
@@ -127,12 +127,12 @@ final class RangePartitioner<K extends @Nullable Object> extends Partitioner {
 
     private void writeObject(ObjectOutputStream out) throws IOException {
         out.defaultWriteObject();
-        out.writeObject(ValueEncoding.toBytes(bounds()));
+        out.writeObject(new Shipped<>(bounds()));
     }
 
     private void readObject(ObjectInputStream in) throws IOException, ClassNotFoundException {
         in.defaultReadObject();
-        bounds = Shipped.decode((byte[]) in.readObject());
+        bounds = Erased.<Shipped<List<K>>>cast(in.readObject()).copy();
     }
 
     @Override

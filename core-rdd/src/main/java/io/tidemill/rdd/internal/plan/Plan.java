@@ -96,7 +96,10 @@ public abstract sealed class Plan<T extends @Nullable Object>
     }
 
     private List<? extends Plan<?>> uncountedInputs() {
-        return partitions != UNKNOWN || this instanceof Shuffle ? List.of() : inputs();
+        // A sort samples its input to count its own partitions, which in a chain of sorts would recurse.
+        boolean standsAlone =
+                this instanceof Shuffle<?, ?, ?> shuffle && !(shuffle.arrangement() instanceof Arrangement.Sorted);
+        return partitions != UNKNOWN || standsAlone ? List.of() : inputs();
     }
 
     /** What the backend keeps for this node, such as a shuffle's output, which thus lives as long as the node. */

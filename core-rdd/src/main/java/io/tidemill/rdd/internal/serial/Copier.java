@@ -4,6 +4,7 @@ import io.tidemill.rdd.Pair;
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -18,6 +19,8 @@ import org.jspecify.annotations.Nullable;
 public final class Copier {
     /** Past this nesting a value may be cyclic, which only the general copier can follow. */
     private static final int MAX_DEPTH = 32;
+
+    private static final Class<?> ARRAY_VIEW = Arrays.asList(0, 0).getClass();
 
     private Copier() {}
 
@@ -107,6 +110,8 @@ public final class Copier {
             return copyArray(value, deeper);
         } else if (type == ArrayList.class) {
             return fill(new ArrayList<>(((List<?>) value).size()), (List<?>) value, deeper);
+        } else if (type == ARRAY_VIEW) {
+            return Arrays.asList((Object[]) copyArray(((List<?>) value).toArray(), deeper));
         } else if (type == HashSet.class) {
             return fill(new HashSet<>(), (Set<?>) value, deeper);
         } else if (type == HashMap.class) {

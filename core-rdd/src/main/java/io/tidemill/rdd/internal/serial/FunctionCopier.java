@@ -1,5 +1,7 @@
 package io.tidemill.rdd.internal.serial;
 
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.Tidemill;
 import java.io.IOException;
 import java.io.NotSerializableException;
 import java.io.ObjectOutputStream;
@@ -45,14 +47,36 @@ public final class FunctionCopier {
 
     /** What keeps {@code function} from being sent to another JVM, or null if nothing does. */
     public static @Nullable String obstacleToSerializing(Object function) {
-        try (ObjectOutputStream out = new ObjectOutputStream(OutputStream.nullOutputStream())) {
+        try (ObjectOutputStream out = new Trial()) {
             out.writeObject(function);
             return null;
+        } catch (DriverOnly e) {
+            return "an RDD or the mill, which cannot be used inside a task: join the RDDs, or collect one and broadcast it";
         } catch (NotSerializableException e) {
             return e.getMessage() + ", which is not Serializable";
         } catch (IOException e) {
             return "something that fails to serialize (" + e + ")";
         }
+    }
+
+    /** Serializes to nowhere, and tells an RDD from other obstacles, because its remedy is another. */
+    private static final class Trial extends ObjectOutputStream {
+        Trial() throws IOException {
+            super(OutputStream.nullOutputStream());
+            enableReplaceObject(true);
+        }
+
+        @Override
+        protected Object replaceObject(Object value) throws IOException {
+            if (value instanceof RDD || value instanceof Tidemill) {
+                throw new DriverOnly();
+            }
+            return value;
+        }
+    }
+
+    private static final class DriverOnly extends IOException {
+        private static final long serialVersionUID = 1L;
     }
 
     /** Null if the value cannot be serialized. */

@@ -108,7 +108,7 @@ final class KryoFallback extends Kryo {
 
     @Override
     public <T> T copy(T value) {
-        return Copier.isImmutable(value) ? value : super.copy(value);
+        return Copier.isImmutable(value) || isPlainLambda(value) ? value : super.copy(value);
     }
 
     @Override
@@ -128,6 +128,11 @@ final class KryoFallback extends Kryo {
         config.setIgnoreSyntheticFields(false);
         config.setCopyTransient(false);
         return new FieldSerializer<>(this, type, config);
+    }
+
+    /** Nothing can copy such a function, which is no reason to share the whole value that holds it. */
+    static boolean isPlainLambda(Object value) {
+        return !(value instanceof Serializable) && Shape.isLambda(value.getClass());
     }
 
     private static boolean shapesItsSerialForm(Class<?> type) {
@@ -197,7 +202,8 @@ final class KryoFallback extends Kryo {
 
         @Override
         public Object copy(Kryo kryo, Object value) {
-            ValueEncoding encoding = new ValueEncoding(KryoFallback.class.getClassLoader());
+            ValueEncoding encoding =
+                    new ValueEncoding(KryoFallback.class.getClassLoader(), KryoFallback::isPlainLambda);
             try {
                 return JavaSerialization.read(JavaSerialization.write(value, encoding), encoding);
             } catch (IOException e) {

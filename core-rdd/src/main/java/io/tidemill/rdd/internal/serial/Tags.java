@@ -16,6 +16,7 @@ final class Tags {
     static final byte FROZEN_LIST = 11;
     static final byte ENUM = 12;
     static final byte OTHER = 13;
+    static final byte HELD = 14;
 
     private Tags() {}
 }

@@ -5,8 +5,12 @@ import com.esotericsoftware.kryo.kryo5.io.Output;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,11 +22,22 @@ public final class ValueEncoding {
     private static final int BUFFER_BYTES = 4096;
 
     private final @Nullable ClassLoader loader;
+    private final Predicate<Object> byReference;
+    private final List<Object> referenced = Collections.synchronizedList(new ArrayList<>());
     private final Map<String, Class<?>> written = new ConcurrentHashMap<>();
 
     /** Classes that this encoding has written are read back as they were; any others are sought in {@code loader}. */
     public ValueEncoding(@Nullable ClassLoader loader) {
+        this(loader, value -> false);
+    }
+
+    /**
+     * An encoding that holds on to the values that {@code byReference} accepts, and writes only a number for each. Its bytes
+     * can be read by itself alone.
+     */
+    public ValueEncoding(@Nullable ClassLoader loader, Predicate<Object> byReference) {
         this.loader = loader;
+        this.byReference = byReference;
     }
 
     /** One value as bytes. */
@@ -55,6 +70,21 @@ public final class ValueEncoding {
     Object decode(byte[] bytes) throws IOException {
         // Kryo changes its buffer while it reads strings.
         return new ValueReader(this, new Input(bytes.clone())).read();
+    }
+
+    /** The number under which {@code value} is now held, or -1 if it has to be written out. */
+    int hold(Object value) {
+        if (!byReference.test(value)) {
+            return -1;
+        }
+        synchronized (referenced) {
+            referenced.add(value);
+            return referenced.size() - 1;
+        }
+    }
+
+    Object held(int number) {
+        return referenced.get(number);
     }
 
     void remember(Class<?> type) {

@@ -59,6 +59,7 @@ public final class ValueReader {
             case Tags.OPTIONAL -> Optional.ofNullable(readValue());
             case Tags.RECORD -> readRecord();
             case Tags.ENUM -> readEnum();
+            case Tags.HELD -> encoding.held(in.readVarInt(true));
             case Tags.OTHER -> KryoFallback.decode(encoding, in);
             default -> throw new IOException("Cannot decode a value that starts with the byte " + tag + ".");
         };

@@ -120,6 +120,12 @@ public final class ValueWriter {
             writeList(Tags.FROZEN_LIST, list, depth);
             return true;
         }
+        int held = encoding.hold(value);
+        if (held >= 0) {
+            out.writeByte(Tags.HELD);
+            out.writeVarInt(held, true);
+            return true;
+        }
         Object snapshot = Views.snapshot(value);
         if (snapshot != null) {
             write(snapshot, depth);

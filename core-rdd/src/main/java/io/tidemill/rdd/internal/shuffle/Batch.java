@@ -1,5 +1,6 @@
 package io.tidemill.rdd.internal.shuffle;
 
+import io.tidemill.rdd.internal.serial.SizeMeter;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -9,6 +10,11 @@ import org.jspecify.annotations.Nullable;
 final class Batch {
     private static final int FIRST_CAPACITY = 32;
     private static final int MAX_CAPACITY = 256;
+
+    /** A batch lies outside the memory budget, so a pair of this many bytes ends it. */
+    private static final int LARGE_BYTES = 8192;
+
+    private static final int MEASURED_ONE_IN = 32;
 
     @Nullable
     Object[] keys = new Object[FIRST_CAPACITY];
@@ -31,7 +37,9 @@ final class Batch {
         values[index] = value;
         prints[index] = print;
         kinds[index] = KeyPrint.kindOf(key, print);
-        return size == keys.length;
+        // Never the first, or those who look up every pair at once would measure them all.
+        return size == keys.length
+                || (index % MEASURED_ONE_IN == 1 && SizeMeter.of(key) + SizeMeter.of(value) >= LARGE_BYTES);
     }
 
     void clear() {

@@ -1,6 +1,7 @@
 package io.tidemill.rdd.internal.shuffle;
 
 import io.tidemill.rdd.internal.memory.Entries;
+import io.tidemill.rdd.internal.memory.OnDisk;
 import io.tidemill.rdd.internal.memory.SpillFile;
 import io.tidemill.rdd.internal.plan.Cursor;
 import io.tidemill.rdd.internal.serial.Erased;
@@ -13,7 +14,7 @@ import java.util.Iterator;
 import org.jspecify.annotations.Nullable;
 
 /** One key's values in a file. Each pass decodes them anew, so any number of threads may read them, and none changes them. */
-final class SpilledValues extends AbstractCollection<@Nullable Object> implements Immutable, Serializable {
+final class SpilledValues extends AbstractCollection<@Nullable Object> implements Immutable, OnDisk, Serializable {
     private static final long serialVersionUID = 1L;
 
     private final transient SpillFile.Segment segment;

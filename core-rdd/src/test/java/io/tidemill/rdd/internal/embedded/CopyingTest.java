@@ -18,9 +18,12 @@ import io.tidemill.testkit.TestMaster;
 import java.text.SimpleDateFormat;
 import java.time.LocalDate;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.PriorityQueue;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
@@ -181,5 +184,37 @@ class CopyingTest {
         cached.collect().get(0)[0] += 10;
 
         assertThat(cached.first()).containsExactly(1);
+    }
+
+    @Test
+    void aZeroThatHoldsAnUnserializableComparatorIsFreshToo() {
+        PriorityQueue<Integer> zero = new PriorityQueue<>(Comparator.comparingInt(n -> -n));
+        Map<Integer, String> queued = mill.parallelize(below(6), 1)
+                .keyBy(n -> n % 2)
+                .aggregateByKey(
+                        zero,
+                        (queue, n) -> {
+                            queue.add(n);
+                            return queue;
+                        },
+                        (queue, more) -> {
+                            queue.addAll(more);
+                            return queue;
+                        })
+                .mapValues(queue -> queue.size() + " up to " + queue.peek())
+                .collectAsMap();
+
+        assertThat(queued).isEqualTo(Map.of(0, "3 up to 4", 1, "3 up to 5"));
+        assertThat(zero).isEmpty();
+    }
+
+    @Test
+    void aListOverAnArrayIsCopiedWithItsElements() {
+        StringBuilder element = new StringBuilder("ebb");
+        RDD<List<StringBuilder>> lists = mill.parallelize(List.of(Arrays.asList(element, null)), 1);
+        element.append(" and flow");
+        lists.first().set(1, element);
+
+        assertThat(lists.first()).hasToString("[ebb, null]");
     }
 }

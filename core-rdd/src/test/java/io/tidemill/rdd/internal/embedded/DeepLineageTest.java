@@ -10,6 +10,7 @@ import io.tidemill.rdd.PairRDD;
 import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.rdd.internal.operators.Mill;
+import io.tidemill.rdd.internal.operators.PlannedRDD;
 import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.rdd.internal.plan.Step;
 import io.tidemill.testkit.TestMaster;
@@ -98,5 +99,30 @@ class DeepLineageTest {
 
         assertThatThrownBy(Mill.of(mill).rdd(plan)::count)
                 .hasMessageContainingAll("the limit is 200000", "checkpoint()");
+    }
+
+    @Test
+    void sorts() {
+        assertThat(repeated(DEPTH, rdd -> rdd.sortBy(n -> n, false, 2)).collect())
+                .containsExactly(1, 0);
+    }
+
+    @Test
+    void aCacheThatIsEvictedDuringAJobIsComputedAgain() {
+        try (Tidemill single = mill(1)) {
+            RDD<Integer> deep = single.parallelize(below(2), 2);
+            for (int i = 0; i < 3 * DEPTH; i++) {
+                deep = deep.map(n -> n + 1);
+            }
+            assertThat(deep.cache().count()).isEqualTo(2);
+            Plan<Integer> cached = PlannedRDD.planOf(deep);
+
+            assertThat(deep.map(n -> {
+                                Stored.discard(cached);
+                                return n;
+                            })
+                            .collect())
+                    .containsExactly(3 * DEPTH, 3 * DEPTH + 1);
+        }
     }
 }

@@ -182,4 +182,14 @@ class FailuresTest {
         assertThatThrownBy(mill.parallelize(below(2)).keyBy(n -> n).partitionBy(new Wild())::count)
                 .hasMessageContainingAll("partitionBy at", "Wild.getPartition returned -1");
     }
+
+    @Test
+    void aStrictMillGivesTheSameRemedyForANestedRdd() {
+        try (Tidemill strict = mill(1, "strict", "true")) {
+            RDD<Integer> inner = strict.parallelize(below(3));
+
+            assertThatThrownBy(strict.parallelize(below(2)).map(n -> inner.count())::collect)
+                    .hasMessageContainingAll("inside a task", "join", "broadcast");
+        }
+    }
 }

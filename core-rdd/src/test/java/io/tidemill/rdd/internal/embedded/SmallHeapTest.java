@@ -50,7 +50,20 @@ class SmallHeapTest {
         assertPasses("groupByKey", "64m", 200);
     }
 
+    @Tag("slow")
+    @Test
+    void aGroupLargerThanTheHeapGoesOnToASortAndADiskCache() {
+        assertPasses("sortedGroup", "48m", 100);
+    }
+
+    @Test
+    void largeValuesDoNotPileUpOutsideTheBudget() {
+        assertPasses("largeValues", "48m", 200);
+    }
+
     static final class Program {
+        private static final int RECORDS_PER_LARGE_VALUE = 2500;
+
         private Program() {}
 
         private static String payload(int n) {
@@ -116,6 +129,17 @@ class SmallHeapTest {
                             .map(group -> (chars(group.second().iterator())
                                             + chars(group.second().iterator()))
                                     / 2);
+                case "sortedGroup" ->
+                    numbers.mapToPair(n -> new Pair<>("hot", payload(n)))
+                            .groupByKey()
+                            .persist(StorageLevel.DISK_ONLY)
+                            .sortByKey()
+                            .map(group -> chars(group.second().iterator()));
+                case "largeValues" ->
+                    numbers.filter(n -> n % RECORDS_PER_LARGE_VALUE == 0)
+                            .mapToPair(n -> new Pair<>(0, payload(n).repeat(RECORDS_PER_LARGE_VALUE)))
+                            .aggregateByKey(0L, (sum, text) -> sum + text.length(), Long::sum)
+                            .values();
                 case "cache" -> {
                     RDD<String> memory = numbers.map(Program::payload).cache();
                     RDD<String> disk = memory.map(text -> text).persist(StorageLevel.MEMORY_AND_DISK);

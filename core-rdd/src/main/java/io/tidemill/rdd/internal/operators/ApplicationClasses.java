@@ -1,0 +1,36 @@
+package io.tidemill.rdd.internal.operators;
+
+import java.io.Serializable;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Where a task finds the application's classes. The context loader is not enough: {@code java App.java} and many plugin
+ * hosts load the application beneath it. In another JVM it is all there is, and the worker has set it.
+ */
+final class ApplicationClasses implements Serializable {
+    private static final long serialVersionUID = 1L;
+
+    private final transient @Nullable ClassLoader callers;
+
+    private ApplicationClasses(ClassLoader callers) {
+        this.callers = callers;
+    }
+
+    /** Those of the context loader, or of the lowest loader beneath it that has a class on this thread's stack. */
+    static ApplicationClasses ofCallers() {
+        ClassLoader[] lowest = {Shipped.applicationLoader()};
+        StackWalker.getInstance(StackWalker.Option.RETAIN_CLASS_REFERENCE).forEach(frame -> {
+            ClassLoader loader = frame.getDeclaringClass().getClassLoader();
+            for (ClassLoader above = loader; above != null; above = above.getParent()) {
+                if (above.equals(lowest[0])) {
+                    lowest[0] = loader;
+                }
+            }
+        });
+        return new ApplicationClasses(lowest[0]);
+    }
+
+    ClassLoader loader() {
+        return callers != null ? callers : Shipped.applicationLoader();
+    }
+}
