@@ -51,6 +51,7 @@ final class FilePlanner implements SourcePlanner {
 
     private @Nullable List<FileStatus> fixedListing;
     private boolean fixedListingQueued;
+    private boolean lastPlanFailed;
 
     record Settings(TextOptions options, long maxRecords, int maxFiles) {}
 
@@ -72,7 +73,8 @@ final class FilePlanner implements SourcePlanner {
     @Override
     public SourcePlan plan(Limit limit) throws InterruptedException {
         try {
-            if (ledger.reloadIfStale()) {
+            if (ledger.reloadIfStale() || lastPlanFailed) {
+                lastPlanFailed = false;
                 forgetListing();
             }
             if (cleaner != null) {
@@ -80,6 +82,7 @@ final class FilePlanner implements SourcePlanner {
             }
             return fill(new Share(Math.min(limit.records(), settings.maxRecords()), limit.bytes()));
         } catch (IOException failure) {
+            lastPlanFailed = true;
             throw new UnavailableException("Cannot look through " + watch + ": " + failure, failure);
         }
     }
@@ -170,6 +173,9 @@ final class FilePlanner implements SourcePlanner {
         unfinished.add(file.location());
         if (hasSettled(file)
                 && Storage.of(file.location()).status(file.location()).equals(Optional.of(file))) {
+            if (FileScan.isReadable(file, settings.options())) {
+                throw failure; // The storage was at fault, so this is an outage and no bad record.
+            }
             reportedUnreadable.add(file);
             share.add(FileRange.unreadable(file, String.valueOf(failure.getMessage())));
         }

@@ -49,9 +49,11 @@ record FileRangeReader(TextOptions options, boolean skipLostInput) implements Ra
         return new Cursor(this, range, file, lines, file.complete() ? null : parked);
     }
 
-    /** If the user has mended or removed the file, a replay of the batch must not fail on it again. */
-    private static boolean rejectIfUnchanged(FileStatus file, String problem, Emitter<String> out) throws IOException {
-        if (Storage.of(file.location()).status(file.location()).equals(Optional.of(file))) {
+    /** If the file was mended or removed, or its storage is well again, a replay of the batch must not fail on it again. */
+    private boolean rejectIfUnchanged(FileStatus file, String problem, Emitter<String> out)
+            throws IOException, InterruptedException {
+        if (Storage.of(file.location()).status(file.location()).equals(Optional.of(file))
+                && !FileScan.isReadable(file, options)) {
             out.reject("file " + file.location(), null, new IOException(problem));
         }
         return false;

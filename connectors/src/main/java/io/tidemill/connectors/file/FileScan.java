@@ -50,6 +50,20 @@ final class FileScan implements Closeable {
         return new FileScan(file, LineReader.resume(text, file.position(), end), text.isCompressed(), end);
     }
 
+    /** Whether all of a file can be read now, which tells a passing fault of its storage from a fault of the file. */
+    static boolean isReadable(FileStatus file, TextOptions options) throws InterruptedException {
+        try (FileScan scan = open(SeenFile.unread(0, file), options)) {
+            while (!scan.compressed && scan.lines.skipLine()) {
+                if (Thread.interrupted()) {
+                    throw new InterruptedException();
+                }
+            }
+            return true;
+        } catch (IOException again) {
+            return false;
+        }
+    }
+
     private static long lengthOf(TextBytes text) throws IOException, InterruptedException {
         try (text) {
             byte[] discarded = new byte[1 << 16];

@@ -20,6 +20,16 @@ record SeenFile(long id, FileStatus status, long position, boolean complete, boo
     }
 
     static SeenFile parse(long id, String text) {
+        try {
+            return parseFields(id, text);
+        } catch (IllegalArgumentException | IndexOutOfBoundsException malformed) {
+            throw new IllegalStateException(
+                    "The stored progress is in no form that a file source writes. Give this source another name, or drop that state.",
+                    malformed);
+        }
+    }
+
+    private static SeenFile parseFields(long id, String text) {
         Map<String, String> fields = new HashMap<>();
         // The identity comes last, and may hold any character.
         for (String field : text.split(" ", 8)) {

@@ -10,6 +10,10 @@ record TopicIdentity(String clusterId, String topicId) {
 
     static TopicIdentity parse(String text) {
         int separator = text.lastIndexOf('/');
+        if (separator < 0) {
+            throw new IllegalStateException(
+                    "The stored progress is in no form that a Kafka source writes. Give this source another name, or drop that state.");
+        }
         return new TopicIdentity(text.substring(0, separator), text.substring(separator + 1));
     }
 
