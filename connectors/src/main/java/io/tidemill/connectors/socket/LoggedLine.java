@@ -36,7 +36,14 @@ record LoggedLine(String source) implements LogReader.Decoder<String> {
             out.emit(new String(record.array(), record.arrayOffset(), record.remaining(), UTF_8));
             return;
         }
-        byte[] reason = new byte[record.position(1).getInt()];
+        int reasonBytes = record.position(1).remaining() < Integer.BYTES ? -1 : record.getInt();
+        // Another kind of source may have filled the log under this name.
+        if (reasonBytes < 0 || reasonBytes > record.remaining()) {
+            out.reject(
+                    source + ", line " + (number + 1), null, new IOException("The logged record is no line of text."));
+            return;
+        }
+        byte[] reason = new byte[reasonBytes];
         byte[] content = new byte[record.get(reason).remaining()];
         record.get(content);
         out.reject(source + ", line " + (number + 1), content, new IOException(new String(reason, UTF_8)));

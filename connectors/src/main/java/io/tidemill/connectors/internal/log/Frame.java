@@ -40,7 +40,20 @@ record Frame(long firstRecord, int count, int payloadBytes, int payloadChecksum)
     }
 
     boolean describes(byte[] payload) {
-        return payload.length == payloadBytes && checksum(payload, 0, payloadBytes) == payloadChecksum;
+        return payload.length == payloadBytes
+                && checksum(payload, 0, payloadBytes) == payloadChecksum
+                && isFilledByItsRecords(ByteBuffer.wrap(payload));
+    }
+
+    private boolean isFilledByItsRecords(ByteBuffer payload) {
+        for (int left = count; left > 0; left--) {
+            int length = payload.remaining() < Integer.BYTES ? -1 : payload.getInt();
+            if (length < 0 || length > payload.remaining()) {
+                return false;
+            }
+            payload.position(payload.position() + length);
+        }
+        return !payload.hasRemaining();
     }
 
     long endRecord() {

@@ -10,6 +10,7 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -22,6 +23,7 @@ final class RecordLog implements Closeable {
     private static final long SEGMENT_BYTES = 4 << 20;
 
     private final Storage storage;
+    private final Tenure tenure;
     private final LogIndex index;
     /** All but the current one. Guarded by itself. */
     private final Deque<Full> fullSegments = new ArrayDeque<>();
@@ -40,6 +42,7 @@ final class RecordLog implements Closeable {
     RecordLog(Location directory, OptionalLong position, long logged) throws IOException {
         this.storage = Storage.of(directory);
         storage.createDirectories(directory);
+        this.tenure = Tenure.take(storage, directory);
         List<Segment> segments = Segment.listIn(storage, directory);
         long needed = position.orElse(segments.isEmpty() ? 0 : segments.get(0).firstRecord());
         int first = 0;
@@ -51,28 +54,34 @@ final class RecordLog implements Closeable {
                 segments.isEmpty()
                         ? needed
                         : Math.min(needed, segments.get(first).firstRecord()));
-        Segment previous = new Segment(directory, needed);
-        for (Segment segment : segments.subList(first, segments.size())) {
+        Segment previous = null;
+        for (int at = first; at < segments.size(); at++) {
+            Segment segment = segments.get(at);
             if (segment.firstRecord() != index.end()) {
-                throw lacks(previous, segment.firstRecord());
+                throw lacks(directory, previous, segment.firstRecord());
             }
-            recover(segment);
+            recover(segment, at + 1 < segments.size() ? segments.get(at + 1).firstRecord() : Long.MAX_VALUE);
             previous = segment;
         }
         if (index.end() < logged) {
-            throw lacks(previous, logged);
+            throw lacks(directory, previous, logged);
         }
         this.current = new Segment(directory, index.end());
         storage.delete(current.file());
         this.out = current.create(storage);
     }
 
-    private IOException lacks(Segment segment, long until) {
+    private IOException lacks(Location directory, @Nullable Segment segment, long until) {
+        if (segment == null) {
+            return new Segment(directory, index.end())
+                    .damaged("is missing, or an earlier file that held records " + index.end() + " to " + (until - 1));
+        }
         return segment.damaged("or the file after it is missing, cut short or damaged, so that records " + index.end()
                 + " to " + (until - 1) + " cannot be read");
     }
 
-    private void recover(Segment segment) throws IOException {
+    /** Frames from record {@code until} on were written by an owner that had been replaced, and never counted. */
+    private void recover(Segment segment, long until) throws IOException {
         // Batches will rely on what is read here, so it must not be left in a cache only.
         storage.settle(segment.file());
         if (!segment.checkHeader(storage)) {
@@ -80,14 +89,16 @@ final class RecordLog implements Closeable {
         }
         try (Segment.Reader frames = segment.read(storage, Segment.HEADER_BYTES)) {
             long start = frames.offset();
-            for (Frame frame = frames.next(); frame != null; frame = frames.next()) {
+            for (Frame frame = frames.next(); frame != null && index.end() < until; frame = frames.next()) {
                 if (frame.firstRecord() != index.end()) {
                     throw segment.damaged("holds another log's records at byte " + start);
                 }
                 index.add(segment, start, frames.offset() - start, frame.count());
                 start = frames.offset();
             }
-            checkTail(segment, start);
+            if (index.end() < until) {
+                checkTail(segment, start);
+            }
         }
         if (index.end() > segment.firstRecord()) {
             fullSegments.add(new Full(segment, index.end()));
@@ -122,6 +133,7 @@ final class RecordLog implements Closeable {
         byte[] frame = Frame.encode(index.end(), records);
         out.write(frame);
         out.sync();
+        tenure.check();
         index.add(current, offset, frame.length, records.size());
         offset += frame.length;
         if (offset >= SEGMENT_BYTES) {

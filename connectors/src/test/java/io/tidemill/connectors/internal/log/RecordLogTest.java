@@ -71,6 +71,20 @@ class RecordLogTest {
     }
 
     @Test
+    void anOwnerThatWakesAfterATakeoverLogsNothingAndSpoilsNothing() throws Exception {
+        try (RecordLog old = open(root, 0, 0)) {
+            append(old, "a");
+            try (RecordLog successor = open(root, 0, 0)) {
+                append(successor, "b");
+            }
+            assertThatThrownBy(() -> append(old, "too late")).hasMessageContaining("taken over");
+        }
+        try (RecordLog log = open(root, 0, 2)) {
+            assertThat(read(log, root, 0, ANY)).containsExactly("a", "b");
+        }
+    }
+
+    @Test
     void damageToALogThatWasClosedIsNamed() throws Exception {
         byte[] whole = segmentOfTwoFrames();
         Path segment = files(root.resolve("sample")).get(0);
@@ -122,7 +136,9 @@ class RecordLogTest {
 
     private static List<Path> files(Path directory) throws IOException {
         try (Stream<Path> files = Files.list(directory)) {
-            return files.sorted().toList();
+            return files.filter(file -> file.toString().endsWith(".records"))
+                    .sorted()
+                    .toList();
         }
     }
 
