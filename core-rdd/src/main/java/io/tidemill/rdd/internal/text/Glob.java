@@ -8,6 +8,7 @@ import java.util.regex.PatternSyntaxException;
 /** The shell's patterns for names: {@code *}, {@code ?}, {@code [a-z]}, {@code [!a]}, {@code {a,b}} and {@code \}. */
 final class Glob {
     private static final int MAX_ALTERNATIVES = 100_000;
+    private static final int MAX_BRACES = 100;
 
     private Glob() {}
 
@@ -41,6 +42,14 @@ final class Glob {
 
     /** Every text that the braces stand for. An alternative may hold slashes, so this comes before all matching. */
     static List<String> expandBraces(String text) {
+        return expandBraces(text, 0);
+    }
+
+    private static List<String> expandBraces(String text, int depth) {
+        if (depth > MAX_BRACES) {
+            throw new IllegalArgumentException("A path has more than " + MAX_BRACES
+                    + " pairs of braces, nested or in a row. Use * or [a-z] in their place.");
+        }
         for (int at = 0; at < text.length(); at++) {
             int close = text.charAt(at) == '{' ? closingBrace(text, at) : -1;
             if (text.charAt(at) == '\\') {
@@ -48,7 +57,8 @@ final class Glob {
             } else if (close >= 0) {
                 List<String> expanded = new ArrayList<>();
                 for (String choice : splitAtCommas(text.substring(at + 1, close))) {
-                    expanded.addAll(expandBraces(text.substring(0, at) + choice + text.substring(close + 1)));
+                    expanded.addAll(
+                            expandBraces(text.substring(0, at) + choice + text.substring(close + 1), depth + 1));
                     if (expanded.size() > MAX_ALTERNATIVES) {
                         throw new IllegalArgumentException("The braces in a path stand for more than "
                                 + MAX_ALTERNATIVES + " paths. Use * or [a-z] in their place.");

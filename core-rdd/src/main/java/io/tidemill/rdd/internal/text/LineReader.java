@@ -95,6 +95,8 @@ public final class LineReader implements Closeable {
             if (!first && hasUnit()) {
                 pending = encoding.endingAt(buffer, next) == 0 ? inMidLine : Pending.NOTHING;
                 passEnding(next);
+            } else if (!first && inMidLine == Pending.REST_OF_LINE) {
+                pending = inMidLine; // The text ends in part of a unit, which an earlier split has read.
             }
         } catch (IOException | RuntimeException failure) {
             in.close();

@@ -33,6 +33,14 @@ class LineReaderTest {
         assertSameAtEverySplitSize(TEXT, ("\uFEFF" + TEXT).getBytes(charset), DEFAULTS.charset(ISO_8859_1));
     }
 
+    @Test
+    void aTextThatEndsInsideACodeUnitHasTheSameLinesAtEverySplitSize() throws IOException {
+        byte[] cutShort = {(byte) 0xff, (byte) 0xfe, 0, 0, 'a', 0, 0, 0, 'b', 0, 0};
+        for (int size = 1; size <= cutShort.length; size++) {
+            assertThat(splitEvery(size, cutShort, 11, DEFAULTS)).containsExactly("a\ufffd");
+        }
+    }
+
     @ParameterizedTest
     @CsvSource({"UTF-8,é潮", "UTF-16LE,é潮", "UTF-16,é潮", "windows-1252,é€", "Shift_JIS,潮表", "GB18030,潮é", "IBM037,é"})
     void linesAreSplitInTheNamedCharset(String name, String letters) throws IOException {
