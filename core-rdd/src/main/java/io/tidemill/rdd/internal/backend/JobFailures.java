@@ -20,11 +20,17 @@ public final class JobFailures {
                         attempts > 1 ? " in each of " + attempts + " attempts" : "",
                         operator.toString().equals(action.toString()) ? "" : ", for " + action,
                         cause instanceof TidemillException ? cause.getMessage() : cause,
-                        cause instanceof OutOfMemoryError
-                                ? ". Give the JVM more heap (-Xmx), use more partitions, or lower "
-                                        + CoreSettings.MEMORY + "."
-                                : "");
+                        remedyFor(cause));
         return new TidemillException(message, cause);
+    }
+
+    private static String remedyFor(Throwable cause) {
+        if (cause instanceof OutOfMemoryError) {
+            return ". Give the JVM more heap (-Xmx), use more partitions, or lower " + CoreSettings.MEMORY + ".";
+        }
+        return cause instanceof StackOverflowError
+                ? ". A function recurses, or a key or a value nests, too deeply. Flatten it, or raise -Xss."
+                : "";
     }
 
     /** The job was cancelled. */

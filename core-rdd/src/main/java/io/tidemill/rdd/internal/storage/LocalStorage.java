@@ -31,6 +31,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /**
  * This machine's disks.
@@ -200,6 +201,11 @@ final class LocalStorage implements Storage {
     public void createDirectories(Location directory) throws IOException {
         Path path = pathOf(directory);
         if (Files.isDirectory(path)) {
+            try {
+                syncDirectory(directory.parent()); // Whoever made it may have died before doing so.
+            } catch (IOException notOurs) {
+                LoggerFactory.getLogger(LocalStorage.class).debug("Cannot sync the parent of {}", directory, notOurs);
+            }
             return;
         }
         createDirectories(directory.parent());

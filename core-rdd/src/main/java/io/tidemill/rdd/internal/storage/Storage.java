@@ -7,7 +7,6 @@ import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.NoSuchFileException;
 import java.util.List;
 import java.util.Optional;
-import java.util.ServiceLoader;
 
 /**
  * A file system. Implementations are thread-safe and need no closing. A missing file or parent directory is a {@link
@@ -17,12 +16,12 @@ import java.util.ServiceLoader;
  * or deletion of a name by {@link #syncDirectory} on the directory that holds it.
  */
 public interface Storage {
-    /** The storage that serves a location. Any scheme but {@code file} costs a search of the class path. */
+    /** The storage that serves a location.  */
     static Storage of(Location location) throws IOException {
         if (location.isLocal()) {
             return LocalStorage.INSTANCE;
         }
-        for (StorageProvider provider : ServiceLoader.load(StorageProvider.class, Storage.class.getClassLoader())) {
+        for (StorageProvider provider : Providers.ALL) {
             Optional<Storage> storage = provider.storageFor(location);
             if (storage.isPresent()) {
                 return storage.get();
@@ -57,7 +56,7 @@ public interface Storage {
     /** Deletes a file, a link or an empty directory, and tells whether it was there. */
     boolean delete(Location location) throws IOException;
 
-    /** Creates a directory and its missing parents, durably. An existing directory is left alone. */
+    /** Creates a directory and its missing parents, durably, even if a process that died had made some of them. */
     void createDirectories(Location directory) throws IOException;
 
     /** Makes what a dead or fenced writer left in a file durable, and the length final, though it was never synced. */
