@@ -17,6 +17,8 @@ import java.io.Serializable;
  * @param weight the bytes of its records and of the files that they name
  */
 public record Segment(long number, long length, long baseBatch, long lastBatch, long weight) implements Serializable {
+    private static final long MOST_WEIGHT = 1L << 48;
+
     /** Receives the records of a segment. */
     public interface Visitor {
         void visit(LogRecord record) throws IOException;
@@ -42,7 +44,11 @@ public record Segment(long number, long length, long baseBatch, long lastBatch, 
     }
 
     static Segment parse(ByteReader in) {
-        return new Segment(
+        Segment segment = new Segment(
                 in.readUpTo(Integer.MAX_VALUE), in.readVarint(), in.readVarint(), in.readVarint(), in.readVarint());
+        if (segment.weight < 0 || segment.weight > MOST_WEIGHT) {
+            throw new MalformedException("a segment has an impossible size");
+        }
+        return segment;
     }
 }

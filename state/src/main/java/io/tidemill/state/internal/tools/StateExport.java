@@ -7,10 +7,12 @@ import io.tidemill.state.internal.bytes.ByteReader;
 import io.tidemill.state.internal.bytes.ByteWriter;
 import io.tidemill.state.internal.bytes.Entry;
 import io.tidemill.state.internal.bytes.EntryCursor;
+import io.tidemill.state.internal.bytes.MalformedException;
 import io.tidemill.state.internal.codec.Decoder;
 import io.tidemill.state.internal.codec.Encoder;
 import io.tidemill.state.internal.codec.TypeException;
 import io.tidemill.state.internal.codec.TypeRegistry;
+import io.tidemill.state.internal.files.Folder;
 import io.tidemill.state.internal.files.KeyGroups;
 import io.tidemill.state.internal.log.Catalog;
 import io.tidemill.state.internal.snapshot.StateFiles;
@@ -103,6 +105,8 @@ public final class StateExport {
             }
         } catch (TypeException unreadable) {
             throw unreadable.inState(state.name());
+        } catch (MalformedException malformed) {
+            throw view.directory().damaged(view.directory().folder(Folder.LOG), malformed.fault());
         }
         return count;
     }
