@@ -1,0 +1,67 @@
+package io.tidemill.connectors.internal.log;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.state.internal.bytes.Bytes;
+import io.tidemill.streaming.connector.Emitter;
+import io.tidemill.streaming.connector.Limit;
+import io.tidemill.streaming.connector.Range;
+import io.tidemill.streaming.connector.RangeCursor;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.OptionalLong;
+
+/** Lets the fuzzer recover and read a source's log. */
+public final class SourceLogFuzzing {
+    private SourceLogFuzzing() {}
+
+    /** The segment has one frame with sound checksums around {@code payload}, and then {@code tail} as it is. */
+    public static void read(Path directory, int count, byte[] payload, byte[] tail, LogReader.Decoder<String> decoder)
+            throws Exception {
+        ByteBuffer file = ByteBuffer.allocate(Segment.HEADER_BYTES + Frame.HEADER_BYTES + payload.length + tail.length);
+        file.put("TMRL".getBytes(UTF_8)).putInt(1);
+        file.putLong(0).putInt(count).putInt(payload.length).putInt(Bytes.checksum(payload, 0, payload.length));
+        file.putInt(Bytes.checksum(file.array(), Segment.HEADER_BYTES, file.position() - Segment.HEADER_BYTES));
+        Location location = Location.of(directory);
+        Files.write(
+                new Segment(location, 0).file().localPath().orElseThrow(),
+                file.put(payload).put(tail).array());
+        try (RecordLog log = new RecordLog(location, OptionalLong.of(0), 0)) {
+            Counter records = new Counter();
+            for (Range range :
+                    log.index().cut("log", 0, log.index().end(), new Limit(Long.MAX_VALUE, Long.MAX_VALUE))) {
+                try (RangeCursor<String> cursor = new LogReader<>(location, decoder).open(range, null)) {
+                    while (cursor.advance(records)) {
+                        assertThat(cursor.bytesRead()).isLessThan(file.capacity());
+                    }
+                }
+            }
+            assertThat(records.count).isEqualTo(log.index().end());
+        } catch (IOException refusal) {
+            assertThat(refusal).hasMessageContaining("The source log " + location);
+        }
+    }
+
+    private static final class Counter implements Emitter<String> {
+        long count;
+
+        @Override
+        public void emit(String record) {
+            count++;
+        }
+
+        @Override
+        public void reject(String position, byte[] content, Exception cause) {
+            count++;
+        }
+
+        @Override
+        public void lost(String position, long records) {
+            throw new AssertionError("A log never passes over records.");
+        }
+    }
+}

@@ -1,0 +1,283 @@
+package io.tidemill.system.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
+
+import io.tidemill.rdd.Tidemill;
+import io.tidemill.streaming.DStream;
+import io.tidemill.streaming.StreamingContext;
+import io.tidemill.streaming.status.BatchReport;
+import io.tidemill.streaming.status.StreamListener;
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Random;
+import java.util.Set;
+import java.util.SplittableRandom;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** One job on one simulated disk, run again and again through faults, and at last compared with its {@link Model}. */
+final class Simulation {
+    private static final int FAULTY_RUNS = 4;
+    private static final int SHOWN_OPERATIONS = 25;
+
+    private final SimulatedDisk disk = new SimulatedDisk();
+    private final Witness witness = new Witness();
+    private final List<String> trace = Collections.synchronizedList(new ArrayList<>());
+    private final List<Fault> struck = new ArrayList<>();
+    private final Random random;
+    private final Shape shape;
+    private final Sabotage sabotage;
+    private final Feed feed;
+    private int secondFaults;
+    private boolean recovering;
+
+    Simulation(Random random, long inputSeed, Shape shape, Sabotage sabotage) throws IOException {
+        this.random = random;
+        this.shape = shape;
+        this.sabotage = sabotage;
+        this.feed = new Feed(disk, shape.input(), inputSeed);
+    }
+
+    /** Neighbouring seeds of a {@link Random} begin alike. */
+    static Random randomOf(long seed) {
+        return new Random(new SplittableRandom(seed).nextLong());
+    }
+
+    /** Draws a job and its faults from a seed, and runs and checks it. */
+    static Simulation ofSeed(long seed, Sabotage sabotage) throws IOException {
+        Random random = randomOf(seed);
+        Simulation simulation = new Simulation(random, random.nextLong(), Shape.draw(random), sabotage);
+        List<Run> runs = new ArrayList<>();
+        for (int i = 0; i < FAULTY_RUNS; i++) {
+            runs.add(Run.draw(random, List.of(Fault.values()).get(random.nextInt(Fault.values().length))));
+        }
+        simulation.runAndCheck("Seed " + seed + " (replay it with -Dseed=" + seed + ")", runs);
+        return simulation;
+    }
+
+    /** Adds a run without a fault, a power loss, and a run that inspects the state. */
+    void runAndCheck(String title, List<Run> runs) {
+        try {
+            for (Run run : runs) {
+                run(run);
+            }
+            run(new Run(1, 2, Run.settings(false, false), null, 0));
+            disk.losePower(random);
+            check();
+        } catch (AssertionError | IOException | RuntimeException failure) {
+            throw new AssertionError(title + " failed on " + shape + ": " + failure + "\n" + story(), failure);
+        }
+    }
+
+    List<Fault> struck() {
+        return struck;
+    }
+
+    /** How many faults struck before the job had recovered from the one before. */
+    int secondFaults() {
+        return secondFaults;
+    }
+
+    /** Every storage operation, without the random parts of names. */
+    List<String> trace() {
+        return trace.stream().map(line -> line.replaceAll("[0-9a-f]{16}", "*")).toList();
+    }
+
+    private void run(Run run) throws IOException {
+        trace.add("== " + run);
+        SimulatedProcess process = new SimulatedProcess(disk, sabotage, trace);
+        Runnable arm = () -> process.failAfter(run.operations(), run.fault(), random.nextDouble(), this::takeOver);
+        // A source's own log is fenced only once it is open.
+        boolean armedLate = run.fault() == Fault.TAKEOVER && shape.input() == Shape.Input.PUBLISHED;
+        if (run.fault() != null && !armedLate) {
+            arm.run();
+        }
+        boolean second = recovering;
+        Optional<Throwable> failure = process.run(() -> program(run, process, armedLate ? arm : () -> {}));
+        if (process.wasStruck()) {
+            struck.add(run.fault());
+            secondFaults += second && recovering ? 1 : 0;
+            recovering = true;
+        }
+        failure.ifPresent(thrown -> checkExplained(thrown, process.wasStruck() ? run.fault() : null));
+        witness.readOutput(disk);
+        if (run.fault() == Fault.POWER_LOSS) {
+            disk.losePower(random);
+        }
+        witness.checkConsistent();
+    }
+
+    private void takeOver() {
+        try {
+            run(Run.draw(random, random.nextBoolean() ? Fault.CRASH : null));
+        } catch (AssertionError | IOException failure) {
+            witness.sawContradiction("the successor failed: " + failure + ", " + failure.getCause());
+        }
+    }
+
+    private static void checkExplained(Throwable failure, @Nullable Fault fault) {
+        if (fault == null || failure instanceof Error) {
+            throw new AssertionError("A run failed for no good reason: " + failure, failure);
+        }
+        if (fault == Fault.FULL_DISK || fault == Fault.IO_ERROR) {
+            assertThat(failure.getMessage())
+                    .as("the explanation of " + fault)
+                    .containsAnyOf("No space left on device", "Input/output error", "the stream has stopped")
+                    .doesNotContain("is damaged");
+        }
+    }
+
+    private boolean program(Run run, SimulatedProcess process, Runnable onceOpen) throws Exception {
+        try (Tidemill mill = Tidemill.create(run.settings());
+                StreamingContext ssc = shape.stepped()
+                        ? StreamingContext.manual(mill, Job.INTERVAL)
+                        : new StreamingContext(mill, Duration.ofMillis(100))) {
+            Feed.Connection connection = feed.connect(shape.stepped() ? Long.MAX_VALUE : 1);
+            declare(ssc, connection, run.partitions());
+            Watcher watcher = new Watcher(ssc, process);
+            if (shape.stepped()) {
+                watcher.onStart = onceOpen;
+                ssc.start();
+                // The last batch has no input, so that files which are done stop holding the watermark back.
+                for (int burst = 0; burst <= run.bursts(); burst++) {
+                    process.idle();
+                    if (burst < run.bursts()) {
+                        connection.sendBurst().call();
+                    }
+                    ssc.step();
+                    witness.sawDurableCommit(watcher.lastStarted);
+                }
+                process.idle();
+            } else {
+                watcher.onStart = () -> {
+                    onceOpen.run();
+                    for (int burst = 0; burst < run.bursts(); burst++) {
+                        if (catchThrowable(connection.sendBurst()::call) != null) {
+                            break;
+                        }
+                    }
+                };
+                ssc.runUntilCaughtUp();
+            }
+            return true;
+        }
+    }
+
+    private void declare(StreamingContext ssc, Feed.Connection connection, int partitions) {
+        ssc.checkpoint(SimulatedDisk.ROOT.resolve("jobs/checkpoint").uri());
+        DStream<Event> events = ssc.stream("events", connection.source())
+                .flatMap(line -> Stream.of(line.split(" ")).map(Event::parse).iterator());
+        events.foreachRDD((rdd, batch) -> witness.sawBatch(batch, rdd.collect()));
+        Job.declare(events, shape, partitions, sabotage);
+    }
+
+    private void check() {
+        Optional<Throwable> failure = new SimulatedProcess(disk, sabotage, trace).run(() -> {
+            trace.add("== the inspection");
+            List<String> durableOutput = witness.readOutput(disk);
+            try (Tidemill mill = Tidemill.create(Run.settings(false, false));
+                    StreamingContext ssc = StreamingContext.manual(mill, Job.INTERVAL)) {
+                declare(ssc, feed.connect(1), 1);
+                ssc.start();
+                assertThat(ssc.status().recentBatches())
+                        .as("replays after a clean stop")
+                        .isEmpty();
+                feed.checkTaken(witness.batches().stream().flatMap(List::stream).toList());
+                Model model = new Model(shape, witness.batches());
+                checkSame(durableOutput, model.sortedLines());
+                checkState(ssc, "totals", model.totals);
+                checkState(ssc, "streaks", model.streaks);
+                checkState(ssc, "notes", model.notes);
+            }
+            return true;
+        });
+        if (failure.isPresent()) {
+            throw new AssertionError(failure.get().toString(), failure.get());
+        }
+        witness.checkConsistent();
+        witness.checkNothingWasTakenBack(disk);
+    }
+
+    private static void checkSame(List<String> written, List<String> expected) {
+        if (!written.equals(expected)) {
+            List<String> lost = new ArrayList<>(expected);
+            List<String> extra = new ArrayList<>(written);
+            written.forEach(lost::remove);
+            expected.forEach(extra::remove);
+            throw new AssertionError("The output lacks " + lost + " and has too many of " + extra);
+        }
+    }
+
+    private static void checkState(StreamingContext ssc, String name, Map<String, ?> expected) {
+        for (String key : Event.KEYS) {
+            assertThat(ssc.lookup(name, key, Object.class).orElse(null))
+                    .as("the state of %s in %s", key, name)
+                    .isEqualTo(expected.get(key));
+        }
+    }
+
+    /** The runs, and the operations around each fault. */
+    private String story() {
+        List<String> lines = trace();
+        Set<Integer> shown = new TreeSet<>();
+        for (int at = 0; at < lines.size(); at++) {
+            if (lines.get(at).startsWith("--") || at == lines.size() - 1) {
+                IntStream.rangeClosed(Math.max(0, at - Integer.getInteger("shown", SHOWN_OPERATIONS)), at)
+                        .forEach(shown::add);
+            } else if (lines.get(at).startsWith("==")) {
+                shown.add(at);
+            }
+        }
+        return shown.stream().map(at -> at + " " + lines.get(at)).collect(Collectors.joining("\n"));
+    }
+
+    /** Follows one run, on its batch thread. */
+    private final class Watcher implements StreamListener {
+        private final StreamingContext ssc;
+        private final SimulatedProcess process;
+        private final long durableAtStart = witness.lastDurable();
+        private Runnable onStart = () -> {};
+        private volatile long lastStarted;
+
+        Watcher(StreamingContext ssc, SimulatedProcess process) {
+            this.ssc = ssc;
+            this.process = process;
+            ssc.addStreamingListener(this);
+        }
+
+        @Override
+        public void onStarted() {
+            onStart.run();
+        }
+
+        @Override
+        public void onBatchStarted(long id, Instant time) {
+            lastStarted = id;
+            if (id <= durableAtStart) {
+                witness.sawContradiction("batch " + id + " ran again after its step had returned");
+            }
+        }
+
+        @Override
+        public void onBatchCompleted(BatchReport batch) {
+            recovering = false;
+        }
+
+        @Override
+        public void onWaiting(String reason) {
+            if (process.isDead()) {
+                ssc.stop();
+            }
+        }
+    }
+}

@@ -1,0 +1,196 @@
+package io.tidemill.system.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.IOException;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Whole jobs over a storage that can fail at any operation. {@code -Dseed=N} replays one seed. */
+class SimulationTest {
+    /** More than the cores, since a job that meets an I/O error may pause before it tries again. */
+    private static final int WORKERS = 2 * Runtime.getRuntime().availableProcessors();
+
+    private static final int MOST_SEEDS_TO_CATCH_A_MISTAKE = 3000;
+
+    private interface Trial {
+        /** Returns false if no later trial is needed. */
+        boolean run(long number) throws IOException;
+    }
+
+    @Test
+    void outputAndStateEqualTheModelsWhateverFails() throws Exception {
+        Long seed = Long.getLong("seed");
+        if (seed != null) {
+            Simulation.ofSeed(seed, Sabotage.NONE).trace().forEach(System.out::println);
+        } else {
+            runSeeds(0, 40);
+        }
+    }
+
+    @Test
+    @Tag("slow")
+    void andSoForMoreSeeds() throws Exception {
+        runSeeds(40, 360);
+    }
+
+    @Test
+    @Tag("soak")
+    @Timeout(value = 12, unit = TimeUnit.HOURS)
+    void andSoInTheSoak() throws Exception {
+        runSeeds(Long.getLong("firstSeed", 0), Integer.getInteger("seeds", 10_000));
+    }
+
+    @Test
+    @Tag("slow")
+    void aSeedAlwaysTakesTheSameCourse() throws Exception {
+        inParallel(10, seed -> {
+            assertThat(Simulation.ofSeed(seed, Sabotage.NONE).trace())
+                    .as("seed " + seed)
+                    .isEqualTo(Simulation.ofSeed(seed, Sabotage.NONE).trace());
+            return true;
+        });
+    }
+
+    @Tag("slow")
+    @ParameterizedTest
+    @CsvSource({
+        "CRASH, GROWING_FILE, true, false",
+        "POWER_LOSS, PUBLISHED, true, true",
+        "POWER_LOSS, CONSUMED_FILES, false, false"
+    })
+    void aShortJobFailsAtEverySingleOperation(Fault fault, Shape.Input input, boolean stepped, boolean staged)
+            throws Exception {
+        failEverywhere(fault, new Shape(input, stepped, false), staged);
+    }
+
+    @Tag("soak")
+    @ParameterizedTest
+    @EnumSource
+    void andSoWithEveryFaultAndEverySource(Fault fault) throws Exception {
+        failEverywhere(fault, new Shape(Shape.Input.GROWING_FILE, true, true), false);
+        failEverywhere(fault, new Shape(Shape.Input.CONSUMED_FILES, false, false), false);
+        failEverywhere(fault, new Shape(Shape.Input.PUBLISHED, true, false), true);
+    }
+
+    @Tag("slow")
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                ".*/log/\\d+",
+                ".*/log",
+                ".*/snapshots/.+",
+                ".*/snapshots",
+                ".*/changes/.+",
+                ".*/staged/.+",
+                ".*/tidemill-checkpoint.tmp",
+                ".*\\.records",
+                ".*/sources/[^/]+",
+                "/inbox",
+                "/out/.*\\.txt",
+                "/out/.*/_writer-[^/]+",
+                "/out/[a-z]+"
+            })
+    void aDroppedSyncIsCaught(String paths) {
+        assertCaught(Sabotage.droppingSyncsOf(paths));
+    }
+
+    @Test
+    void outputBeforeItsPlanIsLoggedIsCaught() {
+        assertCaught(Sabotage.OUTPUT_BEFORE_PLAN);
+    }
+
+    @Test
+    void stateThatCommitsBeforeTheOutputIsCaught() {
+        assertCaught(Sabotage.STATE_BEFORE_OUTPUT);
+    }
+
+    private static void assertCaught(Sabotage sabotage) {
+        assertThatThrownBy(() ->
+                        inParallel(MOST_SEEDS_TO_CATCH_A_MISTAKE, seed -> Simulation.ofSeed(seed, sabotage) != null))
+                .cause()
+                .isInstanceOf(AssertionError.class)
+                .hasMessageContaining("replay it with -Dseed=")
+                .message()
+                .containsAnyOf(
+                        "The output lacks",
+                        "is damaged",
+                        "contradictions",
+                        "ahead of the checkpoint",
+                        "input of all batches",
+                        "cannot be read",
+                        "no longer says");
+    }
+
+    private static void runSeeds(long first, int count) throws Exception {
+        Map<Fault, Integer> struck = new ConcurrentHashMap<>();
+        AtomicInteger inRecovery = new AtomicInteger();
+        inParallel(count, number -> {
+            Simulation simulation = Simulation.ofSeed(first + number, Sabotage.NONE);
+            simulation.struck().forEach(fault -> struck.merge(fault, 1, Integer::sum));
+            inRecovery.addAndGet(simulation.secondFaults());
+            return true;
+        });
+        System.out.printf(
+                "%d seeds from %d: %s, %s during recovery%n", count, first, new TreeMap<>(struck), inRecovery);
+        assertThat(struck).containsOnlyKeys(Fault.values());
+        assertThat(inRecovery).hasPositiveValue();
+    }
+
+    private static void failEverywhere(Fault fault, Shape shape, boolean staged) throws Exception {
+        AtomicInteger struck = new AtomicInteger();
+        inParallel(Integer.MAX_VALUE, operation -> {
+            // The same input, so that each trial is the same job up to its fault.
+            Simulation simulation = new Simulation(Simulation.randomOf(operation), 0, shape, Sabotage.NONE);
+            Run run = new Run(shape.stepped() ? 2 : 3, 2, Run.settings(staged, true), fault, (int) operation);
+            simulation.runAndCheck(fault + " at operation " + operation, List.of(run));
+            struck.addAndGet(simulation.struck().isEmpty() ? 0 : 1);
+            return !simulation.struck().isEmpty();
+        });
+        System.out.printf("%s at each of %s operations of %s%n", fault, struck, shape);
+        assertThat(struck).hasValueGreaterThan(100);
+    }
+
+    private static void inParallel(int trials, Trial trial) throws InterruptedException, ExecutionException {
+        AtomicLong next = new AtomicLong();
+        Callable<Boolean> worker = () -> {
+            try {
+                for (long number = next.getAndIncrement(); number < trials; number = next.getAndIncrement()) {
+                    if (!trial.run(number)) {
+                        break;
+                    }
+                }
+                return true;
+            } finally {
+                next.set(trials);
+            }
+        };
+        ExecutorService pool = Executors.newFixedThreadPool(WORKERS);
+        try {
+            for (Future<Boolean> outcome : pool.invokeAll(Collections.nCopies(WORKERS, worker))) {
+                outcome.get();
+            }
+        } finally {
+            pool.shutdownNow();
+        }
+    }
+}
