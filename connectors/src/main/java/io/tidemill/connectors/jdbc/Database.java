@@ -10,7 +10,7 @@ import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Comparator;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -91,15 +91,24 @@ record Database(String url, Map<String, String> properties, Duration timeout) im
         return copy;
     }
 
+    /** Finds all secrets before it hides any, since hiding one could leave the rest of another that overlaps it. */
     private String redact(@Nullable String message) {
         String text = String.valueOf(message);
+        BitSet hidden = new BitSet();
         for (String secret : secrets()) {
-            text = text.replace(secret, "***");
+            for (int at = text.indexOf(secret); at >= 0; at = text.indexOf(secret, at + 1)) {
+                hidden.set(at, at + secret.length());
+            }
         }
-        return text;
+        StringBuilder redacted = new StringBuilder();
+        int shown = 0;
+        for (int at = hidden.nextSetBit(0); at >= 0; at = hidden.nextSetBit(shown)) {
+            redacted.append(text, shown, at).append("***");
+            shown = hidden.nextClearBit(at);
+        }
+        return redacted.append(text, shown, text.length()).toString();
     }
 
-    /** Longest first, so that one that holds another goes whole. */
     private List<String> secrets() {
         List<String> secrets = new ArrayList<>();
         for (Pattern place : List.of(SECRET_PARAMETER, USER_INFO)) {
@@ -114,7 +123,7 @@ record Database(String url, Map<String, String> properties, Duration timeout) im
                 secrets.add(value);
             }
         });
-        secrets.sort(Comparator.comparingInt(String::length).reversed());
+
         return secrets;
     }
 

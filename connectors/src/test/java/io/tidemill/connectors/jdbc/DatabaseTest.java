@@ -44,6 +44,13 @@ class DatabaseTest {
     }
 
     @Test
+    void secretsThatOverlapAreAllHidden() {
+        String url = "jdbc:other://user:a-long-password;key=ab@host?password=hunter2";
+        Database database = Database.at(url, Duration.ofSeconds(1));
+        assertThat(database.redacted(new SQLException(url)).getMessage()).isEqualTo("jdbc:other://user:***");
+    }
+
+    @Test
     void aMissingDriverIsNamed() {
         JdbcSink<String> sink = JdbcSink.of("jdbc:nodriver:x;password=hunter2", "CALL put(?)", (statement, row) -> {});
         assertThatThrownBy(() -> sink.open(new SinkContext("stream", "out", 0)))
