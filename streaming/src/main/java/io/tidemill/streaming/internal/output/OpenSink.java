@@ -120,6 +120,8 @@ public final class OpenSink<T extends @Nullable Object> implements AutoCloseable
         connected = sink.open(context);
         writer = connected;
         try {
+            // A successor that came meanwhile has not fenced this writer, and may be delivering the batch in parts.
+            surroundings.checkpoint().checkOwner();
             lastCommitted = connected.lastCommittedBatch().orElse(0);
         } catch (Exception e) {
             close();
