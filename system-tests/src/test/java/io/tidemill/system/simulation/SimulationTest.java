@@ -1,12 +1,13 @@
 package io.tidemill.system.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import java.io.IOException;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.TreeMap;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
@@ -17,6 +18,7 @@ import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -110,35 +112,27 @@ class SimulationTest {
                 "/out/.*/_writer-[^/]+",
                 "/out/[a-z]+"
             })
-    void aDroppedSyncIsCaught(String paths) {
+    void aDroppedSyncIsCaught(String paths) throws IOException {
         assertCaught(Sabotage.droppingSyncsOf(paths));
     }
 
     @Test
-    void outputBeforeItsPlanIsLoggedIsCaught() {
+    void outputBeforeItsPlanIsLoggedIsCaught() throws IOException {
         assertCaught(Sabotage.OUTPUT_BEFORE_PLAN);
     }
 
     @Test
-    void stateThatCommitsBeforeTheOutputIsCaught() {
+    void stateThatCommitsBeforeTheOutputIsCaught() throws IOException {
         assertCaught(Sabotage.STATE_BEFORE_OUTPUT);
     }
 
-    private static void assertCaught(Sabotage sabotage) {
-        assertThatThrownBy(() ->
-                        inParallel(MOST_SEEDS_TO_CATCH_A_MISTAKE, seed -> Simulation.ofSeed(seed, sabotage) != null))
-                .cause()
-                .isInstanceOf(AssertionError.class)
-                .hasMessageContaining("replay it with -Dseed=")
-                .message()
-                .containsAnyOf(
-                        "The output lacks",
-                        "is damaged",
-                        "contradictions",
-                        "ahead of the checkpoint",
-                        "input of all batches",
-                        "cannot be read",
-                        "no longer says");
+    /** Some seed must fail with the mistake, and pass without it. */
+    private static void assertCaught(Sabotage sabotage) throws IOException {
+        OptionalLong failing = LongStream.range(0, MOST_SEEDS_TO_CATCH_A_MISTAKE)
+                .filter(seed -> catchThrowable(() -> Simulation.ofSeed(seed, sabotage)) instanceof AssertionError)
+                .findFirst();
+        assertThat(failing).isPresent();
+        Simulation.ofSeed(failing.getAsLong(), Sabotage.NONE);
     }
 
     private static void runSeeds(long first, int count) throws Exception {
