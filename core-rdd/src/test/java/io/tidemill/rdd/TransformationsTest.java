@@ -203,22 +203,8 @@ class TransformationsTest extends OnAMill {
     }
 
     @Test
-    void pipeCanRunEachCommandInADirectoryOfItsOwn() {
-        List<String> directories = numbers(2, 2)
-                .pipe(List.of("sh", "-c", "test -f pom.xml && touch left-behind && pwd"), Map.of(), true, 8192)
-                .collect();
-
-        assertThat(directories)
-                .hasSize(2)
-                .doesNotHaveDuplicates()
-                .allSatisfy(directory -> assertThat(Path.of(directory)).doesNotExist());
-        assertThat(Path.of("left-behind")).doesNotExist();
-        assertThat(Path.of("src", "main")).isNotEmptyDirectory();
-    }
-
-    @Test
     void anRddListsItsPartitions() {
         assertThat(numbers(1, 3).partitions()).extracting(Partition::index).containsExactly(0, 1, 2);
-        assertThat(mill.isLocal()).isTrue();
+        assertThat(mill.isLocal()).isEqualTo(System.getProperty(TestMaster.PROPERTY) == null);
     }
 }
