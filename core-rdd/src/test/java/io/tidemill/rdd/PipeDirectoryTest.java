@@ -1,10 +1,11 @@
 package io.tidemill.rdd;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** Embedded only: it relies on what the working directory holds, and an executor has another. */
 class PipeDirectoryTest extends OnAMill {

@@ -57,7 +57,14 @@ public final class Rewrites {
             CoreRules.FILTER_PROJECT_TRANSPOSE,
             CoreRules.FILTER_INTO_JOIN,
             CoreRules.JOIN_CONDITION_PUSH,
-            CoreRules.FILTER_AGGREGATE_TRANSPOSE,
+            // Not beneath grouping sets, whose grand total is there even when no row is.
+            (RelRule<?>) CoreRules.FILTER_AGGREGATE_TRANSPOSE
+                    .config
+                    .withOperandSupplier(filter -> filter.operand(Filter.class)
+                            .oneInput(input -> input.operand(Aggregate.class)
+                                    .predicate(Aggregate::isSimple)
+                                    .anyInputs()))
+                    .toRule(),
             CoreRules.FILTER_SET_OP_TRANSPOSE,
             CoreRules.UNION_MERGE);
     private static final HepProgram TIDY = program(CoreRules.PROJECT_MERGE, CoreRules.PROJECT_REMOVE);

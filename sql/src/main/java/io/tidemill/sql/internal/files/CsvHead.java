@@ -46,6 +46,11 @@ record CsvHead(FileStatus file, CsvDialect dialect, List<String> first, long fir
             } else if (!options.has("sep") && width != 1) {
                 checkSeparator(file, head, dialect);
             }
+            if (dialect.skipLines() > 0 && dialect.skipLines() >= head.lines().count() && bytes.read() != -1) {
+                throw new IllegalArgumentException(
+                        "skipRows reaches past the first %d MiB of %s, where its columns must be found. Skip fewer rows, and filter out the rest."
+                                .formatted(HEAD_BYTES >> 20, file.location()));
+            }
             List<CsvRecord> records = sample(file, head, dialect);
             if (!options.has("skipRows") && (dialect.header() || width == 0)) {
                 checkTitle(file, records, dialect);

@@ -5,6 +5,7 @@ import io.tidemill.sql.internal.analysis.Operation;
 import io.tidemill.sql.internal.analysis.Term;
 import io.tidemill.sql.internal.analysis.UnknownColumnException;
 import io.tidemill.sql.internal.types.Names;
+import io.tidemill.sql.internal.types.ValueType;
 import io.tidemill.sql.internal.types.ValueType.Scalar;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -85,7 +86,34 @@ public final class Reshaping {
         right.schema().names().stream()
                 .filter(name -> left.columns().find(null, name).isEmpty())
                 .forEach(names::add);
-        return arranged(left, names, allowMissing).combine(arranged(right, names, allowMissing), SqlKind.UNION, true);
+        Relation first = arranged(left, names, allowMissing);
+        Relation second = arranged(right, names, allowMissing);
+        for (int i = 0; i < names.size(); i++) {
+            ValueType one = first.schema().field(i).type();
+            ValueType other = second.schema().field(i).type();
+            if (!fieldsAlign(one, other)) {
+                throw new UnsupportedOperationException(
+                        "unionByName cannot match the nested fields of '%s', which is %s on one side and %s on the other. Rebuild it with struct(...), with the same fields in the same order."
+                                .formatted(names.get(i), one, other));
+            }
+        }
+        return first.combine(second, SqlKind.UNION, true);
+    }
+
+    /** A union pairs nested fields by position, which is right by name only where the names stand alike. */
+    private static boolean fieldsAlign(ValueType one, ValueType other) {
+        int shared = Math.min(one.children().size(), other.children().size());
+        for (int i = 0; i < shared; i++) {
+            boolean namedApart = one instanceof ValueType.Struct a
+                    && other instanceof ValueType.Struct b
+                    && !Names.folded(a.field(i).name())
+                            .equals(Names.folded(b.field(i).name()));
+            if (namedApart
+                    || !fieldsAlign(one.children().get(i), other.children().get(i))) {
+                return false;
+            }
+        }
+        return true;
     }
 
     private static Relation arranged(Relation input, List<String> names, boolean allowMissing) {

@@ -28,11 +28,18 @@ import org.jspecify.annotations.Nullable;
 /** Date and time functions. */
 public final class Dates {
     private static final Pattern QUOTED_OR_YEAR = Pattern.compile("'[^']*'|y+");
+    /** Beside a month and a day these name no date, and the year would be taken for absent. */
+    private static final Pattern WEEK_BASED = Pattern.compile("[YwW]");
 
     private Dates() {}
 
     /** A formatter that refuses dates such as 30 February. */
     public static DateTimeFormatter formatter(String pattern) {
+        if (WEEK_BASED.matcher(QUOTED_OR_YEAR.matcher(pattern).replaceAll("")).find()) {
+            throw new IllegalArgumentException(
+                    "The date pattern '%s' has a week-based letter (Y, w or W), which is not supported. For the year write yyyy."
+                            .formatted(pattern));
+        }
         // In a strict formatter 'y' needs an era beside it, and 'u' does not.
         String proleptic = QUOTED_OR_YEAR
                 .matcher(pattern)
