@@ -25,8 +25,8 @@ import io.tidemill.streaming.internal.loop.StreamThread;
 import io.tidemill.streaming.internal.operators.Spans;
 import io.tidemill.streaming.internal.operators.Transformed;
 import io.tidemill.streaming.internal.progress.Upgrades;
-import io.tidemill.streaming.status.StreamListener;
 import io.tidemill.streaming.status.StreamStatus;
+import io.tidemill.streaming.status.StreamingListener;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -369,12 +369,12 @@ public final class StreamingContext implements AutoCloseable {
     }
 
     /** Adds a listener, before or after the start. */
-    public void addStreamingListener(StreamListener listener) {
+    public void addStreamingListener(StreamingListener listener) {
         lifecycle.monitor().listeners().add(Objects.requireNonNull(listener, "listener"));
     }
 
     /** Removes a listener, if it is there. */
-    public void removeStreamingListener(StreamListener listener) {
+    public void removeStreamingListener(StreamingListener listener) {
         lifecycle.monitor().listeners().remove(listener);
     }
 

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.TidemillException;
 import io.tidemill.streaming.status.BatchReport;
-import io.tidemill.streaming.status.StreamListener;
+import io.tidemill.streaming.status.StreamingListener;
 import io.tidemill.streaming.status.Verdict;
 import io.tidemill.testkit.Await;
 import java.io.IOException;
@@ -117,7 +117,7 @@ class LifecycleTest extends StreamFixture {
 
         StreamingContext fromListener = scheduled(QUICK);
         counted(fromListener.stream(journal("a")), "counts");
-        fromListener.addStreamingListener(new StreamListener() {
+        fromListener.addStreamingListener(new StreamingListener() {
             @Override
             public void onBatchCompleted(BatchReport batch) {
                 fromListener.close();

@@ -8,7 +8,7 @@ import io.tidemill.rdd.internal.backend.Backend;
 import io.tidemill.rdd.internal.operators.Mill;
 import io.tidemill.streaming.connector.UnavailableException;
 import io.tidemill.streaming.status.BatchReport;
-import io.tidemill.streaming.status.StreamListener;
+import io.tidemill.streaming.status.StreamingListener;
 import io.tidemill.streaming.status.Verdict;
 import io.tidemill.testkit.Await;
 import io.tidemill.testkit.TestMaster;
@@ -185,7 +185,7 @@ class SourceReadingTest extends StreamFixture {
         ssc.start();
         Path away = Files.move(directory.resolve("b"), directory.resolve("away"));
         List<String> shown = new CopyOnWriteArrayList<>();
-        ssc.addStreamingListener(new StreamListener() {
+        ssc.addStreamingListener(new StreamingListener() {
             @Override
             public void onWaiting(String reason) {
                 shown.add(ssc.status().verdict() + " " + ssc.status().detail());

@@ -8,8 +8,8 @@ import io.tidemill.streaming.internal.watch.MillStreams;
 import io.tidemill.streaming.status.BatchReport;
 import io.tidemill.streaming.status.SourceReport;
 import io.tidemill.streaming.status.StateStatus;
-import io.tidemill.streaming.status.StreamListener;
 import io.tidemill.streaming.status.StreamStatus;
+import io.tidemill.streaming.status.StreamingListener;
 import io.tidemill.streaming.status.Verdict;
 import java.io.IOException;
 import java.time.Instant;
@@ -27,13 +27,13 @@ class WatchingTest extends StreamFixture {
         append("a", "x");
         List<String> events = new CopyOnWriteArrayList<>();
         StreamingContext ssc = manual();
-        ssc.addStreamingListener(new StreamListener() {
+        ssc.addStreamingListener(new StreamingListener() {
             @Override
             public void onBatchCompleted(BatchReport batch) {
                 throw new IllegalStateException("a broken listener");
             }
         });
-        ssc.addStreamingListener(new StreamListener() {
+        ssc.addStreamingListener(new StreamingListener() {
             @Override
             public void onStarted() {
                 events.add("started");

@@ -8,7 +8,7 @@ import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.streaming.StreamingContext;
 import io.tidemill.streaming.status.BatchReport;
-import io.tidemill.streaming.status.StreamListener;
+import io.tidemill.streaming.status.StreamingListener;
 import java.io.File;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
@@ -81,7 +81,7 @@ final class GrowthJobs {
         Map<String, Long> late = new HashMap<>();
         StreamingContext ssc = StreamJobs.durable(job, new StreamingContext(mill, StreamJobs.SECOND));
         StreamJobs.declareTotals(ssc, StreamJobs.boundedSource(job));
-        ssc.addStreamingListener(new StreamListener() {
+        ssc.addStreamingListener(new StreamingListener() {
             @Override
             public void onBatchCompleted(BatchReport batch) {
                 if (batch.id() % Math.max(1, batches / SAMPLES) == 0) {

@@ -121,7 +121,7 @@ record FileRangeReader(TextOptions options, boolean skipLostInput) implements Ra
                 + range.until() + " were planned for this batch.";
         if (!skipLostInput) {
             throw new IOException(problem + " Put it back as it was, or go on without those lines by restarting with"
-                    + " FileSource.skipLostInput(true).");
+                    + " FileSource.skipLostInput().");
         }
         out.lost(
                 "file " + file.location() + ", bytes " + range.from() + " to " + range.until(),

@@ -110,12 +110,12 @@ public final class FileSource implements Source<String> {
     }
 
     /**
-     * Sets whether a batch goes on, counting the lost lines, when a file that was planned for it is gone or changed. By default it
-     * fails, since those lines are lost.
+     * Counts, logs and passes over the lines of a file that is gone or changed after it was planned for a batch. By
+     * default they fail the stream.
      */
-    public FileSource skipLostInput(boolean skip) {
+    public FileSource skipLostInput() {
         FileSource copy = copy();
-        copy.skipLostInput = skip;
+        copy.skipLostInput = true;
         return copy;
     }
 

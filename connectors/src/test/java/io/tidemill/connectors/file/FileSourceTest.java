@@ -94,7 +94,7 @@ class FileSourceTest extends WatchedDirectory {
         }
         replace("x.csv", "head\n4\n5\n");
         assertThatThrownBy(this::start).hasMessageContainingAll("x.csv", "has changed", "skipLostInput");
-        try (Job job = Job.start(checkpoint, FileSource.lines(in).skipLostInput(true))) {
+        try (Job job = Job.start(checkpoint, FileSource.lines(in).skipLostInput())) {
             assertThat(job.step()).containsExactly("head", "4", "5");
             assertThat(job.context().status().lostRecords()).isEqualTo(3);
         }

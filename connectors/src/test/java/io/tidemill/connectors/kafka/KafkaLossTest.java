@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.rdd.Pair;
 import io.tidemill.streaming.StreamingContext;
-import io.tidemill.streaming.status.StreamListener;
+import io.tidemill.streaming.status.StreamingListener;
 import io.tidemill.testkit.Await;
 import io.tidemill.testkit.KafkaFixture;
 import java.time.Instant;
@@ -128,7 +128,7 @@ class KafkaLossTest extends KafkaScenario {
     }
 
     private static void onEachBatchPlanned(StreamingContext stream, Runnable action) {
-        stream.addStreamingListener(new StreamListener() {
+        stream.addStreamingListener(new StreamingListener() {
             @Override
             public void onBatchStarted(long id, Instant time) {
                 action.run();

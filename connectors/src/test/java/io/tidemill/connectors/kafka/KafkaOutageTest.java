@@ -10,7 +10,7 @@ import io.tidemill.streaming.connector.SinkContext;
 import io.tidemill.streaming.connector.SinkTransaction;
 import io.tidemill.streaming.connector.SinkWriter;
 import io.tidemill.streaming.connector.UnavailableException;
-import io.tidemill.streaming.status.StreamListener;
+import io.tidemill.streaming.status.StreamingListener;
 import io.tidemill.streaming.status.Verdict;
 import io.tidemill.testkit.Await;
 import io.tidemill.testkit.KafkaFixture;
@@ -75,7 +75,7 @@ class KafkaOutageTest extends KafkaScenario {
     void aBrokerThatGoesBetweenPlanningAndReadingLosesNothing() {
         StreamingContext stream = copying();
         AtomicBoolean stopped = new AtomicBoolean();
-        stream.addStreamingListener(new StreamListener() {
+        stream.addStreamingListener(new StreamingListener() {
             @Override
             public void onBatchStarted(long id, Instant time) {
                 if (!stopped.getAndSet(true)) {

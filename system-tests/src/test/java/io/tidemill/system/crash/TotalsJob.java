@@ -7,7 +7,7 @@ import io.tidemill.streaming.State;
 import io.tidemill.streaming.StateSpec;
 import io.tidemill.streaming.StreamingContext;
 import io.tidemill.streaming.status.BatchReport;
-import io.tidemill.streaming.status.StreamListener;
+import io.tidemill.streaming.status.StreamingListener;
 import java.io.ObjectInputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -94,7 +94,7 @@ final class TotalsJob {
         System.out.println(line);
     }
 
-    private static final class Narrator implements StreamListener {
+    private static final class Narrator implements StreamingListener {
         @Override
         public void onBatchCompleted(BatchReport batch) {
             if (batch.replayed()) {

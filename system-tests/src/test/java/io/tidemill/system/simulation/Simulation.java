@@ -7,7 +7,7 @@ import io.tidemill.rdd.Tidemill;
 import io.tidemill.streaming.DStream;
 import io.tidemill.streaming.StreamingContext;
 import io.tidemill.streaming.status.BatchReport;
-import io.tidemill.streaming.status.StreamListener;
+import io.tidemill.streaming.status.StreamingListener;
 import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
@@ -242,7 +242,7 @@ final class Simulation {
     }
 
     /** Follows one run, on its batch thread. */
-    private final class Watcher implements StreamListener {
+    private final class Watcher implements StreamingListener {
         private final StreamingContext ssc;
         private final SimulatedProcess process;
         private final long durableAtStart = witness.lastDurable();

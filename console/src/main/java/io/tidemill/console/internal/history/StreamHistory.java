@@ -3,15 +3,15 @@ package io.tidemill.console.internal.history;
 import io.tidemill.streaming.internal.watch.StreamMonitor;
 import io.tidemill.streaming.status.BatchReport;
 import io.tidemill.streaming.status.SourceReport;
-import io.tidemill.streaming.status.StreamListener;
 import io.tidemill.streaming.status.StreamStatus;
+import io.tidemill.streaming.status.StreamingListener;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** One stream's points for the charts and its running totals. The batch thread writes, and any thread reads. */
-public final class StreamHistory implements StreamListener {
+public final class StreamHistory implements StreamingListener {
     private static final int POINTS = 300;
     private static final int PARTITIONS_PER_POINT = 16;
 

@@ -1,6 +1,6 @@
 package io.tidemill.streaming.internal.watch;
 
-import io.tidemill.streaming.status.StreamListener;
+import io.tidemill.streaming.status.StreamingListener;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -13,22 +13,22 @@ import org.slf4j.LoggerFactory;
 public final class Listeners {
     private static final Logger LOG = LoggerFactory.getLogger(Listeners.class);
 
-    private final List<StreamListener> listeners = new CopyOnWriteArrayList<>();
-    private final Set<StreamListener> reported = ConcurrentHashMap.newKeySet();
+    private final List<StreamingListener> listeners = new CopyOnWriteArrayList<>();
+    private final Set<StreamingListener> reported = ConcurrentHashMap.newKeySet();
 
     /** Adds a listener, which hears the events from now on. */
-    public void add(StreamListener listener) {
+    public void add(StreamingListener listener) {
         listeners.add(listener);
     }
 
     /** Removes a listener, if it is there. */
-    public void remove(StreamListener listener) {
+    public void remove(StreamingListener listener) {
         listeners.remove(listener);
         reported.remove(listener);
     }
 
-    void tell(Consumer<StreamListener> event) {
-        for (StreamListener listener : listeners) {
+    void tell(Consumer<StreamingListener> event) {
+        for (StreamingListener listener : listeners) {
             try {
                 event.accept(listener);
             } catch (RuntimeException | AssertionError | LinkageError e) {

@@ -3,8 +3,8 @@ package io.tidemill.streaming.internal.watch;
 import io.tidemill.streaming.status.BatchReport;
 import io.tidemill.streaming.status.SourceReport;
 import io.tidemill.streaming.status.StateStatus;
-import io.tidemill.streaming.status.StreamListener;
 import io.tidemill.streaming.status.StreamStatus;
+import io.tidemill.streaming.status.StreamingListener;
 import io.tidemill.streaming.status.Verdict;
 import java.time.Duration;
 import java.time.Instant;
@@ -52,7 +52,7 @@ public final class StreamMonitor {
     public void started(String id, Supplier<List<StateStatus>> stateStatuses) {
         streamId = id;
         states = stateStatuses;
-        listeners.tell(StreamListener::onStarted);
+        listeners.tell(StreamingListener::onStarted);
     }
 
     /** Work on a batch begins. */

@@ -5,9 +5,9 @@ import java.util.Optional;
 
 /**
  * Hears a stream's events, in order, on the batch thread, so a slow listener slows the stream. What it throws is logged
- * and does not fail the stream. It may call {@code stop()}.
+ * and does not fail the stream. It may call {@code stop()}. Releases may add events, with default methods.
  */
-public interface StreamListener {
+public interface StreamingListener {
     /** The checkpoint, the sources and the sinks are open, and no batch has run yet. */
     default void onStarted() {}
 
@@ -17,8 +17,8 @@ public interface StreamListener {
     /** A batch has committed. */
     default void onBatchCompleted(BatchReport batch) {}
 
-    /** A source or a sink is out of reach. Called before each pause. */
-    default void onWaiting(String reason) {}
+    /** A source or a sink is out of reach, as {@link StreamStatus#detail()} says too. Called before each pause. */
+    default void onWaiting(String detail) {}
 
     /** The stream has ended and released everything. */
     default void onStopped(Optional<Throwable> failure) {}
