@@ -3,9 +3,9 @@ package io.tidemill.connectors;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.rdd.Tidemill;
+import io.tidemill.streaming.BadRecordPolicy;
 import io.tidemill.streaming.DStream;
 import io.tidemill.streaming.StreamingContext;
-import io.tidemill.streaming.connector.BadRecordPolicy;
 import io.tidemill.streaming.connector.Source;
 import io.tidemill.testkit.TestMaster;
 import java.nio.file.Path;

@@ -10,8 +10,8 @@ import io.tidemill.rdd.function.Function2;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.state.StateTypes;
-import io.tidemill.streaming.connector.BadRecordPolicy;
 import io.tidemill.streaming.connector.Source;
+import io.tidemill.streaming.internal.graph.BadRecordHandling;
 import io.tidemill.streaming.internal.graph.Node;
 import io.tidemill.streaming.internal.graph.QueueNode;
 import io.tidemill.streaming.internal.graph.Reading;
@@ -403,8 +403,9 @@ public final class StreamingContext implements AutoCloseable {
     private <T extends @Nullable Object> DStream<T> declare(
             Source<T> source, @Nullable String name, @Nullable BadRecordPolicy policy) {
         Objects.requireNonNull(source, "source");
+        BadRecordHandling handling = policy == null ? null : policy.handling();
         return new DStream<>(
-                this, graph.add(new SourceNode<>(source, name, policy, Origin.capture("stream"), graph.interval())));
+                this, graph.add(new SourceNode<>(source, name, handling, Origin.capture("stream"), graph.interval())));
     }
 
     private <T extends @Nullable Object> Node<T> together(
@@ -438,7 +439,7 @@ public final class StreamingContext implements AutoCloseable {
         return lifecycle.launch(
                 call,
                 () -> new StreamDefinition(
-                        graph, mode, checkpoint, stateTypes, new Upgrades(renames, drops), badRecords));
+                        graph, mode, checkpoint, stateTypes, new Upgrades(renames, drops), badRecords.handling()));
     }
 
     private static String requireText(String text, String what) {

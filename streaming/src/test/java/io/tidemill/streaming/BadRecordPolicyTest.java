@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.rdd.TidemillException;
 import io.tidemill.streaming.connector.BadRecord;
-import io.tidemill.streaming.connector.BadRecordPolicy;
 import io.tidemill.testkit.TestMaster;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;

@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.rdd.Pair;
-import io.tidemill.streaming.connector.BadRecordPolicy;
 import io.tidemill.testkit.TestMaster;
 import java.io.IOException;
 import java.time.Duration;

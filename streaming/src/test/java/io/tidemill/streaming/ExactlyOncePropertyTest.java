@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.TidemillException;
 import io.tidemill.streaming.connector.BadRecord;
-import io.tidemill.streaming.connector.BadRecordPolicy;
 import io.tidemill.streaming.connector.UnavailableException;
 import java.io.IOException;
 import java.util.ArrayList;

@@ -12,7 +12,6 @@ import io.tidemill.rdd.TaskContext;
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.rdd.function.Function3;
 import io.tidemill.rdd.function.Function4;
-import io.tidemill.streaming.connector.BadRecordPolicy;
 import io.tidemill.testkit.ChildJvm;
 import io.tidemill.testkit.TestMaster;
 import java.io.IOException;

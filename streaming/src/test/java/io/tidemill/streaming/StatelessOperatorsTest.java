@@ -7,7 +7,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.tidemill.rdd.LongAccumulator;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.RDD;
-import io.tidemill.streaming.connector.BadRecordPolicy;
 import io.tidemill.testkit.TestMaster;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.tidemill.connectors.Job;
 import io.tidemill.rdd.Compression;
 import io.tidemill.rdd.Tidemill;
-import io.tidemill.streaming.connector.BadRecordPolicy;
+import io.tidemill.streaming.BadRecordPolicy;
 import io.tidemill.testkit.TestMaster;
 import java.io.IOException;
 import java.nio.file.Path;

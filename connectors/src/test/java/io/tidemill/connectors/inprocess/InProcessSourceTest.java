@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.connectors.Job;
-import io.tidemill.streaming.connector.BadRecordPolicy;
+import io.tidemill.streaming.BadRecordPolicy;
 import io.tidemill.testkit.Await;
 import io.tidemill.testkit.ChildJvm;
 import io.tidemill.testkit.TestMaster;

@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.tidemill.connectors.Job;
 import io.tidemill.connectors.inprocess.InProcessSource;
+import io.tidemill.streaming.BadRecordPolicy;
 import io.tidemill.streaming.DStream;
-import io.tidemill.streaming.connector.BadRecordPolicy;
 import io.tidemill.streaming.connector.SinkContext;
 import io.tidemill.streaming.connector.SinkTransaction;
 import io.tidemill.streaming.connector.SinkWriter;

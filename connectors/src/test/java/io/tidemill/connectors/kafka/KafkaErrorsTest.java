@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.rdd.Pair;
+import io.tidemill.streaming.BadRecordPolicy;
 import io.tidemill.streaming.StreamingContext;
-import io.tidemill.streaming.connector.BadRecordPolicy;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;

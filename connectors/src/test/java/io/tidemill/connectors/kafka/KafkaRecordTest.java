@@ -7,9 +7,9 @@ import static org.assertj.core.api.Assertions.tuple;
 
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.StorageLevel;
+import io.tidemill.streaming.BadRecordPolicy;
 import io.tidemill.streaming.DStream;
 import io.tidemill.streaming.StreamingContext;
-import io.tidemill.streaming.connector.BadRecordPolicy;
 import io.tidemill.testkit.TestMaster;
 import java.net.ConnectException;
 import java.util.List;

@@ -2,7 +2,6 @@ package io.tidemill.streaming.internal.graph;
 
 import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.internal.plan.Origin;
-import io.tidemill.streaming.connector.BadRecordPolicy;
 import io.tidemill.streaming.connector.Source;
 import java.time.Duration;
 import java.util.List;
@@ -15,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param policy its own bad-record policy, if any
  */
 public record SourceNode<T extends @Nullable Object>(
-        Source<T> source, @Nullable String name, @Nullable BadRecordPolicy policy, Origin origin, Duration slide)
+        Source<T> source, @Nullable String name, @Nullable BadRecordHandling policy, Origin origin, Duration slide)
         implements Node<T> {
     @Override
     public List<Node<?>> inputs() {

@@ -7,7 +7,7 @@ import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.state.internal.checkpoint.Checkpoint;
 import io.tidemill.state.internal.log.Edit;
 import io.tidemill.state.internal.log.StateSummary;
-import io.tidemill.streaming.connector.BadRecordPolicy;
+import io.tidemill.streaming.internal.graph.BadRecordHandling;
 import io.tidemill.streaming.internal.graph.Node;
 import io.tidemill.streaming.internal.graph.Output;
 import io.tidemill.streaming.internal.graph.RunOrder;
@@ -105,7 +105,7 @@ final class OpenStream implements AutoCloseable {
         definition.graph().remembered().open(order);
         opened.push(deadLetters);
         for (int place = 0; place < order.size(); place++) {
-            if (policyOf(order.node(place)) instanceof BadRecordPolicy.DeadLetter<?> policy) {
+            if (policyOf(order.node(place)) instanceof BadRecordHandling.DeadLetter<?> policy) {
                 deadLetters.add(place, policy);
             }
         }
@@ -186,8 +186,8 @@ final class OpenStream implements AutoCloseable {
         }
     }
 
-    BadRecordPolicy policyOf(Node<?> node) {
-        BadRecordPolicy own = node instanceof SourceNode<?> source ? source.policy() : null;
+    BadRecordHandling policyOf(Node<?> node) {
+        BadRecordHandling own = node instanceof SourceNode<?> source ? source.policy() : null;
         return Objects.requireNonNullElse(own, definition.badRecords());
     }
 

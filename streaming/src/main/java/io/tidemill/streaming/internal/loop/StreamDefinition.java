@@ -3,7 +3,7 @@ package io.tidemill.streaming.internal.loop;
 import io.tidemill.rdd.internal.operators.Mill;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.state.StateTypes;
-import io.tidemill.streaming.connector.BadRecordPolicy;
+import io.tidemill.streaming.internal.graph.BadRecordHandling;
 import io.tidemill.streaming.internal.graph.StreamGraph;
 import io.tidemill.streaming.internal.progress.Upgrades;
 import java.time.Duration;
@@ -21,7 +21,7 @@ public record StreamDefinition(
         @Nullable Location checkpoint,
         StateTypes stateTypes,
         Upgrades upgrades,
-        BadRecordPolicy badRecords) {
+        BadRecordHandling badRecords) {
     /** What starts a batch. */
     public enum Mode {
         /** The clock, or a backlog. */

@@ -4,8 +4,8 @@ import io.tidemill.rdd.Tidemill;
 import io.tidemill.rdd.internal.operators.PlannedRDD;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.streaming.connector.BadRecord;
-import io.tidemill.streaming.connector.BadRecordPolicy;
 import io.tidemill.streaming.connector.Sink;
+import io.tidemill.streaming.internal.graph.BadRecordHandling;
 import io.tidemill.streaming.internal.tally.BatchTally;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -21,15 +21,15 @@ public final class DeadLetters implements AutoCloseable {
     private final Map<String, Destination<?>> destinations = new LinkedHashMap<>();
 
     private record Destination<T extends @Nullable Object>(
-            Sink<T> sink, OpenSink<T> open, Map<Integer, BadRecordPolicy.DeadLetter<T>> senders) {
+            Sink<T> sink, OpenSink<T> open, Map<Integer, BadRecordHandling.DeadLetter<T>> senders) {
         @SuppressWarnings("unchecked") // The caller has found the policy's sink equal to this one.
-        void add(int node, BadRecordPolicy.DeadLetter<?> policy) {
-            senders.put(node, (BadRecordPolicy.DeadLetter<T>) policy);
+        void add(int node, BadRecordHandling.DeadLetter<?> policy) {
+            senders.put(node, (BadRecordHandling.DeadLetter<T>) policy);
         }
 
         void deliver(Tidemill mill, BatchTally tally, long batchId) throws Exception {
             List<T> letters = new ArrayList<>();
-            for (Map.Entry<Integer, BadRecordPolicy.DeadLetter<T>> sender : senders.entrySet()) {
+            for (Map.Entry<Integer, BadRecordHandling.DeadLetter<T>> sender : senders.entrySet()) {
                 for (BadRecord record : tally.setAside(node -> node == sender.getKey())) {
                     letters.add(sender.getValue().format().call(record));
                 }
@@ -47,7 +47,7 @@ public final class DeadLetters implements AutoCloseable {
     }
 
     /** Sends the bad records of the node at a place in the run order as {@code policy} says. */
-    public <T extends @Nullable Object> void add(int node, BadRecordPolicy.DeadLetter<T> policy) throws Exception {
+    public <T extends @Nullable Object> void add(int node, BadRecordHandling.DeadLetter<T> policy) throws Exception {
         String name = NAME_PREFIX + policy.sink().defaultName();
         Destination<?> destination = destinations.get(name);
         if (destination == null) {

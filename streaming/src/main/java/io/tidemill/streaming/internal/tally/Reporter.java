@@ -2,7 +2,7 @@ package io.tidemill.streaming.internal.tally;
 
 import io.tidemill.rdd.CollectionAccumulator;
 import io.tidemill.rdd.internal.serial.Immutable;
-import io.tidemill.streaming.connector.BadRecordPolicy;
+import io.tidemill.streaming.internal.graph.BadRecordHandling;
 import java.io.Serializable;
 import org.jspecify.annotations.Nullable;
 
@@ -27,11 +27,11 @@ public record Reporter(
         KEEP;
 
         /** The tasks' share of a policy. */
-        public static Treatment of(BadRecordPolicy policy) {
-            if (policy instanceof BadRecordPolicy.DeadLetter<?>) {
+        public static Treatment of(BadRecordHandling policy) {
+            if (policy instanceof BadRecordHandling.DeadLetter<?>) {
                 return KEEP;
             }
-            return policy instanceof BadRecordPolicy.Skip ? COUNT : FAIL;
+            return policy instanceof BadRecordHandling.Skip ? COUNT : FAIL;
         }
     }
 }
