@@ -3,22 +3,26 @@ package io.tidemill.streaming.status;
 import java.time.Instant;
 import java.util.Optional;
 
-/**
- * One stateful operator.
- *
- * @param name the name of its state
- * @param kind what sort of operator it is
- * @param origin the line that declared it
- * @param keys about how many keys it holds
- * @param bytes about how large it is
- * @param watermark how far event time has come, if it goes by event time
- * @param lateRecords how many records came too late for it in this run
- */
-public record StateStatus(
-        String name,
-        String kind,
-        String origin,
-        long keys,
-        long bytes,
-        Optional<Instant> watermark,
-        long lateRecords) {}
+/** One stateful operator at one moment. Immutable. */
+public interface StateStatus {
+    /** The name of its state. */
+    String name();
+
+    /** What sort of operator it is. */
+    String kind();
+
+    /** The line that declared it. */
+    String origin();
+
+    /** About how many keys it holds. */
+    long keys();
+
+    /** About how large it is. */
+    long bytes();
+
+    /** How far event time has come, if it goes by event time. */
+    Optional<Instant> watermark();
+
+    /** How many records came too late for it in this run. */
+    long lateRecords();
+}

@@ -1,5 +1,6 @@
 package io.tidemill.console.internal.history;
 
+import io.tidemill.streaming.internal.watch.Reports;
 import io.tidemill.streaming.internal.watch.StreamMonitor;
 import io.tidemill.streaming.status.BatchReport;
 import io.tidemill.streaming.status.SourceReport;
@@ -22,7 +23,7 @@ public final class StreamHistory implements StreamingListener {
     private final StreamMonitor monitor;
     private final Recent<Point> points = new Recent<>(POINTS);
     private volatile BatchReport.Phases spent =
-            new BatchReport.Phases(Duration.ZERO, Duration.ZERO, Duration.ZERO, Duration.ZERO, Duration.ZERO);
+            new Reports.OfPhases(Duration.ZERO, Duration.ZERO, Duration.ZERO, Duration.ZERO, Duration.ZERO);
     private volatile @Nullable Failure failure;
 
     // The point being gathered. Confined to the batch thread.
@@ -49,7 +50,7 @@ public final class StreamHistory implements StreamingListener {
     public void onBatchCompleted(BatchReport batch) {
         BatchReport.Phases phases = batch.phases();
         BatchReport.Phases before = spent;
-        spent = new BatchReport.Phases(
+        spent = new Reports.OfPhases(
                 before.plan().plus(phases.plan()),
                 before.log().plus(phases.log()),
                 before.state().plus(phases.state()),

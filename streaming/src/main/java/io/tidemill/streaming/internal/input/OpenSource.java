@@ -24,6 +24,7 @@ import io.tidemill.streaming.internal.progress.SourceClaims;
 import io.tidemill.streaming.internal.tally.BatchTally;
 import io.tidemill.streaming.internal.tally.PassReport;
 import io.tidemill.streaming.internal.tally.Reporter;
+import io.tidemill.streaming.internal.watch.Reports;
 import io.tidemill.streaming.status.SourceReport;
 import java.time.Clock;
 import java.util.HashMap;
@@ -154,7 +155,7 @@ public final class OpenSource implements AutoCloseable {
         long bad = tally.total(place, PassReport::bad);
         bound.observe(records + bad, tally.total(place, PassReport::bytes), nanos, plan.hasBacklog());
         SourcePlan shown = plan.ranges().isEmpty() ? new SourcePlan(List.of(), lastPlanned.backlog()) : plan;
-        return new SourceReport(name(), shown, records, bad, tally.total(place, PassReport::lost));
+        return new Reports.OfSource(name(), shown, records, bad, tally.total(place, PassReport::lost));
     }
 
     /** Tells the source that its committed progress is durable. */

@@ -9,6 +9,7 @@ import io.tidemill.streaming.internal.pace.Outages;
 import io.tidemill.streaming.internal.pace.StopSignal;
 import io.tidemill.streaming.internal.pace.Timetable;
 import io.tidemill.streaming.internal.tally.BatchTally;
+import io.tidemill.streaming.internal.watch.Reports;
 import io.tidemill.streaming.internal.watch.StreamMonitor;
 import io.tidemill.streaming.status.BatchReport;
 import io.tidemill.streaming.status.SourceReport;
@@ -177,7 +178,7 @@ final class BatchRunner {
         for (OpenSource source : stream.sources) {
             sources.add(source.finish(tally, stream.order.placeOf(source.node()), committed - startedNanos));
         }
-        BatchReport.Phases phases = new BatchReport.Phases(
+        BatchReport.Phases phases = new Reports.OfPhases(
                 Duration.ofNanos(planned - startedNanos),
                 Duration.ofNanos(logged - planned),
                 Duration.ofNanos(computed - logged),
@@ -185,7 +186,7 @@ final class BatchRunner {
                 Duration.ofNanos(committed - delivered));
         warnOfBadRecords(heading.id(), tally);
         monitor.batchCompleted(
-                new BatchReport(heading.id(), time, heading.replayed(), started, phases, tally.bad(), sources));
+                new Reports.OfBatch(heading.id(), time, heading.replayed(), started, phases, tally.bad(), sources));
     }
 
     private void commit() throws Exception {

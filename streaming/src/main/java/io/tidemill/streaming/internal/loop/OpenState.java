@@ -8,6 +8,7 @@ import io.tidemill.streaming.internal.graph.StateScope;
 import io.tidemill.streaming.internal.graph.StatefulNode;
 import io.tidemill.streaming.internal.progress.ProgressTable;
 import io.tidemill.streaming.internal.progress.StateClaims;
+import io.tidemill.streaming.internal.watch.Reports;
 import io.tidemill.streaming.status.StateStatus;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -73,7 +74,7 @@ final class OpenState implements StateScope {
     StateStatus status(List<StateSummary> stored) {
         Optional<StateSummary> summary =
                 stored.stream().filter(state -> state.name().equals(name())).findAny();
-        return new StateStatus(
+        return new Reports.OfState(
                 name(),
                 node().kind(),
                 node().origin().toString(),
