@@ -4,6 +4,7 @@ import io.micrometer.core.instrument.MeterRegistry;
 import io.tidemill.console.internal.setup.ConsoleSlot;
 import io.tidemill.console.internal.setup.RunningConsole;
 import io.tidemill.rdd.Tidemill;
+import java.io.UncheckedIOException;
 import java.net.URI;
 import java.util.Objects;
 

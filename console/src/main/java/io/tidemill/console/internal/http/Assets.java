@@ -8,8 +8,8 @@ import java.util.regex.Pattern;
 
 /** The page's own files and the chart library, from the class path. */
 final class Assets {
-    private static final String OWN = "/io/tidemill/console/page/";
-    private static final String UPLOT = "/META-INF/resources/webjars/uplot/1.6.30/dist/";
+    private static final String OWN = "io/tidemill/console/page/";
+    private static final String UPLOT = "META-INF/resources/webjars/uplot/1.6.30/dist/";
 
     /** A plain name, so that a request can reach nothing else on the class path. */
     private static final Pattern FILE = Pattern.compile("/(uplot/)?(\\w+(?:\\.\\w+)*\\.(html|css|js|svg))");
@@ -26,7 +26,9 @@ final class Assets {
             case "svg" -> "image/svg+xml";
             default -> "text/" + file.group(3);
         };
-        try (InputStream in = Assets.class.getResourceAsStream((file.group(1) == null ? OWN : UPLOT) + file.group(2))) {
+        String resource = (file.group(1) == null ? OWN : UPLOT) + file.group(2);
+        // On a module path, the class itself would search only its own jar.
+        try (InputStream in = Assets.class.getClassLoader().getResourceAsStream(resource)) {
             return in == null
                     ? Optional.empty()
                     : Optional.of(new Response(200, type + "; charset=utf-8", in.readAllBytes()));
