@@ -19,6 +19,7 @@
     <module>connectors</module>
     <module>console</module>
     <module>sql</module>
+    <module>bom</module>
     <module>examples</module>
     <module>cli</module>
     <module>bench</module>
@@ -30,7 +31,12 @@
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <!-- A module that is not for users sets this. It is then not installed, and may depend on anything. -->
+    <unpublished>false</unpublished>
+    <maven.install.skip>${unpublished}</maven.install.skip>
+    <jackson.version>2.18.6</jackson.version>
     <kafka.version>4.4.0</kafka.version>
+    <kryo.version>5.6.2</kryo.version>
     <spark.version>4.3.0</spark.version>
     <spark.jackson.version>2.21.2</spark.jackson.version>
     <slf4j.version>2.0.20</slf4j.version>
@@ -149,12 +155,6 @@
       <scope>test</scope>
     </dependency>
     <dependency>
-      <groupId>net.jqwik</groupId>
-      <artifactId>jqwik</artifactId>
-      <version>1.9.3</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
       <groupId>org.slf4j</groupId>
       <artifactId>slf4j-simple</artifactId>
       <scope>test</scope>
@@ -175,6 +175,17 @@
         <plugin>
           <artifactId>maven-jar-plugin</artifactId>
           <version>3.5.1</version>
+          <configuration>
+            <skipIfEmpty>true</skipIfEmpty>
+            <archive>
+              <manifest>
+                <addDefaultImplementationEntries>true</addDefaultImplementationEntries>
+              </manifest>
+              <manifestEntries>
+                <Automatic-Module-Name>${module.name}</Automatic-Module-Name>
+              </manifestEntries>
+            </archive>
+          </configuration>
         </plugin>
         <plugin>
           <artifactId>maven-dependency-plugin</artifactId>
@@ -202,8 +213,6 @@
           <properties>
             <configurationParameters>
               junit.jupiter.execution.timeout.default=5m
-              jqwik.reporting.onlyfailures=true
-              jqwik.database=target/jqwik-database
             </configurationParameters>
           </properties>
         </configuration>
@@ -213,13 +222,16 @@
 
   <profiles>
     <profile>
-      <!-- The formatter check, Error Prone and NullAway. On unless -Dquick is given. -->
+      <!-- The formatter check, Error Prone, NullAway and the rules for dependencies. On unless -Dquick is given. -->
       <id>checks</id>
       <activation>
         <property>
           <name>!quick</name>
         </property>
       </activation>
+      <modules>
+        <module>system-tests/starter</module>
+      </modules>
       <build>
         <plugins>
           <plugin>
@@ -270,6 +282,12 @@
             <version>3.11.0</version>
             <configuration>
               <java>
+                <includes>
+                  <include>src/*/java/**/*.java</include>
+                  <!-- These two are outside the build, so the root checks them. -->
+                  <include>starter/src/*/java/**/*.java</include>
+                  <include>bench/peers/*/src/*/java/**/*.java</include>
+                </includes>
                 <palantirJavaFormat>
                   <version>2.103.0</version>
                 </palantirJavaFormat>
@@ -279,6 +297,145 @@
               <execution>
                 <goals>
                   <goal>check</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>declared-is-used</id>
+                <goals>
+                  <goal>analyze-only</goal>
+                </goals>
+                <configuration>
+                  <!-- Without compiled tests, their dependencies would look unused. -->
+                  <skip>${maven.test.skip}</skip>
+                  <failOnWarning>true</failOnWarning>
+                  <ignoreUnusedRuntime>true</ignoreUnusedRuntime>
+                  <ignoredUsedUndeclaredDependencies>*</ignoredUsedUndeclaredDependencies>
+                  <!-- What every module inherits. -->
+                  <ignoredUnusedDeclaredDependencies>
+                    <ignored>org.jspecify:jspecify</ignored>
+                    <ignored>org.junit.jupiter:junit-jupiter</ignored>
+                    <ignored>org.assertj:assertj-core</ignored>
+                    <ignored>org.slf4j:slf4j-simple</ignored>
+                  </ignoredUnusedDeclaredDependencies>
+                  <ignoredNonTestScopedDependencies>
+                    <ignored>org.jspecify:jspecify</ignored>
+                    <ignored>io.tidemill</ignored>
+                  </ignoredNonTestScopedDependencies>
+                </configuration>
+              </execution>
+              <execution>
+                <id>used-is-declared</id>
+                <goals>
+                  <goal>analyze-only</goal>
+                </goals>
+                <configuration>
+                  <skip>${unpublished}</skip>
+                  <failOnWarning>true</failOnWarning>
+                  <ignoredUnusedDeclaredDependencies>*</ignoredUnusedDeclaredDependencies>
+                  <!-- Parts of a whole, which come with the part that is declared. -->
+                  <ignoredUsedUndeclaredDependencies>
+                    <ignored>io.tidemill</ignored>
+                    <ignored>org.junit.*</ignored>
+                    <ignored>org.opentest4j</ignored>
+                    <ignored>org.seleniumhq.selenium</ignored>
+                  </ignoredUsedUndeclaredDependencies>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-enforcer-plugin</artifactId>
+            <version>3.6.3</version>
+            <executions>
+              <execution>
+                <id>libraries-travel-light</id>
+                <goals>
+                  <goal>enforce</goal>
+                </goals>
+                <configuration>
+                  <skip>${unpublished}</skip>
+                  <rules>
+                    <bannedDependencies>
+                      <message>A library must bring no logging back end, broker or other engine. Exclude it, or give it the scope test or provided.</message>
+                      <excludes>
+                        <exclude>org.slf4j</exclude>
+                        <exclude>ch.qos.*</exclude>
+                        <exclude>log4j</exclude>
+                        <exclude>org.apache.logging.log4j</exclude>
+                        <exclude>org.tinylog</exclude>
+                        <exclude>io.tidemill:tidemill-broker</exclude>
+                        <exclude>org.apache.kafka</exclude>
+                        <exclude>org.apache.spark</exclude>
+                        <exclude>org.apache.flink</exclude>
+                        <exclude>com.hazelcast*</exclude>
+                      </excludes>
+                      <includes>
+                        <include>org.slf4j:slf4j-api</include>
+                        <include>org.apache.kafka:kafka-clients</include>
+                        <include>*:*:*:*:test</include>
+                        <include>*:*:*:*:provided</include>
+                      </includes>
+                    </bannedDependencies>
+                  </rules>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
+      <!-- The libraries' jars of sources and Javadoc. On unless -Dquick is given. -->
+      <id>documentation</id>
+      <activation>
+        <property>
+          <name>!quick</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-source-plugin</artifactId>
+            <version>3.4.0</version>
+            <configuration>
+              <skipSource>${unpublished}</skipSource>
+            </configuration>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar-no-fork</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-javadoc-plugin</artifactId>
+            <version>3.12.0</version>
+            <configuration>
+              <skip>${unpublished}</skip>
+              <excludePackageNames>*.internal:*.internal.*</excludePackageNames>
+              <doclint>reference,syntax,html</doclint>
+              <!-- Otherwise the module name makes it look for every dependency on the module path. -->
+              <legacyMode>true</legacyMode>
+              <detectOfflineLinks>false</detectOfflineLinks>
+              <quiet>true</quiet>
+              <notimestamp>true</notimestamp>
+              <use>false</use>
+              <bottom>Tidemill ${project.version}</bottom>
+              <additionalJOptions>
+                <option>-J-XX:TieredStopAtLevel=1</option>
+                <option>-J-XX:+UseSerialGC</option>
+              </additionalJOptions>
+            </configuration>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>jar</goal>
                 </goals>
               </execution>
             </executions>

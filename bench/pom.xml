@@ -13,6 +13,11 @@
   <artifactId>tidemill-bench</artifactId>
   <description>Benchmarks.</description>
 
+  <properties>
+    <module.name>io.tidemill.bench</module.name>
+    <unpublished>true</unpublished>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.tidemill</groupId>
@@ -42,7 +47,7 @@
     <dependency>
       <groupId>com.fasterxml.jackson.core</groupId>
       <artifactId>jackson-databind</artifactId>
-      <version>2.18.6</version>
+      <version>${jackson.version}</version>
     </dependency>
     <dependency>
       <groupId>info.picocli</groupId>
@@ -53,11 +58,6 @@
       <groupId>org.slf4j</groupId>
       <artifactId>slf4j-simple</artifactId>
       <scope>runtime</scope>
-    </dependency>
-    <dependency>
-      <groupId>io.tidemill</groupId>
-      <artifactId>tidemill-testkit</artifactId>
-      <scope>test</scope>
     </dependency>
   </dependencies>
 

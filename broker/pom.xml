@@ -13,6 +13,11 @@
   <artifactId>tidemill-broker</artifactId>
   <description>A Kafka broker inside a JVM and a Spark cluster on loopback, for the demo, the benchmarks and the tests.</description>
 
+  <properties>
+    <module.name>io.tidemill.broker</module.name>
+    <unpublished>true</unpublished>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.apache.kafka</groupId>
@@ -35,4 +40,18 @@
       <version>${kafka.version}</version>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <configuration>
+          <!-- The compiler needs it for the supertypes of the broker's classes. -->
+          <ignoredDependencies>
+            <ignored>org.apache.kafka:kafka-server</ignored>
+          </ignoredDependencies>
+        </configuration>
+      </plugin>
+    </plugins>
+  </build>
 </project>

@@ -13,6 +13,11 @@
   <artifactId>tidemill-cli</artifactId>
   <description>The launcher and the demo.</description>
 
+  <properties>
+    <module.name>io.tidemill.cli</module.name>
+    <unpublished>true</unpublished>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.tidemill</groupId>
@@ -46,16 +51,6 @@
   <build>
     <finalName>tidemill-cli</finalName>
     <plugins>
-      <plugin>
-        <artifactId>maven-jar-plugin</artifactId>
-        <configuration>
-          <archive>
-            <manifest>
-              <addDefaultImplementationEntries>true</addDefaultImplementationEntries>
-            </manifest>
-          </archive>
-        </configuration>
-      </plugin>
       <plugin>
         <!-- The class paths for bin/tidemill: everything, and what it needs beside the libraries. -->
         <artifactId>maven-dependency-plugin</artifactId>

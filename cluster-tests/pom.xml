@@ -13,6 +13,10 @@
   <artifactId>tidemill-cluster-tests</artifactId>
   <description>Tests on a real Spark cluster and a real HDFS.</description>
 
+  <properties>
+    <unpublished>true</unpublished>
+  </properties>
+
   <!-- Spark's Scala module for Jackson refuses any other version. -->
   <dependencyManagement>
     <dependencies>
@@ -74,6 +78,18 @@
 
   <build>
     <plugins>
+      <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <configuration>
+          <!-- Loaded as services, by child processes, or by the test runner. -->
+          <ignoredDependencies>
+            <ignored>io.tidemill:tidemill-cli</ignored>
+            <ignored>io.tidemill:tidemill-cluster</ignored>
+            <ignored>org.apache.spark:spark-core_2.13</ignored>
+            <ignored>org.junit.platform:junit-platform-suite</ignored>
+          </ignoredDependencies>
+        </configuration>
+      </plugin>
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>

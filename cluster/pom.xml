@@ -13,6 +13,10 @@
   <artifactId>tidemill-cluster</artifactId>
   <description>The Spark backend, and Hadoop file systems.</description>
 
+  <properties>
+    <module.name>io.tidemill.cluster</module.name>
+  </properties>
+
   <!-- The versions that Spark ships, so that spark.classpath holds what a real installation does. -->
   <dependencyManagement>
     <dependencies>
@@ -35,6 +39,10 @@
       <artifactId>tidemill-core-rdd</artifactId>
     </dependency>
     <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-api</artifactId>
+    </dependency>
+    <dependency>
       <groupId>org.apache.spark</groupId>
       <artifactId>spark-core_2.13</artifactId>
       <version>${spark.version}</version>
@@ -48,6 +56,15 @@
       <plugin>
         <!-- Spark's own jars, for bin/tidemill, the benchmark and the tests' cluster. -->
         <artifactId>maven-dependency-plugin</artifactId>
+        <configuration>
+          <!-- These come with Spark, in the versions that it ships. -->
+          <ignoredDependencies>
+            <ignored>org.apache.spark</ignored>
+            <ignored>org.apache.hadoop</ignored>
+            <ignored>org.scala-lang</ignored>
+            <ignored>com.esotericsoftware</ignored>
+          </ignoredDependencies>
+        </configuration>
         <executions>
           <execution>
             <id>spark-classpath</id>

@@ -13,6 +13,10 @@
   <artifactId>tidemill-connectors</artifactId>
   <description>Kafka, file, socket and JDBC sources and sinks.</description>
 
+  <properties>
+    <module.name>io.tidemill.connectors</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.tidemill</groupId>

@@ -13,20 +13,34 @@
   <artifactId>tidemill-console</artifactId>
   <description>The web console, metrics and the health check.</description>
 
+  <properties>
+    <module.name>io.tidemill.console</module.name>
+    <micrometer.version>1.18.0</micrometer.version>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.tidemill</groupId>
       <artifactId>tidemill-streaming</artifactId>
     </dependency>
     <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-api</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>micrometer-core</artifactId>
+      <version>${micrometer.version}</version>
+    </dependency>
+    <dependency>
       <groupId>io.micrometer</groupId>
       <artifactId>micrometer-registry-prometheus</artifactId>
-      <version>1.18.0</version>
+      <version>${micrometer.version}</version>
     </dependency>
     <dependency>
       <groupId>com.fasterxml.jackson.core</groupId>
       <artifactId>jackson-databind</artifactId>
-      <version>2.18.6</version>
+      <version>${jackson.version}</version>
     </dependency>
     <dependency>
       <!-- Assets.java names this version. -->
@@ -47,4 +61,18 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <configuration>
+          <!-- jackson-databind's signatures name it, and decide its version. -->
+          <ignoredDependencies>
+            <ignored>com.fasterxml.jackson.core:jackson-core</ignored>
+          </ignoredDependencies>
+        </configuration>
+      </plugin>
+    </plugins>
+  </build>
 </project>

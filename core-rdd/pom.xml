@@ -13,6 +13,10 @@
   <artifactId>tidemill-core-rdd</artifactId>
   <description>RDDs, their plan and the embedded backend.</description>
 
+  <properties>
+    <module.name>io.tidemill.rdd</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.slf4j</groupId>
@@ -21,7 +25,7 @@
     <dependency>
       <groupId>com.esotericsoftware.kryo</groupId>
       <artifactId>kryo5</artifactId>
-      <version>5.6.2</version>
+      <version>${kryo.version}</version>
     </dependency>
     <dependency>
       <groupId>com.dynatrace.hash4j</groupId>

@@ -13,6 +13,11 @@
   <artifactId>tidemill-examples</artifactId>
   <description>Runnable jobs to learn from.</description>
 
+  <properties>
+    <module.name>io.tidemill.examples</module.name>
+    <unpublished>true</unpublished>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.tidemill</groupId>
@@ -21,6 +26,7 @@
     <dependency>
       <groupId>io.tidemill</groupId>
       <artifactId>tidemill-console</artifactId>
+      <scope>runtime</scope>
     </dependency>
     <dependency>
       <groupId>io.tidemill</groupId>
@@ -29,7 +35,7 @@
     <dependency>
       <groupId>com.fasterxml.jackson.core</groupId>
       <artifactId>jackson-databind</artifactId>
-      <version>2.18.6</version>
+      <version>${jackson.version}</version>
     </dependency>
     <dependency>
       <groupId>de.siegmar</groupId>

@@ -13,6 +13,10 @@
   <artifactId>tidemill-sql</artifactId>
   <description>DataFrames and SQL on RDDs.</description>
 
+  <properties>
+    <module.name>io.tidemill.sql</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.tidemill</groupId>
@@ -42,7 +46,7 @@
     <dependency>
       <groupId>com.fasterxml.jackson.core</groupId>
       <artifactId>jackson-core</artifactId>
-      <version>2.18.6</version>
+      <version>${jackson.version}</version>
     </dependency>
     <dependency>
       <groupId>de.siegmar</groupId>
@@ -72,4 +76,25 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <configuration>
+          <ignoredDependencies>
+            <!-- Calcite's and Janino's signatures name these, and decide their versions. -->
+            <ignored>org.apache.calcite:calcite-linq4j</ignored>
+            <ignored>org.apache.calcite.avatica</ignored>
+            <ignored>com.google.guava:guava</ignored>
+            <ignored>org.checkerframework</ignored>
+            <ignored>org.immutables</ignored>
+            <ignored>org.codehaus.janino:commons-compiler</ignored>
+            <!-- The tests find it through DriverManager. -->
+            <ignored>com.h2database:h2</ignored>
+          </ignoredDependencies>
+        </configuration>
+      </plugin>
+    </plugins>
+  </build>
 </project>

@@ -13,6 +13,10 @@
   <artifactId>tidemill-state</artifactId>
   <description>Keyed state in RocksDB, and the checkpoint format.</description>
 
+  <properties>
+    <module.name>io.tidemill.state</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.tidemill</groupId>
@@ -21,6 +25,11 @@
     <dependency>
       <groupId>org.rocksdb</groupId>
       <artifactId>rocksdbjni</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.esotericsoftware.kryo</groupId>
+      <artifactId>kryo5</artifactId>
+      <version>${kryo.version}</version>
     </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>

@@ -13,6 +13,10 @@
   <artifactId>tidemill-streaming</artifactId>
   <description>The batch loop, DStreams, and the Source and Sink contracts.</description>
 
+  <properties>
+    <module.name>io.tidemill.streaming</module.name>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.tidemill</groupId>

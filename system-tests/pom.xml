@@ -13,6 +13,10 @@
   <artifactId>tidemill-system-tests</artifactId>
   <description>Tests of the whole product and of its architecture.</description>
 
+  <properties>
+    <unpublished>true</unpublished>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>com.code-intelligence</groupId>

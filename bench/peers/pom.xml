@@ -23,6 +23,7 @@
   </modules>
 
   <properties>
+    <unpublished>true</unpublished>
     <more.shared.sources>none</more.shared.sources>
   </properties>
 
