@@ -3,6 +3,7 @@ package io.tidemill.rdd.internal.memory;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.internal.serial.SizeMeter;
 import java.util.Arrays;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,6 +26,10 @@ public final class Column {
     private static final int DOUBLES = 3;
     private static final int OBJECTS = 4;
 
+    /** Each number is a handle in {@code texts}, or else the complement of an index in {@code others}. */
+    private static final int TEXTS = 5;
+
+    private final boolean appendOnly;
     private int kind = NULLS;
     private long[][] numbers = NO_NUMBERS;
     private @Nullable Object[][] objects = NO_OBJECTS;
@@ -32,6 +37,22 @@ public final class Column {
     private int capacity;
     private long objectBytes;
     private @Nullable SizeMeter meter;
+    private @Nullable TextArena texts;
+    private @Nullable Column others;
+
+    /** A column that hands out the very objects that it was given, but for boxes. */
+    public Column() {
+        this(false);
+    }
+
+    private Column(boolean appendOnly) {
+        this.appendOnly = appendOnly;
+    }
+
+    /** A column in which nothing is ever {@linkplain #set set}, and which can therefore keep strings as bytes. */
+    public static Column appendOnly() {
+        return new Column(true);
+    }
 
     /** How many values there are. */
     public int size() {
@@ -40,7 +61,7 @@ public final class Column {
 
     /** About how much heap it takes, with its values as they were when added. */
     public long bytes() {
-        return kind == OBJECTS ? objectBytes + 4L * capacity : 8L * capacity;
+        return kind == OBJECTS ? objectBytes + 4L * capacity : objectBytes + 8L * capacity;
     }
 
     /** Whether the values are held as objects, and so may change size. */
@@ -48,13 +69,27 @@ public final class Column {
         return kind == OBJECTS;
     }
 
+    /** Whether the values are held as bytes, so that each one that is read takes more heap. */
+    public boolean holdsTexts() {
+        return kind == TEXTS;
+    }
+
+    /** Whether there are values and all are {@code Long}, so that {@link #getLong} may be used. */
+    public boolean holdsLongs() {
+        return kind == LONGS;
+    }
+
     /** Appends a value. */
     public void add(@Nullable Object value) {
         if (size == 0 && kind == NULLS) {
-            kind = kindOf(value);
+            kind = appendOnly && value instanceof String ? TEXTS : kindOf(value);
         }
         if (size == capacity && kind != NULLS) {
             grow();
+        }
+        if (kind == TEXTS) {
+            addAsText(value);
+            return;
         }
         set(size++, value);
         if (kind == OBJECTS) {
@@ -70,7 +105,29 @@ public final class Column {
         if (kind == OBJECTS) {
             return objects[index >>> CHUNK_BITS][index & (CHUNK - 1)];
         }
-        return kind == NULLS ? null : box(numbers[index >>> CHUNK_BITS][index & (CHUNK - 1)]);
+        if (kind == TEXTS) {
+            long handle = getLong(index);
+            return handle >= 0 ? texts().get(handle) : others().get((int) ~handle);
+        }
+        return kind == NULLS ? null : box(getLong(index));
+    }
+
+    /** The value at an index of a column that {@link #holdsLongs}. */
+    public long getLong(int index) {
+        return numbers[index >>> CHUNK_BITS][index & (CHUNK - 1)];
+    }
+
+    /** Replaces a value of a column that {@link #holdsLongs}. */
+    public void setLong(int index, long value) {
+        numbers[index >>> CHUNK_BITS][index & (CHUNK - 1)] = value;
+    }
+
+    /** Whether {@code value} equals the one at an index. */
+    public boolean matches(int index, @Nullable Object value) {
+        if (kind == TEXTS && getLong(index) >= 0) {
+            return value instanceof String text && texts().matches(getLong(index), text);
+        }
+        return Objects.equals(value, get(index));
     }
 
     /** Replaces a value. */
@@ -100,7 +157,35 @@ public final class Column {
             Object value = objects[index >>> CHUNK_BITS][index & (CHUNK - 1)];
             return value instanceof Pair<?, ?> pair ? touch(pair.first()) + touch(pair.second()) : touch(value);
         }
-        return kind == NULLS ? 0 : numbers[index >>> CHUNK_BITS][index & (CHUNK - 1)];
+        if (kind == TEXTS) {
+            long handle = getLong(index);
+            return handle >= 0 ? texts().touch(handle) : others().touch((int) ~handle);
+        }
+        return kind == NULLS ? 0 : getLong(index);
+    }
+
+    private void addAsText(@Nullable Object value) {
+        if (texts == null) {
+            texts = new TextArena();
+        }
+        long handle = value instanceof String text ? texts.add(text) : TextArena.UNFIT;
+        if (handle == TextArena.UNFIT) {
+            if (others == null) {
+                others = new Column();
+            }
+            handle = ~others.size();
+            others.add(value);
+        }
+        setLong(size++, handle);
+        objectBytes = texts.bytes() + (others == null ? 0 : others.bytes());
+    }
+
+    private TextArena texts() {
+        return Objects.requireNonNull(texts);
+    }
+
+    private Column others() {
+        return Objects.requireNonNull(others);
     }
 
     private static long touch(@Nullable Object value) {

@@ -166,16 +166,16 @@ public final class Spool {
 
     private static final class Lane {
         final List<SpillFile.Segment> segments = new ArrayList<>(0);
-        Column keys = new Column();
-        Column values = new Column();
+        Column keys = Column.appendOnly();
+        Column values = Column.appendOnly();
         long bytes;
         long spilledEntries;
 
         void movedTo(SpillFile.Segment segment) {
             segments.add(segment);
             spilledEntries += segment.entries();
-            keys = new Column();
-            values = new Column();
+            keys = Column.appendOnly();
+            values = Column.appendOnly();
             bytes = 0;
         }
     }
@@ -245,7 +245,7 @@ public final class Spool {
                 counted = false;
                 readers.decrementAndGet();
                 // The task holds on to its readers until it ends, which must not keep evicted entries alive.
-                keys = new Column();
+                keys = Column.appendOnly();
                 values = keys;
             }
         }

@@ -32,13 +32,13 @@ final class Aggregator {
 
     Entries combine(Cursor<? extends Pair<?, ?>> pairs) throws Exception {
         pairs.drain(pair -> {
-            if (table.add(pair.first(), KeyPrint.of(pair.first()), pair.second()) && !lease.cover(bytes())) {
+            if (table.add(pair.first(), pair.second()) && !lease.cover(bytes())) {
                 spill();
             }
         });
         table.flush();
         if (runs.isEmpty()) {
-            return new Freeing(new SortedColumns(table.keys(), table.combiners(), Ordering.BY_PRINT), lease);
+            return new Freeing(table.sorted(), lease);
         }
         spill();
         return new Freeing(new Merged(runs.merged(), merge), lease);

@@ -30,16 +30,27 @@ final class Batch {
 
     int size;
 
+    /** In order, the pairs whose prints alone did not give their ids. All new keys are among them. */
+    int[] unsettled = new int[FIRST_CAPACITY];
+
+    int unsettledCount;
+
     /** Adds a pair, and returns whether the batch is now full. */
-    boolean add(@Nullable Object key, long print, @Nullable Object value) {
+    boolean add(@Nullable Object key, @Nullable Object value) {
         int index = size++;
         keys[index] = key;
         values[index] = value;
-        prints[index] = print;
-        kinds[index] = KeyPrint.kindOf(key, print);
-        // Never the first, or those who look up every pair at once would measure them all.
         return size == keys.length
                 || (index % MEASURED_ONE_IN == 1 && SizeMeter.of(key) + SizeMeter.of(value) >= LARGE_BYTES);
+    }
+
+    void takePrints() {
+        for (int i = 0; i < size; i++) {
+            Object key = keys[i];
+            long print = KeyPrint.of(key);
+            prints[i] = print;
+            kinds[i] = KeyPrint.kindOf(key, print);
+        }
     }
 
     void clear() {
@@ -49,6 +60,7 @@ final class Batch {
                 prints = new long[capacity];
                 kinds = new int[capacity];
                 ids = new int[capacity];
+                unsettled = new int[capacity];
             }
             // New arrays stay young, and G1 makes a store into an old one several times dearer.
             keys = new Object[capacity];

@@ -3,10 +3,12 @@ package io.tidemill.rdd.internal.shuffle;
 import io.tidemill.rdd.function.Function;
 import io.tidemill.rdd.function.Function2;
 import io.tidemill.rdd.internal.memory.Column;
+import io.tidemill.rdd.internal.memory.Entries;
 import io.tidemill.rdd.internal.serial.Copier;
 import io.tidemill.rdd.internal.serial.Erased;
 import io.tidemill.rdd.internal.serial.SizeMeter;
 import java.util.Arrays;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** One combiner for each key, fed in batches. Its owner watches the size, and empties it by starting another. */
@@ -16,11 +18,14 @@ final class CombinerTable {
 
     private static final int LAZY_INTERVAL = 127;
 
+    private static final List<Pass<CombinerTable>> COMBINE =
+            List.of(CombinerTable::createNew, CombinerTable::addToKnown);
+
     private final Function<@Nullable Object, @Nullable Object> create;
     private final Function2<@Nullable Object, @Nullable Object, @Nullable Object> add;
-    private final KeyIndex index = new KeyIndex();
     private final Column combiners = new Column();
     private final Batch batch = new Batch();
+    private final KeyIndex index = new KeyIndex(batch);
 
     /** What each combiner measured last, or zero. */
     private int[] sizes = {};
@@ -35,38 +40,83 @@ final class CombinerTable {
     }
 
     /** Takes a pair. Returns whether the table may have grown. */
-    boolean add(@Nullable Object key, long print, @Nullable Object value) throws Exception {
-        // Whoever made a mutable value may reuse it for the next pair, so it cannot wait.
-        if (batch.add(key, print, value) || !Copier.isImmutable(value)) {
+    boolean add(@Nullable Object key, @Nullable Object value) throws Exception {
+        if (!Copier.isImmutable(value)) {
+            addAtOnce(key, value);
+        } else if (batch.add(key, value)) {
             flush();
-            return true;
+        } else {
+            return false;
         }
-        return false;
+        return true;
     }
 
     /** Combines the pairs that are waiting. */
     void flush() throws Exception {
-        int known = combiners.size();
-        index.addAll(batch);
+        if (batch.size > 0) {
+            index.addAll(batch);
+            Pass.runAll(COMBINE, this);
+            batch.clear();
+        }
+    }
+
+    // Whoever made a mutable value may reuse it for the next pair, so it cannot wait.
+    private void addAtOnce(@Nullable Object key, @Nullable Object value) throws Exception {
+        flush();
+        int id = index.add(key);
+        if (id == combiners.size()) {
+            combiners.add(create.call(Erased.cast(value)));
+        } else {
+            addTo(id, value);
+        }
+    }
+
+    /** Makes a combiner of each new key's first value, and strikes that pair from the batch. */
+    private void createNew() throws Exception {
+        for (int n = 0; n < batch.unsettledCount; n++) {
+            int i = batch.unsettled[n];
+            if (batch.ids[i] == combiners.size()) {
+                combiners.add(create.call(batch.values[i]));
+                batch.ids[i] = KeyIndex.ABSENT;
+            }
+        }
+    }
+
+    private void addToKnown() throws Exception {
         int[] ids = batch.ids;
-        if (index.isLarge() && known > 0) {
+        int count = batch.size;
+        if (index.isLarge()) {
             long sum = 0;
-            for (int i = 0; i < batch.size; i++) {
-                sum += combiners.touch(Math.min(ids[i], known - 1));
+            for (int i = 0; i < count; i++) {
+                sum += combiners.touch(Math.max(0, ids[i]));
             }
             index.touched += sum;
         }
-        for (int i = 0; i < batch.size; i++) {
-            int id = ids[i];
-            if (id == combiners.size()) {
-                combiners.add(create.call(batch.values[i]));
-            } else if (combiners.holdsObjects()) {
-                addToObject(id, batch.values[i]);
-            } else {
-                combiners.set(id, combine(combiners.get(id), batch.values[i]));
+        for (int i = 0; i < count; i++) {
+            if (ids[i] != KeyIndex.ABSENT) {
+                addTo(ids[i], batch.values[i]);
             }
         }
-        batch.clear();
+    }
+
+    private void addTo(int id, @Nullable Object value) throws Exception {
+        if (combiners.holdsLongs()) {
+            addToLong(id, value);
+        } else if (combiners.holdsObjects()) {
+            addToObject(id, value);
+        } else {
+            combiners.set(id, combine(combiners.get(id), value));
+        }
+    }
+
+    // Counts and sums. With the types in plain sight, the compiler drops both boxes.
+    private void addToLong(int id, @Nullable Object value) throws Exception {
+        Object after = combine(combiners.getLong(id), value);
+        if (after instanceof Long number) {
+            combiners.setLong(id, number);
+        } else {
+            combiners.set(id, after);
+        }
     }
 
     // Combiners such as lists grow. Measuring after a share of the merges finds the busiest ones soonest.
@@ -106,6 +156,11 @@ final class CombinerTable {
 
     long bytes() {
         return index.bytes() + combiners.bytes() + Math.max(0, growth) + 4L * sizes.length;
+    }
+
+    /** The keys with their combiners, in {@link Ordering#BY_PRINT}. */
+    Entries sorted() {
+        return new SortedColumns(keys(), combiners, Ordering.BY_PRINT, index.prints());
     }
 
     Column keys() {

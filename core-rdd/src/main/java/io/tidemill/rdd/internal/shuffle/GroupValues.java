@@ -21,10 +21,10 @@ final class GroupValues {
     private @Nullable Lease lease;
     private SpillFile.@Nullable Writer writer;
 
-    /** Values that did not come from disk are all in memory already, and need no watching. */
-    GroupValues(Attempt task, boolean fromDisk) {
+    /** Values that were not decoded just now are on the heap already, and need no watching. */
+    GroupValues(Attempt task, boolean decoded) {
         this.task = task;
-        meter = fromDisk ? new SizeMeter() : null;
+        meter = decoded ? new SizeMeter() : null;
     }
 
     void add(@Nullable Object value) throws IOException {

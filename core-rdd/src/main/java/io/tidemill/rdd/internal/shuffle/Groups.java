@@ -68,7 +68,7 @@ final class Groups implements Entries {
             for (; input.more && input.print == print; input.advance()) {
                 GroupValues[] group = groupOf(input.key);
                 if (group[side] == null) {
-                    group[side] = new GroupValues(task, input.fromDisk);
+                    group[side] = new GroupValues(task, input.decoded);
                 }
                 group[side].add(input.entries.value());
             }
@@ -99,7 +99,7 @@ final class Groups implements Entries {
 
     private static final class Input {
         final Entries entries;
-        final boolean fromDisk;
+        final boolean decoded;
         boolean more;
 
         @Nullable
@@ -108,7 +108,7 @@ final class Groups implements Entries {
         long print;
 
         Input(Sorter sorter) throws Exception {
-            fromDisk = sorter.hasSpilled();
+            decoded = sorter.decodesValues();
             entries = sorter.sorted();
             advance();
         }

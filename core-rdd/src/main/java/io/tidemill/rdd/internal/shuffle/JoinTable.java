@@ -8,21 +8,21 @@ import org.jspecify.annotations.Nullable;
 final class JoinTable {
     static final int NO_ROW = -1;
 
-    private final KeyIndex index = new KeyIndex();
-    private final Column values = new Column();
+    private final Column values = Column.appendOnly();
     private final Batch batch = new Batch();
+    private final KeyIndex index = new KeyIndex(batch);
     private int[] keyOfRow = new int[64];
     private int[] firstRow = {};
     private int[] nextRow = {};
 
-    void add(@Nullable Object key, @Nullable Object value) {
+    void add(@Nullable Object key, @Nullable Object value) throws Exception {
         values.add(value);
-        if (batch.add(key, KeyPrint.of(key), null)) {
+        if (batch.add(key, null)) {
             flush();
         }
     }
 
-    private void flush() {
+    private void flush() throws Exception {
         index.addAll(batch);
         if (values.size() > keyOfRow.length) {
             keyOfRow = Arrays.copyOf(keyOfRow, values.size() + values.size() / 2);
@@ -32,7 +32,7 @@ final class JoinTable {
     }
 
     /** Ends the adding. */
-    void link() {
+    void link() throws Exception {
         flush();
         firstRow = new int[index.size()];
         nextRow = new int[values.size()];
@@ -52,7 +52,7 @@ final class JoinTable {
     }
 
     /** Sets each of the batch's ids to the first row with that key, or to {@link #NO_ROW}. */
-    void findFirstRows(Batch probes) {
+    void findFirstRows(Batch probes) throws Exception {
         index.findAll(probes);
         int[] ids = probes.ids;
         for (int i = 0; i < probes.size; i++) {

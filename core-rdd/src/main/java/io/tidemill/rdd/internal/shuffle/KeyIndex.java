@@ -1,7 +1,8 @@
 package io.tidemill.rdd.internal.shuffle;
 
 import io.tidemill.rdd.internal.memory.Column;
-import java.util.Objects;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Numbers distinct keys from 0, in the order they first come. It is an open-addressing table whose slots hold no
@@ -16,16 +17,26 @@ final class KeyIndex {
     /** A smaller table sits in the processor's caches, and touching ahead would only cost. */
     private static final int TOUCH_FROM_BITS = 14;
 
-    private final Column keys = new Column();
+    private static final List<Pass<KeyIndex>> LOOK_UP =
+            List.of(index -> index.batch.takePrints(), KeyIndex::touchSlots, KeyIndex::matchPrints, KeyIndex::settle);
+
+    private final Column keys = Column.appendOnly();
 
     /** Two longs a slot: the print; then the kind above the number plus one, or zero if the slot is free. */
     private long[] slots = new long[2 << FIRST_BITS];
 
     private int bits = FIRST_BITS;
-    private boolean anyHashed;
+
+    // The look-up in hand.
+    private Batch batch;
+    private boolean adding;
 
     /** Takes what was touched, so that the compiler keeps the loads. */
     long touched;
+
+    KeyIndex(Batch batch) {
+        this.batch = batch;
+    }
 
     int size() {
         return keys.size();
@@ -34,6 +45,17 @@ final class KeyIndex {
     /** The keys, by number. */
     Column keys() {
         return keys;
+    }
+
+    /** The keys' prints, by number. */
+    long[] prints() {
+        long[] prints = new long[size()];
+        for (int slot = 0; slot < slots.length; slot += 2) {
+            if (slots[slot + 1] != 0) {
+                prints[(int) slots[slot + 1] - 1] = slots[slot];
+            }
+        }
+        return prints;
     }
 
     boolean isLarge() {
@@ -50,28 +72,32 @@ final class KeyIndex {
     }
 
     /** Fills in the batch's ids, numbering the keys that are new. */
-    void addAll(Batch batch) {
-        while (size() + batch.size > threshold()) {
-            grow();
-        }
-        touch(batch);
-        for (int i = 0; i < batch.size; i++) {
-            int slot = slotOf(batch, i);
-            if (slots[slot + 1] == 0) {
-                keys.add(batch.keys[i]);
-                slots[slot] = batch.prints[i];
-                slots[slot + 1] = (long) batch.kinds[i] << 32 | keys.size();
-                anyHashed |= batch.kinds[i] == KeyPrint.HASHED;
-            }
-            batch.ids[i] = (int) slots[slot + 1] - 1;
-        }
+    void addAll(Batch pairs) throws Exception {
+        makeRoom(pairs.size);
+        lookUp(pairs, true);
     }
 
     /** Fills in the batch's ids, with {@link #ABSENT} for unknown keys. */
-    void findAll(Batch batch) {
-        touch(batch);
-        for (int i = 0; i < batch.size; i++) {
-            batch.ids[i] = (int) slots[slotOf(batch, i) + 1] - 1;
+    void findAll(Batch pairs) throws Exception {
+        lookUp(pairs, false);
+    }
+
+    /** The number of one key, which is new if it is {@link #size} from before. */
+    int add(@Nullable Object key) {
+        makeRoom(1);
+        long print = KeyPrint.of(key);
+        return idOf(key, print, KeyPrint.kindOf(key, print), true);
+    }
+
+    private void lookUp(Batch pairs, boolean addNewKeys) throws Exception {
+        batch = pairs;
+        adding = addNewKeys;
+        Pass.runAll(LOOK_UP, this);
+    }
+
+    private void makeRoom(int more) {
+        while (size() + more > threshold()) {
+            grow();
         }
     }
 
@@ -83,51 +109,72 @@ final class KeyIndex {
         return (int) (KeyPrint.mix(print) >>> (Long.SIZE - bits)) << 1;
     }
 
-    // These loops have no branch that waits on a load, so the processor keeps many misses in flight.
-    private void touch(Batch batch) {
-        if (!isLarge()) {
-            return;
-        }
+    // This loop has no branch that waits on a load, so the processor keeps many misses in flight.
+    private void touchSlots() {
+        long[] table = slots;
+        long[] prints = batch.prints;
+        int count = isLarge() ? batch.size : 0;
         long sum = 0;
-        for (int i = 0; i < batch.size; i++) {
-            sum += slots[home(batch.prints[i])];
-        }
-        if (anyHashed) {
-            for (int i = 0; i < batch.size; i++) {
-                batch.ids[i] = batch.kinds[i] == KeyPrint.HASHED ? firstWithPrint(batch.prints[i]) : 0;
-            }
-            for (int i = 0; i < batch.size; i++) {
-                sum += keys.touch(batch.ids[i]);
-            }
+        for (int i = 0; i < count; i++) {
+            sum += table[home(prints[i])];
         }
         touched += sum;
     }
 
-    /** The number of the first key with this print, which is nearly always the key sought; or 0. */
-    private int firstWithPrint(long print) {
-        int slot = home(print);
-        while (slots[slot + 1] != 0 && slots[slot] != print) {
-            slot = (slot + 2) & (slots.length - 1);
+    /** Gives each key the number of the first with its print, which is nearly always the key sought. */
+    private void matchPrints() {
+        long[] table = slots;
+        Batch pairs = batch;
+        int unsettled = 0;
+        for (int i = 0; i < pairs.size; i++) {
+            long print = pairs.prints[i];
+            int slot = home(print);
+            while (table[slot] != print && table[slot + 1] != 0) {
+                slot = (slot + 2) & (table.length - 1);
+            }
+            long entry = table[slot + 1];
+            pairs.ids[i] = (int) entry - 1;
+            // Counts the pair, without a branch, if the slot is free or of another kind, or if prints may collide.
+            int kind = pairs.kinds[i];
+            int difference = (int) (entry >>> 32) ^ kind;
+            pairs.unsettled[unsettled] = i;
+            unsettled += (-difference | (kind - 1)) >>> 31;
         }
-        return Math.max(0, (int) slots[slot + 1] - 1);
+        pairs.unsettledCount = unsettled;
     }
 
-    /** The slot that holds the key, or the free one where it belongs. */
-    private int slotOf(Batch batch, int index) {
-        long[] table = slots;
-        long print = batch.prints[index];
-        int kind = batch.kinds[index];
-        for (int slot = home(print); ; slot = (slot + 2) & (table.length - 1)) {
-            long entry = table[slot + 1];
-            if (entry == 0) {
-                return slot;
+    private void settle() {
+        Batch pairs = batch;
+        if (isLarge()) {
+            long sum = 0;
+            for (int n = 0; n < pairs.unsettledCount; n++) {
+                sum += keys.touch(Math.max(0, pairs.ids[pairs.unsettled[n]]));
             }
-            if (table[slot] == print
-                    && entry >>> 32 == kind
-                    && (kind != KeyPrint.HASHED || Objects.equals(batch.keys[index], keys.get((int) entry - 1)))) {
-                return slot;
+            touched += sum;
+        }
+        for (int n = 0; n < pairs.unsettledCount; n++) {
+            int i = pairs.unsettled[n];
+            pairs.ids[i] = idOf(pairs.keys[i], pairs.prints[i], pairs.kinds[i], adding);
+        }
+    }
+
+    private int idOf(@Nullable Object key, long print, int kind, boolean addIfNew) {
+        long[] table = slots;
+        int slot = home(print);
+        for (; table[slot + 1] != 0; slot = (slot + 2) & (table.length - 1)) {
+            long entry = table[slot + 1];
+            int id = (int) entry - 1;
+            if (table[slot] == print && entry >>> 32 == kind && (kind != KeyPrint.HASHED || keys.matches(id, key))) {
+                return id;
             }
         }
+        if (!addIfNew) {
+            return ABSENT;
+        }
+        keys.add(key);
+        table[slot] = print;
+        table[slot + 1] = (long) kind << 32 | keys.size();
+        return keys.size() - 1;
     }
 
     private void grow() {

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * table in the order of their prints, which is also the order of spilled runs: spilling changes no result's order.
  */
 final class KeyPrint {
-    /** Keys of this kind with equal prints may still differ. */
+    /** Keys of this kind with equal prints may still differ. It is zero, and all other kinds are positive. */
     static final int HASHED = 0;
 
     private static final int SHORT_TEXT = 1;

@@ -42,13 +42,12 @@ final class MapSideCombiner {
     }
 
     void add(@Nullable Object key, @Nullable Object value) throws Exception {
-        long print = KeyPrint.of(key);
-        if (bypassing && (KeyPrint.mix(print) >>> 16) % SAMPLED_ONE_IN != 0) {
+        if (bypassing && (KeyPrint.mix(KeyPrint.of(key)) >>> 16) % SAMPLED_ONE_IN != 0) {
             out.accept(key, create.call(Erased.cast(value)));
             return;
         }
         pairsSinceJudged++;
-        if (table.add(key, print, value)) {
+        if (table.add(key, value)) {
             if (!lease.cover(table.bytes())) {
                 passOn();
             }

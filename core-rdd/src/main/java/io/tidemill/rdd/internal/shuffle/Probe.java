@@ -66,7 +66,7 @@ final class Probe implements Cursor<Pair<?, ?>> {
     }
 
     private boolean add(Pair<?, ?> pair) {
-        return batch.add(pair.first(), KeyPrint.of(pair.first()), pair.second());
+        return batch.add(pair.first(), pair.second());
     }
 
     /** Pushes at most one result. Returns false, with the batch empty, if it had none left. */

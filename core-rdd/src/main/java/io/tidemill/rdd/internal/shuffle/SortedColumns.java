@@ -19,12 +19,13 @@ final class SortedColumns implements Entries {
     long touched;
 
     SortedColumns(Column keys, Column values, Ordering ordering) {
+        this(keys, values, ordering, prefixesOf(keys, ordering));
+    }
+
+    /** For a caller that has each row's prefix at hand. */
+    SortedColumns(Column keys, Column values, Ordering ordering, long[] prefixes) {
         this.keys = keys;
         this.values = values;
-        long[] prefixes = new long[keys.size()];
-        for (int row = 0; row < prefixes.length; row++) {
-            prefixes[row] = ordering.prefix(keys.get(row));
-        }
         rows = PrefixSort.order(prefixes);
         Comparator<@Nullable Object> ties = ordering.ties();
         if (ties != null) {
@@ -36,6 +37,14 @@ final class SortedColumns implements Entries {
                 }
             }
         }
+    }
+
+    private static long[] prefixesOf(Column keys, Ordering ordering) {
+        long[] prefixes = new long[keys.size()];
+        for (int row = 0; row < prefixes.length; row++) {
+            prefixes[row] = ordering.prefix(keys.get(row));
+        }
+        return prefixes;
     }
 
     private record Tied(@Nullable Object key, int row) {}

@@ -16,13 +16,14 @@ final class Sorter {
     private final Lease lease;
     private final Ordering ordering;
     private final SortedRuns runs;
-    private Column keys = new Column();
-    private Column values = new Column();
+    private Column keys;
+    private Column values = Column.appendOnly();
 
     Sorter(Attempt task, Ordering ordering) {
         this.ordering = ordering;
         lease = task.lease();
         runs = new SortedRuns(task, lease, ordering);
+        keys = newKeys();
     }
 
     void add(@Nullable Object key, @Nullable Object value) throws Exception {
@@ -41,6 +42,11 @@ final class Sorter {
         return !runs.isEmpty();
     }
 
+    /** Whether the values that come out are new objects, which the budget has not counted. Ask before {@link #sorted}. */
+    boolean decodesValues() {
+        return hasSpilled() || values.holdsTexts();
+    }
+
     /** Ends the adding. The sorter's memory and files are freed when the result is exhausted. */
     Entries sorted() throws Exception {
         if (hasSpilled()) {
@@ -49,9 +55,14 @@ final class Sorter {
         }
         Entries sorted = new SortedColumns(keys, values, ordering);
         lease.shrinkTo(keys.bytes() + values.bytes() + (long) Integer.BYTES * keys.size());
-        keys = new Column();
-        values = new Column();
+        keys = newKeys();
+        values = Column.appendOnly();
         return new Freeing(sorted, lease);
+    }
+
+    // A comparator needs all the keys as objects at once, and the budget has to see them.
+    private Column newKeys() {
+        return ordering.equals(Ordering.BY_PRINT) ? Column.appendOnly() : new Column();
     }
 
     private long bytes() {
@@ -61,7 +72,7 @@ final class Sorter {
     /** Moves what is in memory to disk. */
     void spill() throws Exception {
         runs.write(keys, values, bytes());
-        keys = new Column();
-        values = new Column();
+        keys = newKeys();
+        values = Column.appendOnly();
     }
 }

@@ -106,12 +106,12 @@ class SpillingTest {
     @Test
     void aCacheThatDoesNotFitKeepsWhatDoesAndRecomputesTheRest() {
         LongAccumulator calls = mill.longAccumulator();
-        RDD<String> cached = counted(calls, 10_000, 10).cache();
+        RDD<String> cached = counted(calls, 40_000, 10).cache();
         List<String> first = cached.collect();
         calls.reset();
 
-        assertThat(cached.collect()).isEqualTo(first).hasSize(10_000);
-        assertThat(calls.value()).isBetween(5000L, 9000L);
+        assertThat(cached.collect()).isEqualTo(first).hasSize(40_000);
+        assertThat(calls.value()).isBetween(20_000L, 36_000L);
         assertThat(spillFiles(directory)).isEmpty();
     }
 

@@ -3,9 +3,13 @@ package io.tidemill.rdd.internal.memory;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
+import java.util.Random;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -33,6 +37,38 @@ class ColumnTest {
                         .isEqualTo(expected);
             }
         }
+    }
+
+    @Test
+    void aColumnOfTextsGivesBackAndRecognizesWhateverItWasGiven() {
+        Random random = new Random(5);
+        List<Object> oddities = Arrays.asList(null, "", 7L, "\u00ff\u0000", "a\u0141", "\ud800", Tide.EBB);
+        List<Object> expected = new ArrayList<>(List.of(""));
+        while (expected.size() < 40_000) {
+            expected.add(
+                    random.nextInt(10) == 0
+                            ? oddities.get(random.nextInt(oddities.size()))
+                            : "\u00e9".repeat(random.nextInt(260)) + random.nextInt(10));
+        }
+        Column column = Column.appendOnly();
+        expected.forEach(column::add);
+
+        assertThat(column.holdsTexts()).isTrue();
+        for (int i = 0; i < expected.size(); i++) {
+            column.touch(i);
+            Object other = expected.get(random.nextInt(expected.size()));
+            assertThat(column.get(i)).isEqualTo(expected.get(i));
+            assertThat(column.matches(i, expected.get(i))).isTrue();
+            assertThat(column.matches(i, other)).isEqualTo(Objects.equals(other, expected.get(i)));
+        }
+    }
+
+    @Test
+    void aWideCharacterDoesNotPassForItsLowByte() {
+        Column column = Column.appendOnly();
+        column.add("A");
+
+        assertThat(column.matches(0, "\u0141")).isFalse();
     }
 
     private enum Tide {
