@@ -49,6 +49,7 @@ public final class SparkJobs {
                 .set("spark.driver.bindAddress", "127.0.0.1")
                 .set("spark.ui.enabled", "false")
                 .set("spark.log.level", "ERROR")
+                .set("spark.executor.syncLogLevel.enabled", "true")
                 .set("spark.serializer", "org.apache.spark.serializer.KryoSerializer")
                 .set("spark.kryo.referenceTracking", "false")
                 .set("spark.sql.shuffle.partitions", Integer.toString(Job.THREADS))
