@@ -53,13 +53,6 @@ final class Job<T extends @Nullable Object, R extends @Nullable Object> implemen
         this.function = function;
         results = new ArrayList<>(Collections.nCopies(partitions.length, Erased.<R>cast(null)));
         finished = new boolean[partitions.length];
-        int count = plan.numPartitions();
-        for (int partition : partitions) {
-            if (partition < 0 || partition >= count) {
-                throw new IllegalArgumentException("%s asks for partition %d, but the RDD has %d, numbered from 0."
-                        .formatted(action, partition, count));
-            }
-        }
     }
 
     @Override
