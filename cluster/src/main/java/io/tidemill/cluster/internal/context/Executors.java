@@ -19,20 +19,14 @@ import org.apache.spark.storage.BlockManagerId;
 
 /** The live executors, and which of them holds each key's state or client. Thread-safe. */
 public final class Executors {
-    private static final int KEYS_REMEMBERED = 100_000;
+    
     /** Executors that start together register within about this time of each other. */
     private static final Duration STRAGGLERS = Duration.ofSeconds(2);
 
     private static final Duration BETWEEN_LOOKS = Duration.ofMillis(200);
 
     private final SparkContext spark;
-    /** By id, each as a preferred location. */
-    private final Map<String, String> live = new TreeMap<>();
-
-    /** The executors' ids. A lost one keeps its seat for its replacement, so that no other's keys move. */
-    private final List<String> seats = new ArrayList<>();
-    /** Keys are numbered as they first come, and dealt to the seats in turn. */
-    private final Map<String, Integer> tickets = new HashMap<>();
+    private final Seating seating = new Seating();
 
     Executors(SparkContext spark) {
         this.spark = spark;
@@ -53,26 +47,14 @@ public final class Executors {
     }
 
     private synchronized void add(BlockManagerId executor) {
-        String id = executor.executorId();
-        if (executor.isDriver() || live.put(id, "executor_" + executor.host() + "_" + id) != null) {
-            return;
+        if (!executor.isDriver()) {
+            seating.add(executor.executorId(), "executor_" + executor.host() + "_" + executor.executorId());
+            notifyAll();
         }
-        int seat = 0;
-        while (seat < seats.size()
-                && live.containsKey(seats.get(seat))
-                && !seats.get(seat).equals(id)) {
-            seat++;
-        }
-        if (seat < seats.size()) {
-            seats.set(seat, id);
-        } else {
-            seats.add(id);
-        }
-        notifyAll();
     }
 
     private synchronized void remove(String id) {
-        live.remove(id);
+        seating.remove(id);
     }
 
     /** Waits until tasks can run, so that the default parallelism counts the executors that start together. */
@@ -85,8 +67,8 @@ public final class Executors {
             int seen = 0;
             while (System.nanoTime() - deadline < 0 && !spark.isStopped()) {
                 wait(BETWEEN_LOOKS.toMillis());
-                if (live.size() > seen) {
-                    seen = live.size();
+                if (all().size() > seen) {
+                    seen = all().size();
                     deadline = System.nanoTime() + STRAGGLERS.toNanos();
                 }
             }
@@ -94,7 +76,7 @@ public final class Executors {
             Thread.currentThread().interrupt();
             throw new TidemillException("Interrupted while waiting for an executor of " + spark.master() + ".", e);
         }
-        if (live.isEmpty()) {
+        if (all().isEmpty()) {
             throw new TidemillException(
                     "The master %s gave no executor within %d s. Check that it is a Spark master with a worker that has a free core and spark.executor.memory, or raise %s."
                             .formatted(spark.master(), timeout.toSeconds(), ClusterSettings.TIMEOUT));
@@ -103,19 +85,11 @@ public final class Executors {
 
     /** Every executor, as a preferred location. */
     public synchronized List<String> all() {
-        return List.copyOf(live.values());
+        return seating.locations();
     }
 
-    /** The executor that the key went to before, or its replacement, or while there is none a stand-in. */
+    /** Where the tasks with this key should run, if there is any executor. */
     public synchronized Optional<String> placeOf(String key) {
-        if (live.isEmpty()) {
-            return Optional.empty();
-        }
-        if (tickets.size() >= KEYS_REMEMBERED) {
-            tickets.clear();
-        }
-        int ticket = Objects.requireNonNullElse(tickets.putIfAbsent(key, tickets.size()), tickets.size() - 1);
-        String seated = live.get(seats.get(ticket % seats.size()));
-        return Optional.of(seated != null ? seated : all().get(ticket / seats.size() % live.size()));
+        return seating.placeOf(key);
     }
 }
