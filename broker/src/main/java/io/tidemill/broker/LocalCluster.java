@@ -16,7 +16,7 @@ import java.util.regex.Pattern;
 
 /** A standalone Spark cluster on loopback: a master and two workers, each a process. Their executors end with it. */
 public final class LocalCluster implements AutoCloseable {
-    private static final int WORKERS = 2;
+    private static final String LOOPBACK = "127.0.0.1";
     private static final Duration PATIENCE = Duration.ofMinutes(2);
     private static final Duration BETWEEN_LOOKS = Duration.ofMillis(50);
 
@@ -31,11 +31,21 @@ public final class LocalCluster implements AutoCloseable {
 
     /** Installs Spark's {@code jars} in an empty directory, and returns once each worker offers {@code cores}. */
     public static LocalCluster start(Path directory, List<Path> jars, int cores) throws IOException {
+        return start(directory, jars, cores, List.of(LOOPBACK, LOOPBACK));
+    }
+
+    /** The same with workers that Spark takes for two machines, because they know loopback by different names. */
+    public static LocalCluster startAsTwoHosts(Path directory, List<Path> jars, int cores) throws IOException {
+        return start(directory, jars, cores, List.of(LOOPBACK, "localhost"));
+    }
+
+    private static LocalCluster start(Path directory, List<Path> jars, int cores, List<String> hosts)
+            throws IOException {
         LocalCluster cluster = new LocalCluster(directory.toAbsolutePath());
         Runtime.getRuntime().addShutdownHook(cluster.reaper);
         try {
             cluster.install(jars);
-            cluster.startDaemons(cores);
+            cluster.startDaemons(cores, hosts);
             return cluster;
         } catch (IOException | RuntimeException e) {
             cluster.close();
@@ -55,7 +65,11 @@ public final class LocalCluster implements AutoCloseable {
 
     /** The executors that are running, of all applications. */
     public List<ProcessHandle> executors() {
-        return daemons.stream().flatMap(Process::children).toList();
+        // A worker also starts rm now and then, to clean up after an application.
+        return daemons.stream()
+                .flatMap(Process::children)
+                .filter(child -> !child.info().command().orElse("").endsWith("/rm"))
+                .toList();
     }
 
     private void install(List<Path> jars) throws IOException {
@@ -66,16 +80,17 @@ public final class LocalCluster implements AutoCloseable {
         }
     }
 
-    private void startDaemons(int cores) throws IOException {
-        Process first = launch("master", "master.Master", "--port", "0");
+    private void startDaemons(int cores, List<String> hosts) throws IOException {
+        Process first = launch("master", "master.Master", LOOPBACK, "--port", "0");
         master = awaitLogged(first, "master", "(?s)Starting Spark master at (spark://[\\d.:]+).*(ALIVE)");
         List<Process> workers = new ArrayList<>();
-        for (int worker = 0; worker < WORKERS; worker++) {
+        for (int worker = 0; worker < hosts.size(); worker++) {
             String work = directory.resolve("work-" + worker).toString();
             // The memory is only what it offers: an executor takes what its application asks for.
             workers.add(launch(
                     "worker-" + worker,
                     "worker.Worker",
+                    hosts.get(worker),
                     "--cores",
                     Integer.toString(cores),
                     "--memory",
@@ -84,12 +99,12 @@ public final class LocalCluster implements AutoCloseable {
                     work,
                     master));
         }
-        for (int worker = 0; worker < WORKERS; worker++) {
+        for (int worker = 0; worker < hosts.size(); worker++) {
             awaitLogged(workers.get(worker), "worker-" + worker, "(Successfully registered)");
         }
     }
 
-    private Process launch(String name, String mainClass, String... arguments) throws IOException {
+    private Process launch(String name, String mainClass, String host, String... arguments) throws IOException {
         List<String> command = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-Xmx256m",
@@ -100,7 +115,7 @@ public final class LocalCluster implements AutoCloseable {
                 sparkHome().resolve("jars").resolve("*").toString(),
                 "org.apache.spark.deploy." + mainClass,
                 "--host",
-                "127.0.0.1",
+                host,
                 "--webui-port",
                 "0"));
         command.addAll(List.of(arguments));
@@ -114,7 +129,7 @@ public final class LocalCluster implements AutoCloseable {
                         "JAVA_HOME", System.getProperty("java.home"),
                         "SPARK_HOME", sparkHome().toString(),
                         "SPARK_SCALA_VERSION", "2.13",
-                        "SPARK_LOCAL_IP", "127.0.0.1",
+                        "SPARK_LOCAL_IP", LOOPBACK,
                         "SPARK_LOCAL_DIRS", directory.resolve("local").toString()));
         Process daemon = builder.start();
         daemons.add(daemon);

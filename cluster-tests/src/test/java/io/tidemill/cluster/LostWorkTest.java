@@ -19,7 +19,6 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
@@ -41,10 +40,7 @@ class LostWorkTest {
     void aRepartitioningThatIsHalfReadSurvivesTheLossOfAnExecutor() {
         List<Integer> numbers = IntStream.rangeClosed(1, 1000).boxed().toList();
         try (Tidemill mill = Testbed.mill()) {
-            Set<Long> executors = Testbed.executorsAtWork(mill);
-            assertThat(executors)
-                    .hasSize(2)
-                    .doesNotContain(ProcessHandle.current().pid());
+            Testbed.awaitBothExecutors(mill);
             RDD<Pair<Integer, Long>> spread = mill.parallelize(numbers, 4)
                     .keyBy(n -> n % 37)
                     .groupByKey(4)
@@ -60,9 +56,7 @@ class LostWorkTest {
 
             assertThat(afterwards).as("what was computed again").noneMatch(pair -> pair.second() == dealer);
             assertThat(read).extracting(Pair::first).containsExactlyInAnyOrderElementsOf(numbers);
-            Await.until(
-                    "the executor is replaced",
-                    () -> Testbed.executorsAtWork(mill).size() == 2);
+            Testbed.awaitBothExecutors(mill);
         }
     }
 

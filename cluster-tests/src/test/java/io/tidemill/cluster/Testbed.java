@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -23,15 +24,25 @@ import org.apache.hadoop.hdfs.MiniDFSCluster;
 final class Testbed {
     private static final Path DIRECTORY = Path.of("target", "testbed").toAbsolutePath();
     private static final Map<String, String> SPARK = Map.of(
-            "spark.driver.host", "127.0.0.1",
-            "spark.cores.max", "2",
-            "spark.executor.cores", "1",
-            "spark.executor.memory", "512m",
-            "spark.executor.extraJavaOptions", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC",
+            "spark.driver.host",
+            "127.0.0.1",
+            "spark.cores.max",
+            "2",
+            "spark.executor.cores",
+            "1",
+            "spark.executor.memory",
+            "512m",
+            "spark.executor.extraJavaOptions",
+            "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC",
             // As between machines: a dead executor's shuffle files are out of reach, and are not waited for.
-            "spark.shuffle.readHostLocalDisk", "false",
-            "spark.shuffle.io.maxRetries", "0",
-            "spark.scheduler.minRegisteredResourcesRatio", "1.0");
+            "spark.shuffle.readHostLocalDisk",
+            "false",
+            "spark.shuffle.io.maxRetries",
+            "0",
+            "spark.scheduler.minRegisteredResourcesRatio",
+            "1.0",
+            "spark.scheduler.maxRegisteredResourcesWaitingTime",
+            "3min");
 
     private static LocalCluster cluster;
     /** Keeps the JVM's Spark context, and so its two executors, from one test's mill to the next. */
@@ -44,13 +55,7 @@ final class Testbed {
     static synchronized LocalCluster cluster() {
         if (cluster == null) {
             try {
-                String jars = Files.readString(Path.of("..", "cluster", "target", "spark.classpath"));
-                cluster = LocalCluster.start(
-                        emptied("cluster"),
-                        Stream.of(jars.strip().split(File.pathSeparator))
-                                .map(Path::of)
-                                .toList(),
-                        2);
+                cluster = LocalCluster.start(emptied("cluster"), sparkJars(), 2);
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }
@@ -58,11 +63,23 @@ final class Testbed {
         return cluster;
     }
 
+    /** Another cluster, which the caller closes. Spark speculates only from one host to another. */
+    static LocalCluster clusterOfTwoHosts() throws IOException {
+        return LocalCluster.startAsTwoHosts(emptied("two-hosts"), sparkJars(), 1);
+    }
+
+    private static List<Path> sparkJars() throws IOException {
+        String jars = Files.readString(Path.of("..", "cluster", "target", "spark.classpath"));
+        return Stream.of(jars.strip().split(File.pathSeparator)).map(Path::of).toList();
+    }
+
     /** The master, with this JVM connected to it. */
     static synchronized String master() {
         if (keeper == null) {
             System.getProperties().putAll(SPARK);
             keeper = Tidemill.create(Map.of("tidemill.master", cluster().master()));
+            // Executors fetch the class path with their first task, which no test should have to wait for.
+            awaitBothExecutors(keeper);
         }
         return cluster().master();
     }
@@ -79,8 +96,15 @@ final class Testbed {
         return options;
     }
 
-    /** The executors that run a job of two tasks. */
-    static Set<Long> executorsAtWork(Tidemill mill) {
+    /** Returns once two executors take tasks. */
+    static void awaitBothExecutors(Tidemill mill) {
+        Await.until(
+                "two executors take tasks",
+                Duration.ofMinutes(3),
+                () -> executorsAtWork(mill).size() == 2);
+    }
+
+    private static Set<Long> executorsAtWork(Tidemill mill) {
         return Set.copyOf(mill.parallelize(List.of(0, 1), 2)
                 .map(task -> ProcessHandle.current().pid())
                 .collect());

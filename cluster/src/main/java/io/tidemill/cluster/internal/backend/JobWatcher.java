@@ -168,12 +168,8 @@ final class JobWatcher extends SparkListener {
             watched.stages().keySet().forEach(stage -> byStage.remove(stage, watched));
             Throwable failure = event.jobResult() instanceof JobFailed failed ? failed.exception() : null;
             tell(listener -> listener.jobEnded(watched.info(), failure));
-            if (failure != null) {
-                ending.add(watched);
-                releaseEnded();
-            } else {
-                watched.job().tasksEnded();
-            }
+            ending.add(watched);
+            releaseEnded();
         }
     }
 

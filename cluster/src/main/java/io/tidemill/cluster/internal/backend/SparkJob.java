@@ -86,14 +86,21 @@ final class SparkJob implements RunningJob {
         } catch (ExecutionException e) {
             throw explain(Objects.requireNonNull(e.getCause()));
         } finally {
-            if (submitted != null && (!outcome.isDone() || outcome.isCompletedExceptionally())) {
-                abandon(submitted, results.sparkContext());
+            if (submitted != null && mayHaveTasksLeft(results.sparkContext())) {
+                endTasks(submitted, results.sparkContext());
             }
         }
     }
 
+    /** Spark ends a job with the first attempt that succeeds, while the other of a speculative pair still runs. */
+    private boolean mayHaveTasksLeft(SparkContext spark) {
+        return !outcome.isDone()
+                || outcome.isCompletedExceptionally()
+                || spark.conf().getBoolean("spark.speculation", false);
+    }
+
     /** The caller is about to clean up what the tasks use, so they should have stopped. */
-    private void abandon(SimpleFutureAction<BoxedUnit> submitted, SparkContext spark) {
+    private void endTasks(SimpleFutureAction<BoxedUnit> submitted, SparkContext spark) {
         if (spark.isStopped()) {
             return;
         }
