@@ -20,6 +20,7 @@ import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -121,6 +122,21 @@ class SourceReadingTest extends StreamFixture {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
+    void theFirstBatchIsLargerWhereBatchesCostMore() {
+        reopenMill(Map.of("tidemill.stream.batch.bytes", "1g"));
+        StreamingContext ssc = scheduled(SECOND);
+        List<Long> sizes = new ArrayList<>();
+        ssc.stream(new BlockSource(1, 200_000, 0)).count().foreachRDD(size -> {
+            sizes.add(size.first());
+            ssc.stop();
+        });
+        ssc.runUntilCaughtUp();
+
+        assertThat(sizes).containsExactly(mill.isLocal() ? 10_000L : 100_000L);
+    }
+
+    @Test
     void runUntilCaughtUpDrainsAQueue() {
         Queue<RDD<Integer>> queue = new ArrayDeque<>();
         IntStream.range(0, 3).forEach(number -> queue.add(mill.parallelize(List.of(number))));
@@ -133,18 +149,18 @@ class SourceReadingTest extends StreamFixture {
 
     @Test
     void aBacklogRunsBackToBackWithoutRacingTheClock() throws IOException {
-        append("a", IntStream.range(0, 50).mapToObj(Integer::toString).toArray(String[]::new));
-        StreamingContext ssc = scheduled(Duration.ofMillis(200));
+        // At one record a tick, the wait below would run out.
+        append("a", IntStream.range(0, 80).mapToObj(Integer::toString).toArray(String[]::new));
+        StreamingContext ssc = scheduled(SECOND);
         record(ssc.stream(journal("a").maxRecords(1)));
         ssc.start();
-        Await.until("the backlog to drain", () -> ssc.status().records() == 50);
+        Await.until("the backlog to drain", () -> ssc.status().records() == 80);
         ssc.stop();
 
         List<BatchReport> batches = ssc.status().recentBatches();
         assertThat(batches).extracting(BatchReport::time).isSorted().doesNotHaveDuplicates();
         assertThat(batches)
-                .allMatch(batch -> batch.time().isBefore(batch.started().plusMillis(250)));
-        assertThat(batches).anyMatch(batch -> batch.time().toEpochMilli() % 200 != 0);
+                .allMatch(batch -> batch.time().isBefore(batch.started().plus(SECOND)));
     }
 
     @Test

@@ -126,8 +126,8 @@ public final class Connection implements AutoCloseable {
         }
         if (Stream.of("log4j2.properties", "log4j2.xml")
                 .allMatch(name -> ClassLoader.getSystemResource(name) == null)) {
-            // Left to itself, Spark logs a dozen lines for each task.
-            conf.setIfMissing("spark.log.level", "WARN");
+            // Left to itself, Spark logs a dozen lines for each task, which under a stream fill the workers' disks.
+            conf.setIfMissing("spark.log.level", "WARN").setIfMissing("spark.executor.syncLogLevel.enabled", "true");
         }
         try {
             return new SparkContext(conf);

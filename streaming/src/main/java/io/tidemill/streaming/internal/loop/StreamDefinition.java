@@ -1,12 +1,15 @@
 package io.tidemill.streaming.internal.loop;
 
 import io.tidemill.rdd.internal.operators.Mill;
+import io.tidemill.rdd.internal.settings.Settings;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.state.StateTypes;
 import io.tidemill.streaming.internal.graph.BadRecordHandling;
 import io.tidemill.streaming.internal.graph.StreamGraph;
+import io.tidemill.streaming.internal.pace.BatchBound;
 import io.tidemill.streaming.internal.progress.Upgrades;
 import java.time.Duration;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,6 +41,21 @@ public record StreamDefinition(
 
     long intervalMillis() {
         return graph.interval().toMillis();
+    }
+
+    /** The bound on the batches of one source among {@code sourceCount}. */
+    BatchBound newBound(int sourceCount) {
+        Settings settings = mill().settings();
+        long bytes = settings.get(StreamSettings.BATCH_BYTES) / sourceCount;
+        if (graph.manual()) {
+            return BatchBound.repeatable(bytes);
+        }
+        boolean remote = mill().backend().isRemote();
+        Duration target = remote && !settings.isSet(StreamSettings.BATCH_TARGET)
+                ? StreamSettings.CLUSTER_BATCH_TARGET
+                : settings.get(StreamSettings.BATCH_TARGET);
+        long nanos = TimeUnit.MILLISECONDS.toNanos(Math.max(intervalMillis(), target.toMillis()));
+        return remote ? BatchBound.adaptiveFromLarge(bytes, nanos) : BatchBound.adaptive(bytes, nanos);
     }
 
     Duration stopTimeout() {

@@ -15,6 +15,9 @@ public final class StreamSettings implements SettingCatalog {
     static final Setting<Duration> BATCH_TARGET =
             Setting.duration("tidemill.stream.batch.target", Duration.ofSeconds(1));
 
+    /** Its default on a cluster, where scheduling alone would take a good part of each second. */
+    static final Duration CLUSTER_BATCH_TARGET = Duration.ofSeconds(5);
+
     /** How long a stop waits for the running batch. With the time to release, it fits the usual 30 s before a kill. */
     static final Setting<Duration> STOP_TIMEOUT =
             Setting.duration("tidemill.stream.stop.timeout", Duration.ofSeconds(20));

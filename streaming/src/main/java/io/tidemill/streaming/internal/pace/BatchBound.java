@@ -10,7 +10,7 @@ public final class BatchBound {
     private static final long FIRST_RECORDS = 10_000;
     private static final long FIRST_BYTES = 8L << 20;
     private static final double LEAST_SCALE = 0.001;
-    private static final double FIXED_SCALE = 10;
+    private static final double LARGE_SCALE = 10;
     private static final double MOST_GROWTH = 4;
     private static final double ASSUMED_RECORD_BYTES = 1024;
     /** What a record takes on the heap beyond its own bytes: headers, references, and a pair or two around it. */
@@ -25,21 +25,26 @@ public final class BatchBound {
     private long nanosBeforeHalving;
     private double fixedCostAllowance;
 
-    private BatchBound(long maxBytes, long targetNanos, boolean timed) {
+    private BatchBound(long maxBytes, long targetNanos, boolean timed, double scale) {
         this.maxBytes = maxBytes;
         this.targetNanos = targetNanos;
         this.timed = timed;
-        this.scale = timed ? 1 : FIXED_SCALE;
+        this.scale = scale;
     }
 
     /** A bound that follows the measured rate. */
     public static BatchBound adaptive(long maxBytes, long targetNanos) {
-        return new BatchBound(maxBytes, targetNanos, true);
+        return new BatchBound(maxBytes, targetNanos, true, 1);
+    }
+
+    /** The same from a larger first batch, for where even an empty one is costly. */
+    public static BatchBound adaptiveFromLarge(long maxBytes, long targetNanos) {
+        return new BatchBound(maxBytes, targetNanos, true, LARGE_SCALE);
     }
 
     /** A bound that ignores time, so that a test's batches are the same on every machine. */
     public static BatchBound repeatable(long maxBytes) {
-        return new BatchBound(maxBytes, Long.MAX_VALUE, false);
+        return new BatchBound(maxBytes, Long.MAX_VALUE, false, LARGE_SCALE);
     }
 
     /** The limit for the next batch. */
