@@ -89,7 +89,15 @@ class LaunchTest {
 
     @Test
     void runShipsASourceFileAndSigtermFinishesTheBatch() throws IOException {
-        launch(sparkHome(), "", "run", "--master", Testbed.cluster().master(), app(), "checkpoint", "go on");
+        launch(
+                sparkHome(),
+                "-Dtidemill.stream.stop.timeout=2m",
+                "run",
+                "--master",
+                Testbed.cluster().master(),
+                app(),
+                "checkpoint",
+                "go on");
         awaitOutput("in a batch");
 
         driver.destroy();
@@ -144,10 +152,17 @@ class LaunchTest {
     }
 
     @Test
-    void anEmbeddedRunKeepsItsCheckpointOnHdfs() throws IOException {
-        launch(sparkHome(), "", "run", "--cluster", app(), Testbed.hdfsPath());
+    void anEmbeddedRunKeepsItsCheckpointOnHdfsWhereTheToolsReadIt() throws IOException {
+        String checkpoint = Testbed.hdfsPath();
+        launch(sparkHome(), "", "run", "--cluster", app(), checkpoint);
 
         assertThat(finish(0)).contains("elsewhere: 0", "totals: [(Tide[name=ebb],2)]");
+
+        String copy = Testbed.hdfsPath();
+        launch(sparkHome(), "", "checkpoint", "copy", checkpoint, copy);
+        finish(0);
+        launch(sparkHome(), "", "checkpoint", "export", copy, "tides");
+        assertThat(finish(0)).contains("{\"key\":{\"name\":\"ebb\"},\"value\":2}");
     }
 
     @Test
@@ -187,7 +202,7 @@ class LaunchTest {
 
     private void launch(Map<String, String> environment, String option, String... arguments) throws IOException {
         // JAVA_OPTS is split at spaces, which one of the testbed's options has, and a file of options is not.
-        List<String> options = Testbed.driverOptions("-Dspark.cores.max=1", QUICK);
+        List<String> options = Testbed.driverOptions("-Dspark.cores.max=1", QUICK, "-XX:-UsePerfData");
         Files.write(
                 directory.resolve("options"),
                 options.stream().map(each -> '"' + each + '"').toList());

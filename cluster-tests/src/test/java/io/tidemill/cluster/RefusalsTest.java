@@ -13,7 +13,8 @@ import io.tidemill.streaming.StreamingContext;
 import io.tidemill.testkit.ChildJvm;
 import java.io.IOException;
 import java.net.InetAddress;
-import java.net.ServerSocket;
+import java.net.InetSocketAddress;
+import java.net.Socket;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -66,14 +67,16 @@ class RefusalsTest {
 
     @Test
     void aMasterThatCannotBeReachedIsNamedAtOnce(@TempDir Path directory) throws IOException {
-        String master;
-        try (ServerSocket closedAgain = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            master = "spark://127.0.0.1:" + closedAgain.getLocalPort();
-        }
+        // It does not listen, and nothing else can while it holds the port.
+        try (Socket deaf = new Socket()) {
+            deaf.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
+            String master = "spark://127.0.0.1:" + deaf.getLocalPort();
 
-        try (ChildJvm driver = ChildJvm.start(directory, List.of("-Dtidemill.master=" + master), Connecting.class)) {
-            assertThat(driver.awaitExit()).isEqualTo(1);
-            assertThat(driver.output()).contains("Cannot reach the Spark master " + master);
+            try (ChildJvm driver =
+                    ChildJvm.start(directory, List.of("-Dtidemill.master=" + master), Connecting.class)) {
+                assertThat(driver.awaitExit()).isEqualTo(1);
+                assertThat(driver.output()).contains("Cannot reach the Spark master " + master);
+            }
         }
     }
 

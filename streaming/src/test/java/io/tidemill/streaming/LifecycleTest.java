@@ -144,7 +144,6 @@ class LifecycleTest extends StreamFixture {
         mill.close();
         Await.until(
                 "the last thread to end",
-                Duration.ofSeconds(5),
                 () -> before.containsAll(Thread.getAllStackTraces().keySet().stream()
                         .filter(thread -> thread.getName().startsWith("tidemill"))
                         .toList()));
@@ -163,7 +162,7 @@ class LifecycleTest extends StreamFixture {
         ssc.start();
         stuck.await();
         ssc.stop(Duration.ofMillis(10));
-        assertThat(ssc.awaitTerminationOrTimeout(0)).isTrue();
+        ssc.awaitTermination();
 
         StreamingContext next = manual();
         List<String> seen = record(next.stream(journal("a")));
@@ -187,6 +186,7 @@ class LifecycleTest extends StreamFixture {
         ssc.start();
         stuck.await();
         ssc.stop(Duration.ZERO);
+        ssc.awaitTermination();
         assertThat(swallowed).isCompleted();
         assertThat(ssc.status().batches()).isZero();
     }

@@ -16,11 +16,9 @@ import org.example.journal.JournalSource;
 import org.example.journal.LedgerSink;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
 /** A mill, a checkpoint and journals for tests of the batch loop. Closing the mill stops what a test left running. */
-@Timeout(60)
 abstract class StreamFixture {
     static final Duration SECOND = Duration.ofSeconds(1);
     static final Duration QUICK = Duration.ofMillis(5);

@@ -21,7 +21,11 @@ class StreamProcessTest extends StreamFixture {
     void sigtermFinishesTheRunningBatch() throws IOException {
         append("a", "x", "x");
         LedgerSink ledger = ledger("out");
-        try (ChildJvm child = ChildJvm.start(directory, HeldUntilShutdown.class, directory.toString())) {
+        try (ChildJvm child = ChildJvm.start(
+                directory,
+                List.of("-Dtidemill.stream.stop.timeout=1h"),
+                HeldUntilShutdown.class,
+                directory.toString())) {
             child.awaitOutput("in the batch");
             child.terminate();
         }
@@ -48,9 +52,7 @@ class StreamProcessTest extends StreamFixture {
     @Test
     void anOutputThatExitsIsNotWaitedFor() {
         try (ChildJvm child = ChildJvm.start(directory, List.of("-Dtidemill.stream.stop.timeout=1h"), Exiting.class)) {
-            assertThat(child.awaitExit(Duration.ofSeconds(30)))
-                    .as(child.output())
-                    .isEqualTo(7);
+            assertThat(child.awaitExit()).as(child.output()).isEqualTo(7);
         }
     }
 

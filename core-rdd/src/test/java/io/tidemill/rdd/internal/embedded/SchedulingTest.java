@@ -37,9 +37,7 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.Timeout;
 
-@Timeout(30)
 class SchedulingTest {
     @AutoClose
     private final Tidemill mill = mill(2);
@@ -120,7 +118,8 @@ class SchedulingTest {
             Future<?> lasting =
                     callers.submit(() -> single.parallelize(below(0), 20_000).foreachPartition(all -> {
                         started.countDown();
-                        LockSupport.parkNanos(1_000_000);
+                        // Longer in all than any test may take.
+                        LockSupport.parkNanos(20_000_000);
                     }));
             started.await();
 

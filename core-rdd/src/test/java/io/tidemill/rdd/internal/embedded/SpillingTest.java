@@ -105,6 +105,9 @@ class SpillingTest {
 
     @Test
     void aCacheThatDoesNotFitKeepsWhatDoesAndRecomputesTheRest() {
+        // Two tasks that fill the last of the memory together may both give up.
+        mill.close();
+        mill = mill(1, "memory", "256k", "spill.directory", directory.toString());
         LongAccumulator calls = mill.longAccumulator();
         RDD<String> cached = counted(calls, 40_000, 10).cache();
         List<String> first = cached.collect();

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.tidemill.testkit.ChildJvm;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
@@ -115,20 +116,17 @@ class LocalStorageTest {
         Files.createSymbolicLink(directory.resolve("alias"), directory);
         Closeable held = storage.tryLock(lock).orElseThrow();
         assertThat(storage.tryLock(root.resolve("alias/lock"))).isEmpty();
-        assertThat(lockFromAnotherProcess(lock)).isEqualTo("refused");
+        assertThat(lockFromAnotherProcess(lock)).contains("refused");
         held.close();
-        assertThat(lockFromAnotherProcess(lock)).isEqualTo("granted");
+        assertThat(lockFromAnotherProcess(lock)).contains("granted");
         storage.tryLock(lock).orElseThrow().close();
     }
 
-    private static String lockFromAnotherProcess(Location lock) throws Exception {
-        String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
-        Process rival = new ProcessBuilder(
-                        java, "-cp", System.getProperty("java.class.path"), Rival.class.getName(), lock.uri())
-                .start();
-        String answer = new String(rival.getInputStream().readAllBytes(), UTF_8);
-        rival.waitFor();
-        return answer;
+    private String lockFromAnotherProcess(Location lock) {
+        try (ChildJvm rival = ChildJvm.start(directory, Rival.class, lock.uri())) {
+            assertThat(rival.awaitExit()).as(rival::output).isZero();
+            return rival.output();
+        }
     }
 
     private void write(Location file, String text) throws IOException {
