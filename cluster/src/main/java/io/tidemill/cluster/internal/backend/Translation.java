@@ -9,6 +9,7 @@ import io.tidemill.cluster.internal.rdd.ShuffleBlocks;
 import io.tidemill.cluster.internal.rdd.Workers;
 import io.tidemill.rdd.StorageLevel;
 import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.internal.backend.JobFailures;
 import io.tidemill.rdd.internal.operators.Mill;
 import io.tidemill.rdd.internal.plan.Arrangement;
 import io.tidemill.rdd.internal.plan.Cached;
@@ -164,8 +165,7 @@ final class Translation implements Plan.Visitor<RDD<Object>> {
             return;
         }
         if (obstacle.startsWith(Mill.class.getPackageName())) {
-            throw new TidemillException(origin + " uses an RDD or the mill inside a task, but they work only on the"
-                    + " driver. Join the two RDDs, or collect one first and broadcast the result.");
+            throw JobFailures.insideTask(origin);
         }
         throw new TidemillException(
                 "%s cannot run on a cluster: its function captures %s. Copy what it needs into local variables, or create that object inside the function."

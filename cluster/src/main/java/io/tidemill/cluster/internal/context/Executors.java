@@ -3,13 +3,8 @@ package io.tidemill.cluster.internal.context;
 import io.tidemill.cluster.internal.rdd.Scala;
 import io.tidemill.rdd.TidemillException;
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
-import java.util.TreeMap;
 import org.apache.spark.SparkContext;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.scheduler.SparkListener;
@@ -19,7 +14,7 @@ import org.apache.spark.storage.BlockManagerId;
 
 /** The live executors, and which of them holds each key's state or client. Thread-safe. */
 public final class Executors {
-    
+
     /** Executors that start together register within about this time of each other. */
     private static final Duration STRAGGLERS = Duration.ofSeconds(2);
 

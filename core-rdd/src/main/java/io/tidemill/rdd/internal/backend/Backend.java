@@ -33,6 +33,14 @@ public interface Backend extends AutoCloseable {
         return run(action, plan, all, function);
     }
 
+    /** Computes every partition for what that leaves behind, such as a cache or a count, and drops the elements. */
+    default <T extends @Nullable Object> void compute(Origin action, Plan<T> plan) {
+        run(action, plan, (task, partition) -> {
+            partition.drain(element -> {});
+            return true;
+        });
+    }
+
     /** Puts the jobs that this thread starts, until the group is closed, in a group. Groups nest. */
     JobGroup openGroup(String description);
 

@@ -38,6 +38,12 @@ public final class JobFailures {
         return new TidemillException(action + " was cancelled: " + reason, new CancellationException(reason));
     }
 
+    /** {@code user} ran in a task, or captured something that only the driver has. */
+    public static TidemillException insideTask(Object user) {
+        return new TidemillException(user + " uses an RDD or the mill inside a task, but they work only on the driver."
+                + " Use join, or collect one RDD first and broadcast the result.");
+    }
+
     /** A broadcast was read too late. */
     public static TidemillException destroyed(Broadcast<?> broadcast) {
         return new TidemillException(

@@ -1,6 +1,5 @@
 package io.tidemill.rdd.internal.backend;
 
-import io.tidemill.rdd.TidemillException;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.rdd.internal.plan.Shuffle;
@@ -50,9 +49,7 @@ public final class RunningJobs {
         Task task = Task.current();
         if (task != null) {
             task.doNotRetry();
-            throw new TidemillException(
-                    what + " was called inside a task, but RDDs and their mill work only on the driver."
-                            + " Use join, or collect the data first and broadcast it.");
+            throw JobFailures.insideTask(what);
         }
     }
 

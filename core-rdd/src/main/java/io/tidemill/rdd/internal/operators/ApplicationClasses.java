@@ -4,10 +4,10 @@ import java.io.Serializable;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where a task finds the application's classes. The context loader is not enough: {@code java App.java} and many plugin
+ * Where another thread finds the application's classes. The context loader is not enough: {@code java App.java} and many plugin
  * hosts load the application beneath it. In another JVM it is all there is, and the worker has set it.
  */
-final class ApplicationClasses implements Serializable {
+public final class ApplicationClasses implements Serializable {
     private static final long serialVersionUID = 1L;
 
     private final transient @Nullable ClassLoader callers;
@@ -17,7 +17,7 @@ final class ApplicationClasses implements Serializable {
     }
 
     /** Those of the context loader, or of the lowest loader beneath it that has a class on this thread's stack. */
-    static ApplicationClasses ofCallers() {
+    public static ApplicationClasses ofCallers() {
         ClassLoader[] lowest = {Shipped.applicationLoader()};
         StackWalker.getInstance(StackWalker.Option.RETAIN_CLASS_REFERENCE).forEach(frame -> {
             ClassLoader loader = frame.getDeclaringClass().getClassLoader();
@@ -30,7 +30,8 @@ final class ApplicationClasses implements Serializable {
         return new ApplicationClasses(lowest[0]);
     }
 
-    ClassLoader loader() {
+    /** The loader that sees them in this JVM. */
+    public ClassLoader loader() {
         return callers != null ? callers : Shipped.applicationLoader();
     }
 }

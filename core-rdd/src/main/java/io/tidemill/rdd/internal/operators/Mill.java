@@ -12,6 +12,7 @@ import io.tidemill.rdd.TextOptions;
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.rdd.TidemillException;
 import io.tidemill.rdd.internal.backend.Backend;
+import io.tidemill.rdd.internal.backend.JobFailures;
 import io.tidemill.rdd.internal.backend.PartitionFunction;
 import io.tidemill.rdd.internal.embedded.Backends;
 import io.tidemill.rdd.internal.plan.Cached;
@@ -121,8 +122,7 @@ public final class Mill extends Tidemill {
         Task task = Task.current();
         if (task != null) {
             task.doNotRetry();
-            throw new TidemillException(origin + " uses an RDD or the mill inside a task, but they work only on the"
-                    + " driver. Join the two RDDs, or collect one first and broadcast the result.");
+            throw JobFailures.insideTask(origin);
         }
         if (closed) {
             throw closedError(origin);

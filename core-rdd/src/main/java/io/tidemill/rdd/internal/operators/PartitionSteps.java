@@ -5,7 +5,6 @@ import io.tidemill.rdd.function.FlatMapFunction;
 import io.tidemill.rdd.function.MapMultiFunction;
 import io.tidemill.rdd.internal.plan.Cursor;
 import io.tidemill.rdd.internal.plan.Step;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
@@ -37,20 +36,7 @@ final class PartitionSteps {
 
     static <K extends @Nullable Object, V extends @Nullable Object, R extends @Nullable Object>
             Step<Pair<K, V>, Pair<K, R>> flatMapValues(FlatMapFunction<? super V, R> mapper) {
-        return Step.flatMap(pair -> {
-            Iterator<R> values = mapper.call(pair.second());
-            return new Iterator<Pair<K, R>>() {
-                @Override
-                public boolean hasNext() {
-                    return values.hasNext();
-                }
-
-                @Override
-                public Pair<K, R> next() {
-                    return new Pair<>(pair.first(), values.next());
-                }
-            };
-        });
+        return Step.flatMap(pair -> new UnderKey<K, R>(pair.first(), mapper.call(pair.second())));
     }
 
     static <T extends @Nullable Object> Step<T, List<T>> glom() {

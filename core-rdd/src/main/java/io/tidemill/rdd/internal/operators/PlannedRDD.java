@@ -13,6 +13,8 @@ import io.tidemill.rdd.function.Function;
 import io.tidemill.rdd.function.Function2;
 import io.tidemill.rdd.function.MapMultiFunction;
 import io.tidemill.rdd.function.VoidFunction;
+import io.tidemill.rdd.internal.pipe.Command;
+import io.tidemill.rdd.internal.pipe.PipedCommand;
 import io.tidemill.rdd.internal.plan.Cached;
 import io.tidemill.rdd.internal.plan.Cartesian;
 import io.tidemill.rdd.internal.plan.Coalesce;
@@ -99,6 +101,7 @@ public abstract class PlannedRDD<T extends @Nullable Object, S extends RDD<T>> i
             int bufferSize,
             String encoding) {
         Origin origin = mill.origin("pipe");
+        Arguments.atLeast(1, origin, "buffer size", bufferSize);
         Command checked = Command.of(origin, command, environment, separateWorkingDir, bufferSize, encoding);
         return mill.rdd(plan.then(origin, PipedCommand.step(checked)));
     }

@@ -58,8 +58,8 @@ public abstract class EventTimeOperator<T extends @Nullable Object> extends Stat
                 watermark.takeBatchTime();
                 return records.then(origin, stampWith(batch.timeMillis()));
             }
-            Plan<Stamped<K, V>> stamped = job.cacheForBatch(
-                    EventTimeOperator.<K, V>stampBy(timeOf).applyTo(records, origin, routeFor(records)));
+            Plan<Stamped<K, V>> stamped =
+                    batch.hold(EventTimeOperator.<K, V>stampBy(timeOf).applyTo(records, origin, routeFor(records)));
             // A manual clock starts in 1970, and would make every real date look wild.
             long clock =
                     graph.manual() ? Math.max(batch.timeMillis(), System.currentTimeMillis()) : batch.plannedAtMillis();

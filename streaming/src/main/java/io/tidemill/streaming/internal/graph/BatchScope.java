@@ -1,6 +1,7 @@
 package io.tidemill.streaming.internal.graph;
 
 import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.streaming.connector.SourcePlan;
 import org.jspecify.annotations.Nullable;
 
@@ -39,6 +40,9 @@ public interface BatchScope {
     /** The RDD of one of the caller's inputs, or null if it has none in this batch. */
     <T extends @Nullable Object> @Nullable RDD<T> rdd(Node<T> input);
 
+    /** The records of a source's ranges in this batch. Only the source's own node asks. */
+    <T extends @Nullable Object> RDD<T> read(SourceNode<T> source);
+
     /**
      * What a source gave this batch, the same in a replay. Partition {@code i} of its RDD is range {@code i}; with no
      * range the RDD is empty. In a batch that takes no input, every partition is given a backlog, so none looks idle.
@@ -51,6 +55,9 @@ public interface BatchScope {
      */
     @Nullable
     BadRecordRoute badRecords(Node<?> node);
+
+    /** {@code plan}, computed once and kept in memory or on disk until the batch ends. */
+    <T extends @Nullable Object> Plan<T> hold(Plan<T> plan);
 
     /** Runs {@code cleanup} when the batch has committed or failed, such as to free a cached RDD. */
     void atEnd(Runnable cleanup);

@@ -130,10 +130,7 @@ public final class Remembered implements AutoCloseable {
                 free(failedAttempt);
             }
         }
-        Mill.of(mill).backend().run(origin, cached, (task, partition) -> {
-            partition.drain(record -> {});
-            return true;
-        });
+        Mill.of(mill).backend().compute(origin, cached);
         // A cache hands out its own objects, and one reader must not see what another did to them.
         return Mill.of(mill).rdd(cached.thenKeepingKeys(origin, Step.<T, T>map(Copier::copy)));
     }

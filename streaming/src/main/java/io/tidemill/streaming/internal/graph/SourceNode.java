@@ -8,7 +8,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The records of a {@link Source}. The loop makes its RDD.
+ * The records of a {@link Source}.
  *
  * @param name the user's name for it, if any
  * @param policy its own bad-record policy, if any
@@ -27,8 +27,8 @@ public record SourceNode<T extends @Nullable Object>(
     }
 
     @Override
-    public @Nullable RDD<T> compute(BatchScope batch) {
-        return batch.rdd(this);
+    public RDD<T> compute(BatchScope batch) {
+        return batch.read(this);
     }
 
     @Override

@@ -1,9 +1,7 @@
 package io.tidemill.streaming.internal.input;
 
 import io.tidemill.rdd.RDD;
-import io.tidemill.rdd.StorageLevel;
 import io.tidemill.rdd.internal.operators.Mill;
-import io.tidemill.rdd.internal.plan.Cached;
 import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.rdd.internal.plan.Step;
 import io.tidemill.rdd.internal.serial.Copier;
@@ -141,12 +139,9 @@ public final class OpenSource implements AutoCloseable {
         return surroundings.mill().rdd(records);
     }
 
-    private <T extends @Nullable Object> Plan<T> held(Plan<T> scan, BatchScope batch) {
-        Cached<T> held = new Cached<>(scan);
-        held.persist(StorageLevel.MEMORY_AND_DISK);
-        batch.atEnd(() -> surroundings.mill().backend().unpersist(held));
+    private static <T extends @Nullable Object> Plan<T> held(Plan<T> scan, BatchScope batch) {
         // A cache hands out its own objects, and one reader must not see what another did to them.
-        return held.then(scan.origin(), Step.<T, T>map(Copier::copy));
+        return batch.hold(scan).then(scan.origin(), Step.<T, T>map(Copier::copy));
     }
 
     /** Learns from a committed batch that took {@code nanos}, in whose tally this source is node {@code place}. */

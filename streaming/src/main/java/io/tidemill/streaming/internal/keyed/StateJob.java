@@ -4,11 +4,9 @@ import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.PairRDD;
 import io.tidemill.rdd.Partitioner;
 import io.tidemill.rdd.RDD;
-import io.tidemill.rdd.StorageLevel;
 import io.tidemill.rdd.internal.operators.Mill;
 import io.tidemill.rdd.internal.operators.PlannedRDD;
 import io.tidemill.rdd.internal.plan.Arrangement;
-import io.tidemill.rdd.internal.plan.Cached;
 import io.tidemill.rdd.internal.plan.Cursor;
 import io.tidemill.rdd.internal.plan.Narrow;
 import io.tidemill.rdd.internal.plan.Origin;
@@ -145,7 +143,7 @@ public final class StateJob {
     @SuppressWarnings("unchecked") // Only outputs are left.
     private <I extends @Nullable Object, O extends @Nullable Object> Plan<O> runIntoCache(
             Plan<I> placed, StateTask<I, O> work) {
-        Plan<Object> cached = cacheForBatch(withState(placed, work));
+        Plan<Object> cached = batch.hold(withState(placed, work));
         mill.backend()
                 .run(origin, cached.then(origin, Step.filter(Finished.class::isInstance)), (task, ends) -> {
                     List<Object> end = new ArrayList<>(1);
@@ -155,14 +153,6 @@ public final class StateJob {
                 .forEach(this::note);
         state.stage(changes);
         return (Plan<O>) cached.then(origin, Step.filter(element -> !(element instanceof Finished)));
-    }
-
-    /** {@code plan}, computed once and kept in memory or on disk until the batch ends. */
-    public <T extends @Nullable Object> Plan<T> cacheForBatch(Plan<T> plan) {
-        Cached<T> cached = new Cached<>(plan);
-        cached.persist(StorageLevel.MEMORY_AND_DISK);
-        batch.atEnd(() -> mill.backend().unpersist(cached));
-        return cached;
     }
 
     private <I extends @Nullable Object, O extends @Nullable Object> Plan<Object> withState(

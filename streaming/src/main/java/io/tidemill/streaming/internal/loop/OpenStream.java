@@ -2,7 +2,6 @@ package io.tidemill.streaming.internal.loop;
 
 import io.tidemill.rdd.TidemillException;
 import io.tidemill.rdd.internal.operators.Mill;
-import io.tidemill.rdd.internal.settings.Settings;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.state.internal.checkpoint.Checkpoint;
 import io.tidemill.state.internal.log.Edit;
@@ -14,8 +13,8 @@ import io.tidemill.streaming.internal.graph.RunOrder;
 import io.tidemill.streaming.internal.graph.SourceNode;
 import io.tidemill.streaming.internal.input.OpenSource;
 import io.tidemill.streaming.internal.output.DeadLetters;
+import io.tidemill.streaming.internal.output.OpenOutput;
 import io.tidemill.streaming.internal.output.OpenSink;
-import io.tidemill.streaming.internal.pace.BatchBound;
 import io.tidemill.streaming.internal.pace.ManualClock;
 import io.tidemill.streaming.internal.progress.ProgressTable;
 import io.tidemill.streaming.internal.progress.SourceClaims;
@@ -30,7 +29,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.Callable;
-import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -47,21 +45,13 @@ final class OpenStream implements AutoCloseable {
     final DeadLetters deadLetters;
     final List<OpenSource> sources = new ArrayList<>();
     final List<OpenState> states = new ArrayList<>();
-    final List<OpenOutput> outputs = new ArrayList<>();
+    final List<OpenOutput<?>> outputs = new ArrayList<>();
 
     private final StateClaims stateClaims;
     private final SourceClaims sourceClaims;
     private final OpenSink.Surroundings sinkSurroundings;
     private final String owner = "stream-" + UUID.randomUUID();
     private final Deque<AutoCloseable> opened = new ArrayDeque<>();
-
-    /** An output that is ready to run. */
-    record OpenOutput(Output<?> declared, Work work) {
-        /** One batch's work, which may be repeated after an outage. */
-        interface Work {
-            void run(RunningBatch batch) throws Exception;
-        }
-    }
 
     /** Checks the program's names and locks the checkpoint. {@link #open} does the rest. */
     OpenStream(StreamDefinition definition) {
@@ -82,7 +72,6 @@ final class OpenStream implements AutoCloseable {
 
     /** Matches the program with the checkpoint and connects everything. A mismatch leaves the checkpoint untouched. */
     void open() throws Exception {
-
         Edit edit = new Edit();
         List<StateClaims.Claim> claimedStates = stateClaims.settle(checkpoint, definition.upgrades(), edit);
         List<SourceClaims.Claim> claimedSources = sourceClaims.settle(checkpoint, edit);
@@ -132,7 +121,6 @@ final class OpenStream implements AutoCloseable {
 
     private void openSources(List<SourceClaims.Claim> claims, SourceDirectories directories) {
         Mill mill = definition.mill();
-
         opened.push(() -> mill.backend().releaseResources(owner));
         // A source that nothing reads keeps its progress, and must not move it past records that nobody saw.
         List<SourceClaims.Claim> read =
@@ -144,25 +132,14 @@ final class OpenStream implements AutoCloseable {
                     () -> new OpenSource(
                             claim,
                             directories.of(claim.name()),
-                            newBound(read.size()),
+                            definition.newBound(read.size()),
                             new OpenSource.Surroundings(mill, clock, owner)));
             opened.push(source);
             sources.add(source);
         }
     }
 
-    private BatchBound newBound(int sourceCount) {
-        Settings settings = definition.mill().settings();
-        long bytes = settings.get(StreamSettings.BATCH_BYTES) / sourceCount;
-        long targetMillis = Math.max(
-                definition.intervalMillis(),
-                settings.get(StreamSettings.BATCH_TARGET).toMillis());
-        return definition.graph().manual()
-                ? BatchBound.repeatable(bytes)
-                : BatchBound.adaptive(bytes, TimeUnit.MILLISECONDS.toNanos(targetMillis));
-    }
-
-    private <T extends @Nullable Object> OpenOutput open(Output<T> output) {
+    private <T extends @Nullable Object> OpenOutput<T> open(Output<T> output) {
         if (output instanceof Output.ToSink<T> toSink) {
             OpenSink<T> sink = new OpenSink<>(toSink.sink(), toSink.name(), toSink.origin(), sinkSurroundings);
             opened.push(sink);
@@ -170,9 +147,9 @@ final class OpenStream implements AutoCloseable {
                 sink.open();
                 return sink;
             });
-            return new OpenOutput(output, batch -> batch.deliver(toSink, sink));
+            return OpenOutput.into(sink, toSink, definition.mill().backend(), deadLetters);
         }
-        return new OpenOutput(output, batch -> batch.act((Output.ToAction<T>) output));
+        return OpenOutput.of((Output.ToAction<T>) output);
     }
 
     /** A connector's unchecked exceptions are its own explanations. A checked one may say no more than a path. */

@@ -2,20 +2,20 @@ package io.tidemill.streaming.internal.loop;
 
 import io.tidemill.rdd.CollectionAccumulator;
 import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.StorageLevel;
 import io.tidemill.rdd.TidemillException;
 import io.tidemill.rdd.internal.backend.Backend;
 import io.tidemill.rdd.internal.backend.JobGroup;
-import io.tidemill.rdd.internal.operators.PlannedRDD;
+import io.tidemill.rdd.internal.plan.Cached;
 import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.streaming.connector.SourcePlan;
 import io.tidemill.streaming.internal.graph.BadRecordRoute;
 import io.tidemill.streaming.internal.graph.BatchScope;
 import io.tidemill.streaming.internal.graph.Node;
-import io.tidemill.streaming.internal.graph.Output;
 import io.tidemill.streaming.internal.graph.Remembered;
 import io.tidemill.streaming.internal.graph.SourceNode;
 import io.tidemill.streaming.internal.input.OpenSource;
-import io.tidemill.streaming.internal.output.OpenSink;
+import io.tidemill.streaming.internal.output.OpenOutput;
 import io.tidemill.streaming.internal.pace.Outages;
 import io.tidemill.streaming.internal.tally.BatchTally;
 import io.tidemill.streaming.internal.tally.FunctionRoute;
@@ -61,11 +61,6 @@ final class RunningBatch implements BatchScope, AutoCloseable {
 
     /** Makes every node's RDD, which runs the stateful operators. */
     void computeNodes() {
-        for (OpenSource source : stream.sources) {
-            Node<?> node = source.node();
-            rdds[stream.order.placeOf(node)] =
-                    source.rdd(this, reporter(node, source.name()), stream.order.runsRepeatedly(node));
-        }
         Remembered remembered = stream.definition.graph().remembered();
         for (int place = 0; place < rdds.length; place++) {
             Node<?> node = stream.order.node(place);
@@ -77,9 +72,9 @@ final class RunningBatch implements BatchScope, AutoCloseable {
 
     /** Runs the outputs in order, and returns what the whole batch read and set aside. */
     BatchTally runOutputs() {
-        for (OpenStream.OpenOutput output : stream.outputs) {
-            attempt(output.declared().origin(), () -> {
-                output.work().run(this);
+        for (OpenOutput<?> output : stream.outputs) {
+            attempt(output.origin(), () -> {
+                output.run(this);
                 return null;
             });
         }
@@ -91,28 +86,6 @@ final class RunningBatch implements BatchScope, AutoCloseable {
             });
         }
         return tally;
-    }
-
-    <T extends @Nullable Object> void act(Output.ToAction<T> output) throws Exception {
-        RDD<T> rdd = rdd(output.node());
-        if (rdd != null) {
-            output.action().run(rdd, this);
-        }
-    }
-
-    <T extends @Nullable Object> void deliver(Output.ToSink<T> output, OpenSink<T> sink) throws Exception {
-        RDD<T> rdd = rdd(output.node());
-        if (rdd == null) {
-            return;
-        }
-        Plan<T> records = PlannedRDD.planOf(rdd);
-        if (!sink.deliver(records, id()) && !stream.deadLetters.isEmpty()) {
-            // The run that fed this sink may have ended before it wrote the bad records that it met on the way.
-            backend.run(output.origin(), records, (task, partition) -> {
-                partition.drain(record -> {});
-                return true;
-            });
-        }
     }
 
     private <R extends @Nullable Object> R attempt(Object where, Callable<R> step) {
@@ -183,11 +156,22 @@ final class RunningBatch implements BatchScope, AutoCloseable {
     }
 
     @Override
-    @SuppressWarnings("ReferenceEquality") // Nodes are told apart by identity.
+    @SuppressWarnings("unchecked") // The open source reads its own node's records.
+    public <T extends @Nullable Object> RDD<T> read(SourceNode<T> node) {
+        OpenSource source = opened(node);
+        return (RDD<T>) source.rdd(this, reporter(node, source.name()), stream.order.runsRepeatedly(node));
+    }
+
+    @Override
     public SourcePlan plan(SourceNode<?> node) {
+        return opened(node).plan();
+    }
+
+    @SuppressWarnings("ReferenceEquality") // Nodes are told apart by identity.
+    private OpenSource opened(SourceNode<?> node) {
         for (OpenSource source : stream.sources) {
             if (source.node() == node) {
-                return source.plan();
+                return source;
             }
         }
         throw new IllegalArgumentException(node.origin() + " is not read by this stream.");
@@ -198,6 +182,14 @@ final class RunningBatch implements BatchScope, AutoCloseable {
         return Reporter.Treatment.of(stream.policyOf(node)) == Reporter.Treatment.FAIL
                 ? null
                 : new FunctionRoute(reporter(node, node.origin().toString()), id());
+    }
+
+    @Override
+    public <T extends @Nullable Object> Plan<T> hold(Plan<T> plan) {
+        Cached<T> held = new Cached<>(plan);
+        held.persist(StorageLevel.MEMORY_AND_DISK);
+        atEnd(() -> backend.unpersist(held));
+        return held;
     }
 
     @Override

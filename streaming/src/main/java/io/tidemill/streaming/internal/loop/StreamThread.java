@@ -2,6 +2,7 @@ package io.tidemill.streaming.internal.loop;
 
 import io.tidemill.rdd.TaskContext;
 import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.internal.operators.ApplicationClasses;
 import io.tidemill.state.internal.checkpoint.Checkpoint;
 import io.tidemill.streaming.internal.pace.StopSignal;
 import io.tidemill.streaming.internal.watch.StreamMonitor;
@@ -59,7 +60,7 @@ public final class StreamThread {
     public void launch() {
         // A manual stream does nothing by itself, so it must not keep the JVM alive.
         thread.setDaemon(definition.mode() == StreamDefinition.Mode.MANUAL);
-        thread.setContextClassLoader(HostJvm.callersLoader());
+        thread.setContextClassLoader(ApplicationClasses.ofCallers().loader());
         Runtime.getRuntime().addShutdownHook(shutdownHook);
         thread.start();
     }

@@ -4,6 +4,7 @@ import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.function.FlatMapFunction;
 import io.tidemill.rdd.function.Function;
 import io.tidemill.rdd.function.MapMultiFunction;
+import io.tidemill.rdd.internal.operators.UnderKey;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.rdd.internal.plan.Step;
@@ -65,7 +66,8 @@ public record RecordFunction<T extends @Nullable Object, R extends @Nullable Obj
     /** Any number of new values for each pair. */
     public static <K extends @Nullable Object, V extends @Nullable Object, R extends @Nullable Object>
             RecordFunction<Pair<K, V>, Pair<K, R>> flatMapValues(FlatMapFunction<? super V, R> mapper) {
-        return RecordFunction.<Pair<K, V>, Pair<K, R>>flatMap(pair -> under(pair.first(), mapper.call(pair.second())))
+        return RecordFunction.<Pair<K, V>, Pair<K, R>>flatMap(
+                        pair -> new UnderKey<>(pair.first(), mapper.call(pair.second())))
                 .keepingKeys();
     }
 
@@ -103,20 +105,5 @@ public record RecordFunction<T extends @Nullable Object, R extends @Nullable Obj
                 }
             };
         });
-    }
-
-    private static <K extends @Nullable Object, R extends @Nullable Object> Iterator<Pair<K, R>> under(
-            K key, Iterator<R> values) {
-        return new Iterator<>() {
-            @Override
-            public boolean hasNext() {
-                return values.hasNext();
-            }
-
-            @Override
-            public Pair<K, R> next() {
-                return new Pair<>(key, values.next());
-            }
-        };
     }
 }

@@ -1,4 +1,4 @@
-package io.tidemill.rdd.internal.operators;
+package io.tidemill.rdd.internal.pipe;
 
 import io.tidemill.rdd.internal.plan.Cursor;
 import io.tidemill.rdd.internal.plan.Receiver;
@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * One partition passing through an external command. Either pipe may fill while the other waits, so each has a thread
  * that does nothing but block on it. The task's own thread computes the input and serves both, and stays interruptible.
  */
-final class PipedCommand implements Cursor<String>, AutoCloseable {
+public final class PipedCommand implements Cursor<String>, AutoCloseable {
 
     private static final int LINES_AHEAD = 1024;
 
@@ -45,7 +45,8 @@ final class PipedCommand implements Cursor<String>, AutoCloseable {
         this.input = input;
     }
 
-    static <T extends @Nullable Object> Step<T, String> step(Command command) {
+    /** The step that starts {@code command} once for each partition. */
+    public static <T extends @Nullable Object> Step<T, String> step(Command command) {
         return (task, partition, input) -> {
             PipedCommand piped = new PipedCommand(command, command.start(task), input.iterator());
             task.onCompletion(piped);

@@ -1,4 +1,4 @@
-package io.tidemill.rdd.internal.operators;
+package io.tidemill.rdd.internal.pipe;
 
 import io.tidemill.rdd.internal.memory.ScratchDirectory;
 import io.tidemill.rdd.internal.plan.Origin;
@@ -13,10 +13,11 @@ import java.util.List;
 import java.util.Map;
 
 /** An external command, and how a {@link PipedCommand} is to run it. */
-record Command(
+public record Command(
         List<String> words, Map<String, String> environment, boolean ownDirectory, int chunkChars, String encoding)
         implements Serializable {
-    static Command of(
+    /** Refuses what could not be run, naming {@code origin}. */
+    public static Command of(
             Origin origin,
             List<String> words,
             Map<String, String> environment,
@@ -31,7 +32,7 @@ record Command(
                     "%s cannot write the encoding '%s'. Name a charset such as UTF-8 or ISO-8859-1."
                             .formatted(origin, encoding));
         }
-        Arguments.atLeast(1, origin, "buffer size", chunkChars);
+
         return new Command(List.copyOf(words), Map.copyOf(environment), ownDirectory, chunkChars, encoding);
     }
 

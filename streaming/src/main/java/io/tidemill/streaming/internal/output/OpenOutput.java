@@ -1,0 +1,51 @@
+package io.tidemill.streaming.internal.output;
+
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.internal.backend.Backend;
+import io.tidemill.rdd.internal.operators.PlannedRDD;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.rdd.internal.plan.Plan;
+import io.tidemill.streaming.internal.graph.BatchScope;
+import io.tidemill.streaming.internal.graph.Output;
+import org.jspecify.annotations.Nullable;
+
+/** An output that is ready to run, be it the user's action or a connected sink. Confined to the batch thread. */
+public final class OpenOutput<T extends @Nullable Object> {
+    private final Output<T> declared;
+    private final Output.Action<T> work;
+
+    private OpenOutput(Output<T> declared, Output.Action<T> work) {
+        this.declared = declared;
+        this.work = work;
+    }
+
+    /** Runs the declared action. */
+    public static <T extends @Nullable Object> OpenOutput<T> of(Output.ToAction<T> declared) {
+        return new OpenOutput<>(declared, declared.action());
+    }
+
+    /** Delivers to {@code sink}, which stays the caller's to close. */
+    public static <T extends @Nullable Object> OpenOutput<T> into(
+            OpenSink<T> sink, Output.ToSink<T> declared, Backend backend, DeadLetters deadLetters) {
+        return new OpenOutput<>(declared, (rdd, batch) -> {
+            Plan<T> records = PlannedRDD.planOf(rdd);
+            if (!sink.deliver(records, batch.id()) && !deadLetters.isEmpty()) {
+                // The run that fed this sink may have ended before it wrote the bad records that it met on the way.
+                backend.compute(declared.origin(), records);
+            }
+        });
+    }
+
+    /** Where the user declared it. */
+    public Origin origin() {
+        return declared.origin();
+    }
+
+    /** Does one batch's work, if its stream has an RDD in that batch. It may be repeated after an outage. */
+    public void run(BatchScope batch) throws Exception {
+        RDD<T> rdd = batch.rdd(declared.node());
+        if (rdd != null) {
+            work.run(rdd, batch);
+        }
+    }
+}
