@@ -43,7 +43,7 @@ public final class Bench implements Callable<Integer> {
             split = ",",
             defaultValue = "standard",
             description =
-                    "Workloads, or the groups standard (the default), variants, growth, all (those three) and cluster.")
+                    "Workloads, or the groups standard (the default), variants, growth, console, all (those four) and cluster.")
     private List<String> names = new ArrayList<>();
 
     @Option(

@@ -50,7 +50,7 @@ final class Runner {
                     .redirectErrorStream(true)
                     .redirectOutput(log.toFile());
             process.environment().put("SPARK_LOCAL_IP", "127.0.0.1");
-            return figures(execute(process, probe, scratch), input.answer());
+            return figures(execute(process, engine, probe, scratch), input.answer());
         } catch (FailedRun failed) {
             throw new FailedRun(failed.getMessage() + " See " + log);
         } finally {
@@ -63,6 +63,7 @@ final class Runner {
         Map<String, String> instructions = new HashMap<>(workload.instructions());
         instructions.put("kind", workload.kind());
         instructions.put("engine", engine.toString());
+        instructions.put("watched", Boolean.toString(engine.watched()));
         instructions.put("input", input.directory().toString());
         instructions.put("scratch", scratch.toString());
         instructions.put("results", Long.toString(Answer.resultsIn(input.answer())));
@@ -74,7 +75,7 @@ final class Runner {
         return instructions;
     }
 
-    private Properties execute(ProcessBuilder builder, Optional<LatencyProbe> probe, Path scratch)
+    private Properties execute(ProcessBuilder builder, Engine engine, Optional<LatencyProbe> probe, Path scratch)
             throws FailedRun, IOException, InterruptedException {
         long start = System.nanoTime();
         long deadline = start + jvm.timeout().toNanos();
@@ -83,6 +84,9 @@ final class Runner {
         Runtime.getRuntime().addShutdownHook(reaper);
         try {
             Map<String, String> observed = probe.isPresent() ? probe.get().measure(process, deadline) : Map.of();
+            if (engine.watched()) {
+                observed = Watcher.watch(process, scratch, engine == Engine.WATCHED_WARM, deadline);
+            }
             process.getOutputStream().close();
             if (!process.waitFor(deadline - System.nanoTime(), TimeUnit.NANOSECONDS)) {
                 throw new FailedRun("It took over " + jvm.timeout().toSeconds() + " s.");

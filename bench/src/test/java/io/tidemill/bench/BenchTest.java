@@ -34,9 +34,11 @@ class BenchTest {
     @Test
     @Tag("slow")
     void theTinyFormOfEveryWorkloadGivesTheRightAnswer() throws IOException {
-        int status = bench("all", "tidemill,loop");
+        int status = bench("all", "tidemill,loop,watched");
 
-        assertThat(report()).doesNotContain("Failed runs").contains("`drain`", "`latency`", "`yahoo`", "`steady`");
+        assertThat(report())
+                .doesNotContain("Failed runs")
+                .contains("`drain`", "`latency`", "`yahoo`", "`steady`", "Tidemill, watched ÷ Tidemill");
         assertThat(status).isZero();
         assertThat(directory.resolve("report.svg")).content().contains("Plain loop");
     }

@@ -56,6 +56,11 @@ public final class Job {
         return directory.resolve("report.properties");
     }
 
+    /** Holds the address of the engine's console, for as long as that must answer. */
+    public static Path consoleAddressIn(Path directory) {
+        return directory.resolve("console.address");
+    }
+
     public static Properties read(Path file) throws IOException {
         Properties properties = new Properties();
         try (Reader in = Files.newBufferedReader(file)) {
@@ -149,7 +154,7 @@ public final class Job {
         }
     }
 
-    /** Blocks until the harness has seen enough, which it says by closing standard input. */
+    /** Blocks until the harness is ready or has seen enough, which it says by closing standard input. */
     public void awaitDismissal() throws IOException {
         System.in.readAllBytes();
     }

@@ -1,7 +1,11 @@
 package io.tidemill.bench.mill;
 
 import io.tidemill.bench.job.Job;
+import io.tidemill.console.WebConsole;
 import io.tidemill.rdd.Tidemill;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 
 /** Tidemill's process. */
 public final class TidemillJobs {
@@ -15,11 +19,23 @@ public final class TidemillJobs {
                 }
                 if (job.onCluster()) {
                     ClusterJobs.run(job, mill);
+                } else if (Boolean.parseBoolean(job.text("watched"))) {
+                    runWatched(job, mill);
                 } else {
                     run(job, mill);
                 }
             }
         });
+    }
+
+    private static void runWatched(Job job, Tidemill mill) throws Exception {
+        Path address = Job.consoleAddressIn(Path.of(job.text("scratch")));
+        Path draft = Files.writeString(
+                job.scratch("console.draft"), WebConsole.start(mill).uri().toString());
+        Files.move(draft, address, StandardCopyOption.ATOMIC_MOVE);
+        job.awaitDismissal();
+        run(job, mill);
+        Files.delete(address);
     }
 
     private static void run(Job job, Tidemill mill) throws Exception {

@@ -50,6 +50,15 @@ public sealed interface Target {
         }
     }
 
+    /** The figure of Tidemill with something added is at most {@code times} that of Tidemill alone. */
+    record Costs(String workload, String figure, Engine added, double times) implements Target {
+        @Override
+        public Optional<Verdict> judge(Figures figures) {
+            return ratio(figures.median(workload, added, figure), figures.median(workload, Engine.TIDEMILL, figure))
+                    .map(ratio -> new Verdict(added.title() + " ÷ Tidemill ≤ " + times, ratio, ratio <= times));
+        }
+    }
+
     /** Tidemill's figure is at most {@code limit}. */
     record AtMost(String workload, String figure, double limit) implements Target {
         @Override
@@ -90,6 +99,10 @@ public sealed interface Target {
             targets.add(new Within(base + "-10x", SECONDS, base, 12));
             targets.add(new Within(base + "-warmed", SECONDS, base, CLIFF));
             Workloads.SHAPES.forEach(shape -> targets.add(new Within(base + "-" + shape, SECONDS, base, CLIFF)));
+        }
+        for (String workload : List.of("small-console", "drain-console")) {
+            targets.add(new Costs(workload, SECONDS, Engine.WATCHED, 1.03));
+            targets.add(new Costs(workload, SECONDS, Engine.WATCHED_WARM, 1.03));
         }
         for (String resource : List.of("heap", "thread", "open file", "disk")) {
             targets.add(new AtMost("steady", resource + " growth", 1.25));

@@ -10,6 +10,8 @@ import static io.tidemill.bench.plan.Engine.LOOP;
 import static io.tidemill.bench.plan.Engine.SPARK;
 import static io.tidemill.bench.plan.Engine.SPARK_SQL;
 import static io.tidemill.bench.plan.Engine.TIDEMILL;
+import static io.tidemill.bench.plan.Engine.WATCHED;
+import static io.tidemill.bench.plan.Engine.WATCHED_WARM;
 
 import io.tidemill.bench.input.AdViews;
 import io.tidemill.bench.input.Keys;
@@ -40,6 +42,7 @@ public final class Workloads {
     private final Purchases purchases;
     private final Workload words;
     private final Workload drain;
+    private final Workload small;
 
     public Workloads(double scale) {
         if (!(scale > 0 && scale <= 10)) {
@@ -53,6 +56,8 @@ public final class Workloads {
         drain = Workload.of(
                         "drain", "drain", purchases, TIDEMILL, LOOP, SPARK, SPARK_SQL, FLINK, FLINK_HEAP, KAFKA_STREAMS)
                 .with("batchSize", Math.min(1_000_000, scaled(1_000_000)));
+        small = Workload.of("small", "drain", new Purchases(scaled(100_000), zipf), TIDEMILL, LOOP, SPARK)
+                .with("batchSize", 100);
     }
 
     /** The workloads that the names of workloads and of groups stand for. */
@@ -61,6 +66,7 @@ public final class Workloads {
         known.put("standard", standard());
         known.put("variants", variants());
         known.put("growth", growth());
+        known.put("console", console());
         List<Workload> all = known.values().stream().flatMap(List::stream).toList();
         known.put("all", all);
         known.put("cluster", cluster());
@@ -89,8 +95,7 @@ public final class Workloads {
                 Workload.of("join-sql", "join-sql", retail, TIDEMILL, SPARK_SQL),
                 Workload.of("sort", "sort", retail, TIDEMILL, LOOP, SPARK),
                 drain,
-                Workload.of("small", "drain", new Purchases(scaled(100_000), zipf), TIDEMILL, LOOP, SPARK)
-                        .with("batchSize", 100),
+                small,
                 Workload.of(
                                 "latency",
                                 "latency",
@@ -120,8 +125,8 @@ public final class Workloads {
         WordBatches panes = new WordBatches(2 * PANES, scaled(20_000), new Keys(ZIPF, scaled(20_000)), PANES);
         variants.add(Workload.of("window", "window", panes, TIDEMILL, SPARK).with("panes", PANES));
         variants.add(Workload.of("yahoo", "yahoo", new AdViews(scaled(10_000_000)), TIDEMILL, FLINK, FLINK_HEAP));
-        WordBatches small = new WordBatches(scaled(1000), 1000, new Keys(ZIPF, LEAST), 1);
-        variants.add(Workload.of("group-by", "group-by", small, TIDEMILL).showing("ms per batch"));
+        WordBatches brief = new WordBatches(scaled(1000), 1000, new Keys(ZIPF, LEAST), 1);
+        variants.add(Workload.of("group-by", "group-by", brief, TIDEMILL).showing("ms per batch"));
         return variants;
     }
 
@@ -142,10 +147,16 @@ public final class Workloads {
                         .showing("heap growth", "thread growth", "open file growth", "disk growth"));
     }
 
+    private List<Workload> console() {
+        return Stream.of(small, drain)
+                .map(base -> base.variant("console", base.input(), TIDEMILL, WATCHED, WATCHED_WARM))
+                .toList();
+    }
+
     private List<Workload> cluster() {
-        Workload small = Workload.of("small", "drain", new Purchases(scaled(20_000), zipf))
+        Workload shorter = Workload.of("small", "drain", new Purchases(scaled(20_000), zipf))
                 .with("batchSize", 100);
-        return Stream.of(words, drain, small)
+        return Stream.of(words, drain, shorter)
                 .map(base ->
                         base.variant("cluster", base.input(), TIDEMILL, SPARK).with("cluster", true))
                 .toList();

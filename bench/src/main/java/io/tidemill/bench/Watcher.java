@@ -1,0 +1,82 @@
+package io.tidemill.bench;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.tidemill.bench.job.Job;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.Proxy;
+import java.net.URI;
+import java.net.URLConnection;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+
+/** An open console page and a Prometheus server. Like them, it is outside the engine's process. */
+final class Watcher {
+    private static final int POLLS_PER_SCRAPE = 5;
+    private static final int TIMEOUT_MILLIS = 60_000;
+
+    private final Process process;
+    private final URI console;
+    private int polls;
+
+    private Watcher(Process process, URI console) {
+        this.process = process;
+        this.console = console;
+    }
+
+    /**
+     * Lets the job begin, and watches it to its end.
+     *
+     * @param beforeToo whether the first requests, for which the console loads its classes, come before the job
+     */
+    static Map<String, String> watch(Process process, Path scratch, boolean beforeToo, long deadline)
+            throws FailedRun, IOException, InterruptedException {
+        Path address = Job.consoleAddressIn(scratch);
+        while (!Files.exists(address)) {
+            if (process.waitFor(10, TimeUnit.MILLISECONDS) || System.nanoTime() > deadline) {
+                throw new FailedRun("It started no console.");
+            }
+        }
+        URI console = URI.create(Files.readString(address));
+        if (beforeToo) {
+            new Watcher(process, console).poll();
+        }
+        process.getOutputStream().close();
+        Watcher watcher = new Watcher(process, console);
+        watcher.pollEachSecond(address, deadline);
+        return Map.of("polls", Integer.toString(watcher.polls));
+    }
+
+    private void pollEachSecond(Path address, long deadline) throws FailedRun, InterruptedException {
+        try {
+            do {
+                poll();
+            } while (!process.waitFor(1, TimeUnit.SECONDS) && System.nanoTime() < deadline);
+        } catch (IOException failure) {
+            // The engine withdraws the address once the job is timed, and only then closes the console.
+            if (Files.exists(address)) {
+                throw new FailedRun("The console did not answer: " + failure + ".");
+            }
+        }
+    }
+
+    private void poll() throws IOException {
+        if (get("api/streams").contains("\"number\":1")) {
+            get("api/streams/1");
+        }
+        if (polls++ % POLLS_PER_SCRAPE == 0) {
+            get("metrics");
+        }
+    }
+
+    private String get(String path) throws IOException {
+        URLConnection connection = console.resolve(path).toURL().openConnection(Proxy.NO_PROXY);
+        connection.setReadTimeout(TIMEOUT_MILLIS);
+        try (InputStream body = connection.getInputStream()) {
+            return new String(body.readAllBytes(), UTF_8);
+        }
+    }
+}
