@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.tidemill.testkit.Await;
 import java.io.IOException;
 import java.net.Socket;
 import java.net.URI;
@@ -15,6 +16,7 @@ record Client(URI console) {
     Answer ask(String method, String path, String host) throws IOException {
         try (Socket socket = new Socket(console.getHost(), console.getPort())) {
             String request = "%s %s HTTP/1.1\r\nHost: %s\r\nConnection: close\r\n\r\n".formatted(method, path, host);
+            socket.setSoTimeout((int) Await.PATIENCE.toMillis());
             socket.getOutputStream().write(request.getBytes(UTF_8));
             String[] parts = new String(socket.getInputStream().readAllBytes(), UTF_8).split("\r\n\r\n", 2);
             return new Answer(Integer.parseInt(parts[0].substring(9, 12)), parts[0], parts[1]);

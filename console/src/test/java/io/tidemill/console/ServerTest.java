@@ -5,9 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.rdd.Tidemill;
+import io.tidemill.testkit.Await;
 import java.io.IOException;
 import java.net.Socket;
 import java.net.URI;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
@@ -62,16 +64,32 @@ class ServerTest extends Watched {
     @Test
     void aSettingTurnsItOnAndATakenPortIsPassedOver() throws IOException {
         int taken = console.uri().getPort();
-        URI address;
         try (Tidemill second =
                 Tidemill.create(Map.of("tidemill.console", "true", "tidemill.console.port", "" + taken))) {
             second.parallelize(List.of(1)).count();
-            address = WebConsole.start(second).uri();
+            URI address = WebConsole.start(second).uri();
 
             assertThat(address.getPort()).isBetween(taken + 1, taken + 99);
             assertThat(new Client(address).json("/api/jobs").get("jobs")).hasSize(1);
         }
-        assertThatThrownBy(() -> new Client(address).get("/")).isInstanceOf(IOException.class);
+    }
+
+    @Test
+    void itClosesWithTheMill() throws IOException {
+        try (Socket open = connect("HEAD /health HTTP/1.1\r\nHost: localhost\r\n\r\n")) {
+            assertThat(open.getInputStream().read()).isEqualTo('H');
+            mill.close();
+
+            // The connection is one to keep, so only the server's end ends it.
+            assertThat(open.getInputStream().readAllBytes()).asString(UTF_8).startsWith("TTP/1.1 200");
+        }
+        assertThatThrownBy(() -> WebConsole.start(mill)).hasMessageContaining("mill that is open");
+    }
+
+    private Socket connect(String toSend) throws IOException {
+        Socket socket = new Socket(console.uri().getHost(), console.uri().getPort());
+        socket.getOutputStream().write(toSend.getBytes(UTF_8));
+        return socket;
     }
 
     @Test
@@ -98,13 +116,27 @@ class ServerTest extends Watched {
     }
 
     @Test
-    void aClientThatStallsHoldsUpNeitherBatchesNorOtherClients() throws IOException {
-        try (Socket stalled = new Socket(console.uri().getHost(), console.uri().getPort())) {
-            stalled.getOutputStream().write("GET /api/streams HTTP/1.1\r\nHo".getBytes(UTF_8));
+    void clientsThatStallHoldUpNeitherBatchesNorAProbe() throws IOException {
+        List<Socket> stalled = new ArrayList<>();
+        try {
+            // Each is known to hold a thread, which has answered it and waits for a body that never comes.
+            for (int count = 0; count < 100; count++) {
+                Socket socket = connect(
+                        "GET /health HTTP/1.1\r\nHost: localhost\r\nContent-Length: 1\r\nExpect: 100-continue\r\n\r\n");
+                stalled.add(socket);
+                socket.setSoTimeout((int) Await.PATIENCE.toMillis());
+                assertThat(socket.getInputStream().read()).isEqualTo('H');
+            }
             counting().step();
 
-            assertThat(client.json("/api/streams").at("/streams/0/batches").asInt())
-                    .isOne();
+            assertThat(client.json("/health").at("/streams/0/batches").asInt()).isOne();
+            assertThat(stalled.get(0).getInputStream().readAllBytes())
+                    .as("the oldest is cut off")
+                    .isNotEmpty();
+        } finally {
+            for (Socket socket : stalled) {
+                socket.close();
+            }
         }
     }
 }

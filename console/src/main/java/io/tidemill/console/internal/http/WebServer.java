@@ -10,29 +10,19 @@ import java.net.InetSocketAddress;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.List;
-import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
 import org.slf4j.LoggerFactory;
 
 /** The JDK's HTTP server on daemon threads, answering only GET and HEAD. */
 public final class WebServer implements AutoCloseable {
     private static final int PORTS_TRIED = 100;
-    private static final int THREADS = 8;
-    private static final int WAITING_REQUESTS = 256;
     private static final String POLICY =
             "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
     private final String host;
     private final HttpServer server;
     private final URI uri;
-    private final ThreadPoolExecutor threads = new ThreadPoolExecutor(
-            THREADS, THREADS, 1, TimeUnit.MINUTES, new ArrayBlockingQueue<>(WAITING_REQUESTS), task -> {
-                Thread thread = new Thread(task, "tidemill-console");
-                thread.setDaemon(true);
-                return thread;
-            });
+    private final RequestThreads threads = new RequestThreads();
 
     /** Takes {@code port} or the next free one; 0 takes any. */
     public WebServer(String host, int port) {
@@ -70,7 +60,6 @@ public final class WebServer implements AutoCloseable {
     /** Starts to answer. {@code hostNames} are the further names by which it may be asked, separated by commas. */
     public void serve(Routes routes, String hostNames) {
         HostCheck hosts = new HostCheck(server.getAddress().getAddress().isLoopbackAddress(), host + "," + hostNames);
-        threads.allowCoreThreadTimeOut(true);
         server.setExecutor(threads);
         server.createContext("/", exchange -> {
             try (exchange) {
@@ -118,6 +107,6 @@ public final class WebServer implements AutoCloseable {
     @Override
     public void close() {
         server.stop(0);
-        threads.shutdownNow();
+        threads.close();
     }
 }

@@ -24,7 +24,12 @@ public final class RunningConsole implements AutoCloseable {
     RunningConsole(Mill mill) {
         Settings settings = mill.settings();
         server = new WebServer(settings.get(ConsoleSettings.HOST), settings.get(ConsoleSettings.PORT));
-        history = new MillHistory(mill);
+        try {
+            history = new MillHistory(mill);
+        } catch (RuntimeException millClosing) {
+            server.close();
+            throw millClosing;
+        }
         server.serve(new Routes(history), settings.get(ConsoleSettings.HOST_NAMES));
         LOG.info("The console is at {}", server.uri());
     }
