@@ -13,6 +13,13 @@ class SafeTextTest {
             ?user=ada&Password=tide&ssl=true | ?user=ada&Password=***&ssl=true
             required password="high tide"; | required password=***;
             {"api_key": "tide"} | {"api_key": ***}
+            fs.s3a.secret.key=tide, again | fs.s3a.secret.key=*** again
+            basic.auth.user.info=ada:tide | basic.auth.user.info=***
+            ?sv=2024&sig=tide&sp=r | ?sv=2024&sig=***&sp=r
+            password="hi\\"gh tide" user=ada | password=*** user=ada
+            {\\"token\\":\\"high tide\\"} | {\\"token\\":***}
+            ;password={hi;gh};user=ada | ;password=***;user=ada
+            jdbc:oracle:thin:ada/tide@db:1521 | jdbc:oracle:thin:ada/***@db:1521
             Authorization: Basic dGlkZQ== | Authorization: Basic ***
             key 7 at http://db:5432/shop | key 7 at http://db:5432/shop
             """)
