@@ -18,7 +18,7 @@ import java.util.Objects;
  * }</pre>
  *
  * <p>Cost: a few objects for each batch and task, in a history of bounded size. Requests are answered on the console's
- * own threads.
+ * own threads, and the first ones load its classes.
  */
 public final class WebConsole implements AutoCloseable {
     private final RunningConsole running;
@@ -32,6 +32,7 @@ public final class WebConsole implements AutoCloseable {
      * that start from now on.
      *
      * @throws UncheckedIOException if it cannot listen
+     * @throws IllegalStateException if the mill is closed
      */
     public static WebConsole start(Tidemill mill) {
         return new WebConsole(ConsoleSlot.of(mill).start());
@@ -40,6 +41,8 @@ public final class WebConsole implements AutoCloseable {
     /**
      * As {@link #start(Tidemill)}, and also keeps the meters in {@code registry}, where they are at most a second old.
      * Closing the console removes them, and leaves the registry open.
+     *
+     * <p>Cost: one daemon thread, which reads the figures each second.
      */
     public static WebConsole start(Tidemill mill, MeterRegistry registry) {
         Objects.requireNonNull(registry, "registry");
@@ -53,7 +56,7 @@ public final class WebConsole implements AutoCloseable {
         return running.uri();
     }
 
-    /** Stops listening and watching. Streams and jobs go on. Safe to repeat. */
+    /** Stops the mill's console, whoever started it, and forgets its history. Streams and jobs go on. Safe to repeat. */
     @Override
     public void close() {
         running.close();

@@ -5,10 +5,10 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import io.tidemill.testkit.Await;
 import java.io.File;
 import java.net.URI;
-import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.logging.Level;
 import java.util.stream.Stream;
 import org.openqa.selenium.By;
 import org.openqa.selenium.chrome.ChromeDriver;
@@ -45,6 +45,7 @@ final class Browser implements AutoCloseable {
         driver = new ChromeDriver(
                 new ChromeDriverService.Builder()
                         .usingDriverExecutable(chromedriver.orElseThrow())
+                        .withTimeout(Await.PATIENCE)
                         .build(),
                 options);
     }
@@ -83,12 +84,13 @@ final class Browser implements AutoCloseable {
     }
 
     void awaitText(String text) {
-        Await.until("the page to show '" + text + "'", Duration.ofSeconds(20), () -> text().contains(text));
+        Await.until("the page to show '" + text + "'", () -> text().contains(text));
     }
 
-    /** Uncaught exceptions, failed requests and breaches of the content security policy. */
+    /** Uncaught exceptions, failed requests and breaches of the content security policy, but no poll that was slow. */
     List<String> errors() {
         return driver.manage().logs().get(LogType.BROWSER).getAll().stream()
+                .filter(entry -> entry.getLevel().equals(Level.SEVERE))
                 .map(LogEntry::getMessage)
                 .toList();
     }

@@ -42,21 +42,23 @@ class JobApiTest extends Watched {
 
     @Test
     void spillsAndCachesHaveSizes() throws IOException {
+        // First, while there is sure to be room for it.
         RDD<Integer> cached = numbers(100, 2).setName("few").cache();
+        cached.count();
+        JsonNode caches = client.json("/api/jobs").get("caches");
         numbers(100_000, 2)
                 .mapToPair(n -> new Pair<>(n, "value " + n))
                 .groupByKey()
                 .count();
-        cached.count();
 
         JsonNode jobs = client.json("/api/jobs");
 
-        assertThat(jobs.at("/jobs/1/spilledBytes").asLong())
+        assertThat(jobs.at("/jobs/0/spilledBytes").asLong())
                 .isPositive()
                 .isEqualTo(jobs.at("/totals/spilledBytes").asLong());
-        assertThat(jobs.at("/jobs/1/shuffleBytes").asLong()).isPositive();
-        assertThat(jobs.at("/caches/0/name").asText()).isEqualTo("few");
-        assertThat(jobs.at("/caches/0/memoryBytes").asLong()).isPositive();
+        assertThat(jobs.at("/jobs/0/shuffleBytes").asLong()).isPositive();
+        assertThat(caches.at("/0/name").asText()).isEqualTo("few");
+        assertThat(caches.at("/0/memoryBytes").asLong()).isPositive();
         assertThat(cached.count()).isEqualTo(100);
     }
 
@@ -73,6 +75,7 @@ class JobApiTest extends Watched {
         }
 
         assertThat(failed.at("/failure/trace/0").asText()).contains("ArithmeticException");
+ assertThat(failed.at("/failure/trace")).as("the cause and the user's frame").hasSize(2);
         assertThat(failed.at("/summary/failedAttempts").asInt()).isEqualTo(2);
         assertThat(wide.at("/stages/0/tasksDone").asInt()).isEqualTo(1000);
         assertThat(wide.at("/stages/0/taskTimes")).hasSize(128);

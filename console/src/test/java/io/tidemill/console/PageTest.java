@@ -73,7 +73,7 @@ class PageTest extends Watched {
                 .reduceByKey(Integer::sum, 2)
                 .collect();
         browser.click("#tab-jobs");
-        browser.awaitText("collect");
+        browser.awaitText("collect PageTest.java:");
         browser.click("tbody a");
         browser.awaitText("5 of 5 tasks");
 
@@ -81,6 +81,7 @@ class PageTest extends Watched {
         assertThat(browser.count(".stage")).isEqualTo(2);
         assertThat(browser.count(".edges path")).isOne();
         assertThat(browser.count(".tasks i")).isEqualTo(5);
+        assertThat(browser.evaluate("(f => f.scrollHeight > f.clientHeight)(document.querySelector('.graph-frame'))")).as("the graph has a scroll bar").isEqualTo(false);
     }
 
     private static void assertFitsAPhone(Browser browser) {

@@ -4,14 +4,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.tidemill.rdd.RDD;
 import io.tidemill.streaming.StreamingContext;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -88,9 +91,39 @@ class StreamApiTest extends Watched {
         ssc.start();
         ssc.step();
 
-        assertThat(bodies.get(0)).contains("STARTING");
-        assertThat(bodies.get(1)).contains("verdict=\"starting\"} 1");
+        assertThat(bodies.get(0)).contains("\"batches\":0,");
+        assertThat(bodies.get(1)).contains("tidemill_stream_batches_total{mill=\"1\",stream=\"1\"} 0");
         assertThat(client.get("/api/streams/2").status()).isEqualTo(404);
+    }
+
+    @Test
+    void anyNameSurvivesTheJson() throws IOException {
+        String name = "\"quoted\", back\\slash,\n\t\0 été \uD83C\uDF0A,";
+        tap.pour(name, 1);
+        counting().step();
+
+        assertThat(client.json("/api/streams/1").at("/partitions/0/partition").asText())
+                .isEqualTo(name);
+    }
+
+    @Test
+    void theManualNamesEveryFieldOfTheApi() throws IOException {
+        tap.pour("a", 1);
+        counting().step();
+        RDD<Integer> cached = mill.parallelize(List.of(0)).cache();
+        assertThatThrownBy(() -> cached.map(n -> 1 / n).count()).hasRootCauseInstanceOf(ArithmeticException.class);
+        cached.count();
+
+        List<String> paths = new ArrayList<>(List.of("/health", "/api/streams/1", "/api/jobs"));
+        client.json("/api/jobs").get("jobs").forEach(job -> paths.add("/api/jobs/" + job.get("id")));
+        String manual = Files.readString(Path.of("../docs/operations.md"));
+        for (String path : paths) {
+            assertThat(Pattern.compile("\"(\\w+)\":")
+                            .matcher(client.get(path).body())
+                            .results())
+                    .isNotEmpty()
+                    .allSatisfy(field -> assertThat(manual).contains("`" + field.group(1) + "`"));
+        }
     }
 
     @Test

@@ -16,14 +16,14 @@ let paused = false;
 let answeredAt;
 
 /** A document of the API, or null if there is none at that path. */
-async function get(path) {
+async function fetchDocument(path) {
   const response = await fetch(path, { signal: AbortSignal.timeout(TIMEOUT_MILLIS) });
   if (response.status === 404) return null;
   if (!response.ok) throw new Error(await response.text());
   return response.json();
 }
 
-async function route() {
+async function route(get) {
   const [, section, id] = location.hash.match(/^#\/(streams|jobs)(?:\/(\d+))?$/) ?? [];
   if (section) return [section, id];
   const isBatchWork = (await get('api/streams')).streams.length === 0 && (await get('api/jobs')).jobs.length > 0;
@@ -31,7 +31,9 @@ async function route() {
 }
 
 async function load() {
-  const [section, id] = await route();
+  const asked = {};
+  const get = path => (asked[path] ??= fetchDocument(path));
+  const [section, id] = await route(get);
   const show = section === 'streams' ? streamsView : id ? jobView : jobsView;
   return { section, ...await show(get, id) };
 }

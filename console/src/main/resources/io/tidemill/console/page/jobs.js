@@ -33,13 +33,13 @@ export async function jobsView(get) {
       el('div.tiles',
         tile('Running', whole(totals.running), 'jobs now'),
         tile('Succeeded', about(totals.succeeded), 'jobs in all'),
-        tile('Failed', about(totals.failed), counted(totals.failedTasks, 'failed attempt'), totals.failed > 0 ? 'bad' : ''),
+        tile('Failed', about(totals.failed), counted(totals.failedAttempts, 'failed attempt'), totals.failed > 0 ? 'bad' : ''),
         tile('Shuffled', bytes(totals.shuffleBytes), 'between stages'),
         tile('Spilled', bytes(totals.spilledBytes), 'to disk, compressed'),
         tile('Cached', cached('memoryBytes'), `and ${cached('diskBytes')} on disk`)),
       failed.length > 0 && card('Failed jobs', '', jobTable(failed)),
-      others.length > 0 && card('Jobs', 'running, recent and slow', jobTable(others)),
       caches.length > 0 && card('Cached RDDs', '', cacheTable(caches)),
+      others.length > 0 && card('Jobs', 'running, recent and slow', jobTable(others)),
     ],
   };
 }

@@ -6,6 +6,8 @@ import { NONE, about, bytes, counted, moment, percent, span, sum, whole } from '
 import { badge, banner, blank, card, clipped, meter, none, table, tile, trace } from './parts.js';
 
 const CHARTED_PARTITIONS = 8;
+/** Few, so that the batch time agrees with a verdict that has just changed. */
+const AVERAGED_BATCHES = 5;
 const VERDICTS = {
   STARTING: ['Starting', 'busy'],
   KEEPING_UP: ['Keeping up', 'good'],
@@ -39,7 +41,7 @@ export async function streamsView(get, number) {
         el('a', { href: '#/jobs' }, 'Jobs'), '.')],
     };
   }
-  const phases = meanPhases(stream.recentBatches);
+  const phases = meanPhases(stream.recentBatches.slice(0, AVERAGED_BATCHES));
   return {
     title: verdictOf(stream.summary)[0],
     nodes: [
@@ -50,7 +52,7 @@ export async function streamsView(get, number) {
         card('Input rate', 'records a second', chartPlace('rate')),
         card('Batch time', 'against the interval', chartPlace('time')),
         card('Lag', 'per partition', chartPlace('lag'))),
-      el('div.row', whereTimeGoes(stream, phases), partitions(stream)),
+      el('div.row', whereTimeGoes(phases), partitions(stream)),
       states(stream),
       batches(stream),
     ],
@@ -65,7 +67,7 @@ function verdictOf({ verdict, detail }) {
 function meanPhases(recent) {
   const each = PHASES.map(([key, name, tone, meaning]) =>
     ({ name, tone, meaning, millis: sum(recent.map(batch => batch.phaseMillis[key])) / recent.length }));
-  return { each, total: sum(each.map(phase => phase.millis)) };
+  return { each, count: recent.length, total: sum(each.map(phase => phase.millis)) };
 }
 
 function switcher(streams, chosen) {
@@ -115,8 +117,8 @@ function tiles({ summary, states: all, points, now }, { total }) {
       ? tile('Watermark', NONE, 'no event time')
       : tile('Watermark', moment(watermark), `${span(Math.abs(now - watermark))} ${now < watermark ? 'ahead of' : 'behind'} the clock`),
     tile('Late records', about(summary.lateRecords), 'behind the watermark', warnIf(summary.lateRecords > 0)),
-    tile('Skipped records', about(summary.skippedRecords), `${about(summary.lostRecords)} lost at the source`,
-      warnIf(summary.skippedRecords + summary.lostRecords > 0)));
+    tile('Skipped records', about(summary.badRecords), `${about(summary.lostRecords)} lost at the source`,
+      warnIf(summary.badRecords + summary.lostRecords > 0)));
 }
 
 function drawCharts({ points, summary, now }) {
@@ -163,10 +165,10 @@ function mostLagging(points) {
     .sort((one, other) => keyOf(one).localeCompare(keyOf(other), 'en', { numeric: true }));
 }
 
-function whereTimeGoes({ recentBatches }, { each, total }) {
+function whereTimeGoes({ each, count, total }) {
   const title = 'Where a batch’s time goes';
-  if (recentBatches.length === 0) return card(title, '', none('No batches yet'));
-  return card(title, `mean of ${counted(recentBatches.length, 'batch', 'batches')}`, el('div.shares', each.map(phase => [
+  if (count === 0) return card(title, '', none('No batches yet'));
+  return card(title, `mean of ${counted(count, 'batch', 'batches')}`, el('div.shares', each.map(phase => [
     el('span', { title: phase.meaning }, el(`i.swatch.${phase.tone}`), phase.name),
     meter([phase.tone, phase.millis / total]),
     el('span', span(phase.millis)),
@@ -196,7 +198,7 @@ function batches({ recentBatches }) {
     ['Batch', batch => [el('b', batch.id), batch.replayed && el('span.muted', ' replayed')]],
     ['Time', batch => moment(batch.time), 'optional'],
     ['Records', batch => whole(batch.records), 'number'],
-    ['Skipped', batch => whole(batch.skippedRecords), 'number.optional'],
+    ['Skipped', batch => whole(batch.badRecords), 'number.optional'],
     ['Lag', batch => whole(batch.lag), 'number.optional'],
     ['Took', batch => span(batch.millis), 'number'],
     ['Phases', batch => meter(...PHASES.map(([key, , tone]) => [tone, batch.phaseMillis[key] / longest])), 'optional'],

@@ -16,7 +16,7 @@ record BatchView(
         long started,
         boolean replayed,
         long records,
-        long skippedRecords,
+        long badRecords,
         long lag,
         double millis,
         Map<String, Double> phaseMillis,

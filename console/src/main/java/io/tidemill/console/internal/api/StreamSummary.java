@@ -15,7 +15,7 @@ public record StreamSummary(
         long intervalMillis,
         long batches,
         long records,
-        long skippedRecords,
+        long badRecords,
         long lostRecords,
         long lateRecords,
         double recordsPerSecond,

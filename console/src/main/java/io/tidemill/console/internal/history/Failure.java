@@ -1,5 +1,6 @@
 package io.tidemill.console.internal.history;
 
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
@@ -7,7 +8,7 @@ import java.util.stream.Stream;
 /**
  * An exception as safe text, so that the history holds none of the application's objects.
  *
- * @param trace the deepest cause and the top of its stack
+ * @param trace the deepest cause and the top of its stack, down to where the engine called the code that threw
  */
 public record Failure(String message, List<String> trace) {
     private static final int DEEPEST_CAUSE = 32;
@@ -18,9 +19,17 @@ public record Failure(String message, List<String> trace) {
         for (int depth = 0; root.getCause() != null && depth < DEEPEST_CAUSE; depth++) {
             root = root.getCause();
         }
-        Stream<String> frames = Stream.of(root.getStackTrace()).limit(FRAMES).map(frame -> "    at " + frame);
-        return new Failure(
-                SafeText.of(Objects.toString(failure.getMessage(), failure.toString())),
-                Stream.concat(Stream.of(SafeText.of(root.toString())), frames).toList());
+        List<String> trace = new ArrayList<>(List.of(SafeText.of(root.toString())));
+        boolean inUsersCode = false;
+        for (StackTraceElement frame : root.getStackTrace()) {
+            String type = frame.getClassName();
+            boolean engine = type.startsWith("io.tidemill.") && type.contains(".internal.");
+            if (trace.size() > FRAMES || (engine && inUsersCode)) {
+                break;
+            }
+            inUsersCode |= !engine && !type.startsWith("java.") && !type.startsWith("sun.");
+            trace.add("    at " + frame);
+        }
+        return new Failure(SafeText.of(Objects.toString(failure.getMessage(), failure.toString())), List.copyOf(trace));
     }
 }

@@ -27,13 +27,13 @@ public final class JobHistory implements JobListener {
 
     private final LongAdder succeededJobs = new LongAdder();
     private final LongAdder failedJobs = new LongAdder();
-    private final LongAdder failedTasks = new LongAdder();
+    private final LongAdder failedAttempts = new LongAdder();
     private final LongAdder shuffleBytes = new LongAdder();
     private final LongAdder spilledBytes = new LongAdder();
 
     /** Counts since watching began, but for {@code running}. */
     public record Totals(
-            int running, long succeeded, long failed, long failedTasks, long shuffleBytes, long spilledBytes) {}
+            int running, long succeeded, long failed, long failedAttempts, long shuffleBytes, long spilledBytes) {}
 
     JobHistory() {}
 
@@ -55,7 +55,7 @@ public final class JobHistory implements JobListener {
         shuffleBytes.add(task.shuffleBytesWritten());
         spilledBytes.add(task.spilledBytes());
         if (task.failure() != null) {
-            failedTasks.increment();
+            failedAttempts.increment();
         }
         JobRecord record = running.get(job.id());
         if (record != null) {
@@ -95,7 +95,7 @@ public final class JobHistory implements JobListener {
                 running.size(),
                 succeededJobs.sum(),
                 failedJobs.sum(),
-                failedTasks.sum(),
+                failedAttempts.sum(),
                 shuffleBytes.sum(),
                 spilledBytes.sum());
     }

@@ -2,7 +2,6 @@ package io.tidemill.console.internal.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.fasterxml.jackson.databind.ObjectMapper;
 import io.tidemill.console.internal.api.Api;
 import io.tidemill.console.internal.api.Health;
 import io.tidemill.console.internal.api.StreamSummary;
@@ -18,8 +17,7 @@ public final class Routes {
     private final MillHistory history;
     private final Api api;
 
-    // Loading these libraries takes longer than a small job does, so it waits for the first request.
-    private @Nullable ObjectMapper json;
+    // Loading Micrometer takes longer than a small job does, so it waits for the first scrape.
     private @Nullable PrometheusText prometheus;
 
     /** Answers from {@code history}. */
@@ -46,15 +44,8 @@ public final class Routes {
         return Assets.at(path).orElseGet(() -> Response.text(404, "There is no such page. The console is at /."));
     }
 
-    private Response json(int status, Object document) throws IOException {
-        return new Response(status, "application/json", mapper().writeValueAsBytes(document));
-    }
-
-    private synchronized ObjectMapper mapper() {
-        if (json == null) {
-            json = new ObjectMapper();
-        }
-        return json;
+    private static Response json(int status, Object document) {
+        return new Response(status, "application/json", Json.of(document).getBytes(UTF_8));
     }
 
     private synchronized PrometheusText prometheus() {

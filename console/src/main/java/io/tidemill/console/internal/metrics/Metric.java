@@ -7,7 +7,7 @@ enum Metric {
     VERDICT("stream.verdict", Kind.GAUGE, null, "1 for the stream's present verdict, 0 for the others"),
     BATCHES("stream.batches", Kind.COUNTER, null, "Committed batches"),
     RECORDS("stream.records", Kind.COUNTER, null, "Records read by committed batches"),
-    SKIPPED("stream.skipped.records", Kind.COUNTER, null, "Bad records skipped or sent to a dead-letter sink"),
+    BAD("stream.bad.records", Kind.COUNTER, null, "Bad records skipped or sent to a dead-letter sink"),
     LOST("stream.lost.records", Kind.COUNTER, null, "Records that were gone before they could be read"),
     PHASE("stream.phase", Kind.COUNTER, "seconds", "Time spent in each phase of the batches"),
     INTERVAL("stream.interval", Kind.GAUGE, "seconds", "The batch interval"),
@@ -21,9 +21,9 @@ enum Metric {
     LATE("state.late.records", Kind.COUNTER, null, "Records that came too late for the operator"),
     RUNNING_JOBS("jobs.running", Kind.GAUGE, null, "Jobs running now"),
     ENDED_JOBS("jobs.ended", Kind.COUNTER, null, "Jobs that have ended"),
-    FAILED_TASKS("tasks.failed", Kind.COUNTER, null, "Task attempts that failed"),
-    SHUFFLE("shuffle.written", Kind.COUNTER, "bytes", "Shuffle output"),
-    SPILL("spill.written", Kind.COUNTER, "bytes", "Data spilled to disk, after compression"),
+    FAILED_ATTEMPTS("task.failed.attempts", Kind.COUNTER, null, "Task attempts that failed"),
+    SHUFFLE("shuffle", Kind.COUNTER, "bytes", "Shuffle output"),
+    SPILL("spilled", Kind.COUNTER, "bytes", "Data spilled to disk, after compression"),
     CACHE("cache.size", Kind.GAUGE, "bytes", "Size of the cached partitions");
 
     enum Kind {

@@ -26,7 +26,18 @@ final class Readings {
 
     private final Map<Series, Double> values = new HashMap<>();
 
-    record Series(Metric metric, Tags tags) {}
+    /** Its equality is written out, since linking a record's own would add a tenth to the first scrape. */
+    record Series(Metric metric, Tags tags) {
+        @Override
+        public boolean equals(Object other) {
+            return other instanceof Series series && metric == series.metric && tags.equals(series.tags);
+        }
+
+        @Override
+        public int hashCode() {
+            return 31 * metric.hashCode() + tags.hashCode();
+        }
+    }
 
     private Readings() {}
 
@@ -47,7 +58,7 @@ final class Readings {
         }
         put(Metric.BATCHES, tags, status.batches());
         put(Metric.RECORDS, tags, status.records());
-        put(Metric.SKIPPED, tags, status.badRecords());
+        put(Metric.BAD, tags, status.badRecords());
         put(Metric.LOST, tags, status.lostRecords());
         put(Metric.INTERVAL, tags, seconds(status.interval()));
         PhaseNames.of(stream.spent())
@@ -80,7 +91,7 @@ final class Readings {
         put(Metric.RUNNING_JOBS, Tags.empty(), totals.running());
         put(Metric.ENDED_JOBS, Tags.of("outcome", "succeeded"), totals.succeeded());
         put(Metric.ENDED_JOBS, Tags.of("outcome", "failed"), totals.failed());
-        put(Metric.FAILED_TASKS, Tags.empty(), totals.failedTasks());
+        put(Metric.FAILED_ATTEMPTS, Tags.empty(), totals.failedAttempts());
         put(Metric.SHUFFLE, Tags.empty(), totals.shuffleBytes());
         put(Metric.SPILL, Tags.empty(), totals.spilledBytes());
     }
