@@ -53,14 +53,21 @@ record Application(Class<?> mainClass) {
             throw new Mistake(
                     "%s has no 'public static void main(String[] args)'. Add one, or choose a class with --class."
                             .formatted(mainClass.getName()));
+        } catch (LinkageError early) {
+            // A static initializer has thrown, or a class that the main class mentions is missing.
+            throw new InvocationTargetException(
+                    early instanceof ExceptionInInitializerError && early.getCause() != null
+                            ? early.getCause()
+                            : early);
         }
     }
 
-    /** The frames above the reflective call of {@code main}. */
+    /** The frames above the reflective call of {@code main}, or of a static initializer before it. */
     static StackTraceElement[] ownFrames(StackTraceElement[] frames) {
         for (int end = frames.length; end > 0; end--) {
             StackTraceElement frame = frames[end - 1];
-            if (frame.getMethodName().equals("main") && !frame.getClassName().equals(Main.class.getName())) {
+            if (List.of("main", "<clinit>").contains(frame.getMethodName())
+                    && !frame.getClassName().equals(Main.class.getName())) {
                 return Arrays.copyOf(frames, end);
             }
         }

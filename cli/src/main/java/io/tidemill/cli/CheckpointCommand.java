@@ -107,10 +107,7 @@ final class CheckpointCommand implements Runnable {
     void drop(
             @Parameters(paramLabel = "DIR", description = DIRECTORY) String directory,
             @Parameters(paramLabel = "STATE", description = STATE) String state,
-            @Option(
-                            names = {"-y", "--yes"},
-                            description = YES)
-                    boolean yes)
+            @Option(names = "--yes", description = YES) boolean yes)
             throws IOException {
         try (Alteration alteration = Alteration.drop(Location.parse(directory), state)) {
             carryOut(alteration, yes);
@@ -122,10 +119,7 @@ final class CheckpointCommand implements Runnable {
     void rewind(
             @Parameters(paramLabel = "DIR", description = DIRECTORY) String directory,
             @Parameters(paramLabel = "BATCH", description = "The last batch to keep.") long batch,
-            @Option(
-                            names = {"-y", "--yes"},
-                            description = YES)
-                    boolean yes)
+            @Option(names = "--yes", description = YES) boolean yes)
             throws IOException {
         try (Alteration alteration = Alteration.rewind(Location.parse(directory), batch)) {
             carryOut(alteration, yes);

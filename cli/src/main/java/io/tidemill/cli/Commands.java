@@ -4,6 +4,7 @@ import java.util.List;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.IVersionProvider;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.ScopeType;
 import picocli.CommandLine.UnmatchedArgumentException;
@@ -12,9 +13,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
 @Command(
         name = "tidemill",
         description = "A micro-batch stream engine with Spark's RDD and DStream API.",
-        mixinStandardHelpOptions = true,
         versionProvider = Commands.Version.class,
-        scope = ScopeType.INHERIT,
         subcommands = {
             DemoCommand.class,
             RunCommand.class,
@@ -24,6 +23,16 @@ import picocli.CommandLine.UnmatchedArgumentException;
             ClasspathCommand.class
         })
 final class Commands {
+    @Option(
+            names = {"-h", "--help"},
+            usageHelp = true,
+            scope = ScopeType.INHERIT,
+            description = "Shows this help.")
+    boolean help;
+
+    @Option(names = "--version", versionHelp = true, description = "Prints the version.")
+    boolean version;
+
     private Commands() {}
 
     static int execute(List<String> args) {
@@ -38,7 +47,8 @@ final class Commands {
                 command.setStopAtPositional(true);
             }
         }
-        return commands.execute(args.isEmpty() ? new String[] {"--help"} : args.toArray(String[]::new));
+        return commands.execute(
+                args.isEmpty() || args.equals(List.of("help")) ? new String[] {"--help"} : args.toArray(String[]::new));
     }
 
     private static int refuse(ParameterException mistake) {

@@ -37,6 +37,9 @@ final class DemoCommand implements Callable<Integer> {
         if (seconds != null && seconds < 1) {
             throw new Mistake("--seconds must be at least 1, not " + seconds + ".");
         }
+        if (input != null && seconds != null) {
+            throw new Mistake("--seconds limits generated traffic, and --input is sent whole. Give one of them.");
+        }
         if (input != null && !Files.exists(input)) {
             throw new Mistake("There is no file " + input + ". Give --input a web server's access log.");
         }

@@ -162,7 +162,7 @@ class CheckpointCommandTest {
             ssc.step();
         }
 
-        assertThat(run("", "drop", "seen", "-y").out()).contains("3 entries", "sinks receive nothing again");
+        assertThat(run("", "drop", "seen", "--yes").out()).contains("3 entries", "sinks receive nothing again");
         assertThat(run("", "show").out()).doesNotContain("STATE");
         checkpoint = backup;
         counting(checkpoint).runUntilCaughtUp();

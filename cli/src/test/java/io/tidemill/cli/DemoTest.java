@@ -36,11 +36,14 @@ class DemoTest {
     void aSecondRunOnTheSameDirectoryAddsToTheFirstWhichAgreesWithTheBatchJob() throws Exception {
         tidemill.write("access.log", LOG);
 
+        // On a terminal each console gives its address at once, and there must be only one.
+        tidemill.moreOptions = "-Dlauncher.terminal=true";
         Outcome first = tidemill.run("demo", "--input", "access.log", "--dir", "kept here");
+        tidemill.moreOptions = "";
         Outcome second = tidemill.run("demo", "--input", "access.log", "--dir", "kept here");
 
-        assertThat(first.err())
-                .matches("Starting a Kafka broker on loopback.\nThe console is at http://127.0.0.1:\\d+/\n");
+        assertThat(String.join("\n", first.notices()))
+                .matches("The console is at http://127.0.0.1:\\d+/\nStarting a Kafka broker on loopback.");
         assertThat(first.out())
                 .isEqualToNormalizingWhitespace(
                         "Page views 3 Unique visitors 2 Skipped lines (no request) 1 Top pages /été 2 /a 1")
@@ -58,7 +61,7 @@ class DemoTest {
             demo.process().destroy();
             Outcome outcome = demo.finish();
 
-            assertThat(outcome.err()).hasLineCount(4).endsWith("Stopped.\n");
+            assertThat(outcome.notices()).hasSize(4).endsWith("Stopped.");
             assertThat(outcome.out()).doesNotContain("\u001B");
             assertThat(outcome.status()).isEqualTo(TERMINATED);
         }

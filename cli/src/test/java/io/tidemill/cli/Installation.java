@@ -9,7 +9,9 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.spi.ToolProvider;
 import java.util.stream.Stream;
@@ -18,7 +20,12 @@ import java.util.stream.Stream;
 final class Installation {
     static final Path SCRIPT = Path.of("..", "bin", "tidemill");
 
-    record Outcome(int status, String out, String err) {}
+    record Outcome(int status, String out, String err) {
+        /** Standard error without warnings, which a broker that is slow to answer may cause. */
+        List<String> notices() {
+            return err.lines().filter(line -> !line.startsWith("WARN ")).toList();
+        }
+    }
 
     /** A launcher's process. Closing kills it. */
     record Running(Process process, Path out, Path err) implements AutoCloseable {
@@ -38,6 +45,12 @@ final class Installation {
     }
 
     final Path home;
+    /** Added to the environment of each process. */
+    final Map<String, String> environment = new HashMap<>();
+
+    /** Added to the JVM options of each process.*/
+    String moreOptions = "";
+
     private final Path work;
     private final Path temporary;
 
@@ -103,9 +116,13 @@ final class Installation {
                 .redirectError(err.toFile());
         builder.environment().put("JAVA_HOME", System.getProperty("java.home"));
         builder.environment()
-                .put("JAVA_OPTS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Djava.io.tmpdir=" + temporary);
+                .put(
+                        "JAVA_OPTS",
+                        "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Dtidemill.console.port=0 -Djava.io.tmpdir="
+                                + temporary + " " + moreOptions);
         builder.environment().put("LC_ALL", "C");
         builder.environment().remove("JAVA_TOOL_OPTIONS");
+        builder.environment().putAll(environment);
         return new Running(builder.start(), out, err);
     }
 

@@ -56,6 +56,7 @@ class LauncherTest {
         "example nope, 2, no example 'nope'",
         "example word-count a b, 2, word-count [FILE]",
         "example word-count missing.txt, 1, missing.txt",
+        "demo --seconds 1 --input notes.txt, 2, Give one of them",
         "run, 2, APP",
         "run Missing.java, 2, no file Missing.java",
         "run notes.txt, 2, neither a jar nor",
@@ -103,6 +104,16 @@ class LauncherTest {
                 .contains("Broken.java:2: error")
                 .endsWith("tidemill: Broken.java does not compile.\n");
         assertThat(outcome.status()).isEqualTo(2);
+    }
+
+    @Test
+    void runShowsAFailureInAStaticInitializerAsTheApplicationsOwn() throws Exception {
+        tidemill.write(
+                "Early.java", "class Early { static int zero, n = 1 / zero; public static void main(String[] a) {} }");
+
+        assertThat(tidemill.run("run", "Early.java"))
+                .isEqualTo(new Outcome(
+                        1, "", "java.lang.ArithmeticException: / by zero\n\tat Early.<clinit>(Early.java:1)\n"));
     }
 
     @Test

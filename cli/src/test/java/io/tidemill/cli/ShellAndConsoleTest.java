@@ -3,6 +3,7 @@ package io.tidemill.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.tidemill.testkit.Await;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -13,6 +14,8 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 @Tag("slow")
 class ShellAndConsoleTest {
@@ -47,6 +50,28 @@ class ShellAndConsoleTest {
                     [7, 5, 1]
                     Optional[Tide[port=Bude, height=1]]
                     """, ""));
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"", "1"})
+    void theProgressBarHasColourUnlessNoColorIsSet(String noColor) throws Exception {
+        tidemill.write("Slow.java", """
+                class Slow {
+                    public static void main(String[] args) {
+                        try (var mill = io.tidemill.rdd.Tidemill.create(java.util.Map.of("tidemill.progress", "true"))) {
+                            mill.parallelize(java.util.List.of(1), 1).foreach(n -> System.in.read());
+                        }
+                    }
+                }
+                """);
+        tidemill.environment.put("NO_COLOR", noColor);
+
+        try (Installation.Running run = tidemill.start("run", "Slow.java")) {
+            Await.until("the bar", () -> Files.readString(run.err()).contains("0/1 tasks"));
+            run.process().getOutputStream().close();
+
+            assertThat(run.finish().err().contains("\u001B[36m")).isEqualTo(noColor.isEmpty());
         }
     }
 

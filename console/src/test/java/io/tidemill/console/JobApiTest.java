@@ -75,7 +75,9 @@ class JobApiTest extends Watched {
         }
 
         assertThat(failed.at("/failure/trace/0").asText()).contains("ArithmeticException");
- assertThat(failed.at("/failure/trace")).as("the cause and the user's frame").hasSize(2);
+        assertThat(failed.at("/failure/trace"))
+                .as("the cause and the user's frame")
+                .hasSize(2);
         assertThat(failed.at("/summary/failedAttempts").asInt()).isEqualTo(2);
         assertThat(wide.at("/stages/0/tasksDone").asInt()).isEqualTo(1000);
         assertThat(wide.at("/stages/0/taskTimes")).hasSize(128);

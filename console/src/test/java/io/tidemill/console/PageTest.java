@@ -81,7 +81,9 @@ class PageTest extends Watched {
         assertThat(browser.count(".stage")).isEqualTo(2);
         assertThat(browser.count(".edges path")).isOne();
         assertThat(browser.count(".tasks i")).isEqualTo(5);
-        assertThat(browser.evaluate("(f => f.scrollHeight > f.clientHeight)(document.querySelector('.graph-frame'))")).as("the graph has a scroll bar").isEqualTo(false);
+        assertThat(browser.evaluate("(f => f.scrollHeight > f.clientHeight)(document.querySelector('.graph-frame'))"))
+                .as("the graph has a scroll bar")
+                .isEqualTo(false);
     }
 
     private static void assertFitsAPhone(Browser browser) {

@@ -46,14 +46,14 @@ public record Demo(Optional<Path> input, Optional<Duration> limit) {
                     generateTraffic(topic, ssc, interruption);
                 }
                 screen.finish();
-                if (interruption.happened()) {
-                    System.err.println("Stopped.");
-                }
             } catch (RuntimeException failure) {
                 // Nothing can be started in a JVM that is shutting down, and that is what the user asked for.
                 if (!interruption.happened()) {
                     throw failure;
                 }
+            }
+            if (interruption.happened()) {
+                System.err.println("Stopped.");
             }
         }
     }

@@ -8,14 +8,19 @@ final class Interruption implements AutoCloseable {
     private static final long PATIENCE_SECONDS = 30;
 
     private final CountDownLatch closed = new CountDownLatch(1);
-    private volatile boolean happened;
 
     Interruption() {
         Runtime.getRuntime().addShutdownHook(new Thread(this::hold, "demo-shutdown"));
     }
 
+    /** Asks the JVM, since hooks run in no order and the stream's own may have acted before this one starts. */
     boolean happened() {
-        return happened;
+        try {
+            Runtime.getRuntime().removeShutdownHook(Thread.currentThread());
+            return false;
+        } catch (IllegalStateException shuttingDown) {
+            return true;
+        }
     }
 
     @Override
@@ -24,7 +29,7 @@ final class Interruption implements AutoCloseable {
     }
 
     private void hold() {
-        happened = true;
+
         try {
             if (!closed.await(PATIENCE_SECONDS, TimeUnit.SECONDS)) {
                 System.err.println("tidemill: The demo did not stop within " + PATIENCE_SECONDS + " s.");

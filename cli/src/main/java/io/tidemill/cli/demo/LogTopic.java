@@ -24,9 +24,9 @@ record LogTopic(String servers) implements Serializable {
     /** Far more than a request takes, and less than Kafka's limit on a record. */
     private static final int LONGEST_LINE = 100_000;
 
-    /** A task that was tried again would send its lines twice. */
+    /** A task that was tried again would send its lines twice, and the console to look at is the stream's. */
     private static final Map<String, String> ONE_LOCAL_ATTEMPT =
-            Map.of("tidemill.master", "local[*]", "tidemill.task.attempts", "1");
+            Map.of("tidemill.master", "local[*]", "tidemill.task.attempts", "1", "tidemill.console", "false");
 
     /** Creates the topic unless an earlier run has. */
     static LogTopic open(String servers) throws InterruptedException {

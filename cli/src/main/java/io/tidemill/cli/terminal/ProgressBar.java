@@ -6,7 +6,9 @@ import io.tidemill.rdd.internal.backend.JobListener.JobInfo;
 import io.tidemill.rdd.internal.backend.JobListener.StageInfo;
 import io.tidemill.rdd.internal.backend.JobListener.TaskReport;
 import java.time.Duration;
-import java.util.TreeMap;
+import java.util.Map;
+import java.util.concurrent.ConcurrentNavigableMap;
+import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
@@ -14,7 +16,10 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Shows the oldest running job, once it has lasted a second. A stream's batches get no bar. Thread-safe. */
+/**
+ * Shows the oldest running job, once it has lasted a second. A stream's batches get no bar. Thread-safe. The lock is
+ * held while writing to the terminal, which may be paused, so only the end of a job that has a bar waits for it.
+ */
 final class ProgressBar implements JobListener, AutoCloseable {
     private static final Duration QUIET = Duration.ofSeconds(1);
     private static final long REDRAW_MILLIS = 200;
@@ -24,14 +29,22 @@ final class ProgressBar implements JobListener, AutoCloseable {
     private final Backend backend;
     private final StatusLine line;
     private final boolean colour;
-    private final TreeMap<Long, Progress> running = new TreeMap<>();
+    private final ConcurrentNavigableMap<Long, Progress> running = new ConcurrentSkipListMap<>();
     private final ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor(task -> {
         Thread thread = new Thread(task, "tidemill-progress");
         thread.setDaemon(true);
         return thread;
     });
 
-    private record Progress(JobInfo job, long startNanos, AtomicLong tasksDone) {}
+    private record Progress(JobInfo job, long startNanos, AtomicLong tasksDone) {
+        Duration elapsed() {
+            return Duration.ofNanos(System.nanoTime() - startNanos);
+        }
+
+        boolean isDue() {
+            return elapsed().compareTo(QUIET) >= 0;
+        }
+    }
 
     @SuppressWarnings("FutureReturnValueIgnored") // A bar that cannot be drawn is no reason to disturb a job.
     ProgressBar(Backend backend, StatusLine line, boolean colour) {
@@ -43,7 +56,7 @@ final class ProgressBar implements JobListener, AutoCloseable {
     }
 
     @Override
-    public synchronized void jobStarted(JobInfo job) {
+    public void jobStarted(JobInfo job) {
         String group = job.group();
         if (group == null || !STREAM_GROUP.matcher(group).matches()) {
             running.put(job.id(), new Progress(job, System.nanoTime(), new AtomicLong()));
@@ -51,7 +64,7 @@ final class ProgressBar implements JobListener, AutoCloseable {
     }
 
     @Override
-    public synchronized void taskEnded(JobInfo job, StageInfo stage, TaskReport task) {
+    public void taskEnded(JobInfo job, StageInfo stage, TaskReport task) {
         Progress progress = running.get(job.id());
         if (progress != null && task.failure() == null) {
             progress.tasksDone().incrementAndGet();
@@ -59,23 +72,26 @@ final class ProgressBar implements JobListener, AutoCloseable {
     }
 
     @Override
-    public synchronized void jobEnded(JobInfo job, @Nullable Throwable failure) {
-        if (running.remove(job.id()) != null) {
-            line.clear();
+    public void jobEnded(JobInfo job, @Nullable Throwable failure) {
+        Progress ended = running.remove(job.id());
+        if (ended != null && ended.isDue()) {
+            erase();
         }
+    }
+
+    private synchronized void erase() {
+        line.clear();
     }
 
     private synchronized void draw() {
-        if (!running.isEmpty()) {
-            Progress oldest = running.firstEntry().getValue();
-            Duration elapsed = Duration.ofNanos(System.nanoTime() - oldest.startNanos());
-            if (elapsed.compareTo(QUIET) >= 0) {
-                line.show(describe(oldest, elapsed));
-            }
+        Map.Entry<Long, Progress> oldest = running.firstEntry();
+        // In this order: a job that is still there after it fell due will erase its bar.
+        if (oldest != null && oldest.getValue().isDue() && running.containsKey(oldest.getKey())) {
+            line.show(describe(oldest.getValue()));
         }
     }
 
-    private String describe(Progress progress, Duration elapsed) {
+    private String describe(Progress progress) {
         long tasks = progress.job().stages().stream()
                 .filter(stage -> !stage.reused())
                 .mapToLong(StageInfo::tasks)
@@ -85,7 +101,7 @@ final class ProgressBar implements JobListener, AutoCloseable {
         int filled = (int) (WIDTH * done / Math.max(1, tasks));
         String bar = "=".repeat(filled);
         return "[" + (colour ? "\u001B[36m" + bar + "\u001B[0m" : bar) + " ".repeat(WIDTH - filled) + "] " + done + "/"
-                + tasks + " tasks  " + elapsed.toSeconds() + " s  "
+                + tasks + " tasks  " + progress.elapsed().toSeconds() + " s  "
                 + progress.job().action();
     }
 

@@ -65,6 +65,38 @@ class ProgressBarTest {
     }
 
     @Test
+    @SuppressWarnings("try")
+    void aPausedTerminalHoldsUpNoBatch() {
+        Semaphore paused = new Semaphore(0);
+        StatusLine stuck = new StatusLine(new PrintStream(screen, true, UTF_8) {
+            @Override
+            public void flush() {
+                paused.acquireUninterruptibly();
+                paused.release();
+            }
+        });
+        try (Tidemill mill = Tidemill.local(2);
+                ProgressBar bar = new ProgressBar(Mill.of(mill).backend(), stuck, false)) {
+            CompletableFuture<Long> job = CompletableFuture.supplyAsync(
+                    () -> waitInTheLastOfFour(mill.parallelize(List.of(4), 1)), task -> new Thread(task).start());
+            try {
+                Await.until("the bar is being drawn", paused::hasQueuedThreads);
+                StreamingContext ssc = StreamingContext.manual(mill, Duration.ofSeconds(1));
+                ssc.queueStream(new ArrayDeque<>(List.of(mill.parallelize(List.of(1), 1))))
+                        .foreachRDD(batch -> batch.count());
+                ssc.start();
+                CompletableFuture<Void> step = CompletableFuture.runAsync(ssc::step, task -> new Thread(task).start());
+
+                assertThat(step).succeedsWithin(Await.PATIENCE);
+            } finally {
+                paused.release();
+                LAST_TASK.release();
+                job.join();
+            }
+        }
+    }
+
+    @Test
     void theApplicationsOutputIsNeverOverwritten() {
         PrintStream out = line.sharing(terminal);
         line.show("first");

@@ -3,7 +3,6 @@ package io.tidemill.console.internal.history;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import java.util.stream.Stream;
 
 /**
  * An exception as safe text, so that the history holds none of the application's objects.
