@@ -54,7 +54,10 @@ final class CheckpointCommand implements Runnable {
             @Parameters(paramLabel = "STATE", description = STATE) String state,
             @Parameters(paramLabel = "KEY", description = "As 'export' writes it. Text needs no quotes.") String key) {
         try (CheckpointView view = CheckpointView.open(Location.parse(directory))) {
-            if (new StateExport(view, state).ofKey(key, System.out::println) == 0) {
+            StateExport export = new StateExport(view, state);
+            String compact = withoutJsonSpaces(key);
+            if (export.ofKey(key, System.out::println) == 0
+                    && (compact.equals(key) || export.ofKey(compact, System.out::println) == 0)) {
                 throw new CheckpointException(
                         "State '%s' has no key %s as of batch %d. 'tidemill checkpoint export' shows how its keys are written."
                                 .formatted(state, key, view.manifest().lastBatch()));
@@ -137,6 +140,11 @@ final class CheckpointCommand implements Runnable {
             }
         }
         alteration.apply();
+    }
+
+    /** People and tools put spaces in arrays and objects, where 'export' has none. */
+    private static String withoutJsonSpaces(String key) {
+        return key.matches("(?s)\\s*[\\[{].*") ? key.replaceAll("(\"(?:[^\"\\\\]|\\\\.)*+\")|\\s", "$1") : key;
     }
 
     private static void say(String line) {

@@ -57,7 +57,11 @@ final class Commands {
                         && !unknown.getSuggestions().isEmpty()
                 ? " Did you mean " + unknown.getSuggestions().get(0) + "?"
                 : "";
-        return Failures.report(new Mistake(mistake.getMessage() + "." + hint + " See '" + command + " --help'."));
+        String fault = mistake instanceof UnmatchedArgumentException unknown
+                        && !unknown.getUnmatched().isEmpty()
+                ? "Did not expect '" + unknown.getUnmatched().get(0) + "'"
+                : mistake.getMessage();
+        return Failures.report(new Mistake(fault + "." + hint + " See '" + command + " --help'."));
     }
 
     static final class Version implements IVersionProvider {

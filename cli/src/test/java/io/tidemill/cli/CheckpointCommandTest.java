@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.tidemill.connectors.file.FileSource;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.Tidemill;
+import io.tidemill.streaming.DStream;
 import io.tidemill.streaming.StreamingContext;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
@@ -112,6 +113,35 @@ class CheckpointCommandTest {
         assertThat(run("", "rewind", "9", "--yes").status()).isOne();
         checkpoint = input;
         assertThat(run("", "show").err()).hasLineCount(1).contains("There is no checkpoint in");
+    }
+
+    @Test
+    void aMistakeGetsAdviceThatIsSafeToFollow() {
+        assertThat(run("", "copy", input.resolve("words.txt").toString()).err())
+                .contains("is a file")
+                .doesNotContain("Delete");
+        assertThat(run("", "verify", "twice").err()).contains("Did not expect 'twice'", "checkpoint verify --help");
+        assertThat(run("no\n", "rewind", "2").out()).contains("Batch 3 is discarded");
+    }
+
+    @Test
+    void aCompoundKeyMayBeTypedWithSpacesAndTextMayStartWithADash() {
+        checkpoint = directory.resolve("other keys");
+        try (StreamingContext ssc = StreamingContext.manual(mill, Duration.ofSeconds(1))) {
+            ssc.checkpoint(checkpoint);
+            DStream<String> words = ssc.stream("words", FileSource.lines(input));
+            words.mapToPair(word -> new Pair<>(new Pair<>("a \" " + word, 7), 1L))
+                    .runningReduceByKey("pairs", Long::sum)
+                    .foreachRDD(totals -> totals.count());
+            words.mapToPair(word -> new Pair<>("-" + word, 1L))
+                    .runningReduceByKey("dashed", Long::sum)
+                    .foreachRDD(totals -> totals.count());
+            ssc.start();
+            ssc.step();
+        }
+
+        assertThat(run("", "get", "pairs", "[\"a \\\" ebb\", 7]").out()).endsWith("\"value\":3}\n");
+        assertThat(run("", "get", "dashed", "--", "-ebb").out()).isEqualTo("{\"key\":\"-ebb\",\"value\":3}\n");
     }
 
     @Test

@@ -41,9 +41,12 @@ public final class Alteration implements AutoCloseable {
         return prepare(location, directory -> {
             History history = new History(directory);
             Manifest manifest = history.at(batch);
-            String discarded = batch == history.newest().lastBatch()
+            long last = history.newest().lastBatch();
+            String discarded = batch == last
                     ? "No readable batch follows it"
-                    : "Batches " + (batch + 1) + " to " + history.newest().lastBatch() + " are discarded";
+                    : batch + 1 == last
+                            ? "Batch " + last + " is discarded"
+                            : "Batches " + (batch + 1) + " to " + last + " are discarded";
             String description = "State and source positions return to the end of batch " + batch + ". " + discarded
                     + ". The stream takes a new id and reads "
                     + "again all input after that batch, so sinks will receive a second time whatever they were given for it. Input that a source no longer holds cannot be read again.";

@@ -15,6 +15,7 @@ import io.tidemill.state.internal.log.Segment;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.NoSuchFileException;
+import java.nio.file.NotDirectoryException;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
@@ -43,6 +44,8 @@ public final class Backup {
                         to + " is not empty, or lies inside the checkpoint. Copy to a new directory elsewhere.");
             }
             return backup.run();
+        } catch (NotDirectoryException inTheWay) {
+            throw new CheckpointException(to + " is a file, or lies under one. Copy to a new directory.", inTheWay);
         } catch (IOException failure) {
             throw new CheckpointException(
                     "Cannot copy checkpoint " + from + " to " + to + ": " + failure
