@@ -53,7 +53,7 @@ final class SqlTargets {
         }
     }
 
-    /** A file gives rows, or an error that names it or says that none of it is JSON. */
+    /** A file gives rows, or an error that names it. */
     static void tableFile(Input input) throws IOException {
         Path file =
                 CheckpointTargets.emptyDirectory().resolve("table").localPath().orElseThrow();
@@ -67,7 +67,7 @@ final class SqlTargets {
                     : reader.json(file);
             assertThat(table.collectAsList()).hasSizeLessThanOrEqualTo(input.bytes().length);
         } catch (TidemillException | IllegalArgumentException refusal) {
-            assertThat(refusal.getMessage()).containsAnyOf(file.toString(), "is a JSON object");
+            assertThat(refusal.getMessage()).contains(file.toString());
         }
     }
 

@@ -6,33 +6,33 @@ import de.siegmar.fastcsv.reader.CsvRecord;
 import io.tidemill.rdd.internal.storage.FileStatus;
 import io.tidemill.rdd.internal.text.TextBytes;
 import io.tidemill.sql.internal.types.Names;
-import io.tidemill.sql.internal.types.ValueText;
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /**
  * What the first lines of a CSV file show. Where they suggest that the options would misread the file, it is refused.
  *
- * @param first the cells of the first record that has any; none for an empty file
- * @param firstLine the line on which that record starts
+ * @param first the cells of the header, or else of the first record that has any; none for an empty file
+ * @param headerLine the line on which the last row of the header starts
  * @param splittable whether reading can start in the middle
  */
-record CsvHead(FileStatus file, CsvDialect dialect, List<String> first, long firstLine, boolean splittable) {
-    private static final int HEAD_BYTES = 1 << 20;
-    private static final int SAMPLE = 20;
+record CsvHead(FileStatus file, CsvDialect dialect, List<String> first, long headerLine, boolean splittable) {
+    /** How many rows are looked at. */
+ static final int SAMPLE = 50;
+
+ private static final int HEAD_BYTES = 1 << 20;
+    
     private static final Pattern DECLARATION = Pattern.compile("\"?sep=(.)\"?\\R");
-    private static final Map<Character, String> SEPARATORS =
-            new TreeMap<>(Map.of(';', "semicolons", '\t', "tabs", '|', "vertical bars"));
+    
     private static final Pattern SPLITTABLE = Pattern.compile("UTF-8|US-ASCII|ISO-8859-\\d+|windows-125\\d");
 
     /** {@code width} is that of the given schema, or 0. */
@@ -44,7 +44,7 @@ record CsvHead(FileStatus file, CsvDialect dialect, List<String> first, long fir
             if (declaration.lookingAt()) {
                 dialect = dialect.declaring(declaration.group(1).charAt(0));
             } else if (!options.has("sep") && width != 1) {
-                checkSeparator(file, head, dialect);
+                CsvSeparator.check(file.location(), head, dialect, width);
             }
             if (dialect.skipLines() > 0 && dialect.skipLines() >= head.lines().count() && bytes.read() != -1) {
                 throw new IllegalArgumentException(
@@ -52,18 +52,25 @@ record CsvHead(FileStatus file, CsvDialect dialect, List<String> first, long fir
                                 .formatted(HEAD_BYTES >> 20, file.location()));
             }
             List<CsvRecord> records = sample(file, head, dialect);
-            if (!options.has("skipRows") && (dialect.header() || width == 0)) {
-                checkTitle(file, records, dialect);
-            }
+            CsvHeading.check(file.location(), records, dialect, options, width);
+            List<CsvRecord> top = records.subList(0, Math.min(records.size(), headerRows(options)));
             return new CsvHead(
                     file,
                     dialect,
-                    records.isEmpty() ? List.of() : records.get(0).getFields(),
-                    records.isEmpty() ? 0 : records.get(0).getStartingLineNumber(),
+                    joined(top),
+                    top.isEmpty() ? 0 : top.get(top.size() - 1).getStartingLineNumber(),
                     !bytes.isCompressed()
                             && dialect.isScannable()
                             && SPLITTABLE.matcher(bytes.charset().name()).matches());
         }
+    }
+
+    private static int headerRows(Options options) {
+        long rows = options.number("headerRows", 1, 1);
+        if (rows > SAMPLE || (options.has("headerRows") && !options.flag("header"))) {
+            throw options.wrong("headerRows", "at most " + SAMPLE + ", and set the option header with it");
+        }
+        return (int) rows;
     }
 
     private static List<CsvRecord> sample(FileStatus file, String head, CsvDialect dialect) throws IOException {
@@ -72,7 +79,7 @@ record CsvHead(FileStatus file, CsvDialect dialect, List<String> first, long fir
             csv.skipLines((int) Math.min(dialect.skipLines(), head.lines().count()));
             for (Iterator<CsvRecord> all = csv.iterator(); records.size() < SAMPLE && all.hasNext(); ) {
                 CsvRecord record = all.next();
-                if (filled(record) > 0 || (record.getFieldCount() > 1 && !dialect.header())) {
+                if (CsvHeading.filled(record) > 0 || (record.getFieldCount() > 1 && !dialect.header())) {
                     records.add(record);
                 }
             }
@@ -85,73 +92,22 @@ record CsvHead(FileStatus file, CsvDialect dialect, List<String> first, long fir
         return records;
     }
 
-    private static void checkSeparator(FileStatus file, String head, CsvDialect dialect) {
-        StringBuilder unquoted = new StringBuilder();
-        String[] pieces = head.split(Pattern.quote(String.valueOf(dialect.quote())), -1);
-        for (int i = 0; i < pieces.length; i += 2) {
-            unquoted.append(pieces[i]);
-        }
-        List<String> lines = unquoted.toString()
-                .lines()
-                .skip(dialect.skipLines())
-                .filter(line -> !line.isBlank() && line.charAt(0) != dialect.comment())
-                .limit(SAMPLE)
+    /** The cells of each column, with spaces between. */
+    private static List<String> joined(List<CsvRecord> rows) {
+        int width = rows.stream().mapToInt(CsvRecord::getFieldCount).max().orElse(0);
+        return IntStream.range(0, width)
+                .mapToObj(column -> rows.stream()
+                        .filter(row -> column < row.getFieldCount())
+                        .map(row -> row.getField(column).replace('\u00A0', ' ').strip())
+                        .filter(cell -> !cell.isEmpty())
+                        .collect(Collectors.joining(" ")))
                 .toList();
-        SEPARATORS.forEach((other, name) -> {
-            long count = lines.isEmpty() ? 0 : count(lines.get(0), other);
-            long commas = lines.isEmpty() ? 0 : count(lines.get(0), ',');
-            boolean onEveryLine =
-                    lines.size() > 1 && count >= commas && lines.stream().allMatch(line -> count(line, other) == count);
-            boolean belowATitle =
-                    commas == 0 && lines.size() > 2 && lines.stream().skip(1).allMatch(line -> count(line, other) > 0);
-            if ((count > 0 && (commas == 0 || onEveryLine)) || belowATitle) {
-                throw new IllegalArgumentException(
-                        ("%s seems to separate its columns by %s, not commas. Set the option sep to \"%s\","
-                                        + " or to \",\" if that is what you mean.")
-                                .formatted(file.location(), name, other == '\t' ? "\\t" : other));
-            }
-        });
-    }
-
-    private static long count(String line, char letter) {
-        return line.chars().filter(other -> other == letter).count();
-    }
-
-    /** A title fills only its first cell, or is narrower than every row after the widest. */
-    private static void checkTitle(FileStatus file, List<CsvRecord> records, CsvDialect dialect) {
-        CsvRecord widest =
-                records.stream().max(Comparator.comparingLong(CsvHead::filled)).orElse(null);
-        if (widest == null) {
-            return;
-        }
-        CsvRecord first = records.get(0);
-        List<CsvRecord> table = records.subList(records.indexOf(widest), records.size());
-        boolean lone =
-                dialect.header() && filled(first) == 1 && !first.getField(0).isBlank() && filled(widest) > 1;
-        boolean narrow = table.size() > 1
-                && filled(widest) > first.getFieldCount()
-                && table.stream().allMatch(row -> row.getFieldCount() > first.getFieldCount());
-        if (narrow || (lone && (first.getFieldCount() > 1 || widest == records.get(1)))) {
-            throw new IllegalArgumentException(
-                    ("%s, line %d: %s has fewer cells than the rows below, so it looks like a title above the"
-                                    + " table. Set the option skipRows to %d to start at line %d, or to 0 if the table does start here.")
-                            .formatted(
-                                    file.location(),
-                                    first.getStartingLineNumber(),
-                                    ValueText.quoted(first.getField(0)),
-                                    widest.getStartingLineNumber() - 1,
-                                    widest.getStartingLineNumber()));
-        }
-    }
-
-    private static long filled(CsvRecord record) {
-        return record.getFields().stream().filter(cell -> !cell.isBlank()).count();
     }
 
     /** Trimmed names. An empty one becomes {@code _c} and its position, and a repeated one gains its position. */
     List<String> names() {
         List<String> given = first.stream()
-                .map(cell -> dialect.header() ? cell.replace('\u00A0', ' ').strip() : "")
+                .map(cell -> dialect.header() ? cell : "")
                 .toList();
         Map<String, Long> counts = given.stream().collect(Collectors.groupingBy(Names::folded, Collectors.counting()));
         Set<String> taken = new HashSet<>(counts.keySet());

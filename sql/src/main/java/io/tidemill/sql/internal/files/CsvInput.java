@@ -28,7 +28,7 @@ import org.slf4j.LoggerFactory;
 public final class CsvInput {
     private static final String OPTIONS =
             "header inferSchema sep quote escape comment encoding multiLine nullValue dateFormat"
-                    + " timestampFormat decimalMark thousandsMark keepLeadingZeros keepEmptyRows skipRows ignoreLeadingWhiteSpace"
+                    + " timestampFormat decimalMark thousandsMark keepLeadingZeros keepEmptyRows skipRows headerRows ignoreLeadingWhiteSpace"
                     + " ignoreTrailingWhiteSpace splitBytes " + Malformed.OPTIONS;
     private static final long LEAST_PART_BYTES = 16L << 20;
     private static final long LARGEST_PART_BYTES = 128L << 20;

@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * Whole records of one CSV file, from byte {@code start} up to {@code end}.
  *
  * @param linesBefore how many lines of the file precede the part
- * @param headerLine the line on which the file's header starts, or 0
+ * @param headerLine the line on which the last row of the file's header starts, or 0
  */
 record CsvPart(Location file, CsvDialect dialect, long start, long end, long linesBefore, long headerLine)
         implements Serializable, Immutable {
@@ -38,7 +38,7 @@ record CsvPart(Location file, CsvDialect dialect, long start, long end, long lin
                 0,
                 Long.MAX_VALUE,
                 0,
-                head.dialect().header() ? head.firstLine() : 0);
+                head.dialect().header() ? head.headerLine() : 0);
     }
 
     /**

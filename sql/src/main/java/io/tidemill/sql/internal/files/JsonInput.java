@@ -140,10 +140,19 @@ public final class JsonInput {
                 .forEach(all::merge);
         Struct schema = (Struct) all.type(Scalar.LONG);
         if (schema.names().equals(List.of(malformed.column()))) {
-            throw new IllegalArgumentException(
-                    "No line of the input is a JSON object. Remove whatever stands around the JSON, or set the option mode to FAILFAST to see the first fault.");
+            List<String> faults = records.map(JsonInput::located).filter(fault -> !fault.isEmpty()).take(1);
+            if (!faults.isEmpty()) {
+                throw new IllegalArgumentException(faults.get(0)
+                        + ", and no other line is a JSON object with a field. Remove whatever stands around the JSON.");
+            }
         }
         return schema;
+    }
+
+    /** What is wrong with a record and where it stands, or an empty string. */
+    private static String located(JsonText record) throws IOException {
+        String fault = forEachObject(record.text(), JsonParser::skipChildren);
+        return fault == null ? "" : "%s, %s: %s".formatted(record.input(), record.place(), fault);
     }
 
     private static Evidence newStruct() {
