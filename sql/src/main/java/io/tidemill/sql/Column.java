@@ -163,12 +163,12 @@ public final class Column {
         return geq(least).and(leq(greatest));
     }
 
-    /** Whether this is among the values. */
+    /** Whether this is among the values; null if it is not and one of them is null. Cost: for literals, one hash look-up. */
     public Column isin(@Nullable Object... values) {
         return values.length == 0 ? Functions.lit(false) : callWith("in", this, values);
     }
 
-    /** Whether this is among the values. */
+    /** As {@link #isin}. */
     public Column isInCollection(Collection<?> values) {
         return isin(values.toArray());
     }
@@ -198,7 +198,7 @@ public final class Column {
         return cast(DataType.fromDDL(type));
     }
 
-    /** Converts the value, or gives null. */
+    /** Converts the value, or gives null. In an array or a struct, only the values that do not convert become null. */
     public Column try_cast(DataType type) {
         return call("try_cast", this, new Column(Term.Literal.of(type.type)));
     }

@@ -25,6 +25,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * An immutable table with named, typed columns. A transformation is checked at once and runs nothing; an action plans the
  * whole query and runs it as RDD operators. Column names ignore case. Frames are for the driver, and thread-safe.
+ *
+ * <p>Cost: each action computes the rows anew, unless they are cached. An operation that names no cost works row by row,
+ * in the same pass as its neighbours.
  */
 public final class DataFrame {
     private static final int SHOWN_ROWS = 20;
@@ -189,7 +192,7 @@ public final class DataFrame {
         return orderBy(first, more);
     }
 
-    /** The first rows, in one partition. */
+    /** The first rows, in one partition. Cost: one task reads partitions in order until it has them. */
     public DataFrame limit(int count) {
         return with(relation.limit(0, notNegative(count)));
     }
@@ -199,7 +202,7 @@ public final class DataFrame {
         return with(relation.limit(notNegative(count), -1));
     }
 
-    /** The rows of both frames, duplicates included. Columns go by position. */
+    /** The rows of both frames, duplicates included. Columns go by position, and nothing is shuffled. */
     public DataFrame union(DataFrame other) {
         return with(relation.combine(other.relation, SqlKind.UNION, true));
     }
@@ -219,7 +222,7 @@ public final class DataFrame {
         return with(Reshaping.unionByName(relation, other.relation, allowMissingColumns));
     }
 
-    /** The different rows that are in both frames. */
+    /** The different rows that are in both frames. Cost: a combiner shuffle of both, as for the other set operations but union. */
     public DataFrame intersect(DataFrame other) {
         return with(relation.combine(other.relation, SqlKind.INTERSECT, false));
     }
@@ -275,7 +278,7 @@ public final class DataFrame {
         return with(Reshaping.joinUsing(relation, right.relation, List.of(columns), Reshaping.joinType(kind)));
     }
 
-    /** Every pair of rows. */
+    /** Every pair of rows. Cost: the product of the two sizes. */
     public DataFrame crossJoin(DataFrame right) {
         return join(right, Functions.lit(true));
     }
@@ -368,7 +371,10 @@ public final class DataFrame {
         return relation.rows().map(values -> new Row(new Tuple(values), schema));
     }
 
-    /** The rows as records, each component taken from the column of its name. A column that is missing or does not fit is refused now. */
+    /**
+     * The rows as records, each component taken from the column of its name. A column that is missing, or would lose its
+     * fraction or time of day, is refused now; a value that its component cannot hold fails the job. Cost: as {@link #rdd()}.
+     */
     public <T extends Record> RDD<T> rdd(Class<T> type) {
         Struct wanted = JavaTypes.ofRecord(type);
         Relation selected = relation.select(wanted.names().stream()
@@ -387,7 +393,7 @@ public final class DataFrame {
         });
     }
 
-    /** Each row as a line of JSON. */
+    /** Each row as a line of JSON, without the fields that are null. Cost: as {@link #rdd()}. */
     public RDD<String> toJSON() {
         return Lines.json(
                 context.session.mill(), relation.rows(), relation.schema(), new Options(), context.session.zone());
@@ -398,7 +404,7 @@ public final class DataFrame {
         return new DataFrameWriter(relation);
     }
 
-    /** The number of rows. */
+    /** The number of rows. Cost: a job, which computes only the columns that decide it. */
     public long count() {
         return relation.select(List.of()).rows().count();
     }
@@ -408,14 +414,14 @@ public final class DataFrame {
         return relation.select(List.of()).limit(0, 1).rows().count() == 0;
     }
 
-    /** All rows, which must fit in the driver's memory. */
+    /** All rows, in a new list. Cost: a job, whose rows must fit in the driver's memory. */
     public List<Row> collectAsList() {
         return tuples().stream()
                 .map(values -> new Row(values, relation.schema()))
                 .collect(Collectors.toCollection(ArrayList::new));
     }
 
-    /** The first rows. */
+    /** The first rows. Cost: a job that reads partitions in order until it has them, after any shuffle. */
     public List<Row> takeAsList(int count) {
         return limit(count).collectAsList();
     }

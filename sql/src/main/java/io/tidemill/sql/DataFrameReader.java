@@ -10,7 +10,7 @@ import io.tidemill.sql.internal.files.InputFiles;
 import io.tidemill.sql.internal.files.JsonInput;
 import io.tidemill.sql.internal.files.Loaded;
 import io.tidemill.sql.internal.files.Options;
-import io.tidemill.sql.internal.frame.Session;
+import io.tidemill.sql.internal.files.ReadRequest;
 import io.tidemill.sql.internal.types.ValueType.Struct;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -109,8 +109,7 @@ public final class DataFrameReader {
         if (schema == null) {
             context.refuseInferenceInABatch("read().schema(...)");
         }
-        return frame(
-                JsonInput.read(context.session.mill(), records, options, schema, malformed, context.session.zone()));
+        return frame(JsonInput.read(request(), records));
     }
 
     static boolean isCsv(String format) {
@@ -122,16 +121,17 @@ public final class DataFrameReader {
     }
 
     private DataFrame read(boolean csv, List<InputPaths> paths) {
-        Session session = context.session;
+
         try {
             List<FileStatus> files = InputFiles.list(paths);
-            return frame(
-                    csv
-                            ? CsvInput.read(session.mill(), files, options, schema, malformed, session.zone())
-                            : JsonInput.read(session.mill(), files, options, schema, malformed, session.zone()));
+            return frame(csv ? CsvInput.read(request(), files) : JsonInput.read(request(), files));
         } catch (IOException e) {
             throw new TidemillException(String.valueOf(e.getMessage()), e);
         }
+    }
+
+    private ReadRequest request() {
+        return new ReadRequest(context.session.mill(), options, schema, malformed, context.session.zone());
     }
 
     private DataFrame frame(Loaded loaded) {

@@ -13,8 +13,13 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.ZoneId;
 import java.util.Arrays;
+import java.util.Map;
 
-/** Writes a frame as a directory with one UTF-8 file for each partition. An unknown option is refused. Not thread-safe. */
+/**
+ * Writes a frame as a directory with one UTF-8 file for each partition. An unknown option is refused. Not thread-safe.
+ *
+ * <p>Cost: each write is one job that computes the frame.
+ */
 public final class DataFrameWriter {
     private final Relation relation;
     private final Options options = new Options();
@@ -49,6 +54,12 @@ public final class DataFrameWriter {
     /** Sets an option. */
     public DataFrameWriter option(String name, boolean value) {
         return option(name, Boolean.toString(value));
+    }
+
+    /** Sets several options. */
+    public DataFrameWriter options(Map<String, String> values) {
+        values.forEach(this::option);
+        return this;
     }
 
     /** Chooses {@code csv} or {@code json} for {@link #save}. */

@@ -36,7 +36,7 @@ public final class DataTypes {
                 .orElse(type);
     }
 
-    /** {@code BigDecimal} or a whole number, of up to 38 digits, {@code scale} of them after the point. */
+    /** {@code BigDecimal} or a whole number, of up to 38 digits, {@code scale} of them after the point. Further places are rounded. */
     public static DataType createDecimalType(int precision, int scale) {
         return new DataType(new Decimal(precision, scale));
     }

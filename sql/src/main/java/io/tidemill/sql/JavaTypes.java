@@ -189,13 +189,32 @@ final class JavaTypes {
         if (type == null) {
             throw unsupported(name, first.getClass().getName());
         }
-        return type != Scalar.INT
-                ? type
-                : values.stream()
-                        .map(value -> ATOMS.getOrDefault(value.getClass(), Scalar.INT))
-                        .filter(other -> other.isNumeric() && other != Scalar.INT)
-                        .findFirst()
-                        .orElse(type);
+        return type.isNumeric() ? widest(values) : type;
+    }
+
+    /** Whole numbers widen to whatever stands beside them. A decimal gets the places that the sample needs. */
+    private static ValueType widest(List<?> values) {
+        List<ValueType> types = values.stream()
+                .map(value -> ATOMS.getOrDefault(value.getClass(), Scalar.INT))
+                .filter(ValueType::isNumeric)
+                .toList();
+        ValueType widest = types.stream()
+                .filter(type -> !type.isIntegral())
+                .findFirst()
+                .orElse(types.contains(Scalar.LONG) ? Scalar.LONG : Scalar.INT);
+        if (widest == Scalar.DOUBLE || !types.contains(Decimal.WIDEST)) {
+            return widest;
+        }
+        int places = 0;
+        long integerDigits = 0;
+        for (Object value : values) {
+            if (JavaValues.atom(value) instanceof BigDecimal number && number.signum() != 0) {
+                places = Math.max(places, number.stripTrailingZeros().scale());
+                integerDigits = Math.max(integerDigits, (long) number.precision() - number.scale());
+            }
+        }
+        long scale = Math.min(Math.max(places, Decimal.WIDEST.scale()), Decimal.MAX_PRECISION - integerDigits);
+        return new Decimal(Decimal.MAX_PRECISION, (int) Math.max(0, scale));
     }
 
     private static IllegalArgumentException unsupported(String name, String javaType) {

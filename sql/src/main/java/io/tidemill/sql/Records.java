@@ -8,6 +8,7 @@ import io.tidemill.sql.internal.types.ValueType;
 import io.tidemill.sql.internal.types.ValueType.ArrayOf;
 import io.tidemill.sql.internal.types.ValueType.Decimal;
 import io.tidemill.sql.internal.types.ValueType.MapOf;
+import io.tidemill.sql.internal.types.ValueType.Scalar;
 import io.tidemill.sql.internal.types.ValueType.Struct;
 import java.lang.reflect.Array;
 import java.lang.reflect.Constructor;
@@ -80,7 +81,18 @@ final class Records {
                         "The column %s is null, which a %s in %s cannot hold. Use its box or Optional, or fill it with coalesce."
                                 .formatted(component.getName(), component.getType(), type.getSimpleName()));
             }
-            arguments[i] = convert(values[i], component.getGenericType());
+            try {
+                arguments[i] = convert(values[i], component.getGenericType());
+            } catch (ArithmeticException e) {
+                throw new IllegalArgumentException(
+                        "The column %s holds %s, which a %s in %s cannot hold. Use a wider type in the record."
+                                .formatted(
+                                        component.getName(),
+                                        ValueText.quoted(values[i]),
+                                        component.getGenericType().getTypeName(),
+                                        type.getSimpleName()),
+                        e);
+            }
         }
         try {
             return type.cast(access.constructor.newInstance(arguments));
@@ -89,7 +101,9 @@ final class Records {
         }
     }
 
+    /** Throws {@link ArithmeticException} for a value that the type cannot hold. */
     private static @Nullable Object convert(@Nullable Object value, Type type) {
+        exact(value != null || !(type instanceof Class<?> plain && plain.isPrimitive()));
         if (!(type instanceof ParameterizedType generic)) {
             return value == null || type.equals(value.getClass()) ? value : convert(value, (Class<?>) type);
         }
@@ -125,12 +139,25 @@ final class Records {
             case "Date" -> Date.valueOf((LocalDate) value);
             case "Timestamp" -> Timestamp.from((Instant) value);
             case "BigInteger" -> ((BigDecimal) value).toBigInteger();
-            case "float", "Float" -> ((Double) value).floatValue();
+            case "float", "Float" -> {
+                float narrow = ((Double) value).floatValue();
+                exact(Float.isFinite(narrow) || !Double.isFinite((Double) value));
+                yield narrow;
+            }
             case "short", "Short" -> BigInteger.valueOf((Integer) value).shortValueExact();
             case "byte", "Byte" -> BigInteger.valueOf((Integer) value).byteValueExact();
-            case "char", "Character" -> ((String) value).length() == 1 ? (Object) ((String) value).charAt(0) : value;
+            case "char", "Character" -> {
+                exact(((String) value).length() == 1);
+                yield ((String) value).charAt(0);
+            }
             default -> value;
         };
+    }
+
+    private static void exact(boolean fits) {
+        if (!fits) {
+            throw new ArithmeticException("The value does not fit");
+        }
     }
 
     /** {@code wanted}, with the fields of each struct found by name in {@code value}, which is of type {@code given}. */
@@ -154,10 +181,13 @@ final class Records {
                     key -> arranged(key, from.key(), to.key(), zone),
                     item -> arranged(item, from.value(), to.value(), zone));
         }
+        if (value instanceof Double real && Double.isFinite(real) && wanted.equals(Decimal.WIDEST)) {
+            return BigDecimal.valueOf(real);
+        }
         return value instanceof BigDecimal && wanted.equals(Decimal.WIDEST) ? value : Casts.cast(value, wanted, zone);
     }
 
-    /** Refuses what {@link #arranged} could not do, or only by dropping a fraction. */
+    /** Refuses what {@link #arranged} could not do, or only by dropping a fraction or a time of day. */
     static void checkArrangeable(ValueType given, ValueType wanted, String name) {
         if (given instanceof Struct from && wanted instanceof Struct to) {
             to.fields()
@@ -171,10 +201,15 @@ final class Records {
                     .forEach(i -> checkArrangeable(
                             given.children().get(i), wanted.children().get(i), name));
         } else if (!Coercion.isImplicit(given, wanted)
-                || (wanted.isIntegral() && given.isNumeric() && !given.isIntegral())) {
+                || (isWhole(wanted) && given.isNumeric() && !isWhole(given))
+                || (given == Scalar.TIMESTAMP && wanted == Scalar.DATE)) {
             throw new IllegalArgumentException(
                     "The column %s is %s, and the record wants %s. Cast the column, or change the record."
                             .formatted(name, given, wanted));
         }
+    }
+
+    private static boolean isWhole(ValueType type) {
+        return type.isIntegral() || (type instanceof Decimal decimal && decimal.scale() == 0);
     }
 }

@@ -42,23 +42,15 @@ public final class SqlContext {
 
     /** A frame of rows, records or maps, which are checked against the schema and copied now. */
     public DataFrame createDataFrame(List<?> rows, StructType schema) {
-        List<Tuple> values = rows.stream()
-                .map(row -> JavaValues.inwardRow(row, schema.struct()))
-                .toList();
-        int partitions = Math.min(session.mill().defaultParallelism(), values.size() / ROWS_PER_PARTITION + 1);
-        long bytes = values.stream().mapToLong(SqlContext::bytes).sum();
-        return frame(schema.struct(), RowSource.of(session.mill().parallelize(values, partitions), bytes));
+        return frame(rows, schema.struct(), Intake.DECLARED);
     }
 
     /** A frame of rows, records or maps. One that does not fit the schema fails the job, naming the column and the value. */
     public DataFrame createDataFrame(RDD<?> rows, StructType schema) {
-        Struct struct = schema.struct();
-        return frame(
-                struct,
-                needed -> rows.map(row -> JavaValues.inwardRow(row, struct).values()));
+        return frame(rows, schema.struct(), Intake.DECLARED);
     }
 
-    /** A frame with a column for each component of a record class. */
+    /** A frame with a column for each component of a record class. A {@code BigDecimal} is rounded to 18 places. */
     public <T extends Record> DataFrame createDataFrame(List<T> records, Class<T> type) {
         return createDataFrame(records, new StructType(JavaTypes.ofRecord(type)));
     }
@@ -73,7 +65,7 @@ public final class SqlContext {
      * {@code _2} and so on, and maps a column for each key.
      */
     public DataFrame createDataFrame(List<?> rows) {
-        return createDataFrame(rows, new StructType(JavaTypes.ofRows(rows)));
+        return frame(rows, JavaTypes.ofRows(rows), Intake.INFERRED);
     }
 
     /**
@@ -84,7 +76,7 @@ public final class SqlContext {
      */
     public DataFrame createDataFrame(RDD<?> rows) {
         refuseInferenceInABatch("createDataFrame(rows, schema)");
-        return createDataFrame(rows, new StructType(JavaTypes.ofRows(rows.take(SAMPLE_ROWS))));
+        return frame(rows, JavaTypes.ofRows(rows.take(SAMPLE_ROWS)), Intake.INFERRED);
     }
 
     /** A frame with one column, {@code id}, of the numbers from 0 up to but without {@code end}. */
@@ -112,7 +104,7 @@ public final class SqlContext {
         return new DataFrameReader(this);
     }
 
-    /** The result of a query over the views as they are now. */
+    /** The result of a query over the views as they are now. Cost: it is checked once for each text, and nothing runs yet. */
     public DataFrame sql(String query) {
         return sql(query, Map.of());
     }
@@ -150,6 +142,17 @@ public final class SqlContext {
         return new DataFrame(this, Relation.of(session, schema, source));
     }
 
+    private DataFrame frame(List<?> rows, Struct schema, Intake intake) {
+        List<Tuple> values = rows.stream().map(row -> intake.row(row, schema)).toList();
+        int partitions = Math.min(session.mill().defaultParallelism(), values.size() / ROWS_PER_PARTITION + 1);
+        long bytes = values.stream().mapToLong(SqlContext::bytes).sum();
+        return frame(schema, RowSource.of(session.mill().parallelize(values, partitions), bytes));
+    }
+
+    private DataFrame frame(RDD<?> rows, Struct schema, Intake intake) {
+        return frame(schema, needed -> rows.map(row -> intake.row(row, schema).values()));
+    }
+
     /** One batch is no evidence for the next: it may be empty, or hold only nulls. */
     void refuseInferenceInABatch(String remedy) {
         if (session.mill().saveOwner() != null) {
@@ -165,7 +168,7 @@ public final class SqlContext {
 
     private static void bind(Parameters parameters, String name, @Nullable Object value) {
         ValueType type = JavaTypes.ofValue(value);
-        parameters.add(name, JavaValues.inward(value, type, true, name), type);
+        parameters.add(name, Intake.DECLARED.value(value, type, true, name), type);
     }
 
     private static long bytes(@Nullable Object value) {

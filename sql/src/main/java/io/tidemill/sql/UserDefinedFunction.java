@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
 public final class UserDefinedFunction {
     final UserFunction function;
     final ValueType type;
+    private final int arity;
 
     interface Body extends Serializable {
         @Nullable
@@ -24,13 +25,14 @@ public final class UserDefinedFunction {
     }
 
     UserDefinedFunction(int arity, DataType result, Body body) {
-        ValueType declared = result.type;
-        this.type = declared;
-        this.function = new Adapter(arity, declared, body);
+        this.arity = arity;
+        this.type = result.type;
+        this.function = new Adapter(arity, type, body);
     }
 
-    /** The function's result for these arguments. */
+    /** The function's result for these arguments, of which there must be as many as it takes. */
     public Column apply(Column... arguments) {
+        checkCount(arity, arguments.length);
         List<Term> operands =
                 new ArrayList<>(List.of(new Term.Literal(function, Scalar.STRING), Term.Literal.of(type)));
         operands.addAll(Column.terms(arguments));
@@ -43,18 +45,22 @@ public final class UserDefinedFunction {
         return (T) arguments[index];
     }
 
+    private static void checkCount(int arity, int given) {
+        if (given != arity) {
+            throw new IllegalArgumentException(
+                    "A user function that takes %d arguments was called with %d.".formatted(arity, given));
+        }
+    }
+
     private record Adapter(int arity, ValueType result, Body body) implements UserFunction {
         @Override
         public @Nullable Object call(@Nullable Object[] arguments, ValueType types) throws Exception {
-            if (arguments.length != arity) {
-                throw new IllegalArgumentException("A user function that takes %d arguments was called with %d."
-                        .formatted(arity, arguments.length));
-            }
+            checkCount(arity, arguments.length);
             for (int i = 0; i < arguments.length; i++) {
                 arguments[i] = JavaValues.outward(
                         arguments[i], ((Struct) types).field(i).type());
             }
-            return JavaValues.inward(body.call(arguments), result, true, "of a user function's results");
+            return Intake.DECLARED.value(body.call(arguments), result, true, "of a user function's results");
         }
     }
 }

@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.internal.serial.Copier;
+import java.math.BigDecimal;
+import java.math.BigInteger;
 import java.sql.Date;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -14,6 +16,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class CreatingFramesTest extends OnAMill {
     enum Tide {
@@ -33,6 +37,15 @@ class CreatingFramesTest extends OnAMill {
             Map<String, Short> cargo) {}
 
     record Aged(String name, int age) {}
+
+    record Narrow(
+            short small,
+            float real,
+            char letter,
+            @SuppressWarnings("ArrayRecordComponent") int[] counts,
+            BigInteger whole,
+            BigDecimal exact,
+            LocalDate day) {}
 
     @Test
     void recordsGoInAndComeBack() {
@@ -95,5 +108,50 @@ class CreatingFramesTest extends OnAMill {
         assertThat(fromFrame).isEqualTo(given).hasSameHashCodeAs(given).hasToString("[[1],2024-01-02,[a]]");
         assertThat(Copier.isImmutable(fromFrame)).isTrue();
         assertThat(Row.of(Tide.EBB).hashCode()).isEqualTo("EBB".hashCode());
+    }
+
+    private DataFrame narrow(String column, String value) {
+        return sql.sql("SELECT 1 AS small, 1.5D AS real, 'a' AS letter, array(1) AS counts, 7 AS whole, 1e-20 AS exact,"
+                        + " DATE '2024-01-02' AS day")
+                .withColumn(column, Functions.expr(value));
+    }
+
+    @ParameterizedTest(name = "{1}")
+    @CsvSource(delimiterString = " ~ ", quoteCharacter = '¬', textBlock = """
+            small ~ 40000 ~ small holds '40000', which a short
+            real ~ 1e300 ~ real holds '1.0E300', which a float
+            letter ~ 'ab' ~ letter holds 'ab', which a char
+            counts ~ array(1, NULL) ~ counts holds '[1, null]', which a int[]
+            whole ~ 7.5 ~ whole is decimal(2,1)
+            day ~ TIMESTAMP '2024-01-02 03:04:05' ~ day is timestamp
+            """)
+    void aValueIsNeverCutToFitARecord(String column, String value, String message) {
+        assertThatThrownBy(() -> narrow(column, value).rdd(Narrow.class).count())
+                .hasMessageContaining(message);
+    }
+
+    @Test
+    void aDoubleKeepsItsDigitsInABigDecimal() {
+        assertThat(narrow("small", "2").rdd(Narrow.class).map(Narrow::exact).first())
+                .isEqualByComparingTo("1e-20");
+    }
+
+    @Test
+    void anInferredDecimalLosesNoDigits() {
+        BigDecimal fine = new BigDecimal("0.1234567890123456789012345");
+        assertThat(sql.createDataFrame(List.of(Row.of(fine), Row.of(2L)))
+                        .first()
+                        .getDecimal(0))
+                .isEqualTo(fine);
+        RDD<Integer> numbers =
+                mill.parallelize(IntStream.range(0, 1_001).boxed().toList(), 1);
+        assertThatRunning(() -> sql.createDataFrame(numbers.map(n -> Row.of(n < 1_000 ? BigDecimal.ONE : fine))))
+                .hasMessageContainingAll("_1 is decimal(38,18)", fine.toString());
+    }
+
+    @Test
+    void mapKeysThatBecomeEqualAreRefused() {
+        assertThatThrownBy(() -> frame("m map<bigint,int>", Row.of(Map.of(1, 5, 1L, 6))))
+                .hasMessageContaining("m has keys that are equal as bigint");
     }
 }

@@ -16,7 +16,8 @@ class CsvLayoutTest extends OnAMill {
     Path directory;
 
     private Path file(String text) throws IOException {
-        return Files.writeString(directory.resolve("table.csv"), text.replace('/', '\n').replace('→', '\t'));
+        return Files.writeString(
+                directory.resolve("table.csv"), text.replace('/', '\n').replace('→', '\t'));
     }
 
     /** An option without a value is a flag. */
@@ -59,7 +60,8 @@ class CsvLayoutTest extends OnAMill {
             String text, String options, String remedy, String settling, String expected) throws IOException {
         Path file = file(text);
         assertThatRunning(() -> reader(options).csv(file)).hasMessageContainingAll(file.toString(), remedy);
-        assertThat(table(reader(options + " " + settling.replace('→', '\t')).csv(file))).isEqualTo(expected);
+        assertThat(table(reader(options + " " + settling.replace('→', '\t')).csv(file)))
+                .isEqualTo(expected);
     }
 
     @ParameterizedTest(name = "{0}")
@@ -86,7 +88,9 @@ class CsvLayoutTest extends OnAMill {
     void aSchemaThatOnlyCommasFitSettlesTheSeparator() throws IOException {
         Path file = file("1,a;b;c/2,d;e;f");
         assertThat(rows(sql.read().schema("id int, tags string").csv(file))).isEqualTo("[1,a;b;c] [2,d;e;f]");
-        assertThatRunning(() -> sql.read().schema("a string, b string, c string").csv(file)).hasMessageContaining("semicolons");
+        assertThatRunning(
+                        () -> sql.read().schema("a string, b string, c string").csv(file))
+                .hasMessageContaining("semicolons");
     }
 
     @Test

@@ -13,6 +13,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.LocalDate;
+import java.util.Map;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -157,8 +158,7 @@ class CsvTest extends OnAMill {
         Path out = directory.resolve("out");
         frame.repartition(3)
                 .write()
-                .option("header", true)
-                .option("compression", "gzip")
+                .options(Map.of("header", "true", "compression", "gzip"))
                 .csv(out);
         assertThat(sortedRows(
                         sql.read().option("header", true).schema(frame.schema()).csv(out)))

@@ -145,6 +145,8 @@ class DataFrameTest extends OnAMill {
         assertThatRunning(() -> hands().select(udf((String name) -> name, DataTypes.IntegerType)
                         .apply(col("name"))))
                 .hasMessageContainingAll("user function", "is int", "'Ida'");
+        assertThatThrownBy(() -> describe.apply(col("age")))
+                .hasMessageContaining("takes 2 arguments was called with 1");
     }
 
     @Test

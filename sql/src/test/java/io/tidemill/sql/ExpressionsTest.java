@@ -52,11 +52,62 @@ class ExpressionsTest extends OnAMill {
             struct(1 AS a, 'x') ~ struct<a:int,col2:string> ~ {1, x}
             from_json('{"a":[1,2],"b":"no"}', 'a ARRAY<INT>, b INT') ~ struct<a:array<int>,b:int> ~ {[1, 2], null}
             concat(to_json(map('k', array(1.50))), get_json_object('{"a":[{"b":1},{"b":"x"}]}', '$.a[1].b')) ~ string ~ {"k":[1.50]}x
+            1 + 2 || 3 ~ string ~ 33
+            '1' || 2 * 3 ~ string ~ 16
+            ascii('\\001') ~ int ~ 1
+            length('a\\Zb') * 1000 + ascii('\\Z') ~ int ~ 3026
+            '\\U0001F600' ~ string ~ 😀
+            '\\101' ~ string ~ A
+            format_number(12345678901234567890.12, 2) ~ string ~ 12,345,678,901,234,567,890.12
+            format_number(9007199254740993, 0) ~ string ~ 9,007,199,254,740,993
+            format_number(2.675, 2) ~ string ~ 2.68
+            format_number(-0.001D, 2) ~ string ~ -0.00
+            format_number(1234.5, '#.##') ~ string ~ 1234.5
+            nullif('01', 2) ~ string ~ 01
+            nullif(9007199254740993, 1D) ~ bigint ~ 9007199254740993
+            nullif(1.25, 99999999999999999999999999999999999999) ~ decimal(3,2) ~ 1.25
+            element_at(map(1,'a'), 5000000000) ~ string ~ null
+            try_cast(array('1','x') AS ARRAY<INT>) ~ array<int> ~ [1, null]
+            try_cast(struct('1' AS a,'x' AS b) AS STRUCT<a:INT,b:INT>) ~ struct<a:int,b:int> ~ {1, null}
+            try_cast('１２' AS BIGINT) ~ bigint ~ null
+            try_cast('2024-01-01T' AS DATE) ~ date ~ 2024-01-01
+            try_cast('2024-01-01 10:00:00 +1:00' AS TIMESTAMP) ~ timestamp ~ 2024-01-01 10:00:00
+            CAST(-9223372036854775808D AS BIGINT) ~ bigint ~ -9223372036854775808
+            timestamp_seconds(99999999999.123457) ~ timestamp ~ 5138-11-16 10:46:39.123457
+            timestamp(1700000000) ~ timestamp ~ 2023-11-14 23:13:20
+            try_to_timestamp(1700) ~ timestamp ~ 1970-01-01 01:28:20
+            try_to_timestamp(TIMESTAMP '2024-10-27 01:30:00Z') = TIMESTAMP '2024-10-27 01:30:00Z' ~ boolean ~ true
+            to_timestamp(DATE '2024-01-02', 'yyyy-dd-MM') ~ timestamp ~ 2024-01-02 00:00:00
+            try_to_timestamp(DATE '2024-01-02', 'yyyy-dd-MM') ~ timestamp ~ 2024-01-02 00:00:00
+            TIMESTAMP '2024-03-30 12:00:00' + INTERVAL 24 HOURS ~ timestamp ~ 2024-03-31 12:00:00
+            TIMESTAMP '2024-03-31 12:00:00' - INTERVAL 1500 MINUTES ~ timestamp ~ 2024-03-30 11:00:00
+            TIMESTAMP '2024-03-30 12:00:00' + INTERVAL 1 DAY -1 HOUR ~ timestamp ~ 2024-03-31 12:00:00
+            months_between('2024-03-31 12:00:00', '2024-03-01 00:00:00') ~ double ~ 0.98252688
+            to_date('123', 'DDD') ~ date ~ 1970-05-03
+            to_date('0044-03-15 BC', 'yyyy-MM-dd G') ~ date ~ -0043-03-15
+            date_format(DATE '-0043-03-15', 'yyyy G') ~ string ~ 0044 BC
+            to_timestamp('10:11:12.345', 'hh:mm:ss.SSS') ~ timestamp ~ 1970-01-01 10:11:12.345
+            to_timestamp('2024-01-01 PM', 'yyyy-MM-dd a') ~ timestamp ~ 2024-01-01 12:00:00
+            to_timestamp('2024-01-01 10:12', 'yyyy-MM-dd HH:ss') ~ timestamp ~ 2024-01-01 10:00:12
+            try_to_timestamp('2024-01-01 10:11:12.5', 'yyyy-MM-dd HH:mm:ss.SSS') ~ timestamp ~ 2024-01-01 10:11:12.5
+            to_timestamp('2024-10-27 02:30 +01:00 Europe/Paris', 'yyyy-MM-dd HH:mm XXX VV') = TIMESTAMP '2024-10-27 01:30:00Z' ~ boolean ~ true
+            CAST(10 AS DECIMAL(38,0)) DIV 0.6 ~ bigint ~ 16
+            try_divide(99999999999999999999999999999999999999, 0.1) ~ decimal(38,6) ~ null
+            atan2(0.0D, -0.0D) ~ double ~ 0.0
+            locate('', 'abc', 9) ~ int ~ 1
+            sha2('a', 1) ~ string ~ null
+            get_json_object('{"a":1, oops', '$.a') ~ string ~ null
+            from_json('{"a":1}', 'ARRAY<STRUCT<a:INT>>') ~ array<struct<a:int>> ~ [{1}]
+            from_json('7', 'a INT') ~ struct<a:int> ~ {null}
+            element_at(map(1, 'a'), 1.5) ~ string ~ null
+            try_to_timestamp('2024-01-01 10:11:12', 'yyyy-MM-dd HH:mm:ss[.SSS]') ~ timestamp ~ 2024-01-01 10:11:12
+            to_date('2024 Q3', "yyyy 'Q'Q") ~ date ~ 2024-07-01
+            array(-0.0D IN (0, 1), double('NaN') IN (1, 2), 1.0 IN (1.00, 2.5), 3 NOT IN (1, NULL), array(1) IN (array(1L))) ~ array<boolean> ~ [true, false, true, null, true]
             """)
     void give(String expression, String type, String value) {
         DataFrame result = sql.sql("SELECT " + expression + " AS x");
         assertThat(types(result)).isEqualTo("x:" + type);
-        assertThat(result.select(Functions.col("x").cast("string")).first().getString(0))
+        assertThat(result.select(Functions.col("x").cast("string")).first().mkString(""))
                 .isEqualTo(value);
     }
 
@@ -68,6 +119,9 @@ class ExpressionsTest extends OnAMill {
             CAST(1000 AS DECIMAL(4,2)) ~ overflows decimal(4,2)
             CAST('1e999999999' AS DECIMAL(4,2)) ~ Cannot cast '1e999999999'
             to_date('2023-02-30', 'yyyy-MM-dd') ~ '2023-02-30' is no date
+            floor(1e30) ~ overflows bigint
+            CAST(map('1', 1, '01', 2) AS MAP<INT,INT>) ~ stands twice
+            CAST(array('1', 'x') AS ARRAY<INT>) ~ Cannot cast 'x'
             array(1)[1] ~ none at index 1
             (SELECT age FROM hands) ~ more than one row
             """)

@@ -54,7 +54,8 @@ class JsonTest extends OnAMill {
         assertThatRunning(() -> sql.read().option("mode", "FAILFAST").json(file))
                 .hasMessageContainingAll(file + ", line 2", "no valid JSON");
         Path fenced = file("```json\n[\n{\n\"a\": 1\n}\n]\n```");
-        assertThatRunning(() -> sql.read().json(fenced)).hasMessageContainingAll(fenced + ", line 1", "no other line is a JSON object");
+        assertThatRunning(() -> sql.read().json(fenced))
+                .hasMessageContainingAll(fenced + ", line 1", "no other line is a JSON object");
         Path array = file("[{\"a\":1},\n{\"a\":");
         assertThatRunning(() -> sql.read().option("mode", "DROPMALFORMED").json(array))
                 .hasMessageContaining(array + ", line 2");

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -43,5 +44,13 @@ class NoSilentAnswerTest extends OnAMill {
         assertThatThrownBy(
                         () -> sql.read().option("skipRows", "90000").csv(file).count())
                 .hasMessageContainingAll("skipRows", "long.csv");
+    }
+
+    @Test
+    void constantsThatPrintAlikeStayApart() {
+        Column one = Functions.lit(List.of("a, b"));
+        Column two = Functions.lit(List.of("a", "b"));
+        assertThat(rows(sql.range(1).agg(Functions.max(Functions.size(one)), Functions.max(Functions.size(two)))))
+                .isEqualTo("[1,2]");
     }
 }

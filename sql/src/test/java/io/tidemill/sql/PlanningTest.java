@@ -12,6 +12,7 @@ import io.tidemill.sql.internal.frame.Planner;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -129,6 +130,15 @@ class PlanningTest extends OnAMill {
                     all.orderBy(col("k"), col("n").desc()).select("n").collectAsList();
             assertThat(List.of(sorted.get(0), sorted.get(1), sorted.get(5_998), sorted.get(5_999)))
                     .hasToString("[[1500], [0], [4500], [3000]]");
+        }
+    }
+
+    @Test
+    void aLongListOfValuesCompilesAndFollowsItsParameters() {
+        for (long least : new long[] {1, 2}) {
+            List<Long> ids = LongStream.range(least, least + 8_000).boxed().toList();
+            assertThat(sql.range(4).where(col("id").isInCollection(ids)).count())
+                    .isEqualTo(4 - least);
         }
     }
 }

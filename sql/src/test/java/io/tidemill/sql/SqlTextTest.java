@@ -20,6 +20,10 @@ class SqlTextTest extends OnAMill {
             SELECT h.name FROM hands h ANTI JOIN boats b ON h.boat = b.boat ~ [Kim] [Lev]
             SELECT title FROM boats WHERE boat NOT IN (SELECT boat FROM hands) ~ ¬¬
             SELECT name FROM hands WHERE (boat, age) IN (SELECT boat, 40 FROM boats) ~ [Jon]
+            SELECT name FROM hands WHERE (boat, age) NOT IN (SELECT boat, 30 FROM boats) ~ [Jon] [Kim]
+            SELECT name, (boat, age) IN (SELECT boat, 30 FROM boats) FROM hands ~ [Ida,true] [Jon,false] [Kim,false] [Lev,null]
+            SELECT title FROM boats WHERE (boat, 40) NOT IN (SELECT boat, age FROM hands) ~ [Lark]
+            SELECT (1, NULL) NOT IN (SELECT 2, 3), (1, NULL) NOT IN (SELECT 1, 3) ~ [true,null]
             SELECT title, (SELECT count(*) FROM hands h WHERE h.boat = b.boat) FROM boats b ~ [Lark,0] [Wren,2]
             SELECT title, (SELECT size(collect_list(name)) FROM hands h WHERE h.boat = b.boat) FROM boats b ~ [Lark,0] [Wren,2]
             SELECT title, (SELECT name FROM hands h WHERE h.boat = b.boat ORDER BY pay DESC LIMIT 1) FROM boats b ~ [Lark,null] [Wren,Jon]
@@ -72,6 +76,13 @@ class SqlTextTest extends OnAMill {
             SELECT name FROM hands WHERE age > ALL (SELECT boat FROM boats) ~ is not supported
             SELECT name FROM hands WHERE explode(array(true)) ~ explode is supported only in a select list
             SELECT count(DISTINCT age) OVER () FROM hands ~ DISTINCT in a window function is not supported
+            SELECT if(age > 1, struct(age, boat), struct(boat, age)) FROM hands ~ different names or another order
+            SELECT array(1, 2)[1.5] ~ an index must be a whole number
+            SELECT name FROM hands LIMIT 1.5 ~ take a whole number
+            SELECT like(name, 'I%', name) FROM hands ~ the escape must be a constant
+            SELECT date_format(name, 'YYYY') FROM hands ~ week-based letter
+            SELECT get_json_object(name, '$.a[*]') FROM hands ~ '$.a[*]' is not supported
+            SELECT name RLIKE '(' FROM hands ~ Unclosed group
             SELECT * FROM hands WHERE age = ? ~ 0 values were given
             """)
     void refusesBeforeReadingARow(String query, String message) {

@@ -5,10 +5,14 @@ import io.tidemill.sql.internal.functions.Resolved;
 import io.tidemill.sql.internal.functions.ScalarFunctions;
 import io.tidemill.sql.internal.types.Field;
 import io.tidemill.sql.internal.types.Names;
+import io.tidemill.sql.internal.types.Tuple;
 import io.tidemill.sql.internal.types.ValueType;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
 import org.apache.calcite.rel.type.RelDataType;
 import org.apache.calcite.rex.RexCallBinding;
@@ -102,11 +106,23 @@ public abstract sealed class ScalarOperator extends SqlFunction {
         private static String spelling(@Nullable Object value, ValueType type) {
             String text = value instanceof String
                     ? "'" + value + "'"
-                    : value instanceof ValueType ? "<" + value + ">" : value + ":" + type;
+                    : value instanceof ValueType ? "<" + value + ">" : exactly(value) + ":" + type;
             if (text.equals(Names.folded(text)) && text.chars().allMatch(letter -> letter < 0x80)) {
                 return text;
             }
             return text + "#" + UUID.nameUUIDFromBytes(text.getBytes(StandardCharsets.UTF_16));
+        }
+
+        /** Calcite takes constants of one name for equal, so the strings in a container must show where they end. */
+        private static String exactly(@Nullable Object value) {
+            if (value instanceof Tuple tuple) {
+                return exactly(Arrays.asList(tuple.values()));
+            } else if (value instanceof Map<?, ?> map) {
+                return exactly(map.keySet()) + "->" + exactly(map.values());
+            } else if (value instanceof Collection<?> items) {
+                return items.stream().map(Constant::exactly).toList().toString();
+            }
+            return value instanceof String text ? "'" + text.replace("'", "''") + "'" : String.valueOf(value);
         }
 
         public @Nullable Object value() {

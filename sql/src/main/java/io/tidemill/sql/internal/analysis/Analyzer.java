@@ -4,6 +4,7 @@ import io.tidemill.sql.internal.algebra.Expressions;
 import io.tidemill.sql.internal.algebra.Input;
 import io.tidemill.sql.internal.algebra.Mistake;
 import io.tidemill.sql.internal.algebra.Rewrites;
+import io.tidemill.sql.internal.algebra.Subqueries;
 import io.tidemill.sql.internal.algebra.TypeFactory;
 import io.tidemill.sql.internal.syntax.SqlText;
 import io.tidemill.sql.internal.types.Coercion;
@@ -232,7 +233,7 @@ public final class Analyzer {
     }
 
     private Analyzed result(RelNode converted, List<String> columnNames, List<Integer> columnOrigins) {
-        builder.push(Rewrites.withoutSubqueries(converted));
+        builder.push(Subqueries.asJoins(converted));
         List<String> names = new ArrayList<>(columnNames);
         List<Integer> origins = new ArrayList<>(columnOrigins);
         List<RexNode> columns = new ArrayList<>(builder.fields());

@@ -123,14 +123,10 @@ final class ExpressionNormalizer {
             return Nodes.builtIn(OPERATORS.get(call.getKind()), at, normalize(operands));
         }
         return switch (call.getKind()) {
-            case PLUS, MINUS -> sum(call);
+            case PLUS -> isMarked(call, SqlText.CONCAT) ? marked("concat", call) : sum(call);
+            case MINUS -> sum(call);
             case DIVIDE ->
-                call.operand(0) instanceof SqlCall left
-                                && left.getKind() == SqlKind.DIVIDE
-                                && left.operand(1) instanceof SqlIdentifier marker
-                                && marker.names.equals(List.of(SqlText.DIV))
-                        ? Nodes.builtIn("div", at, normalize(List.of(left.operand(0), call.operand(1))))
-                        : Nodes.builtIn("/", at, normalize(operands));
+                isMarked(call, SqlText.DIV) ? marked("div", call) : Nodes.builtIn("/", at, normalize(operands));
             case IS_DISTINCT_FROM -> not(true, Nodes.builtIn("<=>", at, normalize(operands)));
             case IS_TRUE, IS_NOT_TRUE, IS_FALSE, IS_NOT_FALSE -> {
                 String test = call.getKind().name();
@@ -160,13 +156,21 @@ final class ExpressionNormalizer {
             case DOT -> Nodes.field(normalize(operands.get(0)), call.<SqlIdentifier>operand(1).names);
             // An alias means nothing inside an expression, except to struct(...), which has taken it by now.
             case AS -> normalize(operands.get(0));
-            default -> {
-                if (!call.getOperator().getName().equals("||")) {
-                    throw unsupported(call, call.getOperator().getName() + " in this place");
-                }
-                yield Nodes.builtIn("concat", at, normalize(operands));
-            }
+            default -> throw unsupported(call, call.getOperator().getName() + " in this place");
         };
+    }
+
+    /** Whether this is an operator that reached the parser as a marker between two others. */
+    private static boolean isMarked(SqlCall call, String marker) {
+        return call.operand(0) instanceof SqlCall left
+                && left.getKind() == call.getKind()
+                && left.operand(1) instanceof SqlIdentifier name
+                && name.names.equals(List.of(marker));
+    }
+
+    private SqlNode marked(String function, SqlCall call) {
+        SqlCall left = call.operand(0);
+        return Nodes.builtIn(function, call.getParserPosition(), normalize(List.of(left.operand(0), call.operand(1))));
     }
 
     private SqlNode function(String name, SqlCall call, List<SqlNode> written) {

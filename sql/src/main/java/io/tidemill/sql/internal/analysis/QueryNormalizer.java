@@ -18,6 +18,7 @@ import org.apache.calcite.sql.SqlIdentifier;
 import org.apache.calcite.sql.SqlJoin;
 import org.apache.calcite.sql.SqlKind;
 import org.apache.calcite.sql.SqlNode;
+import org.apache.calcite.sql.SqlNumericLiteral;
 import org.apache.calcite.sql.SqlOrderBy;
 import org.apache.calcite.sql.SqlSelect;
 import org.apache.calcite.sql.SqlWith;
@@ -81,6 +82,9 @@ final class QueryNormalizer {
     }
 
     private @Nullable SqlNode count(@Nullable SqlNode count) {
+        if (count instanceof SqlNumericLiteral number && !number.isInteger()) {
+            throw Mistake.of(number.getParserPosition(), "LIMIT and OFFSET take a whole number.");
+        }
         if (!(count instanceof SqlDynamicParam marker)) {
             return count;
         }

@@ -20,7 +20,7 @@ final class CompiledClasses {
                 compiler.cook(source);
             } catch (CompileException e) {
                 throw new IllegalStateException(
-                        "Could not compile an expression. Split it up, and report this:\n" + source, e);
+                        "Could not compile an expression: " + e.getMessage() + ". If it is very long, split it up.", e);
             }
             constructor = compiler.getClassLoader()
                     .loadClass(Generator.CLASS_NAME)

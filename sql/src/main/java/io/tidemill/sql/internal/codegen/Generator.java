@@ -6,8 +6,10 @@ import io.tidemill.sql.internal.functions.Resolved;
 import io.tidemill.sql.internal.functions.ScalarFunctions;
 import io.tidemill.sql.internal.runtime.Casts;
 import io.tidemill.sql.internal.runtime.Containers;
+import io.tidemill.sql.internal.runtime.DatePatterns;
 import io.tidemill.sql.internal.runtime.Dates;
 import io.tidemill.sql.internal.runtime.Json;
+import io.tidemill.sql.internal.runtime.Members;
 import io.tidemill.sql.internal.runtime.Memo;
 import io.tidemill.sql.internal.runtime.Numbers;
 import io.tidemill.sql.internal.runtime.Texts;
@@ -19,6 +21,7 @@ import io.tidemill.sql.internal.types.ValueType.Scalar;
 import io.tidemill.sql.internal.types.ValueType.Struct;
 import io.tidemill.sql.internal.types.Values;
 import java.math.RoundingMode;
+import java.time.DateTimeException;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneId;
@@ -51,7 +54,9 @@ public final class Generator {
                     Evaluator.class,
                     Casts.class,
                     Containers.class,
+                    DatePatterns.class,
                     Dates.class,
+                    Members.class,
                     Json.class,
                     Memo.class,
                     Numbers.class,
@@ -66,6 +71,9 @@ public final class Generator {
                     RoundingMode.class)
             .map(type -> "import " + type.getName() + ";\n")
             .collect(Collectors.joining());
+    /** Few enough for a method that the JIT compiler still takes. */
+    private static final int VALUES_PER_METHOD = 400;
+
     private static final Pattern PLACEHOLDER = Pattern.compile("\\$(\\d+|\\*|[a-zA-Z]+)");
     private static final Map<ValueType, String> PRIMITIVES =
             Map.of(Scalar.BOOLEAN, "boolean", Scalar.INT, "int", Scalar.LONG, "long", Scalar.DOUBLE, "double");
@@ -85,15 +93,25 @@ public final class Generator {
         Generator generator = new Generator(builder, zone);
         List<String> values = expressions.stream().map(generator::expression).toList();
         String source = IMPORTS + "public final class " + CLASS_NAME + " extends Evaluator {\n"
-                + "public Object[] project(Object[] row) throws Exception { return " + array(values) + "; }\n"
+                + "public Object[] project(Object[] row) throws Exception { return " + generator.array(values) + "; }\n"
                 + "public Object value(Object[] row) throws Exception { return "
                 + (values.isEmpty() ? "null" : values.get(0)) + "; }\n"
                 + generator.members + "}\n";
         return new Program(source, new Tuple(generator.constants.toArray()));
     }
 
-    private static String array(List<String> values) {
-        return "new Object[] {" + String.join(", ", values) + "}";
+    /** A long array is put together from parts, each made by a method of its own. */
+    private String array(List<String> values) {
+        if (values.size() <= VALUES_PER_METHOD) {
+            return "new Object[] {" + String.join(", ", values) + "}";
+        }
+        StringBuilder body = new StringBuilder("Object[] all = new Object[" + values.size() + "]; ");
+        for (int from = 0; from < values.size(); from += VALUES_PER_METHOD) {
+            List<String> part = values.subList(from, Math.min(values.size(), from + VALUES_PER_METHOD));
+            body.append("System.arraycopy(" + method("return " + array(part) + ";") + ", 0, all, " + from + ", "
+                    + part.size() + "); ");
+        }
+        return "((Object[]) " + method(body + "return all;") + ")";
     }
 
     /** Java code of type {@code Object}. */
@@ -146,6 +164,8 @@ public final class Generator {
         Resolved function = ScalarFunctions.resolve(name, Expressions.arguments(operands));
         if (name.equals("cast")) {
             return cast(operands.get(0), function.type());
+        } else if (name.equals("in") && operands.stream().skip(1).allMatch(Generator::isFixed)) {
+            return lookUp(operands, function.parameters().get(0));
         }
         StringBuilder body = new StringBuilder();
         List<String> values = new ArrayList<>();
@@ -166,12 +186,26 @@ public final class Generator {
                         switch (found.group(1)) {
                             case "*" -> array(boxed);
                             case "type" -> type(function.type());
-                            case "firstType" -> type(function.parameters().get(0));
+                            case "lastType" -> type(function.parameters().get(operands.size() - 1));
                             case "memo" -> memo();
                             case "zone", "now" -> found.group(1);
                             default -> values.get(Integer.parseInt(found.group(1)));
                         }));
         return method(body + (code.endsWith(";") ? code : "return " + code + ";"));
+    }
+
+    private static boolean isFixed(RexNode node) {
+        return node instanceof RexDynamicParam || Expressions.isConstant(node);
+    }
+
+    /** The set is made for the first row, since parameters are bound only after the evaluator is. */
+    private String lookUp(List<RexNode> operands, ValueType type) {
+        List<String> values =
+                operands.stream().map(operand -> cast(operand, type)).toList();
+        String set = "members" + memberCount++;
+        members.append("private Members ").append(set).append(";\n");
+        return method("if (" + set + " == null) " + set + " = new Members(" + array(values.subList(1, values.size()))
+                + "); return " + set + ".contains(" + values.get(0) + ");");
     }
 
     private static String typed(String value, ValueType type) {
@@ -185,10 +219,18 @@ public final class Generator {
         }
         Object written = Expressions.constantValue(value);
         // A constant that does not convert must fail only if a row reaches it.
-        Object converted = written == null ? null : Casts.tryCast(written, to, zone);
+        Object converted = written == null ? null : convertedOrNull(written, to);
         return converted != null
                 ? constant(converted)
                 : "Casts.cast(" + expression(value) + ", " + type(to) + ", zone)";
+    }
+
+    private @Nullable Object convertedOrNull(Object value, ValueType to) {
+        try {
+            return Casts.cast(value, to, zone);
+        } catch (ArithmeticException | IllegalArgumentException | DateTimeException e) {
+            return null;
+        }
     }
 
     private String type(ValueType type) {

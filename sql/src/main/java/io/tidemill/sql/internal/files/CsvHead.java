@@ -27,12 +27,12 @@ import java.util.stream.IntStream;
  */
 record CsvHead(FileStatus file, CsvDialect dialect, List<String> first, long headerLine, boolean splittable) {
     /** How many rows are looked at. */
- static final int SAMPLE = 50;
+    static final int SAMPLE = 50;
 
- private static final int HEAD_BYTES = 1 << 20;
-    
+    private static final int HEAD_BYTES = 1 << 20;
+
     private static final Pattern DECLARATION = Pattern.compile("\"?sep=(.)\"?\\R");
-    
+
     private static final Pattern SPLITTABLE = Pattern.compile("UTF-8|US-ASCII|ISO-8859-\\d+|windows-125\\d");
 
     /** {@code width} is that of the given schema, or 0. */
@@ -106,9 +106,8 @@ record CsvHead(FileStatus file, CsvDialect dialect, List<String> first, long hea
 
     /** Trimmed names. An empty one becomes {@code _c} and its position, and a repeated one gains its position. */
     List<String> names() {
-        List<String> given = first.stream()
-                .map(cell -> dialect.header() ? cell : "")
-                .toList();
+        List<String> given =
+                first.stream().map(cell -> dialect.header() ? cell : "").toList();
         Map<String, Long> counts = given.stream().collect(Collectors.groupingBy(Names::folded, Collectors.counting()));
         Set<String> taken = new HashSet<>(counts.keySet());
         List<String> names = new ArrayList<>();

@@ -30,13 +30,17 @@ final class CsvHeading {
 
     private final List<CsvRecord> records;
     private final List<List<Cell>> cells;
- private final CsvDialect dialect;
+    private final CsvDialect dialect;
     private final CsvRecord first;
 
     private CsvHeading(List<CsvRecord> records, CsvDialect dialect) {
         this.records = records;
-        this.cells = records.stream().map(record -> record.getFields().stream().map(cell -> kindOf(cell, dialect)).toList()).toList();
-this.dialect = dialect;
+        this.cells = records.stream()
+                .map(record -> record.getFields().stream()
+                        .map(cell -> kindOf(cell, dialect))
+                        .toList())
+                .toList();
+        this.dialect = dialect;
         this.first = records.get(0);
     }
 
@@ -60,7 +64,8 @@ this.dialect = dialect;
         long line = records.get(names).getStartingLineNumber();
         String start = ValueText.quoted(String.join(String.valueOf(dialect.separator()), first.getFields()));
         String remedy = dialect.header()
-                ? "headerRows to %d if all the rows down to that one name the columns, or headerRows to 1".formatted(names + 1)
+                ? "headerRows to %d if all the rows down to that one name the columns, or headerRows to 1"
+                        .formatted(names + 1)
                 : "or to 0";
         return new IllegalArgumentException(
                 ("%s, line %d: %s looks like a title%s. Set the option skipRows to %d to start at line %d, %s if the"
@@ -90,8 +95,9 @@ this.dialect = dialect;
                 .filter(column -> countBelow(row, column, Cell.VALUE) > 0 && countBelow(row, column, Cell.TEXT) == 0)
                 .boxed()
                 .toList();
-        List<Integer> named =
-                valueColumns.stream().filter(column -> cell(row, column) == Cell.TEXT).toList();
+        List<Integer> named = valueColumns.stream()
+                .filter(column -> cell(row, column) == Cell.TEXT)
+                .toList();
         long width = filled(records.get(row));
         boolean dataAbove = !followsAGap(row)
                 && IntStream.range(1, row)
@@ -124,8 +130,10 @@ this.dialect = dialect;
             return narrow ? start : 0;
         }
         boolean lone = filled(first) == 1 && !first.getField(0).isBlank() && (first.getFieldCount() > 1 || start == 1);
-        boolean fullerBelow = table.stream().filter(row -> filled(row) > filled(first)).count() * 2 > table.size();
-        List<Integer> columns = IntStream.range(0, widest.getFieldCount()).boxed().toList();
+        boolean fullerBelow =
+                table.stream().filter(row -> filled(row) > filled(first)).count() * 2 > table.size();
+        List<Integer> columns =
+                IntStream.range(0, widest.getFieldCount()).boxed().toList();
         // A header may leave a column unnamed, so a few empty cells count only above a row that could be the header.
         boolean aboveNames = table.size() > 1
                 && !hasValue(start, columns)
@@ -149,7 +157,9 @@ this.dialect = dialect;
     }
 
     private long countBelow(int row, int column, Cell kind) {
-        return IntStream.range(row + 1, records.size()).filter(below -> cell(below, column) == kind).count();
+        return IntStream.range(row + 1, records.size())
+                .filter(below -> cell(below, column) == kind)
+                .count();
     }
 
     private Cell cell(int row, int column) {

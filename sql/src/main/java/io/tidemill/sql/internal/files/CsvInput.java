@@ -1,6 +1,5 @@
 package io.tidemill.sql.internal.files;
 
-import io.tidemill.rdd.LongAccumulator;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.internal.operators.Mill;
@@ -12,7 +11,6 @@ import io.tidemill.sql.internal.types.Names;
 import io.tidemill.sql.internal.types.ValueType.Scalar;
 import io.tidemill.sql.internal.types.ValueType.Struct;
 import java.io.IOException;
-import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Iterator;
@@ -39,9 +37,10 @@ public final class CsvInput {
     private final long partBytes;
     private @Nullable List<CsvPart> parts;
 
-    private CsvInput(Mill mill, List<FileStatus> files, Options options, int width, ZoneId zone) throws IOException {
-        this.mill = mill;
-        this.forms = options.forms(zone);
+    private CsvInput(ReadRequest request, List<FileStatus> files, int width) throws IOException {
+        Options options = request.options();
+        this.mill = request.mill();
+        this.forms = request.forms();
         for (FileStatus file : files) {
             heads.add(CsvHead.read(file, options, width));
         }
@@ -51,18 +50,13 @@ public final class CsvInput {
                 options.number("splitBytes", Math.max(LEAST_PART_BYTES, Math.min(share, LARGEST_PART_BYTES)), 1);
     }
 
-    public static Loaded read(
-            Mill mill,
-            List<FileStatus> files,
-            Options options,
-            @Nullable Struct given,
-            @Nullable LongAccumulator counter,
-            ZoneId zone)
-            throws IOException {
+    public static Loaded read(ReadRequest request, List<FileStatus> files) throws IOException {
+        Options options = request.options();
         options.allowOnly("CSV", OPTIONS);
-        Malformed malformed = Malformed.of(options, counter);
+        Malformed malformed = request.malformed();
+        Struct given = request.schema();
         CsvInput input = new CsvInput(
-                mill, files, options, given == null ? 0 : given.size() - (malformed.columnIn(given) < 0 ? 0 : 1), zone);
+                request, files, given == null ? 0 : given.size() - (malformed.columnIn(given) < 0 ? 0 : 1));
         Struct schema = given == null ? input.infer(options) : InputFiles.nullable(given);
         requireFlat(schema);
         // A file's own column of that name is data.

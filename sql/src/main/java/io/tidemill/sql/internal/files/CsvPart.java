@@ -8,6 +8,7 @@ import io.tidemill.rdd.internal.plan.Task;
 import io.tidemill.rdd.internal.serial.Immutable;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.text.TextBytes;
+import io.tidemill.sql.internal.runtime.BadInput;
 import java.io.BufferedInputStream;
 import java.io.FilterInputStream;
 import java.io.IOException;
@@ -146,7 +147,7 @@ record CsvPart(Location file, CsvDialect dialect, long start, long end, long lin
         String problem = cause.contains("buffer size")
                 ? "a cell is longer than " + CsvDialect.MAX_FIELD_CHARS + " characters, or its quote is never closed"
                 : cause.replaceAll(" ?\\(record starting at line \\d+\\)", "");
-        return Malformed.refusal(
+        return BadInput.refusal(
                 ("%s, line %d: %s. Inside a quoted cell write a quote twice, or set the option quote to a character"
                                 + " that the file does not hold.")
                         .formatted(file, line, problem));

@@ -49,7 +49,8 @@ final class CsvSeparator {
     }
 
     private boolean isSeparatedBy(char other) {
-        List<String> rows = lines.stream().filter(line -> count(line, other) > 0).toList();
+        List<String> rows =
+                lines.stream().filter(line -> count(line, other) > 0).toList();
         if (rows.isEmpty()) {
             return false;
         }
@@ -63,10 +64,10 @@ final class CsvSeparator {
         } else if (!table || (above > 0 && hasSeparatingComma(lines.get(0), other))) {
             return false;
         }
-        boolean even = lines.size() > 1
-                && count(top, other) >= count(top, ',')
-                && hasWidth(other, count(top, other) + 1);
-        return even || rows.stream().filter(row -> hasSeparatingComma(row, other)).count() * 2 < rows.size();
+        boolean even =
+                lines.size() > 1 && count(top, other) >= count(top, ',') && hasWidth(other, count(top, other) + 1);
+        return even
+                || rows.stream().filter(row -> hasSeparatingComma(row, other)).count() * 2 < rows.size();
     }
 
     /** Whether a comma is neither a mark in a number nor part of a sentence. */
@@ -77,7 +78,8 @@ final class CsvSeparator {
     }
 
     private static boolean isNumber(String cell) {
-        return cell.length() <= CsvHeading.LONGEST_VALUE && WITHIN_A_NUMBER.matcher(cell).matches();
+        return cell.length() <= CsvHeading.LONGEST_VALUE
+                && WITHIN_A_NUMBER.matcher(cell).matches();
     }
 
     private boolean hasWidth(char separator, long width) {

@@ -1,5 +1,6 @@
 package io.tidemill.sql.internal.files;
 
+import io.tidemill.sql.internal.runtime.BadInput;
 import io.tidemill.sql.internal.types.Field;
 import io.tidemill.sql.internal.types.ValueType;
 import io.tidemill.sql.internal.types.ValueType.ArrayOf;
@@ -101,7 +102,7 @@ final class Evidence implements Serializable {
 
     Evidence child(String name) {
         if (children.size() >= MAX_FIELDS && !children.containsKey(name)) {
-            throw Malformed.refusal("The objects have more than " + MAX_FIELDS
+            throw BadInput.refusal("The objects have more than " + MAX_FIELDS
                     + " different keys. Give a schema, with a map type for them.");
         }
         return children.computeIfAbsent(name, absent -> new Evidence());

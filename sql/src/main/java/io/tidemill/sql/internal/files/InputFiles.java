@@ -11,6 +11,7 @@ import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
 import io.tidemill.rdd.internal.text.InputPaths;
 import io.tidemill.rdd.internal.text.TextBytes;
+import io.tidemill.sql.internal.runtime.BadInput;
 import io.tidemill.sql.internal.types.Names;
 import io.tidemill.sql.internal.types.ValueType.Struct;
 import java.io.BufferedReader;
@@ -74,7 +75,7 @@ public final class InputFiles {
             for (int letter = text.read(); letter >= 0 && letter != '\uFFFD'; letter = text.read()) {
                 line += letter == '\n' ? 1 : 0;
             }
-            return Malformed.refusal(
+            return BadInput.refusal(
                     "%s, line %d: the bytes are not valid %s. If the file is in another code page, name it with the option encoding, such as windows-1252."
                             .formatted(file, line, bytes.charset()));
         }

@@ -3,7 +3,6 @@ package io.tidemill.sql.internal.files;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
-import io.tidemill.rdd.LongAccumulator;
 import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.internal.operators.Mill;
 import io.tidemill.rdd.internal.operators.PlannedRDD;
@@ -18,7 +17,6 @@ import io.tidemill.sql.internal.types.Tuple;
 import io.tidemill.sql.internal.types.ValueType.Scalar;
 import io.tidemill.sql.internal.types.ValueType.Struct;
 import java.io.IOException;
-import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -39,43 +37,24 @@ public final class JsonInput {
 
     private JsonInput() {}
 
-    public static Loaded read(
-            Mill mill,
-            List<FileStatus> files,
-            Options options,
-            @Nullable Struct given,
-            @Nullable LongAccumulator counter,
-            ZoneId zone)
-            throws IOException {
+    public static Loaded read(ReadRequest request, List<FileStatus> files) throws IOException {
+        Options options = request.options();
         options.allowOnly("JSON", OPTIONS);
-        RDD<JsonText> records = JsonText.ofFiles(mill, files, options.textOptions(), options.flag("multiLine"));
-        return load(mill, records, InputFiles.bytes(files), given, Malformed.of(options, counter), options.forms(zone));
+        RDD<JsonText> records =
+                JsonText.ofFiles(request.mill(), files, options.textOptions(), options.flag("multiLine"));
+        return load(request, records, InputFiles.bytes(files));
     }
 
-    public static Loaded read(
-            Mill mill,
-            RDD<String> texts,
-            Options options,
-            @Nullable Struct given,
-            @Nullable LongAccumulator counter,
-            ZoneId zone) {
-        options.allowOnly("JSON", OPTIONS);
-        return load(
-                mill,
-                JsonText.ofLines(texts),
-                RowSource.UNKNOWN_SIZE,
-                given,
-                Malformed.of(options, counter),
-                options.forms(zone));
+    public static Loaded read(ReadRequest request, RDD<String> texts) {
+        request.options().allowOnly("JSON", OPTIONS);
+        return load(request, JsonText.ofLines(texts), RowSource.UNKNOWN_SIZE);
     }
 
-    private static Loaded load(
-            Mill mill,
-            RDD<JsonText> records,
-            long bytes,
-            @Nullable Struct given,
-            Malformed malformed,
-            TextForms forms) {
+    private static Loaded load(ReadRequest request, RDD<JsonText> records, long bytes) {
+        Mill mill = request.mill();
+        Malformed malformed = request.malformed();
+        TextForms forms = request.forms();
+        Struct given = request.schema();
         Struct schema = given == null ? infer(records, malformed) : InputFiles.nullable(given);
         int corruptColumn = malformed.columnIn(schema);
         return new Loaded(schema, bytes, needed -> {
@@ -140,7 +119,9 @@ public final class JsonInput {
                 .forEach(all::merge);
         Struct schema = (Struct) all.type(Scalar.LONG);
         if (schema.names().equals(List.of(malformed.column()))) {
-            List<String> faults = records.map(JsonInput::located).filter(fault -> !fault.isEmpty()).take(1);
+            List<String> faults = records.map(JsonInput::located)
+                    .filter(fault -> !fault.isEmpty())
+                    .take(1);
             if (!faults.isEmpty()) {
                 throw new IllegalArgumentException(faults.get(0)
                         + ", and no other line is a JSON object with a field. Remove whatever stands around the JSON.");

@@ -16,6 +16,7 @@ import io.tidemill.rdd.internal.text.BadTextException;
 import io.tidemill.rdd.internal.text.FileSplit;
 import io.tidemill.rdd.internal.text.LineReader;
 import io.tidemill.rdd.internal.text.TextBytes;
+import io.tidemill.sql.internal.runtime.BadInput;
 import io.tidemill.sql.internal.runtime.Json;
 import java.io.IOException;
 import java.nio.charset.CharacterCodingException;
@@ -105,7 +106,7 @@ record JsonText(String text, String input, String unit, long position) {
                 try {
                     line = lines.readLine();
                 } catch (BadTextException e) {
-                    throw Malformed.refusal(
+                    throw BadInput.refusal(
                             String.valueOf(e.getMessage()).replace("TextOptions.charset(...)", "the option encoding"));
                 }
                 if (line == null) {
@@ -149,7 +150,7 @@ record JsonText(String text, String input, String unit, long position) {
             } catch (CharacterCodingException e) {
                 throw InputFiles.undecodable(file, options);
             } catch (JsonProcessingException e) {
-                throw Malformed.refusal(
+                throw BadInput.refusal(
                         "%s, line %d: %s. Correct it: in a JSON document, the records after a syntax error cannot be found."
                                 .formatted(file, json.currentLocation().getLineNr(), complaint(e)));
             }

@@ -2,6 +2,7 @@ package io.tidemill.sql.internal.files;
 
 import io.tidemill.rdd.LongAccumulator;
 import io.tidemill.rdd.internal.plan.Task;
+import io.tidemill.sql.internal.runtime.BadInput;
 import io.tidemill.sql.internal.types.ValueType.Scalar;
 import io.tidemill.sql.internal.types.ValueType.Struct;
 import java.io.Serializable;
@@ -55,15 +56,6 @@ record Malformed(Mode mode, String column, @Nullable LongAccumulator counter) im
         return report;
     }
 
-    /** For input that would be just as wrong in another attempt. */
-    static IllegalArgumentException refusal(String message) {
-        Task task = Task.current();
-        if (task != null) {
-            task.doNotRetry();
-        }
-        return new IllegalArgumentException(message);
-    }
-
     /** Counts and logs the malformed records of one part of one input. */
     static final class Report {
         private final Malformed policy;
@@ -78,7 +70,7 @@ record Malformed(Mode mode, String column, @Nullable LongAccumulator counter) im
         /** Returns whether to keep the record. */
         boolean note(String place, String cause) {
             if (policy.mode == Mode.FAILFAST) {
-                throw refusal(
+                throw BadInput.refusal(
                         "%s, %s: %s. Correct the record or the schema, or set the option mode to PERMISSIVE or DROPMALFORMED."
                                 .formatted(input, place, cause));
             }

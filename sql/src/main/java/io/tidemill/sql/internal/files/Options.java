@@ -1,7 +1,7 @@
 package io.tidemill.sql.internal.files;
 
 import io.tidemill.rdd.TextOptions;
-import io.tidemill.sql.internal.runtime.Dates;
+import io.tidemill.sql.internal.runtime.DatePatterns;
 import io.tidemill.sql.internal.runtime.TextForms;
 import io.tidemill.sql.internal.types.Names;
 import io.tidemill.sql.internal.types.ValueText;
@@ -85,7 +85,7 @@ public final class Options {
         Stream.of("dateFormat", "timestampFormat")
                 .filter(this::has)
                 .map(name -> text(name, ""))
-                .forEach(Dates::formatter);
+                .forEach(DatePatterns::check);
         String thousands = has("thousandsMark") ? String.valueOf(character("thousandsMark", ',')) : null;
         String decimal = has("decimalMark")
                 ? choice("decimalMark", ".", ",")

@@ -7,13 +7,18 @@ import io.tidemill.sql.internal.types.Field;
 import io.tidemill.sql.internal.types.ValueType;
 import io.tidemill.sql.internal.types.ValueType.Scalar;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The values that one operation binds when it runs, which are thereby no part of its cached plan. */
 public final class Parameters {
     private final List<Field> fields = new ArrayList<>();
     private final List<@Nullable Object> values = new ArrayList<>();
+
+    /** Equal literals share a parameter, so that an expression stays equal to itself. */
+    private final Map<Object, Integer> indexes = new HashMap<>();
 
     public void add(String name, @Nullable Object value, ValueType type) {
         fields.add(new Field(name, type, value == null));
@@ -38,11 +43,10 @@ public final class Parameters {
                 return new Term.Ordinal(reference.attribute().positionIn(columns));
             } else if (leaf instanceof Term.Literal literal
                     && (literal.value() instanceof UserFunction || (named && varies(literal)))) {
-                int index = values.indexOf(literal.value());
-                if (index < 0) {
-                    index = values.size();
-                    add("?", literal.value(), literal.type());
-                }
+                int index = indexes.computeIfAbsent(literal.value(), value -> {
+                    add("?", value, literal.type());
+                    return values.size() - 1;
+                });
                 return new Term.Parameter(index, literal.type());
             }
             return leaf;

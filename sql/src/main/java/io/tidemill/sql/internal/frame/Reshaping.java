@@ -4,6 +4,7 @@ import io.tidemill.sql.internal.analysis.Columns;
 import io.tidemill.sql.internal.analysis.Operation;
 import io.tidemill.sql.internal.analysis.Term;
 import io.tidemill.sql.internal.analysis.UnknownColumnException;
+import io.tidemill.sql.internal.types.Coercion;
 import io.tidemill.sql.internal.types.Names;
 import io.tidemill.sql.internal.types.ValueType;
 import io.tidemill.sql.internal.types.ValueType.Scalar;
@@ -91,29 +92,13 @@ public final class Reshaping {
         for (int i = 0; i < names.size(); i++) {
             ValueType one = first.schema().field(i).type();
             ValueType other = second.schema().field(i).type();
-            if (!fieldsAlign(one, other)) {
+            if (!Coercion.fieldsAlign(one, other)) {
                 throw new UnsupportedOperationException(
                         "unionByName cannot match the nested fields of '%s', which is %s on one side and %s on the other. Rebuild it with struct(...), with the same fields in the same order."
                                 .formatted(names.get(i), one, other));
             }
         }
         return first.combine(second, SqlKind.UNION, true);
-    }
-
-    /** A union pairs nested fields by position, which is right by name only where the names stand alike. */
-    private static boolean fieldsAlign(ValueType one, ValueType other) {
-        int shared = Math.min(one.children().size(), other.children().size());
-        for (int i = 0; i < shared; i++) {
-            boolean namedApart = one instanceof ValueType.Struct a
-                    && other instanceof ValueType.Struct b
-                    && !Names.folded(a.field(i).name())
-                            .equals(Names.folded(b.field(i).name()));
-            if (namedApart
-                    || !fieldsAlign(one.children().get(i), other.children().get(i))) {
-                return false;
-            }
-        }
-        return true;
     }
 
     private static Relation arranged(Relation input, List<String> names, boolean allowMissing) {

@@ -13,8 +13,16 @@ public record Argument(
         return arguments.stream().map(Argument::type).toList();
     }
 
-    /** The type in which the arguments meet. */
+    /** The type of a result that may be any of the arguments. */
     static ValueType common(List<Argument> arguments) {
+        ValueType common = byPosition(arguments);
+        require(
+                arguments.stream().allMatch(argument -> Coercion.fieldsAlign(argument.type(), common)),
+                "their fields have different names or another order; cast them to one type");
+        return common;
+    }
+
+    private static ValueType byPosition(List<Argument> arguments) {
         ValueType common = Coercion.common(types(arguments));
         if (common == null) {
             throw new IllegalArgumentException("they have no common type; cast them to one");
@@ -23,7 +31,7 @@ public record Argument(
     }
 
     static ValueType comparable(List<Argument> arguments) {
-        ValueType common = common(arguments);
+        ValueType common = byPosition(arguments);
         require(common.isComparable(), "maps cannot be compared");
         return common;
     }
@@ -47,7 +55,12 @@ public record Argument(
                 .map(argument -> argument.type().toString())
                 .collect(Collectors.joining(", "));
         return new IllegalArgumentException(
-                "Cannot apply '%s' to (%s): %s.".formatted(function, types, cause.getMessage()), cause);
+                "Cannot apply '%s' to (%s): %s."
+                        .formatted(
+                                function,
+                                types,
+                                String.valueOf(cause.getMessage()).replaceFirst("\\.$", "")),
+                cause);
     }
 
     <T> T constant(Class<T> kind, String what) {

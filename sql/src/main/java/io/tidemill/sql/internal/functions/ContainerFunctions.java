@@ -182,9 +182,16 @@ final class ContainerFunctions {
 
     private static Resolved element(List<Argument> arguments, String call) {
         if (arguments.get(0).type() instanceof MapOf map) {
-            return Resolved.partial(map.value(), "$0.get(Values.asKey($1))", map, map.key());
+            // Narrowed to the keys' type, a number could come to equal a key that it differs from.
+            boolean numbers = map.key().isNumeric() && arguments.get(1).type().isNumeric();
+            ValueType key = numbers
+                    ? Argument.common(List.of(new Argument(map.key(), false, null), arguments.get(1)))
+                    : map.key();
+            return Resolved.partial(map.value(), "$0.get(Values.asKey($1))", new MapOf(key, map.value()), key);
         }
         ArrayOf array = arguments.get(0).as(ArrayOf.class, "an array, a map or a struct");
+        ValueType index = arguments.get(1).type();
+        Argument.require(index.isIntegral() || !index.isNumeric(), "an index must be a whole number");
         return Resolved.partial(array.element(), "Containers." + call, array, INT);
     }
 

@@ -3,8 +3,11 @@ package io.tidemill.sql.internal.functions;
 import static io.tidemill.sql.internal.types.ValueType.Scalar.DATE;
 import static io.tidemill.sql.internal.types.ValueType.Scalar.INT;
 import static io.tidemill.sql.internal.types.ValueType.Scalar.LONG;
+import static io.tidemill.sql.internal.types.ValueType.Scalar.STRING;
 import static io.tidemill.sql.internal.types.ValueType.Scalar.TIMESTAMP;
 
+import io.tidemill.sql.internal.runtime.DatePatterns;
+import io.tidemill.sql.internal.types.Coercion;
 import io.tidemill.sql.internal.types.ValueType;
 import java.util.List;
 
@@ -37,31 +40,39 @@ final class DateFunctions {
         registry.fixed("trunc(date, string) date?", "Dates.truncate($0, $1)");
         registry.fixed("date_trunc(string, timestamp) timestamp?", "Dates.truncate($0, $1, $zone)");
         registry.fixed("make_date(int, int, int) date", "LocalDate.of($0, $1, $2)");
-        registry.fixed("date_format(timestamp, string) string", "Dates.format($0, $1, $zone, $memo)");
+        registry.fixed("date_format(timestamp, string) string", "DatePatterns.format($0, $1, $zone, $memo)");
         registry.fixed("date to_date(date) date", "$0");
-        registry.fixed("to_date(string, string) date", "Dates.date(Dates.parse($0, $1, $zone, $memo), $zone)");
+        registry.fixed("to_date(string, string) date", "Dates.date(DatePatterns.parse($0, $1, $zone, $memo), $zone)");
         registry.fixed("to_date(date, string) date", "$0");
         registry.fixed("to_date(timestamp, string) date", "Dates.date($0, $zone)");
-        registry.fixed("to_timestamp(string, string) timestamp", "Dates.parse($0, $1, $zone, $memo)");
-        registry.fixed("timestamp to_timestamp(timestamp) timestamp", "$0");
-        registry.fixed("to_timestamp timestamp_seconds(double) timestamp", "Casts.cast($0, $type, $zone)");
-        registry.fixed("try_to_timestamp(string) timestamp?", "Casts.tryCast($0, $type, $zone)");
-        registry.fixed("try_to_timestamp(string, string) timestamp?", "Dates.tryParse($0, $1, $zone, $memo)");
+        registry.generic("to_timestamp timestamp", 1, 2, arguments -> toTimestamp(arguments, false));
+        registry.generic("try_to_timestamp", 1, 2, arguments -> toTimestamp(arguments, true));
+        registry.generic(
+                "timestamp_seconds",
+                1,
+                1,
+                arguments ->
+                        Resolved.strict(TIMESTAMP, "Casts.cast($0, $type, $zone)", NumberFunctions.number(arguments)));
         registry.fixed("timestamp_millis(bigint) timestamp", "Instant.ofEpochMilli($0)");
         registry.fixed("unix_millis(timestamp) bigint", "$0.toEpochMilli()");
         registry.fixed("unix_timestamp() bigint", "$now.getEpochSecond()");
         registry.fixed("unix_timestamp unix_seconds(timestamp) bigint", "$0.getEpochSecond()");
         registry.fixed(
-                "unix_timestamp(string) bigint", "Dates.parse($0, " + STANDARD + ", $zone, $memo).getEpochSecond()");
+                "unix_timestamp(string) bigint",
+                "DatePatterns.parse($0, " + STANDARD + ", $zone, $memo).getEpochSecond()");
         registry.fixed("unix_timestamp(timestamp, string) bigint", "$0.getEpochSecond()");
-        registry.fixed("unix_timestamp(string, string) bigint", "Dates.parse($0, $1, $zone, $memo).getEpochSecond()");
+        registry.fixed(
+                "unix_timestamp(string, string) bigint", "DatePatterns.parse($0, $1, $zone, $memo).getEpochSecond()");
         registry.fixed(
                 "from_unixtime(bigint) string",
-                "Dates.format(Instant.ofEpochSecond($0), " + STANDARD + ", $zone, $memo)");
+                "DatePatterns.format(Instant.ofEpochSecond($0), " + STANDARD + ", $zone, $memo)");
         registry.fixed(
-                "from_unixtime(bigint, string) string", "Dates.format(Instant.ofEpochSecond($0), $1, $zone, $memo)");
+                "from_unixtime(bigint, string) string",
+                "DatePatterns.format(Instant.ofEpochSecond($0), $1, $zone, $memo)");
         registry.fixed("from_utc_timestamp(timestamp, string) timestamp", "Dates.sameClock($0, $1, \"UTC\")");
         registry.fixed("to_utc_timestamp(timestamp, string) timestamp", "Dates.sameClock($0, \"UTC\", $1)");
+        registry.checkPattern(
+                "date_format to_date to_timestamp try_to_timestamp unix_timestamp from_unixtime", DatePatterns::check);
         // Months, days and microseconds. A date stays one unless the interval has a time of day.
         registry.generic(
                 "+interval",
@@ -71,6 +82,21 @@ final class DateFunctions {
                                 && arguments.get(3).constant(Long.class, "the interval") == 0
                         ? Resolved.strict(DATE, "$0.plusMonths($1).plusDays($2)", DATE, INT, INT, LONG)
                         : Resolved.strict(TIMESTAMP, "Dates.plus($0, $1, $2, $3, $zone)", TIMESTAMP, INT, INT, LONG));
+    }
+
+    /** A pattern is for text. A date or a timestamp is converted whatever it says. */
+    private static Resolved toTimestamp(List<Argument> arguments, boolean lenient) {
+        ValueType from = arguments.get(0).type();
+        Argument.require(Coercion.isCastable(from, TIMESTAMP), "it takes a string, a date, a timestamp or seconds");
+        boolean parses = arguments.size() == 2 && !from.isDatetime();
+        String code = parses
+                ? (lenient ? "DatePatterns.tryParse" : "DatePatterns.parse") + "($0, $1, $zone, $memo)"
+                : (lenient ? "Casts.tryCast" : "Casts.cast") + "($0, $type, $zone)";
+        return new Resolved(
+                List.of(parses ? STRING : from, STRING),
+                TIMESTAMP,
+                lenient ? Resolved.Nulls.STRICT_OR_OWN : Resolved.Nulls.STRICT,
+                code);
     }
 
     static Resolved arithmetic(String operator, List<Argument> arguments) {

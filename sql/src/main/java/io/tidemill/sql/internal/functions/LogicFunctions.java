@@ -58,8 +58,8 @@ final class LogicFunctions {
                 arguments -> Resolved.lenient(
                         arguments.get(0).type(),
                         true,
-                        "Object value = $0; return Values.equal(value, $1) ? null : Casts.cast(value, $type, $zone);",
-                        alike(arguments, Argument.comparable(arguments))));
+                        "Object value = $0; return Values.equal(Casts.cast(value, $lastType, $zone), $1) ? null : value;",
+                        List.of(arguments.get(0).type(), Argument.comparable(arguments))));
         for (int sign : new int[] {1, -1}) {
             registry.generic(sign > 0 ? "greatest" : "least", 2, ANY, arguments -> {
                 Argument.comparable(arguments);

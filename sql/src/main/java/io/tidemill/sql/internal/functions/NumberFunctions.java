@@ -27,17 +27,21 @@ final class NumberFunctions {
         registry.generic("mod", 2, 2, arguments -> arithmetic("%", arguments));
         registry.generic("try_divide", 2, 2, arguments -> {
             Resolved division = arithmetic("/", arguments);
-            String zero = division.type() == DOUBLE ? "$1 == 0" : "$1.signum() == 0";
-            String code = "if (" + zero + ") return null; return " + division.code() + ";";
+            String code = division.type() == DOUBLE
+                    ? "if ($1 == 0) return null; return $0 / $1;"
+                    : "Numbers.tryDivide($0, $1, $type)";
             return new Resolved(division.parameters(), division.type(), Resolved.Nulls.STRICT_OR_OWN, code);
         });
         registry.generic("div", 2, 2, arguments -> {
             ValueType type = number(arguments);
             Argument.require(type != DOUBLE, "it takes exact numbers; use / for doubles");
-            return type.isIntegral()
-                    ? Resolved.strict(LONG, "Numbers.quotient($0, $1)", LONG, LONG)
-                    : Resolved.strict(
-                            LONG, "Numbers.toLong($0.divideToIntegralValue(Numbers.divisor($1)))", type, type);
+            return type instanceof Decimal decimal
+                    ? Resolved.strict(
+                            LONG,
+                            "Numbers.toLong($0.divideToIntegralValue(Numbers.divisor($1)))",
+                            asDecimal(arguments.get(0), decimal),
+                            asDecimal(arguments.get(1), decimal))
+                    : Resolved.strict(LONG, "Numbers.quotient($0, $1)", LONG, LONG);
         });
         registry.generic("pmod", 2, 2, arguments -> {
             ValueType type = number(arguments);
@@ -58,7 +62,7 @@ final class NumberFunctions {
         registry.fixed("degrees(double) double", "Math.toDegrees($0)");
         registry.fixed("radians(double) double", "Math.toRadians($0)");
         registry.fixed("pow power(double, double) double", "StrictMath.pow($0, $1)");
-        registry.fixed("atan2(double, double) double", "StrictMath.atan2($0, $1)");
+        registry.fixed("atan2(double, double) double", "StrictMath.atan2($0 + 0.0, $1 + 0.0)");
         registry.fixed("ln log(double) double?", "Numbers.logarithm($0, StrictMath.log($0))");
         registry.fixed(
                 "log(double, double) double?",
@@ -176,7 +180,7 @@ final class NumberFunctions {
             return Resolved.strict(type, "$0.setScale(0, RoundingMode." + mode + ")", from);
         }
         return from == DOUBLE
-                ? Resolved.strict(LONG, "(long) Math." + method + "($0)", DOUBLE)
+                ? Resolved.strict(LONG, "Numbers.toLong(Math." + method + "($0))", DOUBLE)
                 : Resolved.strict(LONG, "$0", LONG);
     }
 }

@@ -8,6 +8,8 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -53,6 +55,20 @@ final class Registry {
                             ? Resolved.strict(type, code, parameters)
                             : Resolved.partial(type, code, parameters));
             resolvers.put(name, arguments -> choose(known, Argument.types(arguments)));
+        }
+    }
+
+    /** Lets functions that are already known refuse a pattern written as their second argument before any row is read. */
+    void checkPattern(String names, Consumer<String> check) {
+        for (String name : names.split(" ", -1)) {
+            Resolver unchecked = Objects.requireNonNull(resolvers.get(name), name);
+            resolvers.put(name, arguments -> {
+                Resolved resolved = unchecked.resolve(arguments);
+                if (arguments.size() > 1 && arguments.get(1).constant() instanceof String pattern) {
+                    check.accept(pattern);
+                }
+                return resolved;
+            });
         }
     }
 

@@ -8,8 +8,8 @@ import java.util.List;
  *
  * @param parameters the types to which the arguments are cast first
  * @param code a Java expression, or statements that return. {@code $0} is the first argument, {@code $*} an array of
- *     all, {@code $type} the result type, {@code $firstType} the first argument's,
- *     {@code $zone} the time zone, {@code $now} the query's start and
+ *     all, {@code $type} the result type, {@code $lastType} the last argument's, {@code $zone} the time zone,
+ *     {@code $now} the query's start and
  *     {@code $memo} a memo of this call's own. Only built-in text ever stands here, never a user's.
  */
 public record Resolved(List<ValueType> parameters, ValueType type, Nulls nulls, String code) {

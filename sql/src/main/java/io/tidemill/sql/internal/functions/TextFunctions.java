@@ -1,15 +1,21 @@
 package io.tidemill.sql.internal.functions;
 
+import static io.tidemill.sql.internal.types.ValueType.Scalar.BOOLEAN;
 import static io.tidemill.sql.internal.types.ValueType.Scalar.INT;
 import static io.tidemill.sql.internal.types.ValueType.Scalar.STRING;
 
+import io.tidemill.sql.internal.runtime.Json;
+import io.tidemill.sql.internal.runtime.Texts;
 import io.tidemill.sql.internal.types.TypeSpelling;
 import io.tidemill.sql.internal.types.ValueType;
 import io.tidemill.sql.internal.types.ValueType.ArrayOf;
 import java.util.Map;
+import java.util.regex.Pattern;
 
 /** Functions on strings. */
 final class TextFunctions {
+    private static final String BACKSLASH = "\"\\\\\"";
+
     private TextFunctions() {}
 
     static void register(Registry registry) {
@@ -41,27 +47,42 @@ final class TextFunctions {
         registry.fixed("startswith(string, string) boolean", "$0.startsWith($1)");
         registry.fixed("endswith(string, string) boolean", "$0.endsWith($1)");
         registry.fixed("contains(string, string) boolean", "$0.contains($1)");
-        registry.fixed("like(string, string) boolean", "Texts.like($0, $1, \"\\\\\", $memo)");
-        registry.fixed("like(string, string, string) boolean", "Texts.like($0, $1, $2, $memo)");
+
+        registry.generic("like", 2, 3, arguments -> {
+            // A call's memo knows a compiled pattern by its text alone.
+            Argument.require(
+                    arguments.size() == 2 || Texts.length(arguments.get(2).constant(String.class, "the escape")) == 1,
+                    "the escape must be one character");
+            String escape = arguments.size() == 3 ? "$2" : BACKSLASH;
+            return Resolved.strict(BOOLEAN, "Texts.like($0, $1, " + escape + ", $memo)", STRING, STRING, STRING);
+        });
         registry.fixed(
                 "ilike(string, string) boolean",
-                "Texts.like($0.toLowerCase(Locale.ROOT), $1.toLowerCase(Locale.ROOT), \"\\\\\", $memo)");
+                "Texts.like($0.toLowerCase(Locale.ROOT), $1.toLowerCase(Locale.ROOT), " + BACKSLASH + ", $memo)");
         registry.fixed("rlike regexp_like(string, string) boolean", "Texts.matcher($0, $1, $memo).find()");
         registry.fixed("regexp_extract(string, string) string", "Texts.extract(Texts.matcher($0, $1, $memo), 1)");
         registry.fixed("regexp_extract(string, string, int) string", "Texts.extract(Texts.matcher($0, $1, $memo), $2)");
         registry.fixed("regexp_replace(string, string, string) string", "Texts.matcher($0, $1, $memo).replaceAll($2)");
-        registry.fixed("format_number(double, int) string?", "Texts.formatNumber($0, $1)");
+        registry.generic(
+                "format_number",
+                2,
+                2,
+                arguments -> Resolved.partial(
+                        STRING,
+                        "Texts.formatNumber($0, $1)",
+                        NumberFunctions.number(arguments.subList(0, 1)),
+                        arguments.get(1).type() == STRING ? STRING : INT));
         registry.fixed("ascii(string) int", "$0.isEmpty() ? 0 : $0.codePointAt(0)");
         registry.fixed("md5(string) string", "Texts.digest(\"MD5\", $0)");
         registry.fixed("sha1 sha(string) string", "Texts.digest(\"SHA-1\", $0)");
-        registry.fixed("sha2(string, int) string", "Texts.digest(\"SHA-\" + ($1 == 0 ? 256 : $1), $0)");
+        registry.fixed("sha2(string, int) string?", "Texts.sha2($0, $1)");
         registry.fixed("get_json_object(string, string) string?", "Json.extract($0, $1)");
+        registry.checkPattern("get_json_object", Json::checkPath);
+        registry.checkPattern("rlike regexp_like regexp_extract regexp_replace", Pattern::compile);
         registry.generic("to_json", 1, 1, arguments -> {
             Argument.require(!arguments.get(0).type().isAtomic(), "it needs a struct, an array or a map");
             return Resolved.strict(
-                    STRING,
-                    "Json.write($0, $firstType, $zone)",
-                    arguments.get(0).type());
+                    STRING, "Json.write($0, $lastType, $zone)", arguments.get(0).type());
         });
         registry.generic("from_json", 2, 2, arguments -> {
             ValueType type = arguments.get(1).constant() instanceof String text

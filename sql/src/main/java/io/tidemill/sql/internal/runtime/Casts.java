@@ -21,6 +21,11 @@ import org.jspecify.annotations.Nullable;
 
 /** Converts values between the types that {@link Coercion#isCastable} allows. */
 public final class Casts {
+    private interface Conversion {
+        @Nullable
+        Object apply(@Nullable Object value, ValueType to, ZoneId zone);
+    }
+
     private Casts() {}
 
     public static @Nullable Object cast(@Nullable Object value, ValueType to, ZoneId zone) {
@@ -37,15 +42,16 @@ public final class Casts {
             }
             return parsed;
         }
-        return to.isAtomic() ? castAtom(value, to, zone) : castNested(value, to, zone);
+        return to.isAtomic() ? castAtom(value, to, zone) : castNested(value, to, zone, Casts::cast);
     }
 
-    public static @Nullable Object tryCast(Object value, ValueType to, ZoneId zone) {
+    /** Null for what does not convert. In an array or a struct, that goes for each value on its own. */
+    public static @Nullable Object tryCast(@Nullable Object value, ValueType to, ZoneId zone) {
         if (value instanceof String text) {
             return Parsing.parse(text, to, zone);
         }
         try {
-            return cast(value, to, zone);
+            return value == null || to.isAtomic() ? cast(value, to, zone) : castNested(value, to, zone, Casts::tryCast);
         } catch (ArithmeticException | IllegalArgumentException | DateTimeException e) {
             return null;
         }
@@ -85,8 +91,12 @@ public final class Casts {
     }
 
     private static long wholePart(Number number) {
-        boolean fits = number instanceof Double real ? Math.abs(real) < 0x1p63 : !(number instanceof BigDecimal);
-        return fits ? number.longValue() : Numbers.toLong(exactly(number));
+        if (number instanceof Double real && !real.isNaN()) {
+            return Numbers.toLong(real);
+        }
+        return number instanceof Long || number instanceof Integer
+                ? number.longValue()
+                : Numbers.toLong(exactly(number));
     }
 
     private static BigDecimal exactly(Number number) {
@@ -99,20 +109,21 @@ public final class Casts {
         return number instanceof BigDecimal decimal ? decimal : BigDecimal.valueOf(number.longValue());
     }
 
-    private static Object castNested(Object value, ValueType to, ZoneId zone) {
+    private static Object castNested(Object value, ValueType to, ZoneId zone, Conversion inner) {
         if (to instanceof ArrayOf array) {
             List<@Nullable Object> items = new ArrayList<>();
-            ((List<?>) value).forEach(item -> items.add(cast(item, array.element(), zone)));
+            ((List<?>) value).forEach(item -> items.add(inner.apply(item, array.element(), zone)));
             return items;
         } else if (to instanceof MapOf map) {
-            Map<@Nullable Object, @Nullable Object> entries = new LinkedHashMap<>();
+            Map<Object, @Nullable Object> entries = new LinkedHashMap<>();
             ((Map<?, ?>) value)
-                    .forEach((key, item) -> entries.put(cast(key, map.key(), zone), cast(item, map.value(), zone)));
+                    .forEach((key, item) -> Containers.putNew(
+                            entries, cast(key, map.key(), zone), inner.apply(item, map.value(), zone)));
             return entries;
         }
         @Nullable Object[] fields = ((Tuple) value).values().clone();
         for (int i = 0; i < fields.length; i++) {
-            fields[i] = cast(fields[i], ((Struct) to).field(i).type(), zone);
+            fields[i] = inner.apply(fields[i], ((Struct) to).field(i).type(), zone);
         }
         return new Tuple(fields);
     }

@@ -25,15 +25,18 @@ public final class Containers {
     public static Map<Object, @Nullable Object> map(@Nullable Object[] keysAndValues) {
         Map<Object, @Nullable Object> map = new LinkedHashMap<>();
         for (int i = 0; i < keysAndValues.length; i += 2) {
-            Object key = Values.asKey(keysAndValues[i]);
-            if (key == null || map.containsKey(key)) {
-                throw new IllegalArgumentException(
-                        "The map key %s is null or stands twice. Give each entry its own key."
-                                .formatted(ValueText.quoted(key)));
-            }
-            map.put(key, keysAndValues[i + 1]);
+            putNew(map, keysAndValues[i], keysAndValues[i + 1]);
         }
         return map;
+    }
+
+    static void putNew(Map<Object, @Nullable Object> map, @Nullable Object given, @Nullable Object value) {
+        Object key = Values.asKey(given);
+        if (key == null || map.containsKey(key)) {
+            throw new IllegalArgumentException("The map key %s is null or stands twice. Give each entry its own key."
+                    .formatted(ValueText.quoted(key)));
+        }
+        map.put(key, value);
     }
 
     public static List<Tuple> entries(Map<?, ?> map) {

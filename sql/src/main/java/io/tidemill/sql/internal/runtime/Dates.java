@@ -1,107 +1,21 @@
 package io.tidemill.sql.internal.runtime;
 
 import io.tidemill.sql.internal.types.Names;
-import io.tidemill.sql.internal.types.ValueText;
 import java.math.RoundingMode;
-import java.time.DateTimeException;
 import java.time.DayOfWeek;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
-import java.time.LocalTime;
 import java.time.ZoneId;
 import java.time.ZonedDateTime;
-import java.time.format.DateTimeFormatter;
-import java.time.format.DateTimeFormatterBuilder;
-import java.time.format.ResolverStyle;
-import java.time.temporal.ChronoField;
 import java.time.temporal.ChronoUnit;
 import java.time.temporal.IsoFields;
-import java.time.temporal.TemporalAccessor;
-import java.time.temporal.TemporalQueries;
-import java.util.Locale;
-import java.util.Objects;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Date and time functions. */
 public final class Dates {
-    private static final Pattern QUOTED_OR_YEAR = Pattern.compile("'[^']*'|y+");
-    /** Beside a month and a day these name no date, and the year would be taken for absent. */
-    private static final Pattern WEEK_BASED = Pattern.compile("[YwW]");
-
     private Dates() {}
-
-    /** A formatter that refuses dates such as 30 February. */
-    public static DateTimeFormatter formatter(String pattern) {
-        if (WEEK_BASED.matcher(QUOTED_OR_YEAR.matcher(pattern).replaceAll("")).find()) {
-            throw new IllegalArgumentException(
-                    "The date pattern '%s' has a week-based letter (Y, w or W), which is not supported. For the year write yyyy."
-                            .formatted(pattern));
-        }
-        // In a strict formatter 'y' needs an era beside it, and 'u' does not.
-        String proleptic = QUOTED_OR_YEAR
-                .matcher(pattern)
-                .replaceAll(found -> Matcher.quoteReplacement(
-                        found.group().startsWith("'")
-                                ? found.group()
-                                : found.group().replace('y', 'u')));
-        try {
-            return new DateTimeFormatterBuilder()
-                    .parseCaseInsensitive()
-                    .appendPattern(proleptic)
-                    .toFormatter(Locale.US)
-                    .withResolverStyle(ResolverStyle.STRICT);
-        } catch (IllegalArgumentException e) {
-            throw new IllegalArgumentException(
-                    "'%s' is no date pattern: %s. Write one such as yyyy-MM-dd HH:mm:ss."
-                            .formatted(pattern, e.getMessage()),
-                    e);
-        }
-    }
-
-    public static String format(Instant time, String pattern, ZoneId zone, Memo memo) {
-        return memo.get(pattern, DateTimeFormatter.class, Dates::formatter).format(time.atZone(zone));
-    }
-
-    public static Instant parse(String text, String pattern, ZoneId zone, Memo memo) {
-        Instant time = tryParse(text, pattern, zone, memo);
-        if (time == null) {
-            throw new IllegalArgumentException(
-                    "%s is no date or time of the pattern %s. Correct one of them, or use try_to_timestamp to get null."
-                            .formatted(ValueText.quoted(text), pattern));
-        }
-        return time;
-    }
-
-    public static @Nullable Instant tryParse(String text, String pattern, ZoneId zone, Memo memo) {
-        try {
-            TemporalAccessor parsed =
-                    memo.get(pattern, DateTimeFormatter.class, Dates::formatter).parse(text);
-            LocalDate date = LocalDate.of(
-                    part(parsed, ChronoField.YEAR, 1970),
-                    part(parsed, ChronoField.MONTH_OF_YEAR, 1),
-                    part(parsed, ChronoField.DAY_OF_MONTH, 1));
-            LocalTime time = parsed.query(TemporalQueries.localTime());
-            if (time == null) {
-                time = LocalTime.of(
-                        part(parsed, ChronoField.HOUR_OF_AMPM, 0),
-                        part(parsed, ChronoField.MINUTE_OF_HOUR, 0),
-                        part(parsed, ChronoField.SECOND_OF_MINUTE, 0));
-            }
-            return date.atTime(time)
-                    .atZone(Objects.requireNonNullElse(parsed.query(TemporalQueries.zone()), zone))
-                    .toInstant()
-                    .truncatedTo(ChronoUnit.MICROS);
-        } catch (DateTimeException e) {
-            return null;
-        }
-    }
-
-    private static int part(TemporalAccessor parsed, ChronoField field, int absent) {
-        return parsed.isSupported(field) ? parsed.get(field) : absent;
-    }
 
     public static LocalDate date(Instant time, ZoneId zone) {
         return LocalDate.ofInstant(time, zone);
@@ -148,18 +62,29 @@ public final class Dates {
                 || (to.plusDays(1).getDayOfMonth() == 1 && from.plusDays(1).getDayOfMonth() == 1)) {
             return months;
         }
-        double seconds = to.toLocalTime().toSecondOfDay() - from.toLocalTime().toSecondOfDay();
+        double seconds = (double) (secondsIntoDay(end, zone) - secondsIntoDay(start, zone));
         return Numbers.round(months + (days + seconds / 86_400) / 31, 8, RoundingMode.HALF_UP);
     }
 
+    private static long secondsIntoDay(Instant time, ZoneId zone) {
+        return time.getEpochSecond() - date(time, zone).atStartOfDay(zone).toEpochSecond();
+    }
+
+    /** Each whole 24 hours count as a day of the calendar, which keeps the time of day when the clocks change. */
     public static Instant plus(Instant time, int months, int days, long micros, ZoneId zone) {
-        return time.atZone(zone).plusMonths(months).plusDays(days).toInstant().plus(micros, ChronoUnit.MICROS);
+        Duration length = Duration.ofDays(days).plus(micros, ChronoUnit.MICROS);
+        long wholeDays = length.toDays();
+        return time.atZone(zone)
+                .plusMonths(months)
+                .plusDays(wholeDays)
+                .toInstant()
+                .plus(length.minusDays(wholeDays));
     }
 
     /** The instant at which clocks in {@code to} show what those in {@code from} show at {@code time}. */
     public static Instant sameClock(Instant time, String from, String to) {
-        return time.atZone(ZoneId.of(from, ZoneId.SHORT_IDS))
-                .withZoneSameLocal(ZoneId.of(to, ZoneId.SHORT_IDS))
+        return time.atZone(Parsing.zone(from))
+                .withZoneSameLocal(Parsing.zone(to))
                 .toInstant();
     }
 }

@@ -26,8 +26,8 @@ import org.jspecify.annotations.Nullable;
 
 /** JSON as text: writing values, and the SQL functions. */
 public final class Json {
-    public static final int MAX_DEPTH = 200;
-    public static final int MAX_TEXT_CHARS = 64 << 20;
+    private static final int MAX_DEPTH = 200;
+    private static final int MAX_TEXT_CHARS = 64 << 20;
 
     private static final JsonFactory FACTORY = JsonFactory.builder()
             .enable(JsonReadFeature.ALLOW_SINGLE_QUOTES, JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS)
@@ -72,27 +72,50 @@ public final class Json {
     /** Null for text that is no JSON, and within the result for what does not fit the type. */
     public static @Nullable Object parse(String text, ValueType type, ZoneId zone) throws IOException {
         try (JsonParser json = parser(text)) {
-            return json.nextToken() == null ? null : new JsonReading(TextForms.standard(zone)).read(json, type, "");
+            JsonToken start = json.nextToken();
+            if (start == null) {
+                return null;
+            }
+            JsonReading reading = new JsonReading(TextForms.standard(zone));
+            if (start == JsonToken.START_OBJECT && type instanceof ArrayOf array && array.element() instanceof Struct) {
+                return Containers.array(new Object[] {reading.read(json, array.element(), "")});
+            }
+            Object value = reading.read(json, type, "");
+            return value == null ? malformed(type) : value;
         } catch (JsonProcessingException e) {
-            return type instanceof Struct struct ? new Tuple(new Object[struct.size()]) : null;
+            return malformed(type);
         }
     }
 
-    /** Follows a path such as {@code $.legs[0].to}. */
-    public static @Nullable String extract(String text, String path) throws IOException {
-        Matcher step = PATH_STEP.matcher(path.startsWith("$") ? path.substring(1) : "?");
-        if (!step.replaceAll("").isEmpty()) {
+    private static @Nullable Tuple malformed(ValueType type) {
+        return type instanceof Struct struct ? new Tuple(new Object[struct.size()]) : null;
+    }
+
+    /** Throws {@link IllegalArgumentException} for a path that {@link #extract} cannot follow. */
+    public static void checkPath(String path) {
+        if (!path.startsWith("$")
+                || !PATH_STEP.matcher(path.substring(1)).replaceAll("").isEmpty()) {
             throw new IllegalArgumentException("The JSON path %s is not supported. Write $ and then .name or [index]."
                     .formatted(ValueText.quoted(path)));
         }
+    }
+
+    /** Follows a path such as {@code $.legs[0].to}. Null for text that is no JSON, even if it breaks only after the value. */
+    public static @Nullable String extract(String text, String path) throws IOException {
+        checkPath(path);
+        Matcher step = PATH_STEP.matcher(path.substring(1));
         try (JsonParser json = parser(text)) {
             boolean found = json.nextToken() != null;
-            for (step.reset(); found && step.find(); ) {
+            while (found && step.find()) {
                 found = step.group(3) == null
                         ? enter(json, Objects.requireNonNullElse(step.group(1), step.group(2)))
                         : enter(json, Integer.parseInt(step.group(3)));
             }
-            return found && json.currentToken() != JsonToken.VALUE_NULL ? text(json) : null;
+            String value = found && json.currentToken() != JsonToken.VALUE_NULL ? text(json) : null;
+            while (value != null && !json.getParsingContext().inRoot()) {
+                json.nextToken();
+            }
+            return value;
         } catch (JsonProcessingException e) {
             return null;
         }

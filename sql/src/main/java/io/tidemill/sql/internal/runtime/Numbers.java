@@ -72,6 +72,15 @@ public final class Numbers {
         return fit(left.divide(divisor(right), ((Decimal) type).scale(), RoundingMode.HALF_UP), type);
     }
 
+    /** Null for a division by zero, or a quotient too large for the type. */
+    public static @Nullable BigDecimal tryDivide(BigDecimal left, BigDecimal right, ValueType type) {
+        try {
+            return divide(left, right, type);
+        } catch (ArithmeticException e) {
+            return null;
+        }
+    }
+
     public static long positiveRemainder(long left, long right) {
         long remainder = left % divisor(right);
         return remainder < 0 ? (remainder + right) % right : remainder;
@@ -117,10 +126,22 @@ public final class Numbers {
     public static long toLong(BigDecimal number) {
         BigInteger whole = number.toBigInteger();
         if (whole.bitLength() >= Long.SIZE) {
-            throw new ArithmeticException(
-                    "The value %s overflows bigint. Use decimal or double.".formatted(ValueText.quoted(number)));
+            throw beyondLong(number);
         }
         return whole.longValue();
+    }
+
+    /** Drops the fraction. NaN gives 0. */
+    public static long toLong(double number) {
+        if (number < -0x1p63 || number >= 0x1p63) {
+            throw beyondLong(number);
+        }
+        return (long) number;
+    }
+
+    private static ArithmeticException beyondLong(Number number) {
+        return new ArithmeticException(
+                "The value %s overflows bigint. Use decimal or double.".formatted(ValueText.quoted(number)));
     }
 
     /** Null outside the logarithm's domain. */

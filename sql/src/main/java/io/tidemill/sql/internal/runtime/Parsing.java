@@ -20,7 +20,17 @@ public final class Parsing {
     private static final Pattern DATETIME = Pattern.compile("([+-]?\\d{4,6})(?:-(\\d\\d?)(?:-(\\d\\d?)"
             + "(?:[ T](\\d\\d?)(?::(\\d\\d?)(?::(\\d\\d?)(?:\\.(\\d*))?)?)? ?([A-Za-z+-]\\S*)?)?)?)?");
 
+    /** Whatever follows a whole date is taken for its time, and ignored. */
+    private static final Pattern DATE = Pattern.compile("([+-]?\\d{4,6})(?:-(\\d\\d?)(?:-(\\d\\d?)(?:[ T].*)?)?)?");
+
+    private static final Pattern ONE_DIGIT_HOUR = Pattern.compile("(?<=[+-])(?=\\d:)");
+
     private Parsing() {}
+
+    /** A region, an abbreviation such as {@code PST}, or an offset. */
+    static ZoneId zone(String name) {
+        return ZoneId.of(name.contains(":") ? ONE_DIGIT_HOUR.matcher(name).replaceFirst("0") : name, ZoneId.SHORT_IDS);
+    }
 
     /** Reads a value of an atomic type. White space around anything but a string is ignored. */
     public static @Nullable Object parse(String text, ValueType type, ZoneId zone) {
@@ -36,8 +46,8 @@ public final class Parsing {
                 return Numbers.fit(new BigDecimal(trimmed), type);
             }
             return switch (scalar) {
-                case INT -> (Object) Integer.valueOf(trimmed);
-                case LONG -> Long.valueOf(trimmed);
+                case INT -> isAscii(trimmed) ? (Object) Integer.valueOf(trimmed) : null;
+                case LONG -> isAscii(trimmed) ? Long.valueOf(trimmed) : null;
                 case DOUBLE -> real(trimmed);
                 case BOOLEAN -> truth(trimmed);
                 case DATE, TIMESTAMP -> datetime(trimmed, scalar, zone);
@@ -46,6 +56,16 @@ public final class Parsing {
         } catch (NumberFormatException | ArithmeticException | DateTimeException e) {
             return null;
         }
+    }
+
+    /** Java takes the digits of every script for a whole number, and SQL does not. */
+    private static boolean isAscii(String text) {
+        for (int i = 0; i < text.length(); i++) {
+            if (text.charAt(i) >= 0x80) {
+                return false;
+            }
+        }
+        return true;
     }
 
     private static @Nullable Double real(String text) {
@@ -69,7 +89,7 @@ public final class Parsing {
     }
 
     private static @Nullable Object datetime(String text, Scalar type, ZoneId zone) {
-        Matcher parts = DATETIME.matcher(text);
+        Matcher parts = (type == Scalar.DATE ? DATE : DATETIME).matcher(text);
         if (!parts.matches()) {
             return null;
         }
@@ -80,7 +100,7 @@ public final class Parsing {
         String fraction = Objects.requireNonNullElse(parts.group(7), "");
         int micros = Integer.parseInt((fraction + "000000").substring(0, 6));
         return date.atTime(part(parts, 4, 0), part(parts, 5, 0), part(parts, 6, 0), micros * 1_000)
-                .atZone(parts.group(8) == null ? zone : ZoneId.of(parts.group(8), ZoneId.SHORT_IDS))
+                .atZone(parts.group(8) == null ? zone : zone(parts.group(8)))
                 .toInstant();
     }
 

@@ -32,7 +32,7 @@ public record TextForms(
         return new Codec(this);
     }
 
-    /** Reads and writes single values. It belongs to one task. */
+    /** Either reads or writes single values. It belongs to one task. */
     public static final class Codec {
         private final TextForms forms;
         private final ZoneId zone;
@@ -56,7 +56,9 @@ public record TextForms(
                 return Parsing.parse(type.isNumeric() ? plainNumber(text) : text, type, zone);
             }
             return Casts.cast(
-                    Dates.tryParse(text.trim(), pattern, zone, type == Scalar.DATE ? dates : timestamps), type, zone);
+                    DatePatterns.tryParse(text.trim(), pattern, zone, type == Scalar.DATE ? dates : timestamps),
+                    type,
+                    zone);
         }
 
         /** The number as Java spells it. Text that is no number in this file's spelling stays none. */
@@ -71,8 +73,8 @@ public record TextForms(
         public String format(Object value) {
             if (value instanceof Instant time) {
                 return forms.timestampPattern != null
-                        ? Dates.format(time, forms.timestampPattern, zone, timestamps)
-                        : Dates.format(
+                        ? DatePatterns.format(time, forms.timestampPattern, zone, timestamps)
+                        : DatePatterns.format(
                                 time,
                                 time.truncatedTo(ChronoUnit.MILLIS).equals(time)
                                         ? "yyyy-MM-dd'T'HH:mm:ss.SSSXXX"
@@ -80,7 +82,7 @@ public record TextForms(
                                 zone,
                                 timestamps);
             } else if (value instanceof LocalDate date && forms.datePattern != null) {
-                return Dates.format(date.atStartOfDay(zone).toInstant(), forms.datePattern, zone, dates);
+                return DatePatterns.format(date.atStartOfDay(zone).toInstant(), forms.datePattern, zone, dates);
             }
             String text = value instanceof BigDecimal number ? number.toPlainString() : value.toString();
             return value instanceof Number && forms.decimalMark != null ? text.replace(".", forms.decimalMark) : text;

@@ -1,11 +1,11 @@
 package io.tidemill.sql.internal.runtime;
 
 import io.tidemill.sql.internal.types.ValueText;
-import java.math.BigDecimal;
-import java.math.RoundingMode;
 import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
+import java.text.DecimalFormat;
+import java.text.DecimalFormatSymbols;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -36,9 +36,11 @@ public final class Texts {
         return from >= to ? "" : text.substring(text.offsetByCodePoints(0, from), text.offsetByCodePoints(0, to));
     }
 
-    /** Zero if the part is not found at or after the position. */
+    /** Zero if the part is not found at or after the position. The empty string is always found at 1. */
     public static int locate(String part, String text, int position) {
-        if (position < 1 || position > length(text) + 1) {
+        if (position >= 1 && part.isEmpty()) {
+            return 1;
+        } else if (position < 1 || position > length(text)) {
             return 0;
         }
         int index = text.indexOf(part, text.offsetByCodePoints(0, position - 1));
@@ -111,14 +113,15 @@ public final class Texts {
                 : null;
     }
 
-    public static @Nullable String formatNumber(double number, int places) {
-        if (places < 0) {
-            return null;
-        }
-        Object rounded = Double.isFinite(number)
-                ? Numbers.round(new BigDecimal(number), places, RoundingMode.HALF_EVEN)
-                : number;
-        return String.format(Locale.US, "%,." + places + "f", rounded);
+    /** Takes any class of number, since a double would lose the digits of a long or a decimal. */
+    public static @Nullable String formatNumber(Object number, int places) {
+        DecimalFormat format = new DecimalFormat("#,##0", DecimalFormatSymbols.getInstance(Locale.US));
+        format.setMinimumFractionDigits(places);
+        return places < 0 ? null : format.format(number);
+    }
+
+    public static String formatNumber(Object number, String pattern) {
+        return new DecimalFormat(pattern, DecimalFormatSymbols.getInstance(Locale.US)).format(number);
     }
 
     /** What stands before the count-th delimiter, or after it when counted from the end. */
@@ -139,6 +142,15 @@ public final class Texts {
     public static String digest(String algorithm, String text) throws NoSuchAlgorithmException {
         return HexFormat.of()
                 .formatHex(MessageDigest.getInstance(algorithm).digest(text.getBytes(StandardCharsets.UTF_8)));
+    }
+
+    /** Null for a length that SHA-2 does not have. Zero means 256. */
+    public static @Nullable String sha2(String text, int bits) throws NoSuchAlgorithmException {
+        return switch (bits) {
+            case 0 -> digest("SHA-256", text);
+            case 224, 256, 384, 512 -> digest("SHA-" + bits, text);
+            default -> null;
+        };
     }
 
     public static boolean like(String text, String pattern, String escape, Memo memo) {

@@ -17,6 +17,7 @@ import static org.apache.calcite.sql.parser.impl.SqlParserImplConstants.IS;
 import static org.apache.calcite.sql.parser.impl.SqlParserImplConstants.JOIN;
 import static org.apache.calcite.sql.parser.impl.SqlParserImplConstants.LPAREN;
 import static org.apache.calcite.sql.parser.impl.SqlParserImplConstants.NOT;
+import static org.apache.calcite.sql.parser.impl.SqlParserImplConstants.PLUS;
 import static org.apache.calcite.sql.parser.impl.SqlParserImplConstants.QUOTED_STRING;
 import static org.apache.calcite.sql.parser.impl.SqlParserImplConstants.RLIKE;
 import static org.apache.calcite.sql.parser.impl.SqlParserImplConstants.RPAREN;
@@ -44,80 +45,10 @@ import org.apache.calcite.sql.parser.SqlParserUtil;
 import org.apache.calcite.sql.parser.impl.Token;
 
 /**
- * Rewrites the tokens of Spark's SQL into ones that Calcite's grammar takes. Calcite reserves hundreds of words that are
- * ordinary column names in Spark, so a word stays a keyword only where it must, and functions with a syntax of their own
- * become plain calls.
+ * Rewrites the tokens of Spark's SQL into ones that Calcite's grammar takes. Words that are no {@link Keywords} become
+ * names, and functions with a syntax of their own become plain calls.
  */
 final class Dialect {
-    private static final Set<String> KEYWORDS = Set.of(
-            "select",
-            "from",
-            "where",
-            "having",
-            "qualify",
-            "as",
-            "and",
-            "or",
-            "not",
-            "null",
-            "true",
-            "false",
-            "is",
-            "in",
-            "between",
-            "case",
-            "when",
-            "then",
-            "else",
-            "join",
-            "inner",
-            "outer",
-            "cross",
-            "natural",
-            "on",
-            "using",
-            "union",
-            "intersect",
-            "except",
-            "minus",
-            "all",
-            "distinct",
-            "exists",
-            "with",
-            "over",
-            "by",
-            "like",
-            "ilike",
-            "rlike",
-            "unbounded",
-            "preceding",
-            "following");
-
-    /** Words that are keywords only before one of some others. These are spelt as {@link #word} spells them. */
-    private static final Map<String, Set<String>> KEYWORDS_BEFORE = Map.ofEntries(
-            Map.entry("group", Set.of("by")),
-            Map.entry("order", Set.of("by")),
-            Map.entry("partition", Set.of("by")),
-            Map.entry("left", Set.of("join", "outer", "semi", "anti")),
-            Map.entry("right", Set.of("join", "outer")),
-            Map.entry("full", Set.of("join", "outer")),
-            Map.entry("limit", Set.of("0", "?", ":", "all")),
-            Map.entry("offset", Set.of("0", "?", ":")),
-            Map.entry("rows", Set.of("between", "unbounded", "current", "0")),
-            Map.entry("range", Set.of("between", "unbounded", "current", "0")),
-            Map.entry("current", Set.of("row")),
-            Map.entry("nulls", Set.of("first", "last")),
-            Map.entry("ignore", Set.of("nulls")),
-            Map.entry("respect", Set.of("nulls")),
-            Map.entry("grouping", Set.of("sets")),
-            Map.entry("escape", Set.of("'")),
-            Map.entry("rollup", Set.of("(")),
-            Map.entry("cube", Set.of("(")),
-            Map.entry("filter", Set.of("(")),
-            Map.entry("values", Set.of("(")));
-
-    private static final Set<String> SECOND_WORDS =
-            Set.of("current row", "nulls first", "nulls last", "ignore nulls", "respect nulls", "grouping sets");
 
     /** What the parser would otherwise take for an alias, and the remedy for each. */
     private static final Map<String, String> UNSUPPORTED = Map.ofEntries(
@@ -136,36 +67,6 @@ final class Dialect {
             Map.entry("distribute by", "Use repartition on the frame."));
 
     private static final Pattern WORD = Pattern.compile("[a-z_][a-z_0-9]*");
-    private static final Set<String> BEFORE_AN_OPERAND = Set.of(
-            "",
-            "select",
-            "distinct",
-            "where",
-            "having",
-            "on",
-            "by",
-            "as",
-            "and",
-            "or",
-            "not",
-            "when",
-            "then",
-            "else",
-            "case",
-            "(",
-            ",",
-            "=",
-            "<",
-            ">",
-            "<=",
-            ">=",
-            "<>",
-            "!=",
-            "+",
-            "-",
-            "/",
-            "%",
-            "||");
 
     private final List<Token> input;
     private final List<Token> output = new ArrayList<>();
@@ -173,8 +74,9 @@ final class Dialect {
     /** For each open parenthesis, the word before it. */
     private final Deque<String> calls = new ArrayDeque<>();
 
+    private final Keywords keywords = new Keywords(this::word);
+
     private int index;
-    private int openCases;
 
     Dialect(List<Token> input, boolean expression) {
         this.input = input;
@@ -199,7 +101,7 @@ final class Dialect {
             } else if (word(-1).equals(".") || word(1).equals(".")) {
                 emit(IDENTIFIER, token(0).image);
             } else if (!adaptSpecialForm()) {
-                emit(isKeyword() ? token(0).kind : IDENTIFIER, token(0).image);
+                emit(keywords.isKeyword() ? token(0).kind : IDENTIFIER, token(0).image);
             }
         }
         return output;
@@ -215,6 +117,8 @@ final class Dialect {
         } else if (pair.equals("<=>")) {
             List.of(IS, NOT, DISTINCT, FROM).forEach(kind -> emit(kind, "<=>"));
             index++;
+        } else if (word(0).equals("||")) {
+            emitInfix(PLUS, SqlText.CONCAT);
         } else if (token.kind == HOOK
                 || (token.kind == COLON && joined && WORD.matcher(word(1)).matches())) {
             emit(HOOK, "?");
@@ -280,11 +184,9 @@ final class Dialect {
                 || (call.equals("position") && word.equals("in"))) {
             emit(COMMA, token(0).image);
         } else if (word.equals("div")
-                && followsOperand()
+                && keywords.followsOperand()
                 && !Set.of(",", ")", "from", "").contains(word(1))) {
-            emit(SLASH, "DIV");
-            emit(IDENTIFIER, SqlText.DIV);
-            emit(SLASH, "DIV");
+            emitInfix(SLASH, SqlText.DIV);
         } else if (word.equals("regexp") && word(1).equals("'")) {
             emit(RLIKE, token(0).image);
         } else if ((word.equals("semi") || word.equals("anti")) && word(1).equals("join")) {
@@ -297,29 +199,6 @@ final class Dialect {
             return false;
         }
         return true;
-    }
-
-    private boolean isKeyword() {
-        String word = word(0);
-        if (word.equals("case")) {
-            openCases++;
-        } else if (word.equals("end") && openCases > 0 && followsOperand()) {
-            openCases--;
-            return true;
-        }
-        return switch (word) {
-            case "asc", "desc" -> followsOperand();
-            case "like", "ilike", "rlike" -> followsOperand() || word(-1).equals("not");
-            case "window" -> followsOperand() && word(2).equals("as");
-            default ->
-                KEYWORDS.contains(word)
-                        || KEYWORDS_BEFORE.getOrDefault(word, Set.of()).contains(word(1))
-                        || SECOND_WORDS.contains(word(-1) + " " + word);
-        };
-    }
-
-    private boolean followsOperand() {
-        return !BEFORE_AN_OPERAND.contains(word(-1)) && !word(-1).equals("*");
     }
 
     /** {@code CAST(x AS type)} becomes {@code cast(x, 'type')}. */
@@ -381,6 +260,13 @@ final class Dialect {
         calls.push("");
         emit(LPAREN, "(");
         emit(VALUES, "VALUES");
+    }
+
+    /** An operator that the grammar lacks, as a marker between two of the operator that binds alike. */
+    private void emitInfix(int alike, String marker) {
+        emit(alike, token(0).image);
+        emit(IDENTIFIER, marker);
+        emit(alike, token(0).image);
     }
 
     private void emitCall(String function, String... strings) {

@@ -16,7 +16,8 @@ import org.apache.calcite.sql.parser.impl.TokenMgrError;
 
 /** Runs Calcite's lexer ahead of its parser, so that the tokens can be changed in between. */
 final class Lexer {
-    private static final Pattern ESCAPE = Pattern.compile("\\\\(u\\p{XDigit}{4}|.)", Pattern.DOTALL);
+    private static final Pattern ESCAPE = Pattern.compile(
+            "\\\\(u\\p{XDigit}{4}|U00(?:0\\p{XDigit}|10)\\p{XDigit}{4}|[01][0-7]{2}|.)", Pattern.DOTALL);
 
     private Lexer() {}
 
@@ -84,10 +85,14 @@ final class Lexer {
                                 case "b" -> "\b";
                                 case "0" -> "\0";
                                 case "%", "_" -> "\\" + escape;
+                                case "Z" -> "\032";
                                 default ->
-                                    escape.length() == 5
-                                            ? Character.toString(Integer.parseInt(escape.substring(1), 16))
-                                            : escape;
+                                    escape.length() < 3
+                                            ? escape
+                                            : Character.toString(
+                                                    escape.length() == 3
+                                                            ? Integer.parseInt(escape, 8)
+                                                            : Integer.parseInt(escape.substring(1), 16));
                             });
                 });
     }

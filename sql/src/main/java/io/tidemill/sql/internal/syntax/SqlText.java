@@ -21,6 +21,8 @@ import org.jspecify.annotations.Nullable;
 public record SqlText(SqlNode tree, List<String> markers) {
     /** Stands between the operands of {@code DIV}, which reaches the parser as {@code a / marker / b}. */
     public static final String DIV = "$div";
+    /** Stands between the operands of {@code ||}, which binds as a sum does and so becomes {@code a + marker + b}. */
+    public static final String CONCAT = "$concat";
     /** Names the call that an interval literal becomes. */
     public static final String INTERVAL = "$interval";
     /** Names the call that follows an argument of {@code struct} in place of its alias. */

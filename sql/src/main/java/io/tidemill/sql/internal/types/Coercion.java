@@ -80,6 +80,22 @@ public final class Coercion {
                                 isCastable(from.children().get(i), to.children().get(i)));
     }
 
+    /** Nested fields meet by position, which is right by name only where the names stand alike. */
+    public static boolean fieldsAlign(ValueType one, ValueType other) {
+        int shared = Math.min(one.children().size(), other.children().size());
+        for (int i = 0; i < shared; i++) {
+            boolean namedApart = one instanceof Struct a
+                    && other instanceof Struct b
+                    && !Names.folded(a.field(i).name())
+                            .equals(Names.folded(b.field(i).name()));
+            if (namedApart
+                    || !fieldsAlign(one.children().get(i), other.children().get(i))) {
+                return false;
+            }
+        }
+        return true;
+    }
+
     private static boolean sameShape(ValueType left, ValueType right) {
         return !left.isAtomic()
                 && left.valueClass() == right.valueClass()

@@ -1,0 +1,29 @@
+package io.tidemill.sql.internal.files;
+
+import io.tidemill.rdd.LongAccumulator;
+import io.tidemill.rdd.internal.operators.Mill;
+import io.tidemill.sql.internal.runtime.TextForms;
+import io.tidemill.sql.internal.types.ValueType.Struct;
+import java.time.ZoneId;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How to read an input, whatever its format.
+ *
+ * @param schema null to infer one
+ * @param counter counts the malformed records
+ */
+public record ReadRequest(
+        Mill mill,
+        Options options,
+        @Nullable Struct schema,
+        @Nullable LongAccumulator counter,
+        ZoneId zone) {
+    Malformed malformed() {
+        return Malformed.of(options, counter);
+    }
+
+    TextForms forms() {
+        return options.forms(zone);
+    }
+}
