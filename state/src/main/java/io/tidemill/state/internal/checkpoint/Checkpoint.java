@@ -265,12 +265,16 @@ public final class Checkpoint implements AutoCloseable {
                     manifest.staged().values().stream().flatMap(List::stream).toList();
             writer.append(new Commit(manifest.lastBatch() + 1, changes, edit));
             delivered.addAll(parts);
-            if (upkeep.isDue()) {
+            boolean snapshotStarts = upkeep.isDue();
+            if (snapshotStarts) {
                 sync(writer);
                 log = writer.roll();
                 upkeep.startSnapshot();
             }
-            logSnapshot(true);
+            // Whether a snapshot has finished the moment it began is chance, which must not decide what is logged.
+            if (!snapshotStarts || upkeep.isOverdue()) {
+                logSnapshot(true);
+            }
         });
     }
 

@@ -72,7 +72,8 @@ final class Upkeep {
                 && (isOverdue() || ((thread == null || !thread.isAlive()) && logExceeds(dueAtBytes, MOST_SEGMENTS)));
     }
 
-    private boolean isOverdue() {
+    /** Whether so much has been logged that a commit must wait for the snapshot. */
+    boolean isOverdue() {
         return logExceeds(Math.min(Long.MAX_VALUE / MOST_BACKLOG, mostLogBytes) * MOST_BACKLOG, 2 * MOST_SEGMENTS);
     }
 

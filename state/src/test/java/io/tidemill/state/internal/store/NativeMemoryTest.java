@@ -89,7 +89,8 @@ class NativeMemoryTest {
             assertThat(Long.parseLong(growth.group(2)))
                     .as("MB gained after 50 starts and stops")
                     .isLessThan(160);
-            assertThat(Long.parseLong(growth.group(3))).as("files left open").isLessThanOrEqualTo(0);
+            // The JVM opens a file of its own now and then, where a leak would leave one for each start.
+            assertThat(Long.parseLong(growth.group(3))).as("files left open").isLessThan(10);
         }
     }
 }
