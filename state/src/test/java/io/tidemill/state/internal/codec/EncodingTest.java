@@ -4,73 +4,39 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.Triple;
-import io.tidemill.state.Codec;
 import io.tidemill.state.StateTypes;
 import io.tidemill.state.internal.bytes.ByteReader;
 import io.tidemill.state.internal.bytes.ByteWriter;
 import io.tidemill.state.internal.bytes.Bytes;
-import io.tidemill.state.internal.checkpoint.Trees;
+import io.tidemill.state.internal.codec.Samples.Box;
+import io.tidemill.state.internal.codec.Samples.ByteCodec;
+import io.tidemill.state.internal.codec.Samples.Child;
 import io.tidemill.state.internal.files.KeyGroups;
 import java.io.ObjectInputStream;
 import java.io.Serializable;
 import java.lang.reflect.Modifier;
-import java.math.BigDecimal;
-import java.math.BigInteger;
-import java.net.URI;
 import java.net.URL;
 import java.nio.ByteBuffer;
-import java.time.DayOfWeek;
-import java.time.Duration;
-import java.time.Instant;
-import java.time.MonthDay;
-import java.time.Period;
-import java.time.Year;
-import java.time.YearMonth;
-import java.time.ZoneOffset;
-import java.time.ZonedDateTime;
 import java.util.ArrayDeque;
 import java.util.Arrays;
-import java.util.BitSet;
 import java.util.Collections;
 import java.util.Comparator;
-import java.util.Currency;
-import java.util.Date;
-import java.util.EnumSet;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.PriorityQueue;
 import java.util.Random;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.TreeSet;
-import java.util.UUID;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 class EncodingTest {
     private TypeRegistry registry = new TypeRegistry(StateTypes.defaults());
-
-    private enum Tide {
-        EBB,
-        FLOW {
-            @Override
-            public String toString() {
-                return "with a body";
-            }
-        }
-    }
-
-    private record Box<T>(T content, int count) {}
 
     private record Caseless(String text) {
         @Override
@@ -84,23 +50,6 @@ class EncodingTest {
         }
     }
 
-    private static class Parent implements Serializable {
-        final long id;
-
-        Parent(long id) {
-            this.id = id;
-        }
-    }
-
-    private static final class Child extends Parent {
-        Object next;
-        transient int cached = 5;
-
-        Child(long id) {
-            super(id);
-        }
-    }
-
     private static final class Hooked implements Serializable {
         private void readObject(ObjectInputStream in) {
             throw new AssertionError("Java deserialization ran on " + in);
@@ -108,90 +57,6 @@ class EncodingTest {
     }
 
     private static final class Plain {}
-
-    private static final class ByteCodec implements Codec<ByteBuffer> {
-        @Override
-        public byte[] encode(ByteBuffer value) {
-            return Trees.bytes(value);
-        }
-
-        @Override
-        public ByteBuffer decode(byte[] bytes) {
-            return ByteBuffer.wrap(bytes);
-        }
-    }
-
-    private static List<Object> samples() {
-        ZonedDateTime now = ZonedDateTime.parse("2024-10-27T02:30:00.000000007+01:00[Europe/Berlin]");
-        TreeMap<String, Integer> descending = new TreeMap<>(Comparator.reverseOrder());
-        descending.putAll(Map.of("a", 1, "b", 2));
-        return Arrays.asList(
-                null,
-                true,
-                (byte) -1,
-                (short) -300,
-                '\uffff',
-                Integer.MIN_VALUE,
-                Long.MIN_VALUE,
-                Long.MAX_VALUE,
-                -0.0f,
-                Double.NaN,
-                "",
-                "plain",
-                "é\u0000😀\ud800",
-                new BigDecimal("-1.50"),
-                BigInteger.TEN.pow(40),
-                new UUID(1, -2),
-                now,
-                now.toInstant(),
-                Instant.MIN,
-                now.toOffsetDateTime(),
-                now.toLocalDateTime(),
-                now.toLocalDate(),
-                now.toLocalTime(),
-                now.toOffsetDateTime().toOffsetTime(),
-                now.getZone(),
-                ZoneOffset.UTC,
-                Duration.ofNanos(-1),
-                Period.of(1, -2, 3),
-                Year.of(-5),
-                YearMonth.of(12345, 6),
-                MonthDay.of(2, 29),
-                Date.from(Instant.EPOCH),
-                DayOfWeek.MONDAY,
-                Currency.getInstance("EUR"),
-                URI.create("a:b"),
-                BitSet.valueOf(new long[] {5}),
-                Tide.FLOW,
-                Optional.empty(),
-                Optional.of(1),
-                new Pair<>(null, new Triple<>(1, 2L, "3")),
-                Map.entry(1, 2),
-                List.of(),
-                Arrays.asList(1, null),
-                Stream.of(1).toList(),
-                Set.of(1, 2),
-                Map.of("a", List.of(1)),
-                new HashMap<>(Map.of(1, 2)),
-                new HashSet<>(Set.of(1)),
-                new ConcurrentHashMap<>(Map.of(1, 2)),
-                descending,
-                new TreeSet<>(Set.of(3, 1)),
-                EnumSet.noneOf(Tide.class),
-                EnumSet.of(Tide.FLOW),
-                new Box<>(new Box<>(Tide.EBB, 1), 2),
-                new byte[] {1},
-                new boolean[] {true},
-                new short[] {-1},
-                new char[] {'é'},
-                new int[] {-1},
-                new long[] {Long.MIN_VALUE},
-                new float[] {1.5f},
-                new double[] {-0.0},
-                new String[] {"a", null},
-                new int[][] {{1}, {}},
-                new Tide[][] {{Tide.EBB}});
-    }
 
     private static byte[] bytes(Encoder encoder, Object value) {
         ByteWriter out = new ByteWriter(0);
@@ -217,7 +82,7 @@ class EncodingTest {
 
     @Test
     void everyListedTypeComesBackEqual() {
-        for (Object sample : samples()) {
+        for (Object sample : Samples.values()) {
             Object copy = copy(sample);
             assertThat(Objects.deepEquals(copy, sample)).as("%s", sample).isTrue();
             if (sample != null && Modifier.isPublic(sample.getClass().getModifiers())) {
@@ -315,8 +180,9 @@ class EncodingTest {
     @Test
     void garbledBytesGiveAValueOrAClearError() {
         Random random = new Random(1);
-        List<byte[]> sound =
-                samples().stream().map(sample -> value(new Box<>(sample, 1))).toList();
+        List<byte[]> sound = Samples.values().stream()
+                .map(sample -> value(new Box<>(sample, 1)))
+                .toList();
         int refused = 0;
         for (int round = 0; round < 20_000; round++) {
             byte[] garbled = sound.get(random.nextInt(sound.size())).clone();
