@@ -6,7 +6,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Builds today's value from one that an earlier version of its class stored. Register it with {@link
- * StateTypes#migrate}. It runs each time an old value is read, on any thread, so it must be a pure function.
+ * StateTypes#migrate}. It runs each time an old value is read, on any thread, so it must be a pure function. An
+ * exception from it fails the batch, which commits nothing. On a cluster it is serialized to the executors.
  */
 @FunctionalInterface
 public interface Migration extends Serializable {

@@ -12,6 +12,9 @@ import java.util.Set;
 /**
  * An application's codecs, renamed classes and migrations. Immutable: each option returns a copy. Classes are named as
  * {@link Class#getName} names them, so a nested one is {@code com.example.Job$Session}.
+ *
+ * <p>None of this is kept in the checkpoint, so register it in every run, and for every reader. A second registration
+ * for one class or stored name is an {@link IllegalArgumentException}.
  */
 public final class StateTypes implements Serializable {
     private static final long serialVersionUID = 1;

@@ -1,4 +1,4 @@
-/** What an application tells Tidemill about the types it keeps in state. */
+/** What an application tells Tidemill about the types it keeps in state, and how a checkpoint is refused. */
 @NullMarked
 package io.tidemill.state;
 

@@ -45,7 +45,11 @@ public final class SavedCheckpoint implements AutoCloseable {
         this.types = types;
     }
 
-    /** Opens the checkpoint in a directory, given as a path or a URI. */
+    /**
+     * Opens the checkpoint in a directory, given as a path or a URI.
+     *
+     * <p>Cost: it reads the newest segment of the log, and none of the snapshots.
+     */
     public static SavedCheckpoint open(String directory) {
         return open(directory, StateTypes.defaults());
     }
@@ -70,7 +74,7 @@ public final class SavedCheckpoint implements AutoCloseable {
         return view.manifest().lastBatch();
     }
 
-    /** The time of the batch that is read. */
+    /** The time of the batch that is read, or the epoch if none had been committed. */
     public Instant batchTime() {
         return Instant.ofEpochMilli(view.manifest().lastTimeMillis());
     }
