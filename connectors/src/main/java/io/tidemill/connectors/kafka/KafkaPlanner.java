@@ -25,8 +25,11 @@ final class KafkaPlanner implements SourcePlanner {
     /** How old the list of topics and partitions may be while the source keeps up. */
     private static final long TOPICS_FRESH_MILLIS = 100;
 
-    /** How old everything may be while a known backlog fills the batches. */
-    private static final long BACKLOG_FRESH_MILLIS = 1000;
+    /** After this long without a record, looking for topics that often would be much of the stream's work. */
+    private static final long QUIET_MILLIS = 10_000;
+
+    /** How old the list may be while the source is quiet, and everything while a known backlog fills the batches. */
+    private static final long RELAXED_FRESH_MILLIS = 1000;
 
     private final Cluster cluster;
     private final Catalog catalog;
@@ -38,6 +41,7 @@ final class KafkaPlanner implements SourcePlanner {
     private final GroupMirror mirror;
 
     private long topicsSeenAt;
+    private long activeAt;
     private boolean doubtful;
     private boolean behind;
     private boolean endIsFixed;
@@ -50,6 +54,7 @@ final class KafkaPlanner implements SourcePlanner {
         this.losses = losses;
         this.ownLimit = ownLimit;
         this.clock = context.clock();
+        this.activeAt = clock.millis();
         this.sizes = new RecordSizes(cluster.kafka());
         this.mirror = new GroupMirror(cluster, clock);
     }
@@ -102,6 +107,9 @@ final class KafkaPlanner implements SourcePlanner {
             planned += shares[i];
             left += backlogs[i] - shares[i];
         }
+        if (planned > 0) {
+            activeAt = clock.millis();
+        }
         behind = left > 0 && left >= planned;
         doubtful = false;
         return plan;
@@ -129,7 +137,8 @@ final class KafkaPlanner implements SourcePlanner {
     private void refresh() {
         boolean coasting = behind || endIsFixed;
         long age = Math.abs(clock.millis() - topicsSeenAt);
-        boolean due = doubtful || age >= (coasting ? BACKLOG_FRESH_MILLIS : TOPICS_FRESH_MILLIS);
+        boolean quiet = clock.millis() - activeAt >= QUIET_MILLIS;
+        boolean due = doubtful || age >= (coasting || quiet ? RELAXED_FRESH_MILLIS : TOPICS_FRESH_MILLIS);
         // Until this plan succeeds: after a failure nothing that was known can be trusted.
         doubtful = true;
         if (due) {
@@ -143,8 +152,8 @@ final class KafkaPlanner implements SourcePlanner {
         }
         if (!endIsFixed && (due || !behind)) {
             catalog.refreshEnds();
-            // A log that has become shorter is most likely another topic's.
-            if (!due && catalog.lanes().stream().anyMatch(this::isPastTheEnd)) {
+            // A log that has become shorter is most likely another topic's, and so may be one that ends a silence.
+            if (!due && catalog.lanes().stream().anyMatch(quiet ? this::isNotAtTheEnd : this::isPastTheEnd)) {
                 refreshTopics();
             }
         }
@@ -171,6 +180,10 @@ final class KafkaPlanner implements SourcePlanner {
                 positions.setIdentity(topic);
             }
         }
+    }
+
+    private boolean isNotAtTheEnd(Lane lane) {
+        return positions.nextOffset(lane.name, 0) != lane.readableEnd;
     }
 
     private boolean isPastTheEnd(Lane lane) {

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.tidemill.streaming.StreamingContext;
 import io.tidemill.testkit.Await;
 import io.tidemill.testkit.KafkaFixture;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
@@ -35,6 +36,28 @@ class KafkaPositionTest extends KafkaScenario {
         stream.stop();
         addPartitionHolding(topic, 2, numbers(3, 6));
         assertThat(drain(source)).isEqualTo(numbers(3, 6));
+    }
+
+    @Test
+    void aQuietSourceLooksForPartitionsOnceASecondAndWhenARecordComes() {
+        String topic = kafka.createTopic(1);
+        try (StreamingContext stream = StreamingContext.manual(mill, Duration.ofMillis(100))) {
+            List<List<String>> batches = valuesOf(stream, source(topic));
+            stream.start();
+            stream.step(Duration.ofSeconds(20));
+
+            addPartitionHolding(topic, 1, List.of("late"));
+            stream.step();
+            assertThat(flat(batches)).isEmpty();
+            stream.step(Duration.ofMillis(900));
+            assertThat(flat(batches)).containsExactly("late");
+
+            stream.step(Duration.ofSeconds(20));
+            addPartitionHolding(topic, 2, List.of("new"));
+            kafka.sendValues(topic, 0, List.of("old"));
+            stream.step();
+            assertThat(flat(batches)).containsExactlyInAnyOrder("late", "new", "old");
+        }
     }
 
     @Test
