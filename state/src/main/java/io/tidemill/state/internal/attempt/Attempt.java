@@ -174,6 +174,19 @@ final class Attempt implements KeyedState {
         }
     }
 
+    /** Whether lookups may reach RocksDB, for entries that are mostly small enough to be fetched ahead. */
+    boolean gainsByReadingAhead() {
+        Contents contents = handle.state().contents();
+        if (contents.bytes() <= contents.entries() * Group.LARGEST_FETCHED_VALUE) {
+            for (GroupView view : views) {
+                if (view.hasEvicted()) {
+                    return true;
+                }
+            }
+        }
+        return false;
+    }
+
     List<GroupView> views() {
         return Arrays.asList(views);
     }

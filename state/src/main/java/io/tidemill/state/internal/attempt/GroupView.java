@@ -20,6 +20,9 @@ final class GroupView {
     private @Nullable ByteTable hashed;
     private @Nullable OrderedEntries ordered;
 
+    /** Committed entries from RocksDB, which this attempt's writes hide. */
+    private @Nullable ByteTable fetched;
+
     GroupView(Group committed, long tag) {
         this.committed = committed;
         this.tag = tag;
@@ -27,6 +30,15 @@ final class GroupView {
 
     int touch(int hash, boolean entryToo) {
         return committed.touch(hash, entryToo) + (hashed == null || entryToo ? 0 : hashed.touch(hash, false));
+    }
+
+    boolean hasEvicted() {
+        return committed.hasEvicted();
+    }
+
+    /** Prepares for lookups of these keys of value tables, in place of the last that were given. */
+    void fetch(EntryCursor keys) {
+        fetched = committed.fetch(tag, keys);
     }
 
     /** Like {@link Group#get}. */
@@ -38,6 +50,8 @@ final class GroupView {
             }
         } else if (hashed != null && hashed.find(hash, key.array(), key.keyAt(), key.keyLength()) >= 0) {
             return Lookup.of(hashed.entry(), value);
+        } else if (fetched != null && fetched.find(hash, key.array(), key.keyAt(), key.keyLength()) >= 0) {
+            return Lookup.of(fetched.entry(), value);
         }
         return committed.get(tag, hash, key, keep, value);
     }

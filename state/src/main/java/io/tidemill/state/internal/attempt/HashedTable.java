@@ -59,6 +59,11 @@ final class HashedTable<K extends @Nullable Object, V extends @Nullable Object> 
     @Override
     public <I extends @Nullable Object> void updateAll(Iterator<? extends Pair<K, I>> inputs, Updater<K, I, V> updater)
             throws Exception {
+        updateInChunks(attempt.gainsByReadingAhead() ? new ReadAhead<>(attempt, prefix, inputs) : inputs, updater);
+    }
+
+    private <I extends @Nullable Object> void updateInChunks(
+            Iterator<? extends Pair<K, I>> inputs, Updater<K, I, V> updater) throws Exception {
         List<Pair<K, I>> chunk = new ArrayList<>(CHUNK);
         ByteWriter keys = new ByteWriter(1024);
         int[] ends = new int[CHUNK + 1];

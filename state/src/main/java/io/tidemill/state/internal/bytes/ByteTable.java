@@ -148,6 +148,10 @@ public final class ByteTable {
         }
     }
 
+    public boolean contains(Entry key) {
+        return find(hash(key.array(), key.keyAt(), key.keyLength()), key.array(), key.keyAt(), key.keyLength()) >= 0;
+    }
+
     /** The entry last found or loaded. */
     public Entry entry() {
         return found;

@@ -1,6 +1,7 @@
 package io.tidemill.state.internal.bytes;
 
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A movable window on one key and its value, which lie in one array. In memory and in files alike an entry is the key's
@@ -14,6 +15,18 @@ public final class Entry {
     private int keyAt;
     private int keyLength;
     private int valueLength;
+
+    /** An entry in an array of its own. A null value makes it a removal. */
+    public static Entry of(byte[] key, byte @Nullable [] value) {
+        Entry entry = new Entry();
+        if (value == null) {
+            entry.point(key, 0, key.length, REMOVED);
+        } else {
+            entry.point(Arrays.copyOf(key, key.length + value.length), 0, key.length, value.length);
+            System.arraycopy(value, 0, entry.bytes, key.length, value.length);
+        }
+        return entry;
+    }
 
     public static void write(
             ByteWriter out, byte[] key, int keyAt, int keyLength, byte[] value, int valueAt, int valueLength) {

@@ -6,6 +6,7 @@ import io.tidemill.state.internal.bytes.Entry;
 import io.tidemill.state.internal.bytes.EntryCursor;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -15,6 +16,12 @@ import org.jspecify.annotations.Nullable;
  * panes cost no lookup, and a poll never steps over the same deleted timers twice. Guarded by its group's lock.
  */
 final class Evicted {
+    /** As many as RocksDB looks up together. */
+    private static final int KEYS_PER_REQUEST = 32;
+
+    /** A handful are likely the filter's mistakes about new keys, which would be looked up a second time. */
+    private static final int FEWEST_KEYS_WORTH_A_REQUEST = 8;
+
     private final WorkerStore store;
     private final Rocks rocks;
     private final KeyFilter hashedKeys = new KeyFilter();
@@ -57,6 +64,24 @@ final class Evicted {
 
     byte @Nullable [] get(Entry key) {
         return rocks.get(space, key.array(), key.keyAt(), key.keyLength());
+    }
+
+    /** The entries of some of these keys, which it sorts, with values up to a size. Null if there are too few keys. */
+    @Nullable
+    ByteTable getAll(List<byte[]> keys, int largestValue) {
+        if (keys.size() < FEWEST_KEYS_WORTH_A_REQUEST) {
+            return null;
+        }
+        keys.sort(Arrays::compareUnsigned);
+        ByteTable found = new ByteTable();
+        for (int from = 0; from < keys.size(); from += KEYS_PER_REQUEST) {
+            rocks.getAll(space, keys.subList(from, Math.min(keys.size(), from + KEYS_PER_REQUEST)), (key, value) -> {
+                if (value.length <= largestValue) {
+                    found.put(Entry.of(key, value), 0);
+                }
+            });
+        }
+        return found;
     }
 
     void write(EntryCursor entries) {

@@ -4,7 +4,6 @@ import io.tidemill.state.CheckpointException;
 import io.tidemill.state.internal.bytes.ByteReader;
 import io.tidemill.state.internal.bytes.ByteTable;
 import io.tidemill.state.internal.bytes.ByteWriter;
-import io.tidemill.state.internal.bytes.Bytes;
 import io.tidemill.state.internal.bytes.Entry;
 import io.tidemill.state.internal.bytes.EntryCursor;
 import java.util.ArrayList;
@@ -24,6 +23,9 @@ import org.jspecify.annotations.Nullable;
 public final class Group {
     /** The tag of a group that nothing has ever been written to. */
     public static final long EMPTY = 0;
+
+    /** Larger values are left for {@link #get}, so that what is fetched ahead takes little memory. */
+    public static final int LARGEST_FETCHED_VALUE = 1024;
 
     private static final long DISCARDED = -1;
     private static final int DIRTY = 1;
@@ -194,14 +196,30 @@ public final class Group {
             value.write(found, 0, length);
         }
         if (keep && store.hasRoom()) {
-            byte[] joined = Arrays.copyOf(key.copyKey(), key.keyLength() + Math.max(0, length));
-            System.arraycopy(found == null ? Bytes.EMPTY : found, 0, joined, key.keyLength(), Math.max(0, length));
-            Entry entry = new Entry();
-            entry.point(joined, 0, key.keyLength(), length);
-            hashed.put(hash, entry, 0);
+            hashed.put(hash, Entry.of(key.copyKey(), found), 0);
             account();
         }
         return length;
+    }
+
+    /** Whether any entry has ever gone to RocksDB. */
+    public synchronized boolean hasEvicted() {
+        return evicted != null;
+    }
+
+    /**
+     * The entries of some of those keys of hashed tables for which {@link #get} would ask RocksDB, or null. That a key
+     * is not among them says nothing.
+     */
+    public synchronized @Nullable ByteTable fetch(long expectedTag, EntryCursor keys) {
+        requireVersion(expectedTag);
+        List<byte[]> uncached = new ArrayList<>();
+        for (Entry key = keys.next(); key != null; key = keys.next()) {
+            if (mayBeEvicted(key) && !hashed.contains(key)) {
+                uncached.add(key.copyKey());
+            }
+        }
+        return uncached.isEmpty() ? null : evicted().getAll(uncached, LARGEST_FETCHED_VALUE);
     }
 
     /** False only if a range of an ordered table is surely empty. */

@@ -12,10 +12,13 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.StampedLock;
+import java.util.function.BiConsumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.BlockBasedTableConfig;
@@ -107,6 +110,20 @@ final class Rocks implements Closeable {
     byte @Nullable [] get(int space, byte[] key, int from, int length) {
         byte[] spaced = spaced(space, key, from, length);
         return guarded(() -> db.get(spaced));
+    }
+
+    /** Passes on the keys that are found, with their values. Only {@link #get} tells an absent key from a failed read. */
+    void getAll(int space, List<byte[]> keys, BiConsumer<byte[], byte[]> found) {
+        List<byte[]> spaced = new ArrayList<>(keys.size());
+        for (byte[] key : keys) {
+            spaced.add(spaced(space, key, 0, key.length));
+        }
+        List<byte[]> values = guarded(() -> db.multiGetAsList(spaced));
+        for (int i = 0; i < keys.size(); i++) {
+            if (values.get(i) != null) {
+                found.accept(keys.get(i), values.get(i));
+            }
+        }
     }
 
     /** Stores entries and applies removals, fastest in key order. */
