@@ -36,6 +36,11 @@
           <groupId>org.apache.httpcomponents.core5</groupId>
           <artifactId>*</artifactId>
         </exclusion>
+        <!-- This serves its JDBC adapter, which is not used either, and cannot be resolved on a module path. -->
+        <exclusion>
+          <groupId>org.apache.commons</groupId>
+          <artifactId>commons-dbcp2</artifactId>
+        </exclusion>
       </exclusions>
     </dependency>
     <dependency>
