@@ -25,7 +25,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** Runs plans in this JVM. */
-final class EmbeddedBackend implements Backend {
+public final class EmbeddedBackend implements Backend {
     final Worker worker;
     final TaskPool pool;
     final Caches caches = new Caches();
@@ -41,7 +41,8 @@ final class EmbeddedBackend implements Backend {
 
     private final RunningJobs jobs = new RunningJobs(Stored::discard);
 
-    EmbeddedBackend(Settings settings, int threads) {
+    /** Runs up to {@code threads} tasks at once. */
+    public EmbeddedBackend(Settings settings, int threads) {
         this.threads = threads;
         worker = new Worker(settings, threads);
         pool = new TaskPool(threads);

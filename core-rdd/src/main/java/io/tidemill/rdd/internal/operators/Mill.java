@@ -14,7 +14,6 @@ import io.tidemill.rdd.TidemillException;
 import io.tidemill.rdd.internal.backend.Backend;
 import io.tidemill.rdd.internal.backend.JobFailures;
 import io.tidemill.rdd.internal.backend.PartitionFunction;
-import io.tidemill.rdd.internal.embedded.Backends;
 import io.tidemill.rdd.internal.plan.Cached;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Plan;

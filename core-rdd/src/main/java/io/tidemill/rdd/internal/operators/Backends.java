@@ -1,14 +1,15 @@
-package io.tidemill.rdd.internal.embedded;
+package io.tidemill.rdd.internal.operators;
 
 import io.tidemill.rdd.internal.backend.Backend;
 import io.tidemill.rdd.internal.backend.BackendProvider;
+import io.tidemill.rdd.internal.embedded.EmbeddedBackend;
 import io.tidemill.rdd.internal.settings.CoreSettings;
 import io.tidemill.rdd.internal.settings.Settings;
 import java.util.Optional;
 import java.util.ServiceLoader;
 
 /** Starts the backend that {@code tidemill.master} names. */
-public final class Backends {
+final class Backends {
     private static final int MAX_THREADS = 4096;
 
     private Backends() {}
@@ -18,7 +19,7 @@ public final class Backends {
      *
      * @throws IllegalArgumentException if no backend on the class path serves the master
      */
-    public static Backend open(Settings settings) {
+    static Backend open(Settings settings) {
         if (!settings.isSet(CoreSettings.MASTER)) {
             for (BackendProvider provider : providers()) {
                 Optional<String> implied = provider.impliedMaster();
