@@ -9,13 +9,17 @@ import io.tidemill.rdd.internal.task.Worker;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
+import org.apache.spark.SparkConf;
+import org.apache.spark.SparkEnv;
 import org.apache.spark.TaskContext;
 import org.apache.spark.shuffle.FetchFailedException;
+import org.apache.spark.util.Utils;
 
 /**
  * How a task finds its mill's {@link Worker} on whichever executor it lands. Spark has no hook for "on every executor",
@@ -47,11 +51,16 @@ public record Workers(String mill, Settings settings, List<String> releases, lon
 
     /** This executor's worker, having caught up with the releases. */
     public Worker here() {
-        return LOCAL.computeIfAbsent(
-                        mill,
-                        absent -> new Local(
-                                new Worker(settings, Runtime.getRuntime().availableProcessors())))
-                .catchUp(this);
+        return LOCAL.computeIfAbsent(mill, absent -> open()).catchUp(this);
+    }
+
+    private Local open() {
+        // Spark gives a starting executor this level itself, but then sets up its logging afresh, which forgets it.
+        SparkConf conf = SparkEnv.get().conf();
+        if (conf.getBoolean("spark.executor.syncLogLevel.enabled", false) && conf.contains("spark.log.level")) {
+            Utils.setLogLevelIfNeeded(conf.get("spark.log.level").toUpperCase(Locale.ROOT));
+        }
+        return new Local(new Worker(settings, Runtime.getRuntime().availableProcessors()));
     }
 
     /** Closes this executor's worker. */
