@@ -10,6 +10,16 @@ public record Quadruple<
                 C extends @Nullable Object,
                 D extends @Nullable Object>(
         A first, B second, C third, D fourth) implements Serializable {
+    /** The same as the constructor. */
+    public static <
+                    A extends @Nullable Object,
+                    B extends @Nullable Object,
+                    C extends @Nullable Object,
+                    D extends @Nullable Object>
+            Quadruple<A, B, C, D> of(A first, B second, C third, D fourth) {
+        return new Quadruple<>(first, second, third, fourth);
+    }
+
     @Override
     public String toString() {
         return "(" + first + "," + second + "," + third + "," + fourth + ")";

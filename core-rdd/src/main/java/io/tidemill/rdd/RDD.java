@@ -84,7 +84,13 @@ public interface RDD<T extends @Nullable Object> {
     <R extends @Nullable Object> RDD<R> mapPartitionsWithIndex(
             Function2<Integer, Iterator<T>, Iterator<R>> mapper, boolean preservesPartitioning);
 
-    /** {@link #mapPartitionsWithIndex} without the index. */
+    /** {@link #mapPartitionsWithIndex(Function2, boolean)} that may change keys. */
+    default <R extends @Nullable Object> RDD<R> mapPartitionsWithIndex(
+            Function2<Integer, Iterator<T>, Iterator<R>> mapper) {
+        return mapPartitionsWithIndex(mapper, false);
+    }
+
+    /** {@link #mapPartitionsWithIndex(Function2, boolean)} without the index. */
     default <R extends @Nullable Object> RDD<R> mapPartitions(
             FlatMapFunction<Iterator<T>, R> mapper, boolean preservesPartitioning) {
         return mapPartitionsWithIndex((index, elements) -> mapper.call(elements), preservesPartitioning);
@@ -228,7 +234,7 @@ public interface RDD<T extends @Nullable Object> {
     /** {@link #coalesce(int, boolean)} without a shuffle. */
     RDD<T> coalesce(int partitions);
 
-    /** {@link #coalesce(int, boolean)} with a shuffle. */
+    /** {@link #coalesce(int, boolean)} with a shuffle. Cost: every element moves. */
     RDD<T> repartition(int partitions);
 
     // Sampling. The same seed gives the same sample of the same partitions.
@@ -396,6 +402,11 @@ public interface RDD<T extends @Nullable Object> {
 
     /** As {@link #saveAsTextFile(String)}, but writes {@link Serializable} elements for {@link Tidemill#objectFile}. */
     void saveAsObjectFile(String directory);
+
+    /** {@link #saveAsObjectFile(String)} on the local disk. */
+    default void saveAsObjectFile(Path directory) {
+        saveAsObjectFile(directory.toAbsolutePath().toString());
+    }
 
     // Keeping results.
 

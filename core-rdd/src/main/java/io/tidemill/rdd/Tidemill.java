@@ -56,7 +56,7 @@ public abstract class Tidemill implements AutoCloseable {
     /** Whether tasks run in this JVM, and not on a cluster. */
     public abstract boolean isLocal();
 
-    /** The least number of partitions of a file when none is given: {@link #defaultParallelism()}, at most 2. */
+    /** Spark's default for {@code minPartitions}: {@link #defaultParallelism()}, at most 2. Nothing here uses it unasked. */
     public final int defaultMinPartitions() {
         return Math.min(2, defaultParallelism());
     }
@@ -154,8 +154,13 @@ public abstract class Tidemill implements AutoCloseable {
     public abstract PairRDD<String, String> wholeTextFiles(Path path, int minPartitions, TextOptions options);
 
     /** {@link #wholeTextFiles(Path, int, TextOptions)} with the default options. */
+    public final PairRDD<String, String> wholeTextFiles(Path path, int minPartitions) {
+        return wholeTextFiles(path, minPartitions, TextOptions.defaults());
+    }
+
+    /** {@link #wholeTextFiles(Path, int)} with enough partitions for all threads. */
     public final PairRDD<String, String> wholeTextFiles(Path path) {
-        return wholeTextFiles(path, defaultParallelism(), TextOptions.defaults());
+        return wholeTextFiles(path, defaultParallelism());
     }
 
     /**
@@ -163,6 +168,11 @@ public abstract class Tidemill implements AutoCloseable {
      * deserialization: read only directories that you trust.
      */
     public abstract <T extends @Nullable Object> RDD<T> objectFile(String directory);
+
+    /** {@link #objectFile(String)} on the local disk. */
+    public final <T extends @Nullable Object> RDD<T> objectFile(Path directory) {
+        return objectFile(directory.toAbsolutePath().toString());
+    }
 
     /** {@link #objectFile(String)}, dealt out by a shuffle if it had fewer than {@code minPartitions}. Lists it at once. */
     public final <T extends @Nullable Object> RDD<T> objectFile(String directory, int minPartitions) {
@@ -192,7 +202,10 @@ public abstract class Tidemill implements AutoCloseable {
         return DoubleRDD.fromRDD(union(List.<RDD<Double>>of(rdds)));
     }
 
-    /** Shares one read-only value among all tasks, where a captured one would be copied for each. */
+    /**
+     * Shares one read-only value among all tasks, where a captured one would be copied for each.
+     * <p>Cost: the value stays on the heap of the driver and of each executor that reads it.
+     */
     public abstract <T extends @Nullable Object> Broadcast<T> broadcast(T value);
 
     /** A new sum that tasks add to and the driver reads. */

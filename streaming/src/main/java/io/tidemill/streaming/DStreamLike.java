@@ -304,6 +304,11 @@ public abstract sealed class DStreamLike<T extends @Nullable Object, R extends R
                         (rdd, batch) -> rdd.saveAsTextFile(prefix + "-" + batch.timeMillis() + ending));
     }
 
+    /** {@link #saveAsTextFiles(String)} on the local disk. */
+    public final void saveAsTextFiles(Path prefix) {
+        saveAsTextFiles(prefix, "");
+    }
+
     /** {@link #saveAsTextFiles(String, String)} on the local disk. */
     public final void saveAsTextFiles(Path prefix, String suffix) {
         saveAsTextFiles(prefix.toAbsolutePath().toString(), suffix);

@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A stream of keys and values. Its batches are {@link PairRDD}s, and the operators that it shares with {@link DStream}
  * are in {@link DStreamLike}. Unless told otherwise, a keyed operator shuffles into as many partitions as the mill runs
- * tasks at once.
+ * tasks at once, and costs each batch what that of {@link PairRDD} costs.
  *
  * <p>A key that goes into state is null, a string, box, enum or the like, or a pair, list or record of those. Any other
  * needs a codec. State is placed by its keys' stored form, so a stateful operator that is given a {@link Partitioner}
@@ -58,7 +58,7 @@ public sealed class PairDStream<K extends @Nullable Object, V extends @Nullable 
         return new PairDStream<>(pairs.context(), pairs.node(), pairs.state());
     }
 
-    /** The same stream without them. */
+    /** The same stream without the keyed operators. */
     public final DStream<Pair<K, V>> toDStream() {
         return new DStream<>(context(), node(), state());
     }
@@ -165,18 +165,17 @@ public sealed class PairDStream<K extends @Nullable Object, V extends @Nullable 
         return combineByKey(create, add, merge, partitioner, true);
     }
 
-    /** The same, but unless {@code beforeShuffle} is set, the values themselves are shuffled and then combined. */
+    /** {@link PairRDD#combineByKey(Function, Function2, Function2, Partitioner, boolean)} within each batch. */
     public final <C extends @Nullable Object> PairDStream<K, C> combineByKey(
             Function<V, C> create,
             Function2<C, V, C> add,
             Function2<C, C, C> merge,
             Partitioner partitioner,
-            boolean beforeShuffle) {
+            boolean mapSideCombine) {
         return pairs(eachBatch(
                 "combineByKey",
                 Reading.ONCE,
-                rdd -> (beforeShuffle ? rdd : rdd.partitionBy(partitioner))
-                        .combineByKey(create, add, merge, partitioner)));
+                rdd -> rdd.combineByKey(create, add, merge, partitioner, mapSideCombine)));
     }
 
     /** Each key's values on both sides, within each batch. The two streams must have the same slide. */
@@ -320,7 +319,10 @@ public sealed class PairDStream<K extends @Nullable Object, V extends @Nullable 
         return updated(update, Placement.by(partitioner), null);
     }
 
-    /** The same, with the state before the first batch. That is not read again once a checkpoint holds the batch. */
+    /**
+     * {@link #updateStateByKey(Function2, Partitioner)} with the state before the first batch. That is not read again once
+     * a checkpoint holds the batch.
+     */
     public final <S> StateDStream<K, S> updateStateByKey(
             Function2<List<V>, Optional<S>, Optional<S>> update, Partitioner partitioner, PairRDD<K, S> initialState) {
         return updated(update, Placement.by(partitioner), initialState);
@@ -391,7 +393,8 @@ public sealed class PairDStream<K extends @Nullable Object, V extends @Nullable 
     }
 
     /**
-     * The same into this many partitions. Totals that fail {@code keep} are not emitted, and leave the state once their key
+     * {@link #reduceByKeyAndWindow(Function2, Function2, Duration, Duration)} into this many partitions.
+     * Totals that fail {@code keep} are not emitted, and leave the state once their key
      * has no values in the window. Null keeps all.
      */
     public final PairDStream<K, V> reduceByKeyAndWindow(
@@ -404,7 +407,7 @@ public sealed class PairDStream<K extends @Nullable Object, V extends @Nullable 
         return inverted(reducer, inverse, length, slide, Placement.into(partitions), keep);
     }
 
-    /** The same, placed by {@code partitioner}. */
+    /** {@link #reduceByKeyAndWindow(Function2, Function2, Duration, Duration, int, Function)} placed by {@code partitioner}. */
     public final PairDStream<K, V> reduceByKeyAndWindow(
             Function2<V, V, V> reducer,
             Function2<V, V, V> inverse,

@@ -10,6 +10,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A value that is changed in place must still be passed to {@link #update}, or the change may be lost.
  *
+ * <p>Applications use this interface and do not implement it; releases add methods.
+ *
  * @param <S> the type of the value
  */
 public interface State<S extends @Nullable Object> {

@@ -185,7 +185,7 @@ public final class StreamingContext implements AutoCloseable {
         return stream(TextSources.load("socketTextStream").socket(host, port));
     }
 
-    /** The same, for Spark programs. The level plays no part, since received lines are logged to disk. */
+    /** {@link #socketTextStream(String, int)} for Spark programs. The level plays no part, since lines are logged to disk. */
     public DStream<String> socketTextStream(String host, int port, StorageLevel level) {
         return socketTextStream(host, port);
     }

@@ -81,8 +81,8 @@ public final class JdbcSink<T extends @Nullable Object> implements Sink<T> {
     }
 
     /** Passes a connection property to the driver. */
-    public JdbcSink<T> property(String key, String value) {
-        return new JdbcSink<>(database.with(key, value), sql, binder, batchTable);
+    public JdbcSink<T> property(String name, String value) {
+        return new JdbcSink<>(database.with(name, value), sql, binder, batchTable);
     }
 
     /**

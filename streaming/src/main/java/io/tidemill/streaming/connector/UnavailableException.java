@@ -11,6 +11,11 @@ public final class UnavailableException extends RuntimeException {
     private static final long serialVersionUID = 1;
 
     /** The message names the system and what to check, and holds no secret. */
+    public UnavailableException(String message) {
+        super(message);
+    }
+
+    /** As {@link #UnavailableException(String)}, with the client's own exception. */
     public UnavailableException(String message, @Nullable Throwable cause) {
         super(message, cause);
     }
