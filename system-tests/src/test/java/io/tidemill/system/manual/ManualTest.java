@@ -1,4 +1,4 @@
-package io.tidemill.system;
+package io.tidemill.system.manual;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -7,6 +7,7 @@ import io.tidemill.testkit.ChildJvm;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -22,6 +23,26 @@ class ManualTest {
 
     @TempDir
     Path directory;
+
+    @Test
+    void everySampleCompilesAndRuns(@TempDir Path classes, @TempDir Path serverFiles) throws IOException {
+        List<Sample> samples = new ArrayList<>();
+        for (Path page : pages()) {
+            samples.addAll(Sample.in(ROOT.relativize(page).toString(), Files.readString(page)));
+        }
+        Frames frames = new Frames(samples, documentedPackages());
+        for (Path frame : filesUnder(Path.of("src/test/resources/manual"), ".java")) {
+            frames.add(frame.getFileName().toString().replace(".java", ""), Files.readString(frame));
+        }
+        List<String> arguments = new ArrayList<>(List.of(classes.toString()));
+        arguments.addAll(frames.compile(classes));
+
+        try (Servers servers = new Servers(serverFiles);
+                ChildJvm run = ChildJvm.start(
+                        directory, servers.jvmOptions(), FrameRunner.class, arguments.toArray(String[]::new))) {
+            assertThat(run.awaitExit(Duration.ofMinutes(4))).as(run.output()).isZero();
+        }
+    }
 
     @Test
     void theReadmesProgramPrintsWhatTheReadmeShows() throws IOException {
@@ -44,12 +65,8 @@ class ManualTest {
 
     @Test
     void everyLinkLeadsToAFileAndAHeading() throws IOException {
-        List<Path> pages = new ArrayList<>(List.of(ROOT.resolve("README.md"), ROOT.resolve("CONTRIBUTING.md")));
-        try (Stream<Path> docs = Files.walk(ROOT.resolve("docs"))) {
-            docs.filter(page -> page.toString().endsWith(".md")).forEach(pages::add);
-        }
         List<String> broken = new ArrayList<>();
-        for (Path page : pages) {
+        for (Path page : pages()) {
             for (MatchResult link : matches("\\]\\(([^):# ]*)(?:#([^)]+))?\\)", Files.readString(page))) {
                 Path target = link.group(1).isEmpty() ? page : page.resolveSibling(link.group(1));
                 if (!Files.exists(target)
@@ -59,6 +76,27 @@ class ManualTest {
             }
         }
         assertThat(broken).isEmpty();
+    }
+
+    private static List<Path> pages() throws IOException {
+        List<Path> pages = new ArrayList<>(List.of(ROOT.resolve("README.md"), ROOT.resolve("CONTRIBUTING.md")));
+        pages.addAll(filesUnder(ROOT.resolve("docs"), ".md"));
+        return pages;
+    }
+
+    private static List<Path> filesUnder(Path directory, String ending) throws IOException {
+        try (Stream<Path> files = Files.walk(directory)) {
+            return files.filter(file -> file.toString().endsWith(ending))
+                    .sorted()
+                    .toList();
+        }
+    }
+
+    /** Samples leave out their imports, so they get those that a reader would look up. */
+    private static List<String> documentedPackages() throws IOException {
+        return matches("(?m)^\\| `(io\\.tidemill[\\w.]+)`", Files.readString(ROOT.resolve("docs/api.md"))).stream()
+                .map(row -> row.group(1))
+                .toList();
     }
 
     private static List<String> anchorsOf(Path page) throws IOException {

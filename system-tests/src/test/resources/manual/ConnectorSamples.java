@@ -1,0 +1,42 @@
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.ResultSet;
+import java.sql.Statement;
+
+public class ConnectorSamples extends Frame {
+    void readsItsOwnSource() {
+        // sample: record Numbers(long end)
+        List<Long> seen = collected(ssc.stream(new Numbers(3)));
+        ssc.runUntilCaughtUp();
+        assertThat(seen).containsExactly(0L, 1L, 2L);
+    }
+
+    void copiesErrorLines() throws Exception {
+        write("logs/shop/app.log", "INFO open\nERROR full\n");
+        // sample: .writeTo(FileSink.lines("errors"))
+        ssc.runUntilCaughtUp();
+        assertThat(linesIn("errors")).containsExactly("ERROR full");
+    }
+
+    void publishesInProcess() throws Exception {
+        // sample: InProcessSource.ofStrings()
+        ssc.step();
+        assertThat(printed()).contains("ebb");
+    }
+
+    void upsertsTotals() throws Exception {
+        try (Connection database = DriverManager.getConnection(
+                        System.getProperty("manual.database"),
+                        System.getProperty("manual.user"),
+                        System.getProperty("manual.password"));
+                Statement sql = database.createStatement()) {
+            sql.execute("CREATE TABLE views (page TEXT PRIMARY KEY, total BIGINT); INSERT INTO views VALUES ('/', 1)");
+            PairDStream<String, Long> totals = pairStreamOf(List.of(Pair.of("/", 7L)));
+            // sample: totals.writeTo(JdbcSink
+            ssc.runUntilCaughtUp();
+            ResultSet rows = sql.executeQuery("SELECT sum(total) FROM views");
+            rows.next();
+            assertThat(rows.getLong(1)).isEqualTo(7);
+        }
+    }
+}

@@ -1,0 +1,51 @@
+public class KafkaSamples extends Frame {
+    private static final KafkaFixture KAFKA = KafkaFixture.at(System.getProperty("manual.kafka"), Map.of());
+
+    static {
+        for (String topic : List.of("clicks", "totals", "copy-of-clicks")) {
+            KAFKA.createTopic(topic, 1, Map.of());
+        }
+        KAFKA.send(Collections.nCopies(250, new ProducerRecord<>("clicks", "ada", "/")));
+    }
+
+    private static KafkaSource<String, String> clicksAt(String servers) {
+        return KafkaSource.of(servers, StringDeserializer.class, StringDeserializer.class).topics("clicks");
+    }
+
+    void totalsClicks() throws Exception {
+        runUntil(() -> KAFKA.endOffsets("totals").values().iterator().next() > 0, () -> {
+            // sample: public class ClickTotals
+        });
+        assertThat(KAFKA.readCommitted("totals"))
+                .extracting(total -> total.key() + "=" + total.value())
+                .containsExactly("ada=250");
+    }
+
+    void readsATopicAsAnRdd() {
+        // sample: new OffsetRange("clicks"
+        assertThat(lastHour.count()).isEqualTo(250);
+        assertThat(some.map(KafkaRecord::offset).collect()).hasSize(100).startsWith(100L);
+    }
+
+    void copiesRecords() {
+        DStream<KafkaRecord<String, String>> clicks = ssc.stream(clicksAt(KAFKA.bootstrapServers()));
+        // sample: "copy-of-"
+        ssc.runUntilCaughtUp();
+        assertThat(KAFKA.committedValues("copy-of-clicks")).hasSize(250).containsOnly("/");
+    }
+
+    void logsInOverTls() {
+        String servers = System.getProperty("manual.kafka.secured");
+        try (KafkaFixture kafka = KafkaFixture.at(servers, Map.of(
+                "security.protocol", "SASL_SSL",
+                "sasl.mechanism", "PLAIN",
+                "sasl.jaas.config", System.getProperty("manual.kafka.login")))) {
+            kafka.send(kafka.createTopic("clicks", 1, Map.of()), "ada", "/secret");
+        }
+        KafkaSource<String, String> source = clicksAt(servers);
+        // sample: "sasl.mechanism"
+        List<String> seen = collected(ssc.stream(secured).map(KafkaRecord::value));
+        ssc.runUntilCaughtUp();
+        assertThat(seen).containsExactly("/secret");
+    }
+}
