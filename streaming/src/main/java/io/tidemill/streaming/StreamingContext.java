@@ -9,8 +9,10 @@ import io.tidemill.rdd.TidemillException;
 import io.tidemill.rdd.function.Function2;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.state.CheckpointException;
 import io.tidemill.state.StateTypes;
 import io.tidemill.streaming.connector.Source;
+import io.tidemill.streaming.connector.UnavailableException;
 import io.tidemill.streaming.internal.graph.BadRecordHandling;
 import io.tidemill.streaming.internal.graph.Node;
 import io.tidemill.streaming.internal.graph.QueueNode;
@@ -260,6 +262,8 @@ public final class StreamingContext implements AutoCloseable {
      * Whatever cannot be opened is thrown from here. From now on the JVM's shutdown, as on SIGTERM, stops the stream.
      *
      * @throws IllegalStateException if the stream has no output, or has run before
+     * @throws CheckpointException if the checkpoint is in use or damaged
+     * @throws UnavailableException if a source or a sink is out of reach
      */
     public void start() {
         launch("start()", graph.manual() ? Mode.MANUAL : Mode.SCHEDULED).awaitReady();
@@ -352,7 +356,7 @@ public final class StreamingContext implements AutoCloseable {
     /** The same as {@link #stop()}. */
     @Override
     public void close() {
-        stop();
+        lifecycle.close();
     }
 
     /** Where the stream is in its life. */
@@ -436,6 +440,7 @@ public final class StreamingContext implements AutoCloseable {
     }
 
     private StreamThread launch(String call, Mode mode) {
+        Overlaps.check(graph, checkpoint);
         return lifecycle.launch(
                 call,
                 () -> new StreamDefinition(
@@ -443,6 +448,7 @@ public final class StreamingContext implements AutoCloseable {
     }
 
     private static String requireText(String text, String what) {
+        Objects.requireNonNull(text, () -> "The %s is null. Give one.".formatted(what));
         if (text.isBlank()) {
             throw new IllegalArgumentException("The %s is blank. Give one.".formatted(what));
         }

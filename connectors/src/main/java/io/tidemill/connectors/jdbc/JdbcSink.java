@@ -64,6 +64,7 @@ public final class JdbcSink<T extends @Nullable Object> implements Sink<T> {
      * @param sql one statement with a {@code ?} for each parameter, such as an insert or an upsert
      */
     public static <T extends @Nullable Object> JdbcSink<T> of(String url, String sql, Binder<? super T> binder) {
+        Objects.requireNonNull(url, "The database's URL is null. Give one that starts with jdbc:.");
         if (sql.isBlank()) {
             throw new IllegalArgumentException(
                     "The SQL is empty. Give a statement such as INSERT INTO t VALUES (?, ?).");

@@ -30,6 +30,7 @@ record ClientProperties(String servers, Map<String, String> given) implements Se
             Map.of("metric.reporters", "", "enable.metrics.push", "false");
 
     static ClientProperties of(String servers) {
+        Objects.requireNonNull(servers, "The address of Kafka is null. Give host:port.");
         ClientProperties properties = new ClientProperties(servers, Map.of());
         properties.addresses();
         return properties;
@@ -43,6 +44,7 @@ record ClientProperties(String servers, Map<String, String> given) implements Se
             throw new IllegalArgumentException(
                     "The Kafka property '%s' is the connector's to set. %s.".formatted(name, remedy));
         }
+        PropertyNames.warnIfMisspelt(name);
         Map<String, String> changed = new HashMap<>(given);
         changed.put(name, text(value));
         return new ClientProperties(servers, Map.copyOf(changed));

@@ -41,6 +41,7 @@ public final class SocketSource implements Source<String> {
 
     /** Reads UTF-8 lines of up to 8 MiB. The host must be known when the stream starts, but need not listen yet. */
     public static SocketSource lines(String host, int port) {
+        Objects.requireNonNull(host, "The host is null. Give one, such as localhost.");
         if (host.isBlank() || port < 1 || port > HIGHEST_PORT) {
             throw new IllegalArgumentException("'" + host + ":" + port
                     + "' is no address. Give a host, such as localhost, and a port from 1 to " + HIGHEST_PORT + ".");

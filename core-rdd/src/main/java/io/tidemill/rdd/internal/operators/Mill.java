@@ -117,8 +117,8 @@ public final class Mill extends Tidemill {
 
     /** The origin of an operator that is being applied now; refuses it inside a task and after {@link #close()}. */
     Origin origin(String operator) {
-        Origin origin = Origin.capture(operator);
         Task task = Task.current();
+        Origin origin = task == null ? Origin.capture(operator) : Origin.ofCaller(operator);
         if (task != null) {
             task.doNotRetry();
             throw JobFailures.insideTask(origin);
@@ -238,6 +238,10 @@ public final class Mill extends Tidemill {
 
     @Override
     public <T extends @Nullable Object> Broadcast<T> broadcast(T value) {
+        if (value instanceof RDD<?>) {
+            throw new IllegalArgumentException(origin("broadcast")
+                    + " was given an RDD, which tasks cannot use. Broadcast what collect() returns.");
+        }
         return backendFor("broadcast").broadcast(value);
     }
 

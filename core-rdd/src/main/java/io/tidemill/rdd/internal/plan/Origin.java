@@ -45,7 +45,12 @@ public final class Origin implements Serializable, Immutable {
     /** The caller's origin, or at almost no cost the one that {@link #during} has declared on this thread. */
     public static Origin capture(String operator) {
         Origin current = DECLARED.get();
-        return current != null ? current : new Origin(operator, new Throwable(), null);
+        return current != null ? current : ofCaller(operator);
+    }
+
+    /** The caller's origin, even where one has been declared, as in a task that runs on the driver's thread. */
+    public static Origin ofCaller(String operator) {
+        return new Origin(operator, new Throwable(), null);
     }
 
     /** An origin whose call site is known. */

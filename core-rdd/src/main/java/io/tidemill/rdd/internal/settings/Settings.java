@@ -2,15 +2,11 @@ package io.tidemill.rdd.internal.settings;
 
 import io.tidemill.rdd.internal.serial.Immutable;
 import java.io.Serializable;
-import java.util.Arrays;
-import java.util.Collections;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Properties;
 import java.util.ServiceLoader;
 import java.util.Set;
-import java.util.TreeSet;
 
 /** The settings that a mill was given, all checked when it is created. */
 public final class Settings implements Serializable, Immutable {
@@ -85,25 +81,9 @@ public final class Settings implements Serializable, Immutable {
     }
 
     private static IllegalArgumentException unknown(String name, Set<String> known) {
-        String nearest = Collections.min(new TreeSet<>(known), Comparator.comparingInt(other -> distance(name, other)));
+        String nearest = Spelling.nearest(name, known);
         return new IllegalArgumentException(
                 "There is no setting %s in the Tidemill modules on the class path. The nearest is %s; docs/settings.md lists them all."
                         .formatted(name, nearest));
-    }
-
-    /** How many characters must be added, removed or replaced to turn one name into the other. */
-    private static int distance(String from, String to) {
-        int[] row = new int[to.length() + 1];
-        Arrays.setAll(row, column -> column);
-        for (int i = 1; i <= from.length(); i++) {
-            int diagonal = row[0];
-            row[0] = i;
-            for (int j = 1; j <= to.length(); j++) {
-                int replaced = diagonal + (from.charAt(i - 1) == to.charAt(j - 1) ? 0 : 1);
-                diagonal = row[j];
-                row[j] = Math.min(replaced, Math.min(row[j], row[j - 1]) + 1);
-            }
-        }
-        return row[to.length()];
     }
 }

@@ -12,6 +12,7 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HexFormat;
 import java.util.Locale;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -45,6 +46,7 @@ public final class Location implements Serializable, Comparable<Location> {
      * %20} is a space and a character that should have been escaped stands for itself.
      */
     public static Location parse(String text) {
+        Objects.requireNonNull(text, "A path is null. Name a file or a directory.");
         if (text.isEmpty() || text.indexOf('\0') >= 0) {
             throw new IllegalArgumentException("A path is empty or holds a NUL character. Name a file or a directory.");
         }

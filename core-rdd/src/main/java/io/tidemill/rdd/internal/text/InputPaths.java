@@ -10,6 +10,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
@@ -23,6 +24,7 @@ import java.util.regex.Pattern;
  */
 public record InputPaths(String text, boolean literal) implements Serializable {
     public static InputPaths of(String text) {
+        Objects.requireNonNull(text, "The input path is null. Name a file, a directory or a glob.");
         if (text.isBlank()) {
             throw new IllegalArgumentException("The input path is empty. Name a file, a directory or a glob.");
         }

@@ -21,12 +21,15 @@ public final class Lifecycle {
     private boolean ended;
     private boolean closeMillAtEnd;
 
+    /** Whether it runs by the clock, and nobody has waited for it, asked it or stopped it. */
+    private boolean unattended;
+
     /** A stream that has not started, and that its mill will stop when it closes. */
     public Lifecycle(StreamGraph graph) {
         this.graph = graph;
         this.monitor = new StreamMonitor(graph.interval());
         this.streams = MillStreams.of(graph.mill());
-        streams.add(monitor, () -> stop(null, false));
+        streams.add(monitor, this::close);
     }
 
     /** The stream's status and listeners. */
@@ -47,7 +50,9 @@ public final class Lifecycle {
                             .formatted(call));
         }
         graph.freeze();
-        StreamThread launched = new StreamThread(definition.get(), monitor, this::onEnded);
+        StreamDefinition defined = definition.get();
+        unattended = defined.mode() == StreamDefinition.Mode.SCHEDULED;
+        StreamThread launched = new StreamThread(defined, monitor, this::onEnded);
         launched.launch();
         thread = launched;
         return launched;
@@ -59,6 +64,7 @@ public final class Lifecycle {
             throw new IllegalStateException("%s was called on a stream that has not started. Call start() first."
                     .formatted(Origin.capture(call)));
         }
+        unattended = false;
         return thread;
     }
 
@@ -89,6 +95,7 @@ public final class Lifecycle {
         boolean deferred;
         synchronized (this) {
             running = thread;
+            unattended = false;
             neverStarted = running == null && !ended;
             ended |= neverStarted;
             // From inside a batch the mill cannot close yet, because the rest of the batch needs it.
@@ -112,6 +119,20 @@ public final class Lifecycle {
         if (closeMill && !deferred) {
             graph.mill().close();
         }
+    }
+
+    /** Stops the stream, and explains if that looks like a program that has run off the end of its {@code try}. */
+    public void close() {
+        boolean overlooked;
+        synchronized (this) {
+            overlooked = unattended && !ended;
+        }
+        if (overlooked && monitor.status().batches() <= 1) {
+            LOG.warn(
+                    "The stream with {} was closed right after start(), which does not wait. Call awaitTermination() next.",
+                    graph.outputs().get(0).origin());
+        }
+        stop(null, false);
     }
 
     private void onEnded() {
