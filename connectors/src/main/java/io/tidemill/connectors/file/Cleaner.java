@@ -1,5 +1,6 @@
 package io.tidemill.connectors.file;
 
+import io.tidemill.connectors.file.ListedFiles.MovedException;
 import io.tidemill.rdd.internal.storage.FileStatus;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
@@ -47,6 +48,8 @@ final class Cleaner {
                 if (file.complete() && !removed.contains(file.id()) && remove(file)) {
                     removed.add(file.id());
                 }
+            } catch (MovedException meanwhile) {
+                LOG.debug("The consumed file {} has just been moved.", file.location());
             } catch (IOException failure) {
                 if (warnedAbout.add(file.id())) {
                     LOG.warn(
@@ -63,7 +66,7 @@ final class Cleaner {
         }
         Storage storage = Storage.of(location);
         if (!storage.status(location).equals(Optional.of(file.status()))
-                || !file.fingerprint().matches(location)) {
+                || !file.fingerprint().matches(file.status())) {
             return false;
         }
         if (archive != null) {

@@ -1,5 +1,6 @@
 package io.tidemill.connectors.file;
 
+import io.tidemill.connectors.file.ListedFiles.MovedException;
 import io.tidemill.rdd.TextOptions;
 import io.tidemill.rdd.internal.storage.FileStatus;
 import io.tidemill.rdd.internal.storage.Location;
@@ -34,6 +35,8 @@ final class FilePlanner implements SourcePlanner {
     private static final long RANGE_BYTES = 4L << 20;
     /** A larger file that was unreadable is not tried again until it settles. */
     private static final long CHEAP_RETRY_BYTES = 1L << 20;
+    /** How often a listing is made again because files have moved: in one plan, or for the end of a last run. */
+    private static final int MOST_RELISTINGS = 10;
 
     private final Watch watch;
     private final Ledger ledger;
@@ -51,6 +54,10 @@ final class FilePlanner implements SourcePlanner {
 
     private @Nullable List<FileStatus> fixedListing;
     private boolean fixedListingQueued;
+    /** Whether a file of the fixed listing got away, so that only a new one can find it. */
+    private boolean fixedListingOutdated;
+
+    private int timesFixedAgain;
     private boolean lastPlanFailed;
 
     record Settings(TextOptions options, long maxRecords, int maxFiles) {}
@@ -89,7 +96,8 @@ final class FilePlanner implements SourcePlanner {
 
     private SourcePlan fill(Share share) throws IOException, InterruptedException {
         boolean listed = false;
-        while (share.hasRoom() && !(queue.isEmpty() && listed)) {
+        // An outdated end is fixed again even in a full batch, whose backlog must tell whether anything is left.
+        while (queue.isEmpty() ? fixedListingOutdated || (share.hasRoom() && !listed) : share.hasRoom()) {
             if (queue.isEmpty()) {
                 listed = true;
                 enqueueListing();
@@ -106,13 +114,32 @@ final class FilePlanner implements SourcePlanner {
         return new SourcePlan(share.ranges, share.backlog);
     }
 
-    private void enqueueListing() throws IOException {
-        Optional<List<FileStatus>> listing =
-                fixedListing == null ? watch.list() : Optional.of(fixedListing).filter(files -> !fixedListingQueued);
-        if (listing.isEmpty()) {
-            return;
+    private void enqueueListing() throws IOException, InterruptedException {
+        for (int relistings = 0; ; relistings++) {
+            if (fixedListingOutdated) {
+                fixEnd();
+            }
+            Optional<List<FileStatus>> listing = fixedListing == null
+                    ? watch.list()
+                    : Optional.of(fixedListing).filter(files -> !fixedListingQueued);
+            try {
+                if (listing.isPresent()) {
+                    enqueue(recognizer.unreadAmong(listing.get(), fixedListing != null));
+                    if (recognizer.mayHaveMissedAFile()) {
+                        fixEndAgainLater();
+                    }
+                }
+                return;
+            } catch (MovedException outdated) {
+                fixedListingOutdated = fixedListing != null;
+                if (relistings == MOST_RELISTINGS) {
+                    throw outdated;
+                }
+            }
         }
-        List<SeenFile> unread = recognizer.unreadAmong(listing.get(), fixedListing != null);
+    }
+
+    private void enqueue(List<SeenFile> unread) {
         fixedListingQueued = fixedListing != null;
         Set<FileStatus> present = new HashSet<>();
         Set<Location> names = new HashSet<>();
@@ -134,7 +161,7 @@ final class FilePlanner implements SourcePlanner {
             dequeue();
             return;
         }
-        Optional<FileScan.Cut> cut;
+        FileScan.Cut cut;
         FileScan current = scan;
         try {
             if (current == null) {
@@ -146,20 +173,34 @@ final class FilePlanner implements SourcePlanner {
                     current.isCompressed() ? share.bytes : Math.min(share.bytes, RANGE_BYTES),
                     this::hasSettled);
         } catch (IOException failure) {
-            unreadable(status, failure, share);
+            if (failure instanceof MovedException || ListedFiles.current(status).isEmpty()) {
+                gotAway(file);
+            } else {
+                unreadable(status, failure, share);
+            }
             dequeue();
             return;
         }
-        if (cut.isPresent()) {
-            ledger.put(cut.get().after());
-            share.add(cut.get(), current.isCompressed());
-        }
-        if (cut.isEmpty() || current.isExhausted()) {
+        ledger.put(cut.after());
+        share.add(cut, current.isCompressed());
+        if (current.isExhausted()) {
             if (cleaner != null) {
                 // In a last run this waits, so that the commit that follows finds the file ready to be removed.
                 hasSettled(status);
             }
             dequeue();
+        }
+    }
+
+    /** The entry lets the next listing follow the file, even to a name that is not watched. */
+    private void gotAway(SeenFile file) {
+        ledger.putIfAbsent(SeenFile.unread(file.id(), file.status()));
+        fixEndAgainLater();
+    }
+
+    private void fixEndAgainLater() {
+        if (fixedListing != null && !fixedListingOutdated && timesFixedAgain++ < MOST_RELISTINGS) {
+            fixedListingOutdated = true;
         }
     }
 
@@ -214,6 +255,7 @@ final class FilePlanner implements SourcePlanner {
     @Override
     public void fixEnd() throws IOException {
         fixedListing = watch.list().orElse(List.of());
+        fixedListingOutdated = false;
         forgetListing();
     }
 

@@ -2,7 +2,6 @@ package io.tidemill.connectors.file;
 
 import io.tidemill.rdd.TextOptions;
 import io.tidemill.rdd.internal.storage.FileStatus;
-import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
 import io.tidemill.rdd.internal.text.BadTextException;
 import io.tidemill.rdd.internal.text.LineReader;
@@ -37,7 +36,7 @@ record FileRangeReader(TextOptions options, boolean skipLostInput) implements Ra
         if (lines != null) {
             lines.extendTo(range.until());
         } else {
-            TextBytes text = find(file);
+            TextBytes text = PlannedText.open(file, options);
             if (text == null) {
                 return out -> {
                     lost(range, file, 0, out);
@@ -61,59 +60,6 @@ record FileRangeReader(TextOptions options, boolean skipLostInput) implements Ra
 
     private ParkedReaders.Place placeIn(SeenFile file, long position) {
         return new ParkedReaders.Place(file.status(), file.fingerprint(), options, position);
-    }
-
-    /** Opens the planned content under its old name, or under the one that rotation has given it since. */
-    private @Nullable TextBytes find(SeenFile planned) throws IOException {
-        Location location = planned.location();
-        Optional<FileStatus> sameName = Storage.of(location).status(location);
-        TextBytes text = sameName.isPresent() && isSameFile(planned.status(), sameName.get())
-                ? openIfItMatches(sameName.get(), planned.fingerprint())
-                : null;
-        if (text != null) {
-            return text;
-        }
-        for (FileStatus sibling : Watch.allFilesIn(location.parent())) {
-            boolean renamed = !sibling.identity().isEmpty()
-                    && sibling.identity().equals(planned.status().identity());
-            if (renamed || Rotation.originalsOf(sibling.location()).contains(location)) {
-                text = openIfItMatches(sibling, planned.fingerprint());
-                if (text != null) {
-                    return text;
-                }
-            }
-        }
-        return null;
-    }
-
-    /** Inode numbers change when a directory is restored from a copy. */
-    private static boolean isSameFile(FileStatus planned, FileStatus now) {
-        return now.identity().equals(planned.identity())
-                || (now.modifiedMillis() == planned.modifiedMillis() && now.length() == planned.length());
-    }
-
-    /** Opens first and checks afterwards, so that a replacement in between cannot go unnoticed. */
-    private @Nullable TextBytes openIfItMatches(FileStatus file, Fingerprint fingerprint) throws IOException {
-        Location location = file.location();
-        Storage storage = Storage.of(location);
-        TextBytes text;
-        try {
-            text = TextBytes.open(storage, location, options);
-        } catch (IOException failure) {
-            if (fingerprint.matches(location)) {
-                throw failure;
-            }
-            return null;
-        }
-        boolean matches = false;
-        try {
-            matches = fingerprint.matches(location) || (text.isCompressed() && fingerprint.matchesTextOf(location));
-            return matches ? text : null;
-        } finally {
-            if (!matches) {
-                text.close();
-            }
-        }
     }
 
     private void lost(Range range, SeenFile file, long linesRead, Emitter<String> out) throws IOException {
@@ -157,7 +103,8 @@ record FileRangeReader(TextOptions options, boolean skipLostInput) implements Ra
                     out.reject("file " + file.location() + ", byte " + bad.position(), bad.content(), bad);
                     continue;
                 }
-                if (line == null) {
+                // Only the range's last line may lack an ending. Any other is what is left of a file that was cut.
+                if (line == null || (!lines.lineEnded() && lines.position() < range.until())) {
                     finished = lines.position() >= range.until();
                     if (!finished) {
                         reader.lost(range, file, linesRead, out);

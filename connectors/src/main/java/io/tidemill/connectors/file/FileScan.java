@@ -1,5 +1,6 @@
 package io.tidemill.connectors.file;
 
+import io.tidemill.connectors.file.ListedFiles.MovedException;
 import io.tidemill.rdd.TextOptions;
 import io.tidemill.rdd.internal.storage.FileStatus;
 import io.tidemill.rdd.internal.storage.Location;
@@ -8,7 +9,6 @@ import io.tidemill.rdd.internal.text.LineReader;
 import io.tidemill.rdd.internal.text.TextBytes;
 import java.io.Closeable;
 import java.io.IOException;
-import java.util.Optional;
 
 /**
  * Cuts the unread part of one listed file at line endings. It stays open from batch to batch, so a compressed file is
@@ -19,6 +19,9 @@ final class FileScan implements Closeable {
     private final boolean compressed;
     private final long end;
     private SeenFile file;
+    /** What the file must still hold after each cut, for the cut to have been made in the same text. */
+    private Fingerprint expected;
+
     private boolean exhausted;
 
     /** The next lines, and the file's entry once they are consumed. */
@@ -30,8 +33,9 @@ final class FileScan implements Closeable {
         boolean test(FileStatus file) throws IOException, InterruptedException;
     }
 
-    private FileScan(SeenFile file, LineReader lines, boolean compressed, long end) {
+    private FileScan(SeenFile file, Fingerprint expected, LineReader lines, boolean compressed, long end) {
         this.file = file;
+        this.expected = expected;
         this.lines = lines;
         this.compressed = compressed;
         this.end = end;
@@ -41,13 +45,19 @@ final class FileScan implements Closeable {
     static FileScan open(SeenFile file, TextOptions options) throws IOException, InterruptedException {
         Location location = file.location();
         Storage storage = Storage.of(location);
-        TextBytes text = TextBytes.open(storage, location, options);
         long end = file.status().length();
+        Fingerprint expected = file.isBlank() ? fingerprintOf(file.status(), end) : file.fingerprint();
+        TextBytes text = TextBytes.open(storage, location, options);
+        SeenFile scanned = file;
         if (text.isCompressed()) {
-            end = lengthOf(text);
+            try (TextBytes whole = text) {
+                // It is read to its end whatever was listed, which may be too little to know it by again.
+                scanned = file.foundAs(ListedFiles.confirm(file.status()));
+                end = lengthOf(whole);
+            }
             text = TextBytes.open(storage, location, options);
         }
-        return new FileScan(file, LineReader.resume(text, file.position(), end), text.isCompressed(), end);
+        return new FileScan(scanned, expected, LineReader.resume(text, file.position(), end), text.isCompressed(), end);
     }
 
     /** Whether all of a file can be read now, which tells a passing fault of its storage from a fault of the file. */
@@ -65,21 +75,23 @@ final class FileScan implements Closeable {
     }
 
     private static long lengthOf(TextBytes text) throws IOException, InterruptedException {
-        try (text) {
-            byte[] discarded = new byte[1 << 16];
-            long length = 0;
-            for (int count = 0; count >= 0; count = text.read(discarded)) {
-                length += count;
-                if (Thread.interrupted()) {
-                    throw new InterruptedException();
-                }
+        byte[] discarded = new byte[1 << 16];
+        long length = 0;
+        for (int count = 0; count >= 0; count = text.read(discarded)) {
+            length += count;
+            if (Thread.interrupted()) {
+                throw new InterruptedException();
             }
-            return length;
         }
+        return length;
     }
 
-    /** Takes at least one line, if there is one. Empty if the file is no longer the one that was listed. */
-    Optional<Cut> cut(long maxLines, long maxBytes, Settled settled) throws IOException, InterruptedException {
+    /**
+     * Takes at least one line, if there is one.
+     *
+     * @throws MovedException if the file is no longer the one that was listed
+     */
+    Cut cut(long maxLines, long maxBytes, Settled settled) throws IOException, InterruptedException {
         long from = file.position();
         long until = from;
         long count = 0;
@@ -91,28 +103,32 @@ final class FileScan implements Closeable {
                 exhausted = until >= end;
             } else {
                 exhausted = true;
-                if (!line || compressed || settled.test(file.status())) {
+                if (!line || compressed || (settled.test(file.status()) && endsAsListed())) {
                     until = Math.max(from, end);
                     count += line ? 1 : 0;
                 }
             }
         }
-        Optional<Fingerprint> fingerprint =
-                Fingerprint.of(file.location(), compressed ? file.status().length() : until);
+        Fingerprint fingerprint =
+                fingerprintOf(file.status(), compressed ? file.status().length() : until);
         // Checked last, so that it vouches for all that was read before.
-        if (fingerprint.isEmpty() || !isStillTheListedFile()) {
-            return Optional.empty();
+        if (!fingerprint.equals(expected) && !expected.matches(file.status())) {
+            throw new MovedException(file.status());
         }
-        file = file.readTo(until, until >= end, fingerprint.get());
-        return Optional.of(new Cut(from, count, file));
+        expected = fingerprint;
+        file = file.readTo(until, until >= end, fingerprint);
+        return new Cut(from, count, file);
     }
 
-    private boolean isStillTheListedFile() throws IOException {
-        return file.fingerprint().matches(file.location())
-                && Storage.of(file.location())
-                        .status(file.location())
-                        .filter(now -> now.identity().equals(file.status().identity()))
-                        .isPresent();
+    /** The listing may be old, and a line that has been continued since was not the last. */
+    private boolean endsAsListed() throws IOException {
+        return ListedFiles.current(file.status())
+                .filter(now -> now.length() == end)
+                .isPresent();
+    }
+
+    private static Fingerprint fingerprintOf(FileStatus file, long length) throws IOException {
+        return Fingerprint.of(file, length).orElseThrow(() -> new MovedException(file));
     }
 
     /** Whether all that can be read for now has been cut. */

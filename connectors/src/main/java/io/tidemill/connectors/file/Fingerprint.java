@@ -1,13 +1,10 @@
 package io.tidemill.connectors.file;
 
-import io.tidemill.rdd.TextOptions;
-import io.tidemill.rdd.internal.storage.Location;
-import io.tidemill.rdd.internal.storage.Storage;
-import io.tidemill.rdd.internal.text.TextBytes;
+import io.tidemill.connectors.file.ListedFiles.MovedException;
+import io.tidemill.rdd.internal.storage.FileStatus;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.file.NoSuchFileException;
 import java.util.Optional;
 import java.util.zip.CRC32C;
 
@@ -19,13 +16,13 @@ record Fingerprint(long length, long checksum) {
     static final Fingerprint EMPTY = new Fingerprint(0, 0);
     private static final int END_BYTES = 4096;
 
-    /** Empty if the file is gone or shorter. */
-    static Optional<Fingerprint> of(Location file, long length) throws IOException {
-        try (InputStream in = Storage.of(file).read(file, 0)) {
-            return of(in, length);
-        } catch (NoSuchFileException gone) {
-            return Optional.empty();
-        }
+    /**
+     * Empty if the file is shorter.
+     *
+     * @throws MovedException if the file is no longer under its name, as all methods that take one do
+     */
+    static Optional<Fingerprint> of(FileStatus file, long length) throws IOException {
+        return ListedFiles.bytes(file, in -> of(in, length));
     }
 
     private static Optional<Fingerprint> of(InputStream in, long length) throws IOException {
@@ -51,17 +48,15 @@ record Fingerprint(long length, long checksum) {
         return new Fingerprint(Long.parseLong(text.substring(0, slash)), Long.parseLong(text.substring(slash + 1), 16));
     }
 
-    boolean matches(Location file) throws IOException {
+    boolean matches(FileStatus file) throws IOException {
         return of(file, length).filter(this::equals).isPresent();
     }
 
-    /** Whether the file, which may be compressed, holds the text that this was taken from. False if it is unreadable. */
-    boolean matchesTextOf(Location file) {
-        try (InputStream text = TextBytes.open(Storage.of(file), file, TextOptions.defaults())) {
-            return of(text, length).filter(this::equals).isPresent();
-        } catch (IOException notThatText) {
-            return false;
-        }
+    /** Whether the file, which may be compressed, holds the text that this was taken from. False if it is damaged. */
+    boolean matchesTextOf(FileStatus file) throws IOException {
+        return ListedFiles.text(file, text -> of(text, length))
+                .filter(this::equals)
+                .isPresent();
     }
 
     @Override

@@ -63,6 +63,12 @@ final class Ledger {
         }
     }
 
+    void putIfAbsent(SeenFile file) {
+        if (!files.containsKey(file.id())) {
+            put(file);
+        }
+    }
+
     void remove(long id) {
         if (files.remove(id) != null) {
             progress.remove(FILE_PREFIX + id);

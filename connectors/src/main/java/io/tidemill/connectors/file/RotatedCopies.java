@@ -1,16 +1,20 @@
 package io.tidemill.connectors.file;
 
-import io.tidemill.rdd.TextOptions;
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toCollection;
+
+import io.tidemill.connectors.file.ListedFiles.MovedException;
 import io.tidemill.rdd.internal.storage.FileStatus;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
-import io.tidemill.rdd.internal.text.TextBytes;
 import java.io.IOException;
-import java.io.InputStream;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -25,84 +29,167 @@ final class RotatedCopies {
 
     private final Stillness stillness;
     /** The files that the last listing saw beside an original with the same start. */
-    private final Set<Location> seenBesideOriginal = new HashSet<>();
+    private Set<FileStatus> seenBesideOriginal = Set.of();
 
     private enum Start {
         SAME,
         DIFFERENT,
-        CHANGING
+        UNKNOWN
     }
 
     RotatedCopies(Stillness stillness) {
         this.stillness = stillness;
     }
 
-    /** The new files that may be copies in the making of a followed file, or of another new one. */
-    Set<FileStatus> toPutOff(Collection<FileStatus> strangers, Collection<SeenFile> followed) throws IOException {
-        Map<Location, SeenFile> entries = new HashMap<>();
-        followed.forEach(seen -> entries.put(seen.location(), seen));
-        seenBesideOriginal.clear();
-        Set<Location> arrived = new HashSet<>();
-        strangers.forEach(file -> arrived.add(file.location()));
-        Set<FileStatus> putOff = new HashSet<>();
-        for (FileStatus file : strangers) {
-            Location copy = file.location();
-            for (Location original : Rotation.originalsOf(copy)) {
-                SeenFile entry = entries.get(original);
-                // Files that arrive together, as a.txt and a.txt.gz may, are more often separate deliveries.
-                boolean live = entry != null || (arrived.contains(original) && Rotation.isNumbered(copy));
-                Start start = live && !stillness.wasWatchedSettling(file) ? compare(original, copy) : Start.DIFFERENT;
-                // Looked at last: an original that was emptied and written again since the listing also starts
-                // differently.
-                if (start != Start.DIFFERENT
-                        || (entry != null && !entry.fingerprint().matches(original))) {
-                    putOff.add(file);
-                }
+    /**
+     * The new files that may be read now, which leaves out what may be a copy in the making of a followed file or of
+     * another new one.
+     *
+     * @param lastListing whether no later listing follows, so that the settle time must be waited out here
+     */
+    List<SeenFile> admit(List<SeenFile> newcomers, Collection<SeenFile> followed, boolean lastListing)
+            throws IOException, InterruptedException {
+        Map<Location, SeenFile> present = new HashMap<>();
+        followed.forEach(seen -> present.put(seen.location(), seen));
+        newcomers.forEach(seen -> present.put(seen.location(), seen));
+        boolean anyCompressed = newcomers.stream().anyMatch(file -> Rotation.hasCompressedName(file.location()));
+        Map<Location, List<SeenFile>> series = followed.stream()
+                .filter(seen -> anyCompressed && !Rotation.hasCompressedName(seen.location()))
+                .collect(groupingBy(seen -> Rotation.unnumbered(seen.location())));
+        Set<SeenFile> arrived = new HashSet<>(newcomers);
+        Set<FileStatus> besideOriginal = new HashSet<>();
+        List<SeenFile> admitted = new ArrayList<>();
+        for (SeenFile file : newcomers) {
+            Set<SeenFile> originals = Rotation.originalsOf(file.location()).stream()
+                    .filter(present::containsKey)
+                    .map(present::get)
+                    // Files that arrive together, as a.txt and a.txt.gz may, are more often separate deliveries.
+                    .filter(original -> !arrived.contains(original) || Rotation.isStamped(file.location()))
+                    .collect(toCollection(LinkedHashSet::new));
+            if (Rotation.hasCompressedName(file.location()) && Rotation.isStamped(file.location())) {
+                series.getOrDefault(Rotation.unnumbered(file.location()), List.of()).stream()
+                        .filter(seen -> Rotation.isCompressedLater(seen.location(), file.location()))
+                        .forEach(originals::add);
+                uncompressedBeside(file.status()).ifPresent(plain -> originals.add(SeenFile.unread(0, plain)));
+            }
+            if (originals.isEmpty()) {
+                admitted.add(file);
+            } else {
+                judge(file, originals, lastListing, besideOriginal).ifPresent(admitted::add);
+            }
+        }
+        seenBesideOriginal = besideOriginal;
+        return admitted;
+    }
+
+    private Optional<SeenFile> judge(
+            SeenFile file, Set<SeenFile> originals, boolean lastListing, Set<FileStatus> besideOriginal)
+            throws IOException, InterruptedException {
+        FileStatus copy = file.status();
+        // The verdict holds for this content alone. By its turn, the next copy may have both its name and its inode.
+        SeenFile judged = pinned(file);
+        boolean suspect = false;
+        if (!stillness.wasWatchedSettling(copy)) {
+            for (SeenFile original : originals) {
+                Start start = compare(original.status(), copy);
+                suspect |= start != Start.DIFFERENT;
                 if (start == Start.SAME) {
-                    seenBesideOriginal.add(copy);
+                    besideOriginal.add(copy);
                 }
             }
         }
-        return putOff;
+        if (suspect && lastListing) {
+            suspect = !stillness.becomesStill(copy);
+        }
+        // Looked at last: an original that was emptied and written again since the listing also starts differently.
+        for (SeenFile original : originals) {
+            if (original.isBlank()) {
+                ListedFiles.confirm(original.status());
+            } else if (!original.fingerprint().matches(original.status())) {
+                throw new MovedException(original.status());
+            }
+        }
+        return suspect ? Optional.empty() : Optional.of(judged);
     }
 
-    private static Start compare(Location original, Location copy) {
-        try (InputStream one = TextBytes.open(Storage.of(original), original, TextOptions.defaults());
-                InputStream other = TextBytes.open(Storage.of(copy), copy, TextOptions.defaults())) {
-            byte[] start = other.readNBytes(COMPARED_BYTES);
-            byte[] originalStart = one.readNBytes(start.length);
-            if (originalStart.length == 0) {
-                return Start.CHANGING;
-            }
-            return Arrays.equals(start, originalStart) ? Start.SAME : Start.DIFFERENT;
-        } catch (IOException unfinishedOrGone) {
-            return Start.CHANGING;
+    /** Asked for by name, since a listing that shows a compressed file may have missed what it is being made from. */
+    private static Optional<FileStatus> uncompressedBeside(FileStatus file) throws IOException {
+        Location plain = Rotation.uncompressed(file.location());
+        return Storage.of(plain).status(plain).filter(status -> !status.directory());
+    }
+
+    private static SeenFile pinned(SeenFile file) throws IOException {
+        try {
+            return Fingerprint.of(file.status(), file.status().length())
+                    .map(content -> file.readTo(0, false, content))
+                    .orElseThrow(() -> new MovedException(file.status()));
+        } catch (MovedException stale) {
+            throw stale;
+        } catch (IOException unreadable) {
+            return file; // Its scan tells an outage from a bad file.
+        }
+    }
+
+    private static Start compare(FileStatus original, FileStatus copy) throws IOException {
+        byte[] start = startOf(copy).orElse(new byte[0]);
+        if (start.length == 0) {
+            return Start.UNKNOWN;
+        }
+        return startOf(original)
+                .map(other -> other.length >= start.length && Arrays.equals(start, Arrays.copyOf(other, start.length))
+                        ? Start.SAME
+                        : Start.DIFFERENT)
+                .orElse(Start.UNKNOWN);
+    }
+
+    private static Optional<byte[]> startOf(FileStatus file) throws IOException {
+        try {
+            return ListedFiles.text(file, text -> Optional.of(text.readNBytes(COMPARED_BYTES)));
+        } catch (MovedException stale) {
+            throw stale;
+        } catch (IOException unreadable) {
+            return Optional.empty();
         }
     }
 
     /** The entry of a vanished file, carried over to a file with a rotated name if that is its copy. */
     Optional<SeenFile> carryOver(SeenFile seen, FileStatus file) throws IOException {
-        Location copy = file.location();
         if (seen.position() == 0) {
             return Optional.empty();
         }
-        boolean newer = file.modifiedMillis() >= seen.status().modifiedMillis();
-        if (Rotation.hasCompressedName(copy)) {
-            return newer && seen.fingerprint().matchesTextOf(copy)
-                    ? knownByItsOwnBytes(seen, file, seen.position())
-                    : Optional.empty();
+        // An entry with unread bytes may have the time of a write that came after the copying.
+        boolean newer =
+                !seen.complete() || file.modifiedMillis() >= seen.status().modifiedMillis();
+        if (!newer) {
+            return Optional.empty();
         }
-        if (newer && seen.fingerprint().matches(copy)) {
-            return Optional.of(seen.foundAs(file));
+        if (!Rotation.hasCompressedName(file.location())) {
+            return seen.fingerprint().matches(file) ? Optional.of(seen.foundAs(file)) : Optional.empty();
         }
-        // Lines were appended, and read, between the copying and the truncation, so the copy holds nothing new.
-        boolean overtaken = seenBesideOriginal.contains(copy) && file.length() < seen.position();
+        Optional<FileStatus> plain = uncompressedBeside(file);
+        boolean plainIsStillThere = plain.isPresent() && seen.fingerprint().matches(plain.get());
+        return !plainIsStillThere && seen.fingerprint().matchesTextOf(file)
+                ? knownByItsOwnBytes(seen, ListedFiles.confirm(file), seen.position())
+                : Optional.empty();
+    }
+
+    /**
+     * The entry of a file that has just been truncated, carried over to a copy that lacks its last lines. Those were
+     * appended, and read, between the copying and the truncation, so the copy holds nothing new.
+     */
+    Optional<SeenFile> carryOverToShorter(SeenFile seen, FileStatus file) throws IOException {
+        boolean overtaken = !seen.missing()
+                && !Rotation.hasCompressedName(file.location())
+                && file.length() < seen.position()
+                && seenBesideOriginal.stream()
+                        .anyMatch(copy -> copy.location().equals(file.location())
+                                && copy.identity().equals(file.identity())
+                                && copy.length() <= file.length());
         return overtaken ? knownByItsOwnBytes(seen, file, file.length()) : Optional.empty();
     }
 
     private static Optional<SeenFile> knownByItsOwnBytes(SeenFile seen, FileStatus file, long position)
             throws IOException {
-        return Fingerprint.of(file.location(), file.length())
-                .map(own -> seen.foundAs(file).readTo(position, false, own));
+        return Fingerprint.of(file, file.length()).map(own -> seen.foundAs(file).readTo(position, false, own));
     }
 }

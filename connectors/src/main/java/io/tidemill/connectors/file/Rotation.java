@@ -38,8 +38,38 @@ final class Rotation {
         return names.stream().map(file.parent()::resolve).toList();
     }
 
-    static boolean isNumbered(Location file) {
-        return NUMBER_AT_END.matcher(file.name()).matches();
+    /** Whether the name has a number or a date where rotation puts one. */
+    static boolean isStamped(Location file) {
+        String bare = bareName(file);
+        return STAMP_AT_END.matcher(bare).matches()
+                || STAMP_BEFORE_EXTENSION.matcher(bare).matches();
+    }
+
+    /** {@code app.log} for {@code app.log.1} and for {@code app.log.3.gz}. */
+    static Location unnumbered(Location file) {
+        Matcher numbered = NUMBER_AT_END.matcher(bareName(file));
+        return numbered.matches() ? file.parent().resolve(numbered.group(1)) : file;
+    }
+
+    /** Whether one name may follow the other after some turns, as {@code app.log.3.gz} does {@code app.log.1}. */
+    static boolean isCompressedLater(Location before, Location after) {
+        Matcher plain = NUMBER_AT_END.matcher(before.name());
+        Matcher compressed = NUMBER_AT_END.matcher(bareName(after));
+        return hasCompressedName(after)
+                && plain.matches()
+                && compressed.matches()
+                && plain.group(1).equals(compressed.group(1))
+                && Integer.parseInt(plain.group(2)) < Integer.parseInt(compressed.group(2));
+    }
+
+    /** The name that a compressed file had before. */
+    static Location uncompressed(Location file) {
+        return file.parent().resolve(bareName(file));
+    }
+
+    private static String bareName(Location file) {
+        Matcher compressed = COMPRESSED.matcher(file.name());
+        return compressed.matches() ? compressed.group(1) : file.name();
     }
 
     static boolean hasCompressedName(Location file) {

@@ -69,6 +69,11 @@ record SeenFile(long id, FileStatus status, long position, boolean complete, boo
         return status.location();
     }
 
+    /** Whether nothing is known of the content, because the file was empty or got away before it was read. */
+    boolean isBlank() {
+        return fingerprint.length() == 0;
+    }
+
     SeenFile foundAs(FileStatus now) {
         return new SeenFile(id, now, position, complete && now.length() == status.length(), false, fingerprint);
     }

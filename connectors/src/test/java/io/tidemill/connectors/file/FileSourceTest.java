@@ -153,6 +153,18 @@ class FileSourceTest extends WatchedDirectory {
     }
 
     @Test
+    void aLineThatIsContinuedWhileItsFileWaitsItsTurnIsNotCut() throws IOException {
+        Files.setLastModifiedTime(append("a", "1\n"), FileTime.fromMillis(0));
+        append("b", "2\nhal");
+        FileSource source = FileSource.lines(in).maxFilesPerBatch(1).settleTime(Duration.ZERO);
+        try (Job job = Job.start(checkpoint, source)) {
+            assertThat(job.step()).containsExactly("1");
+            append("b", "f\n");
+            assertThat(job.steps(2)).containsExactly("2", "half");
+        }
+    }
+
+    @Test
     void aCompressedFileWaitsUntilItIsWholeAndIsABadRecordIfItNeverIs() throws IOException {
         byte[] whole = gzip("z1\nz2");
         byte[] half = Arrays.copyOf(whole, whole.length - 5);

@@ -11,6 +11,7 @@ import io.tidemill.streaming.connector.SourcePlanner;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -58,14 +59,16 @@ class ManyFilesTest extends WatchedDirectory {
         churn(500);
     }
 
-    /** Every file holds the same line, and the file system reuses their inode numbers. */
+    /** Every file holds the same line, and the file system reuses their inode numbers. Only its time tells
+     * it from a renamed one, and the clock may not tick between two batches. */
     private void churn(int batches) throws IOException {
         Measured source = new Measured(FileSource.lines(in), new ArrayList<>());
         try (Job job = Job.start(checkpoint, source)) {
             for (int batch = 0; batch < batches; batch++) {
                 List<Path> files = new ArrayList<>();
                 for (int number = 0; number < 100; number++) {
-                    files.add(append("file-" + batch + "-" + number, "same\n"));
+                    Path file = append("file-" + batch + "-" + number, "same\n");
+                    files.add(Files.setLastModifiedTime(file, FileTime.fromMillis(batch * 1000L)));
                 }
                 assertThat(job.step()).hasSize(100);
                 for (Path file : files) {

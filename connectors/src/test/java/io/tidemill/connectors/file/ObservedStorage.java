@@ -5,9 +5,11 @@ import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
 import io.tidemill.rdd.internal.storage.StorageProvider;
 import java.io.IOException;
+import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -15,53 +17,79 @@ import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** The local disk as a remote file system without file identities, whose operations a test can count or fail. */
+/** The local disk as a remote file system, whose operations a test can count, fail or act between. */
 public final class ObservedStorage implements StorageProvider {
     private static final String SCHEME = "observed";
-    private static final Map<String, Observer> OBSERVERS = new ConcurrentHashMap<>();
+    private static final Map<String, Storage> MOUNTED = new ConcurrentHashMap<>();
 
     @FunctionalInterface
-    interface Observer {
+    public interface Observer {
         void before(String operation) throws IOException;
     }
 
-    /** A URI for the directory, through which every operation is shown to the observer first. */
-    static String uri(Path directory, Observer observer) {
+    /** A URI for the directory, through which every operation is shown to the observer first. Files have no identity. */
+    public static String uri(Path directory, Observer observer) throws IOException {
+        return uri(directory, observer, false);
+    }
+
+    /** As {@link #uri}, but files keep their inode numbers, and a listing looks at its entries one by one. */
+    static String uriWithInodes(Path directory, Observer observer) throws IOException {
+        return uri(directory, observer, true);
+    }
+
+    private static String uri(Path directory, Observer observer, boolean inodes) throws IOException {
         String host = UUID.randomUUID().toString();
-        OBSERVERS.put(host, observer);
-        return Location.of(directory).uri().replace("file://", SCHEME + "://" + host);
+        String prefix = SCHEME + "://" + host;
+        Storage disk = Storage.of(Location.parse("/"));
+        mount(host, (proxy, method, arguments) -> {
+            observer.before(method.getName());
+            Object[] local = Arrays.stream(arguments)
+                    .map(argument -> argument instanceof Location place
+                            ? Location.parse(place.uri().replace(prefix, "file://"))
+                            : argument)
+                    .toArray();
+            if (inodes && method.getName().equals("list")) {
+                return remote(listOneByOne(disk, (Location) local[0], observer), prefix, true);
+            }
+            try {
+                return remote(method.invoke(disk, local), prefix, inodes);
+            } catch (InvocationTargetException failure) {
+                throw failure.getCause();
+            }
+        });
+        return Location.of(directory).uri().replace("file://", prefix);
+    }
+
+    /** Has the handler serve a host from now on, and returns that host's root. */
+    static Location mount(String host, InvocationHandler handler) {
+        MOUNTED.put(host, (Storage)
+                Proxy.newProxyInstance(Storage.class.getClassLoader(), new Class<?>[] {Storage.class}, handler));
+        return Location.parse(SCHEME + "://" + host + "/");
     }
 
     @Override
-    public Optional<Storage> storageFor(Location location) throws IOException {
-        if (!location.scheme().equals(SCHEME)) {
-            return Optional.empty();
-        }
-        Storage disk = Storage.of(Location.parse("/"));
-        String prefix = SCHEME + "://" + location.authority();
-        return Optional.of((Storage) Proxy.newProxyInstance(
-                getClass().getClassLoader(), new Class<?>[] {Storage.class}, (proxy, method, arguments) -> {
-                    OBSERVERS.get(location.authority()).before(method.getName());
-                    Object[] local = Arrays.stream(arguments)
-                            .map(argument -> argument instanceof Location place
-                                    ? Location.parse(place.uri().replace(prefix, "file://"))
-                                    : argument)
-                            .toArray();
-                    try {
-                        return remote(method.invoke(disk, local), prefix);
-                    } catch (InvocationTargetException failure) {
-                        throw failure.getCause();
-                    }
-                }));
+    public Optional<Storage> storageFor(Location location) {
+        return location.scheme().equals(SCHEME) ? Optional.of(MOUNTED.get(location.authority())) : Optional.empty();
     }
 
-    private static Object remote(Object result, String prefix) {
+    private static List<FileStatus> listOneByOne(Storage disk, Location directory, Observer observer)
+            throws IOException {
+        List<FileStatus> entries = new ArrayList<>();
+        for (FileStatus named : disk.list(directory)) {
+            observer.before("status");
+            disk.status(named.location()).ifPresent(entries::add);
+        }
+        return entries;
+    }
+
+    private static Object remote(Object result, String prefix, boolean inodes) {
         if (result instanceof FileStatus file) {
             Location location = Location.parse(file.location().uri().replace("file://", prefix));
-            return new FileStatus(location, file.directory(), file.length(), file.modifiedMillis(), "");
+            return new FileStatus(
+                    location, file.directory(), file.length(), file.modifiedMillis(), inodes ? file.identity() : "");
         } else if (result instanceof List<?> list) {
-            return list.stream().map(entry -> remote(entry, prefix)).toList();
+            return list.stream().map(entry -> remote(entry, prefix, inodes)).toList();
         }
-        return result instanceof Optional<?> optional ? optional.map(value -> remote(value, prefix)) : result;
+        return result instanceof Optional<?> optional ? optional.map(value -> remote(value, prefix, inodes)) : result;
     }
 }

@@ -1,16 +1,22 @@
 package io.tidemill.connectors.file;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.nio.file.StandardOpenOption.APPEND;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
 
 import io.tidemill.connectors.Job;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.List;
 import java.util.Random;
-import java.util.concurrent.FutureTask;
+import java.util.concurrent.Callable;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -122,28 +128,105 @@ class RotationTest extends WatchedDirectory {
         }
     }
 
+    /** One pace after another, a step of rotation comes before every operation, every second one, and so on. */
     @Test
     void numberedLogsThatShiftWhileTheyAreListedAreReadOnce() throws IOException {
-        List<String> written = new ArrayList<>();
-        List<String> read = new ArrayList<>();
-        try (Job job = start()) {
-            FutureTask<Boolean> rotating = new FutureTask<>(() -> {
-                for (int rotated = 0; rotated < 100; rotated++) {
-                    log(written);
-                    for (int number = rotated; number >= 0; number--) {
-                        rename(number == 0 ? "app.log" : "app.log." + number, "app.log." + (number + 1));
+        for (int pace = 1; pace <= 12; pace++) {
+            Path directory = Files.createDirectory(in.resolve("pace" + pace));
+            Deque<Callable<Path>> steps = new ArrayDeque<>();
+            AtomicInteger operations = new AtomicInteger();
+            int every = pace;
+            String uri = ObservedStorage.uriWithInodes(directory, operation -> {
+                synchronized (steps) {
+                    if (operations.incrementAndGet() % every == 0 && !steps.isEmpty()) {
+                        assertThatCode(steps.remove()::call).doesNotThrowAnyException();
                     }
                 }
-                return true;
             });
-            new Thread(rotating).start();
-            while (!rotating.isDone()) {
-                read.addAll(job.step());
+            List<String> read = new ArrayList<>();
+            try (Job job = Job.start(checkpoint.resolve("pace" + pace), FileSource.lines(uri))) {
+                steps.addAll(shifts(directory, numbered(6)));
+                while (!steps.isEmpty()) {
+                    read.addAll(job.step());
+                }
+                read.addAll(job.steps(5));
             }
-            assertThat(rotating).succeedsWithin(Duration.ZERO);
-            read.addAll(job.steps(5));
+            assertThat(read).as("pace %d", pace).containsExactlyInAnyOrderElementsOf(numbered(6));
         }
-        assertThat(read).containsExactlyInAnyOrderElementsOf(written);
+    }
+
+    /** Each rotation comes after a listing has read the names, so it takes the oldest log to one that the listing lacks. */
+    @Test
+    void aLogThatListingAfterListingMissesIsNotForgotten() throws IOException {
+        Deque<Callable<Path>> steps = new ArrayDeque<>(shifts(in, numbered(10)));
+        AtomicInteger rotations = new AtomicInteger();
+        Runnable rotate = () -> {
+            for (int left = 2 + rotations.incrementAndGet(); left > 0 && !steps.isEmpty(); left--) {
+                assertThatCode(steps.remove()::call).doesNotThrowAnyException();
+            }
+        };
+        AtomicBoolean armed = new AtomicBoolean();
+        AtomicBoolean listing = new AtomicBoolean();
+        String uri = ObservedStorage.uriWithInodes(in, operation -> {
+            if (listing.getAndSet(operation.equals("list")) && armed.get()) {
+                rotate.run();
+            }
+        });
+        rotate.run();
+        try (Job job = Job.start(checkpoint, FileSource.lines(uri))) {
+            List<String> read = new ArrayList<>(job.step());
+            armed.set(true);
+            read.addAll(job.steps(12));
+            assertThat(read).containsExactlyInAnyOrderElementsOf(numbered(10));
+        }
+    }
+
+    @Test
+    void aRenamedFileIsRecognizedWhereFilesHaveNoIdentity() throws IOException {
+        try (Job job = Job.start(checkpoint, FileSource.lines(ObservedStorage.uri(in, operation -> {})))) {
+            append("today", "one\n");
+            assertThat(job.step()).containsExactly("one");
+            rename("today", "yesterday");
+            assertThat(job.steps(3)).isEmpty();
+        }
+    }
+
+    @Test
+    void aRunThatCatchesUpWaitsToSeeWhetherACopysOriginalIsTruncated() throws Exception {
+        MemoryDirectory directory = new MemoryDirectory(MemoryDirectory.FUTURE);
+        directory.create("app.log");
+        directory.append("app.log", "one\n".getBytes(UTF_8));
+        Follower follower = new Follower(
+                FileSource.lines(directory.location.uri()).settleTime(Duration.ofMillis(1)), MemoryDirectory.FUTURE);
+        follower.batch();
+        directory.create("app.log.1");
+        directory.append("app.log.1", directory.bytes("app.log"));
+        directory.observer = operation -> {
+            if (StackWalker.getInstance()
+                    .walk(frames ->
+                            frames.anyMatch(frame -> frame.getMethodName().equals("becomesStill")))) {
+                directory.truncate("app.log");
+            }
+        };
+        follower.fixEnd();
+        follower.catchUp();
+        assertThat(follower.read).containsExactly("one");
+    }
+
+    /** For each line: create the log, write the line, and give every log the next number. */
+    private static List<Callable<Path>> shifts(Path directory, List<String> lines) {
+        List<Callable<Path>> steps = new ArrayList<>();
+        Path log = directory.resolve("app.log");
+        for (String line : lines) {
+            steps.add(() -> Files.createFile(log));
+            steps.add(() -> Files.writeString(log, line + "\n", APPEND));
+            for (int number = lines.indexOf(line); number >= 0; number--) {
+                Path from = number == 0 ? log : directory.resolve("app.log." + number);
+                Path to = directory.resolve("app.log." + (number + 1));
+                steps.add(() -> Files.move(from, to));
+            }
+        }
+        return steps;
     }
 
     @Test

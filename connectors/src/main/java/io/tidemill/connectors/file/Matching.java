@@ -1,0 +1,246 @@
+package io.tidemill.connectors.file;
+
+import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toSet;
+
+import io.tidemill.connectors.file.ListedFiles.MovedException;
+import io.tidemill.rdd.internal.storage.FileStatus;
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.rdd.internal.storage.Storage;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+
+/**
+ * Pairs the ledger's entries with one listing's files, each at most once. It changes nothing, so it can be dropped when
+ * the listing proves out of date.
+ *
+ * <p>No single sign is enough: names are reused, inode numbers are reused at once, times are coarse and can be set, and
+ * two different files may hold the same lines. So a file is recognized only by its content together with another sign.
+ */
+final class Matching {
+    /** So many equal bytes at the start of a file with the same inode are no coincidence. */
+    private static final long TELLING_BYTES = 1024;
+
+    /** Newest first: of two entries that one file has had, the later is nearer the truth. */
+    final Map<Long, SeenFile> lost = new LinkedHashMap<>();
+
+    final Map<Long, SeenFile> found = new HashMap<>();
+    /** Found too, but with no content to vouch for them, so they must be treated as new files are. */
+    final List<SeenFile> foundBlank = new ArrayList<>();
+
+    final Set<FileStatus> strangers;
+
+    /** The identity under each name. */
+    private final Map<Location, String> listed = new HashMap<>();
+
+    private final RotatedCopies copies;
+    private final boolean consumedFilesLeave;
+    private final long trustedBeforeMillis;
+    private final Set<FileStatus> unwatched = new LinkedHashSet<>();
+    private final Set<Nameless> sighted = new HashSet<>();
+    private boolean namesWereChanging;
+
+    /** @param trustedBeforeMillis a file that was last written before this cannot have changed and kept its time */
+    Matching(
+            List<SeenFile> entries,
+            List<FileStatus> listing,
+            RotatedCopies copies,
+            boolean consumedFilesLeave,
+            long trustedBeforeMillis) {
+        entries.stream()
+                .sorted(Comparator.comparingLong(SeenFile::id).reversed())
+                .forEach(seen -> lost.put(seen.id(), seen));
+        this.strangers = new LinkedHashSet<>(listing);
+        listing.forEach(file -> listed.put(file.location(), file.identity()));
+        this.copies = copies;
+        this.consumedFilesLeave = consumedFilesLeave;
+        this.trustedBeforeMillis = trustedBeforeMillis;
+    }
+
+    /** @throws MovedException if a file that had to be looked into is no longer where the listing says */
+    void run() throws IOException {
+        match(SeenFile::location, file -> List.of(file.location()), this::underItsName);
+        if (!lost.isEmpty()) {
+            followLostFiles();
+        }
+        dropSecondNames();
+        // Last, since an entry without content fits any file that has its inode number, even the copy of another.
+        match(Matching::signOf, file -> List.of(signOf(file)), this::blank);
+        foundBlank.forEach(seen -> found.remove(seen.id()));
+        strangers.removeAll(unwatched);
+    }
+
+    /** A listing is no snapshot: it can miss a file that is renamed meanwhile, and do so again the next time. */
+    boolean mayHaveMissed(SeenFile entry) {
+        return namesWereChanging || sighted.contains(Nameless.of(entry.status()));
+    }
+
+    /** Rotation may have given a file a name that is no longer watched, so its whole directory is searched. */
+    private void followLostFiles() throws IOException {
+        if (!consumedFilesLeave) {
+            Set<Location> directories =
+                    lost.values().stream().map(seen -> seen.location().parent()).collect(toSet());
+            for (Location directory : directories) {
+                Optional<FileStatus> before = Storage.of(directory).status(directory);
+                unwatched.addAll(Watch.allFilesIn(directory));
+                namesWereChanging |= !Storage.of(directory).status(directory).equals(before);
+            }
+            Map<Location, String> relisted = new HashMap<>();
+            for (FileStatus file : unwatched) {
+                relisted.put(file.location(), file.identity());
+                sighted.add(Nameless.of(file));
+            }
+            namesWereChanging |= listed.entrySet().stream()
+                    .anyMatch(name -> !name.getValue().equals(relisted.get(name.getKey()))
+                            && directories.contains(name.getKey().parent()));
+            unwatched.removeIf(file -> listed.containsKey(file.location()));
+        }
+        strangers.addAll(unwatched);
+        match(
+                SeenFile::location,
+                file -> unwatched.contains(file) ? List.of(file.location()) : List.of(),
+                this::underItsName);
+        int lostByName = lost.size();
+        match(Matching::signOf, file -> List.of(signOf(file)), this::underAnotherName);
+        match(SeenFile::location, file -> Rotation.originalsOf(file.location()), copies::carryOver);
+        match(
+                seen -> Rotation.unnumbered(seen.location()),
+                file -> List.of(Rotation.unnumbered(file.location())),
+                (seen, file) -> Rotation.isCompressedLater(seen.location(), file.location())
+                        ? copies.carryOver(seen, file)
+                        : Optional.empty());
+        match(SeenFile::location, file -> Rotation.originalsOf(file.location()), copies::carryOverToShorter);
+        namesWereChanging |= lost.size() < lostByName;
+    }
+
+    private Optional<SeenFile> underItsName(SeenFile seen, FileStatus file) throws IOException {
+        boolean sameInode = file.identity().equals(seen.status().identity());
+        if (seen.isBlank()) {
+            return sameInode && file.length() == 0 ? Optional.of(seen.foundAs(file)) : Optional.empty();
+        }
+        if (file.equals(seen.status()) && file.modifiedMillis() < trustedBeforeMillis) {
+            return Optional.of(seen.foundAs(file));
+        }
+        // A file that may have left and come back is a new delivery; one that has stayed was only touched.
+        boolean stayed = !seen.missing() && !consumedFilesLeave;
+        return confirmedByContent(
+                isUnchanged(seen, file) || (sameInode && (stayed || hasGrown(seen, file))), seen, file);
+    }
+
+    private Optional<SeenFile> underAnotherName(SeenFile seen, FileStatus file) throws IOException {
+        boolean looksRotated = seen.position() >= TELLING_BYTES
+                || listed.containsKey(seen.location())
+                || Rotation.sharesStem(seen.location(), file.location());
+        return confirmedByContent(isUnchanged(seen, file) || (hasGrown(seen, file) && looksRotated), seen, file);
+    }
+
+    private Optional<SeenFile> blank(SeenFile seen, FileStatus file) {
+        if (!seen.isBlank() || !Rotation.sharesStem(seen.location(), file.location())) {
+            return Optional.empty();
+        }
+        SeenFile now = seen.foundAs(file);
+        foundBlank.add(now);
+        return Optional.of(now);
+    }
+
+    private static Optional<SeenFile> confirmedByContent(boolean plausible, SeenFile seen, FileStatus file)
+            throws IOException {
+        return plausible && !seen.isBlank() && seen.fingerprint().matches(file)
+                ? Optional.of(seen.foundAs(file))
+                : Optional.empty();
+    }
+
+    private static boolean isUnchanged(SeenFile seen, FileStatus file) {
+        return file.length() == seen.status().length()
+                && file.modifiedMillis() == seen.status().modifiedMillis();
+    }
+
+    private static boolean hasGrown(SeenFile seen, FileStatus file) {
+        return file.length() > seen.status().length();
+    }
+
+    /** A listing shows a file twice if it has a link, or was renamed while the listing was made. */
+    private void dropSecondNames() throws IOException {
+        Map<String, FileStatus> byIdentity = new HashMap<>();
+        Set<Nameless> taken = new HashSet<>();
+        for (SeenFile seen : found.values()) {
+            byIdentity.put(seen.status().identity(), seen.status());
+            taken.add(Nameless.of(seen.status()));
+        }
+        for (FileStatus file : List.copyOf(strangers)) {
+            FileStatus twin = file.identity().isEmpty() ? null : byIdentity.putIfAbsent(file.identity(), file);
+            if (!taken.add(Nameless.of(file)) || (twin != null && holdTheSame(twin, file))) {
+                strangers.remove(file);
+            }
+        }
+    }
+
+    /** Files on two disks can have the same inode number. */
+    private static boolean holdTheSame(FileStatus one, FileStatus other) throws IOException {
+        FileStatus longer = one.length() >= other.length() ? one : other;
+        Fingerprint content = Fingerprint.of(longer, longer.length()).orElseThrow(() -> new MovedException(longer));
+        if (content.matches(longer.equals(one) ? other : one)) {
+            return true;
+        }
+        if (!content.matches(longer)) {
+            throw new MovedException(longer);
+        }
+        return false;
+    }
+
+    private static String signOf(SeenFile seen) {
+        return signOf(seen.status());
+    }
+
+    /** What a file keeps when it is renamed. */
+    private static String signOf(FileStatus file) {
+        return file.identity().isEmpty() ? file.length() + " bytes at " + file.modifiedMillis() : file.identity();
+    }
+
+    private <K> void match(Function<SeenFile, K> keyOfSeen, Function<FileStatus, List<K>> keysOfFile, Evidence evidence)
+            throws IOException {
+        if (lost.isEmpty()) {
+            return;
+        }
+        Map<K, List<SeenFile>> candidates = lost.values().stream().collect(groupingBy(keyOfSeen));
+        for (FileStatus file : List.copyOf(strangers)) {
+            for (K key : keysOfFile.apply(file)) {
+                for (SeenFile seen : candidates.getOrDefault(key, List.of())) {
+                    if (lost.containsKey(seen.id()) && strangers.contains(file)) {
+                        evidence.recognize(seen, file).ifPresent(now -> {
+                            lost.remove(seen.id());
+                            strangers.remove(file);
+                            found.put(seen.id(), now);
+                        });
+                    }
+                }
+            }
+        }
+    }
+
+    /** What all names of one file have in common at one moment. */
+    private record Nameless(String identity, long length, long modifiedMillis) {
+        static Nameless of(FileStatus file) {
+            return new Nameless(
+                    file.identity().isEmpty() ? file.location().uri() : file.identity(),
+                    file.length(),
+                    file.modifiedMillis());
+        }
+    }
+
+    @FunctionalInterface
+    private interface Evidence {
+        /** The entry brought up to date, if it is this file's. */
+        Optional<SeenFile> recognize(SeenFile seen, FileStatus file) throws IOException;
+    }
+}
