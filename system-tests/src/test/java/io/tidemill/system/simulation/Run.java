@@ -18,8 +18,8 @@ record Run(
         Map<String, String> settings,
         @Nullable Fault fault,
         int operations) {
-    private static final int OPERATIONS_TO_RECOVER = 110;
-    private static final int OPERATIONS_PER_BURST = 60;
+    private static final int OPERATIONS_TO_RECOVER = 120;
+    private static final int OPERATIONS_PER_BURST = 65;
 
     /** A third of the faults fall in the start-up, which recovers from the one before. */
     static Run draw(Random random, @Nullable Fault fault) {

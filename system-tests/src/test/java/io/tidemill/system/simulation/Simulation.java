@@ -96,14 +96,11 @@ final class Simulation {
     private void run(Run run) throws IOException {
         trace.add("== " + run);
         SimulatedProcess process = new SimulatedProcess(disk, sabotage, trace);
-        Runnable arm = () -> process.failAfter(run.operations(), run.fault(), random.nextDouble(), this::takeOver);
-        // A source's own log is fenced only once it is open.
-        boolean armedLate = run.fault() == Fault.TAKEOVER && shape.input() == Shape.Input.PUBLISHED;
-        if (run.fault() != null && !armedLate) {
-            arm.run();
+        if (run.fault() != null) {
+            process.failAfter(run.operations(), run.fault(), random.nextDouble(), this::takeOver);
         }
         boolean second = recovering;
-        Optional<Throwable> failure = process.run(() -> program(run, process, armedLate ? arm : () -> {}));
+        Optional<Throwable> failure = process.run(() -> program(run, process));
         if (process.wasStruck()) {
             struck.add(run.fault());
             secondFaults += second && recovering ? 1 : 0;
@@ -137,7 +134,7 @@ final class Simulation {
         }
     }
 
-    private boolean program(Run run, SimulatedProcess process, Runnable onceOpen) throws Exception {
+    private boolean program(Run run, SimulatedProcess process) throws Exception {
         try (Tidemill mill = Tidemill.create(run.settings());
                 StreamingContext ssc = shape.stepped()
                         ? StreamingContext.manual(mill, Job.INTERVAL)
@@ -146,7 +143,6 @@ final class Simulation {
             declare(ssc, connection, run.partitions());
             Watcher watcher = new Watcher(ssc, process);
             if (shape.stepped()) {
-                watcher.onStart = onceOpen;
                 ssc.start();
                 // The last batch has no input, so that files which are done stop holding the watermark back.
                 for (int burst = 0; burst <= run.bursts(); burst++) {
@@ -160,7 +156,6 @@ final class Simulation {
                 process.idle();
             } else {
                 watcher.onStart = () -> {
-                    onceOpen.run();
                     for (int burst = 0; burst < run.bursts(); burst++) {
                         if (catchThrowable(connection.sendBurst()::call) != null) {
                             break;

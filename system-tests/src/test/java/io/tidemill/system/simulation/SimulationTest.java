@@ -86,6 +86,7 @@ class SimulationTest {
     }
 
     @Tag("soak")
+    @Timeout(value = 12, unit = TimeUnit.HOURS)
     @ParameterizedTest
     @EnumSource
     void andSoWithEveryFaultAndEverySource(Fault fault) throws Exception {

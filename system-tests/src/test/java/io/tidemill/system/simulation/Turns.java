@@ -35,7 +35,7 @@ final class Turns {
 
     /** The names of the threads that outlive the process's main thread. */
     List<String> survivors() {
-        threads().forEach(thread -> join(thread, Duration.ofSeconds(5)));
+        threads().forEach(thread -> join(thread, Await.PATIENCE));
         return threads().stream().map(Thread::getName).toList();
     }
 

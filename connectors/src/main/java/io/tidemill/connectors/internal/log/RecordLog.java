@@ -67,8 +67,10 @@ final class RecordLog implements Closeable {
             throw lacks(directory, previous, logged);
         }
         this.current = new Segment(directory, index.end());
-        storage.delete(current.file());
-        this.out = current.create(storage);
+        if (segments.contains(current)) {
+            tenure.discard(current.file());
+        }
+        this.out = current.create(tenure);
     }
 
     private IOException lacks(Location directory, @Nullable Segment segment, long until) {
@@ -146,7 +148,7 @@ final class RecordLog implements Closeable {
         out.close();
         Full full = new Full(current, index.end());
         current = new Segment(current.directory(), index.end());
-        out = current.create(storage);
+        out = current.create(tenure);
         offset = Segment.HEADER_BYTES;
         synchronized (fullSegments) {
             fullSegments.add(full);

@@ -33,23 +33,13 @@ record Segment(Location directory, long firstRecord) {
         return directory.resolve(String.format(Locale.ROOT, "%019d%s", firstRecord, EXTENSION));
     }
 
-    SyncedOutput create(Storage storage) throws IOException {
-        SyncedOutput out = storage.create(file());
-        try {
-            out.write(ByteBuffer.allocate(HEADER_BYTES)
-                    .putInt(MAGIC)
-                    .putInt(VERSION)
-                    .array());
-            out.sync();
-            storage.syncDirectory(directory);
-            return out;
-        } catch (IOException failure) {
-            out.close();
-            throw failure;
-        }
+    SyncedOutput create(Tenure tenure) throws IOException {
+        return tenure.create(
+                file(),
+                ByteBuffer.allocate(HEADER_BYTES).putInt(MAGIC).putInt(VERSION).array());
     }
 
-    /** False if the file was created but its header never became durable. */
+    /** False if the file holds neither a sound header nor any frame. */
     boolean checkHeader(Storage storage) throws IOException {
         try (InputStream in = storage.read(file(), 0)) {
             ByteBuffer header = ByteBuffer.wrap(in.readNBytes(HEADER_BYTES));

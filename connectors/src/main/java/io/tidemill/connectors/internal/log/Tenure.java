@@ -3,33 +3,81 @@ package io.tidemill.connectors.internal.log;
 import io.tidemill.rdd.internal.storage.FileStatus;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
+import io.tidemill.rdd.internal.storage.SyncedOutput;
 import java.io.IOException;
+import java.nio.file.NoSuchFileException;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.UUID;
 
 /**
- * The right to append to a log, held as an empty file. A new owner deletes the others' files and then reads the log, and
- * an owner looks for its file after each sync. So whatever an owner takes for logged, its successor has read, even where
- * the checkpoint's lock has lapsed.
+ * The right to change a log, held as a directory within it. A new owner deletes the others' directories and then reads
+ * the log, and an owner looks for its own after each sync. So whatever an owner takes for logged, its successor has read,
+ * even where the checkpoint's lock has lapsed.
+ *
+ * <p>A name that a successor may use is given and taken only by a rename through that directory. A check beforehand would
+ * not do, since an owner can be paused right after it.
  */
-record Tenure(Storage storage, Location file) {
+record Tenure(Storage storage, Location home) {
     private static final String PREFIX = "owner-";
 
     static Tenure take(Storage storage, Location directory) throws IOException {
-        for (FileStatus entry : storage.list(directory)) {
-            if (entry.location().name().startsWith(PREFIX)) {
-                storage.delete(entry.location());
+        Tenure tenure = new Tenure(
+                storage,
+                directory.resolve(
+                        PREFIX + HexFormat.of().toHexDigits(UUID.randomUUID().getLeastSignificantBits())));
+        // Made before the listing, so that of two who start together at least one sees the other.
+        storage.createDirectories(tenure.home);
+        List<FileStatus> entries = storage.list(directory);
+        tenure.check();
+        for (FileStatus entry : entries) {
+            if (entry.location().name().startsWith(PREFIX) && !entry.location().equals(tenure.home)) {
+                storage.deleteRecursively(entry.location());
             }
         }
-        Location file = directory.resolve(
-                PREFIX + HexFormat.of().toHexDigits(UUID.randomUUID().getLeastSignificantBits()));
-        storage.create(file).close();
-        return new Tenure(storage, file);
+        return tenure;
+    }
+
+    /** Creates a file in the log, durable with its first bytes. */
+    SyncedOutput create(Location file, byte[] header) throws IOException {
+        Location draft = home.resolve(file.name());
+        SyncedOutput out = null;
+        try {
+            out = storage.create(draft);
+            out.write(header);
+            out.sync();
+            storage.rename(draft, file);
+            storage.syncDirectory(file.parent());
+            return out;
+        } catch (IOException failure) {
+            if (out != null) {
+                out.close();
+            }
+            throw explained(failure);
+        }
+    }
+
+    /** Deletes a file of the log. */
+    void discard(Location file) throws IOException {
+        Location discarded = home.resolve("discarded");
+        try {
+            storage.replace(file, discarded);
+        } catch (IOException failure) {
+            throw explained(failure);
+        }
+        storage.delete(discarded);
+    }
+
+    private IOException explained(IOException failure) throws IOException {
+        if (failure instanceof NoSuchFileException) {
+            check();
+        }
+        return failure;
     }
 
     void check() throws IOException {
-        if (storage.status(file).isEmpty()) {
-            throw new IOException("The source log in " + file.parent()
+        if (storage.status(home).isEmpty()) {
+            throw new IOException("The source log in " + home.parent()
                     + " has been taken over by another stream, or moved or deleted");
         }
     }

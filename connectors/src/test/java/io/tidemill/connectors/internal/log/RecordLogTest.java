@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.tidemill.connectors.file.ObservedStorage;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.streaming.connector.Emitter;
 import io.tidemill.streaming.connector.Limit;
@@ -17,6 +18,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.OptionalLong;
 import java.util.Random;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -81,6 +83,53 @@ class RecordLogTest {
         }
         try (RecordLog log = open(root, 0, 2)) {
             assertThat(read(log, root, 0, ANY)).containsExactly("a", "b");
+        }
+    }
+
+    /** The successor goes on writing after the other has woken. Either may fail, but what either has logged stays. */
+    @Test
+    void anOwnerThatIsPausedAnywhereInItsStartSpoilsNothing() throws Exception {
+        int moments = 0;
+        for (boolean paused = true; paused; moments++) {
+            Path directory = root.resolve("paused " + moments);
+            List<String> logged = new ArrayList<>();
+            try (RecordLog first = open(directory, 0, 0)) {
+                appendUnlessTakenOver(first, "first", logged);
+            }
+            List<RecordLog> successors = new ArrayList<>();
+            AtomicInteger operationsLeft = new AtomicInteger(moments);
+            String pausing = ObservedStorage.uri(directory, operation -> {
+                if (operationsLeft.getAndDecrement() == 0) {
+                    successors.add(open(directory, 0, 1));
+                    appendUnlessTakenOver(successors.get(0), "during the pause", logged);
+                }
+            });
+            try (RecordLog old = new RecordLog(Location.parse(pausing), OptionalLong.of(0), 1)) {
+                appendUnlessTakenOver(old, "woken", logged);
+            } catch (IOException failure) {
+                assertThat(failure).hasMessageContaining("taken over");
+            }
+            paused = !successors.isEmpty();
+            for (RecordLog successor : successors) {
+                appendUnlessTakenOver(successor, "after the pause", logged);
+                successor.close();
+            }
+            try (RecordLog log = open(directory, 0, 1)) {
+                assertThat(read(log, directory, 0, ANY))
+                        .as("paused at operation %d", moments)
+                        .containsSubsequence(logged)
+                        .doesNotHaveDuplicates();
+            }
+        }
+        assertThat(moments).isGreaterThan(10);
+    }
+
+    private static void appendUnlessTakenOver(RecordLog log, String record, List<String> logged) {
+        try {
+            append(log, record);
+            logged.add(record);
+        } catch (IOException failure) {
+            assertThat(failure).hasMessageContaining("taken over");
         }
     }
 
