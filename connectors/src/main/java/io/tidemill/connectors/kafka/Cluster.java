@@ -37,6 +37,8 @@ final class Cluster implements AutoCloseable {
     /** After this long without an answer, it is worth finding out whether anything listens at all. */
     private static final int SUSPICIOUS_MILLIS = 1000;
 
+    private static final Duration THREAD_END_LIMIT = Duration.ofSeconds(5);
+
     private final ClientProperties kafka;
     private final Admin admin;
 
@@ -150,7 +152,12 @@ final class Cluster implements AutoCloseable {
 
     @Override
     public void close() {
-        Failures.closeUninterrupted(() -> admin.close(Duration.ofMillis(1)));
+        Failures.closeUninterrupted(() -> {
+            // One limit bounds both the open calls and the wait for the client's thread, and only the thread needs
+            // time.
+            admin.close(Duration.ofMillis(1));
+            admin.close(THREAD_END_LIMIT);
+        });
     }
 
     private @Nullable TopicDescription awaitTopic(String name, KafkaFuture<TopicDescription> answer) {

@@ -10,6 +10,7 @@ import io.tidemill.streaming.connector.SinkContext;
 import io.tidemill.streaming.connector.SinkTransaction;
 import io.tidemill.streaming.connector.SinkWriter;
 import io.tidemill.streaming.connector.UnavailableException;
+import io.tidemill.streaming.status.StreamStatus;
 import io.tidemill.streaming.status.StreamingListener;
 import io.tidemill.streaming.status.Verdict;
 import io.tidemill.testkit.Await;
@@ -26,6 +27,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Collectors;
+import org.apache.kafka.clients.admin.TransactionState;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
@@ -122,9 +124,9 @@ class KafkaOutageTest extends KafkaScenario {
             SinkTransaction<Pair<String, String>> batch = writer.begin(1);
             batch.write(0, List.of(new Pair<>("key", "slow")).iterator());
             Await.until(
-                    "the broker has added its abort marker",
-                    () -> own.endOffsets(output).containsValue(2L));
-
+                    "the broker has aborted the transaction",
+                    () -> own.admin().listTransactions().all().get().stream()
+                            .anyMatch(transaction -> transaction.state() == TransactionState.COMPLETE_ABORT));
             assertThatThrownBy(batch::commit)
                     .isInstanceOf(UnavailableException.class)
                     .hasMessageContaining("transaction.timeout.ms");
@@ -181,8 +183,10 @@ class KafkaOutageTest extends KafkaScenario {
     }
 
     private void awaitWaiting(StreamingContext stream) {
-        Await.until("the stream is waiting", () -> stream.status().verdict() == Verdict.WAITING);
-        assertThat(stream.status().detail()).contains(broker.bootstrapServers());
+        Await.until("the stream says that it waits for the broker", () -> {
+            StreamStatus status = stream.status();
+            return status.verdict() == Verdict.WAITING && status.detail().contains(broker.bootstrapServers());
+        });
     }
 
     private static Set<String> clientThreads() {
