@@ -15,6 +15,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
+import java.util.ServiceLoader;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -63,16 +64,24 @@ record Database(String url, Map<String, String> properties, Duration timeout) im
     }
 
     Connection connect() throws SQLException {
-        Driver driver;
+        Properties settings = new Properties();
+        settings.putAll(properties);
+        return driver().connect(url, settings);
+    }
+
+    private Driver driver() throws SQLException {
         try {
-            driver = DriverManager.getDriver(url);
+            return DriverManager.getDriver(url);
         } catch (SQLException none) {
+            // DriverManager looks for drivers once, and shows only those that this class's own loader can see.
+            for (Driver driver : ServiceLoader.load(Driver.class)) {
+                if (driver.acceptsURL(url)) {
+                    return driver;
+                }
+            }
             throw new SQLException(
                     "no JDBC driver on the class path accepts the URL. Add the driver, or check the URL", none);
         }
-        Properties settings = new Properties();
-        settings.putAll(properties);
-        return driver.connect(url, settings);
     }
 
     /** A copy of a driver's exception and its causes, with their stack traces and without secrets. */

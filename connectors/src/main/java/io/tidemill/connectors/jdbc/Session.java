@@ -144,7 +144,8 @@ final class Session implements AutoCloseable {
 
     private UnavailableException unavailable(String what, String reason, @Nullable Throwable cause) {
         return new UnavailableException(
-                "Cannot " + what + " at " + database + ": " + reason + ". Check that the database is up and reachable.",
+                "Cannot " + what + " at " + database + ": " + reason + (reason.endsWith(".") ? "" : ".")
+                        + " Check that the database is up and reachable.",
                 cause);
     }
 

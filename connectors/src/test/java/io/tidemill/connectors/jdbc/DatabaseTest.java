@@ -4,9 +4,20 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.streaming.connector.SinkContext;
+import java.io.IOException;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.Driver;
+import java.sql.DriverPropertyInfo;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.util.Properties;
+import java.util.logging.Logger;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -41,6 +52,60 @@ class DatabaseTest {
         assertThatThrownBy(() -> Database.at("jdbc:postgresql://me:hunter2@127.0.0.1/a", Duration.ZERO))
                 .hasMessageContaining("credentials")
                 .hasMessageNotContaining("hunter2");
+    }
+
+    /** Not registered with DriverManager. Only a loader of the test's making lists it. */
+    public static final class LateDriver implements Driver {
+        @Override
+        public DriverPropertyInfo[] getPropertyInfo(String url, Properties settings) {
+            return new DriverPropertyInfo[0];
+        }
+
+        @Override
+        public int getMajorVersion() {
+            return 1;
+        }
+
+        @Override
+        public int getMinorVersion() {
+            return 0;
+        }
+
+        @Override
+        public boolean jdbcCompliant() {
+            return false;
+        }
+
+        @Override
+        public Logger getParentLogger() {
+            return Logger.getGlobal();
+        }
+
+        @Override
+        public boolean acceptsURL(String url) {
+            return url.startsWith("jdbc:late:");
+        }
+
+        @Override
+        public Connection connect(String url, Properties settings) throws SQLException {
+            throw new SQLException("the late driver was asked");
+        }
+    }
+
+    @Test
+    void aDriverThatOnlyTheApplicationsLoaderListsIsFound(@TempDir Path jar) throws IOException {
+        Database database = Database.at("jdbc:late:shop", Duration.ofSeconds(1));
+        assertThatThrownBy(database::connect).hasMessageContaining("no JDBC driver");
+        Path services = Files.createDirectories(jar.resolve("META-INF/services"));
+        Files.writeString(services.resolve("java.sql.Driver"), LateDriver.class.getName());
+        ClassLoader usual = Thread.currentThread().getContextClassLoader();
+        try (URLClassLoader application =
+                new URLClassLoader(new URL[] {jar.toUri().toURL()}, usual)) {
+            Thread.currentThread().setContextClassLoader(application);
+            assertThatThrownBy(database::connect).hasMessage("the late driver was asked");
+        } finally {
+            Thread.currentThread().setContextClassLoader(usual);
+        }
     }
 
     @Test

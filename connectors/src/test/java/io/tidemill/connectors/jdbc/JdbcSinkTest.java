@@ -134,8 +134,7 @@ class JdbcSinkTest {
 
     @Test
     void aRoundTripThatHangsEndsAtTheTimeoutOrAnInterrupt() throws Exception {
-        try (SinkWriter<String> impatient =
-                        sink().timeout(Duration.ofSeconds(2)).open(CONTEXT);
+        try (SinkWriter<String> impatient = openWithin(Duration.ofSeconds(2));
                 SinkWriter<String> patient = sink().open(new SinkContext("stream-1", "other", 0));
                 Connection blocker = postgres.connect();
                 Statement lock = blocker.createStatement()) {
@@ -151,11 +150,24 @@ class JdbcSinkTest {
                             .isEmpty());
             committer.interrupt();
             assertThat(outcome.get()).isInstanceOf(InterruptedException.class);
-            assertThatThrownBy(write(impatient, 0, "b")::commit)
+            assertThatThrownBy(() -> write(impatient, 0, "b").commit())
                     .isInstanceOf(UnavailableException.class)
                     .hasMessageContaining("JdbcSink.timeout");
         }
         assertThat(notes()).isEmpty();
+    }
+
+    /** The timeout covers connecting too, which a busy machine may need a second try for. */
+    private static SinkWriter<String> openWithin(Duration timeout) throws Exception {
+        for (int triesLeft = 20; ; triesLeft--) {
+            try {
+                return sink().timeout(timeout).open(CONTEXT);
+            } catch (UnavailableException slow) {
+                if (triesLeft == 0) {
+                    throw slow;
+                }
+            }
+        }
     }
 
     private static JdbcSink<String> sink() {
