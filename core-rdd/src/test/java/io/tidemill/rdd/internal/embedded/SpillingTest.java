@@ -24,6 +24,8 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -164,6 +166,41 @@ class SpillingTest {
 
         Collections.sort(all);
         assertThat(all).isEqualTo(below(100_000));
+    }
+
+    /** Which of two map tasks must have sent everything before the other begins. Tasks share it in this JVM. */
+    private static final AtomicInteger GOES_FIRST = new AtomicInteger();
+
+    private static final AtomicBoolean FIRST_IS_DONE = new AtomicBoolean();
+
+    @Test
+    void elementsAreDealtAlikeWhenLostMapOutputsComeBackInTheReverseOrder() throws IOException {
+        int share = 50_000;
+        RDD<Integer> spread = generated(mill, 2 * share, 2)
+                .map(n -> {
+                    if (n / share != GOES_FIRST.get()) {
+                        Await.until("the other map task is done", FIRST_IS_DONE::get);
+                    } else if (n % share == share - 1) {
+                        FIRST_IS_DONE.set(true);
+                    }
+                    return n;
+                })
+                .repartition(3)
+                .repartition(3);
+        GOES_FIRST.set(0);
+        FIRST_IS_DONE.set(false);
+        List<List<Integer>> before = spread.glom().collect();
+        for (File file : spillFiles(directory)) {
+            Files.delete(file.toPath());
+        }
+        GOES_FIRST.set(1);
+        FIRST_IS_DONE.set(false);
+
+        List<List<Integer>> after = spread.glom().collect();
+
+        assertThat(FIRST_IS_DONE).as("the maps ran again").isTrue();
+        assertThat(after.equals(before)).as("each partition is as it was").isTrue();
+        assertThat(after.stream().flatMap(List::stream).sorted().toList()).isEqualTo(below(2 * share));
     }
 
     @Test
