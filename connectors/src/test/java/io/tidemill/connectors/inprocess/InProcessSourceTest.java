@@ -25,7 +25,8 @@ class InProcessSourceTest {
 
     @Test
     void manyPublishersAreHeldBackAndEachKeepsItsOrder() throws Exception {
-        int each = 30_000;
+        // More than the ring and the backlog hold together, so that none can finish while the disk is slow.
+        int each = 50_000;
         InProcessSource<String> source = InProcessSource.ofStrings().maxBacklogBytes(50_000);
         List<String> records = new ArrayList<>();
         try (Job job = Job.start(root, source)) {

@@ -36,6 +36,7 @@ final class Trial implements AutoCloseable {
     private final Output output;
     private final List<ChildJvm> jobs = new ArrayList<>();
     private long sent;
+    private int kills;
     private int bursts;
     private int burstsToStart;
 
@@ -86,6 +87,7 @@ final class Trial implements AutoCloseable {
                 job = run();
             }
             job.kill();
+            kills++;
             leftovers.add(filesUnder(job.tempDirectory()));
         }
         // Their number varies with the moment of the kill, but two runs' worth means that nothing clears them.
@@ -131,10 +133,11 @@ final class Trial implements AutoCloseable {
                 .filter(each -> each.output().contains(TotalsJob.REPLAYED))
                 .count();
         System.out.printf(
-                "%s to %s: %d runs, %d replayed batches, %d records sent, %d results%n",
+                "%s to %s: %d runs, %d kills, %d replayed batches, %d records sent, %d results%n",
                 input.getClass().getSimpleName(),
                 output.getClass().getSimpleName(),
                 jobs.size(),
+                kills,
                 replays,
                 sent,
                 results.size());

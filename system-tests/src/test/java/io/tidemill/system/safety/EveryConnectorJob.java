@@ -23,11 +23,13 @@ import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.logging.LogManager;
 import java.util.stream.Stream;
@@ -78,9 +80,7 @@ final class EveryConnectorJob {
                 return now;
             };
             Throwable stillThere = catchThrowable(() -> Await.until(
-                    "ending threads are gone",
-                    Duration.ofSeconds(3),
-                    () -> more.get().isEmpty()));
+                    "ending threads are gone", Await.PATIENCE, () -> more.get().isEmpty()));
             List<String> ours = held().stream()
                     .filter(held -> held.matches("(thread|temporary) .*(tidemill|kafka).*"))
                     .toList();
@@ -140,15 +140,22 @@ final class EveryConnectorJob {
         LogManager.getLogManager().readConfiguration(new ByteArrayInputStream(all.getBytes(UTF_8)));
     }
 
+    /** Empty if it has been closed since the listing, as the JVM's own brief ones may be. */
+    private static Optional<Path> targetOf(Path descriptor) throws IOException {
+        try {
+            return Optional.of(Files.readSymbolicLink(descriptor));
+        } catch (NoSuchFileException closed) {
+            return Optional.empty();
+        }
+    }
+
     private static List<String> held() {
         List<String> held = new ArrayList<>();
         Thread.getAllStackTraces().keySet().forEach(thread -> held.add("thread " + thread.getName()));
         try (Stream<Path> descriptors = Files.list(Path.of("/proc/self/fd"));
                 Stream<Path> temporary = Files.list(Path.of(System.getProperty("java.io.tmpdir")))) {
             for (Path descriptor : descriptors.toList()) {
-                if (Files.exists(descriptor)) {
-                    held.add("open " + Files.readSymbolicLink(descriptor));
-                }
+                targetOf(descriptor).ifPresent(target -> held.add("open " + target));
             }
             temporary.forEach(file -> held.add("temporary " + file.getFileName()));
         } catch (IOException e) {

@@ -9,6 +9,7 @@ import io.tidemill.testkit.PostgresFixture;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
@@ -37,7 +38,9 @@ class LeftoversTest {
                     "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn", "-Dorg.slf4j.simpleLogger.log.io.tidemill=trace");
             try (ChildJvm job =
                     ChildJvm.start(directory, options, EveryConnectorJob.class, kafka.bootstrapServers(), topic, url)) {
-                assertThat(job.awaitExit()).as(job.output()).isZero();
+                assertThat(job.awaitExit(Duration.ofMinutes(4)))
+                        .as(job.output())
+                        .isZero();
                 List<String> said = job.output().lines().toList();
                 assertThat(said)
                         .filteredOn(line -> line.matches("(STOP|FAILED_\\w+) .*"))

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.tidemill.testkit.ChildJvm;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
@@ -19,7 +20,9 @@ class LimitsTest {
     @BeforeAll
     static void goPastEachLimit(@TempDir Path directory) {
         try (ChildJvm child = ChildJvm.start(directory, PastTheLimits.OPTIONS, PastTheLimits.class)) {
-            assertThat(child.awaitExit()).as(child.output()).isZero();
+            assertThat(child.awaitExit(Duration.ofMinutes(4)))
+                    .as(child.output())
+                    .isZero();
             outcomes = child.output().lines().toList();
         }
     }
