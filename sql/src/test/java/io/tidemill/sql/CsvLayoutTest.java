@@ -52,6 +52,7 @@ class CsvLayoutTest extends OnAMill {
             Sales,March/1,2,3/4,5,6 ~ inferSchema ~ skipRows to 1 ~ skipRows=1 ~ _c0,_c1,_c2 [1,2,3] [4,5,6]
             port,depth,tide/,m,cm/Rye,1,2 ~ header ~ headerRows to 2 ~ headerRows=2 ~ port,depth m,tide cm [Rye,1,2]
             port,tons,/,2023,2024/Rye,1,2 ~ header ~ headerRows to 2 ~ headerRows=2 splitBytes=1 ~ port,tons 2023,2024 [Rye,1,2]
+            port,n/,-/Rye,1 ~ header ~ headerRows to 2 ~ headerRows=2 ~ port,n - [Rye,1]
             Tides/a,b/m,cm/1,2 ~ header skipRows=1 ~ headerRows to 2 ~ headerRows=2 ~ a m,b cm [1,2]
             a,b/x,unknown/y,1/z,2 ~ header ~ headerRows to 1 ~ headerRows=1 ~ a,b [x,unknown] [y,1] [z,2]
             1,5;2/3,5;4 ~ inferSchema ~ or to "," ~ sep=, ~ _c0,_c1 [1,5;2] [3,5;4]

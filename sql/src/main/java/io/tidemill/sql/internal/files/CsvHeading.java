@@ -87,7 +87,16 @@ final class CsvHeading {
                 return row;
             }
         }
-        return continuesMergedCells() ? 1 : 0;
+        return (continuesMergedCells() || hasOnlyDashes(records.get(1))) ? 1 : 0;
+    }
+
+    /** Such a row underlines the header, or gives the units of columns that have none. */
+    private boolean hasOnlyDashes(CsvRecord record) {
+        return record.getFieldCount() > 1
+                && record.getFields().stream()
+                        .map(String::strip)
+                        .allMatch(
+                                cell -> cell.isEmpty() || (cell.matches("[-=]+") && !cell.equals(dialect.nullText())));
     }
 
     private boolean namesTheValuesBelow(int row) {
