@@ -30,7 +30,6 @@
     <dependency>
       <groupId>io.tidemill</groupId>
       <artifactId>tidemill-console</artifactId>
-      <scope>runtime</scope>
     </dependency>
     <dependency>
       <groupId>io.tidemill</groupId>
