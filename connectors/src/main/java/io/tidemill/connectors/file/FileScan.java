@@ -9,6 +9,7 @@ import io.tidemill.rdd.internal.text.LineReader;
 import io.tidemill.rdd.internal.text.TextBytes;
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.file.AccessDeniedException;
 
 /**
  * Cuts the unread part of one listed file at line endings. It stays open from batch to batch, so a compressed file is
@@ -128,7 +129,11 @@ final class FileScan implements Closeable {
     }
 
     private static Fingerprint fingerprintOf(FileStatus file, long length) throws IOException {
-        return Fingerprint.of(file, length).orElseThrow(() -> new MovedException(file));
+        try {
+            return Fingerprint.of(file, length).orElseThrow(() -> new MovedException(file));
+        } catch (AccessDeniedException denied) {
+            throw TextBytes.forbidden(file.location(), denied);
+        }
     }
 
     /** Whether all that can be read for now has been cut. */

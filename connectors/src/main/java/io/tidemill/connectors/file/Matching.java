@@ -148,6 +148,10 @@ final class Matching {
         if (!seen.isBlank() || !Rotation.sharesStem(seen.location(), file.location())) {
             return Optional.empty();
         }
+        // An inode number that passed to an upload in progress, say, must not bring in a file that nobody asked for.
+        if (unwatched.contains(file) && (!Rotation.isStamped(file.location()) || Watch.isTemporary(file.location()))) {
+            return Optional.empty();
+        }
         SeenFile now = seen.foundAs(file);
         foundBlank.add(now);
         return Optional.of(now);

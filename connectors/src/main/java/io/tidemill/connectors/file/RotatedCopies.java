@@ -27,6 +27,9 @@ import java.util.Set;
 final class RotatedCopies {
     private static final int COMPARED_BYTES = 64;
 
+    /** A copy that is older than its original by more than this is an earlier archive, though it may start alike. */
+    private static final long COPY_TO_TRUNCATION_MILLIS = 60_000;
+
     private final Stillness stillness;
     /** The files that the last listing saw beside an original with the same start. */
     private Set<FileStatus> seenBesideOriginal = Set.of();
@@ -158,9 +161,8 @@ final class RotatedCopies {
             return Optional.empty();
         }
         // An entry with unread bytes may have the time of a write that came after the copying.
-        boolean newer =
-                !seen.complete() || file.modifiedMillis() >= seen.status().modifiedMillis();
-        if (!newer) {
+        long earliest = seen.status().modifiedMillis() - (seen.complete() ? 0 : COPY_TO_TRUNCATION_MILLIS);
+        if (file.modifiedMillis() < earliest) {
             return Optional.empty();
         }
         if (!Rotation.hasCompressedName(file.location())) {

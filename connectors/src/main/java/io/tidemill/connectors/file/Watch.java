@@ -72,8 +72,12 @@ final class Watch {
 
     private boolean isWanted(Location file) {
         return namedFiles.contains(file)
-                || (TEMPORARY_ENDINGS.stream().noneMatch(file.name()::endsWith)
-                        && !file.parent().equals(archive));
+                || (!isTemporary(file) && !file.parent().equals(archive));
+    }
+
+    /** Whether the name is one that tools give a file while they write it. */
+    static boolean isTemporary(Location file) {
+        return TEMPORARY_ENDINGS.stream().anyMatch(file.name()::endsWith);
     }
 
     /** Every file in a directory, whatever its name. */

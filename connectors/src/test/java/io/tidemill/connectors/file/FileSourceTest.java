@@ -14,6 +14,7 @@ import io.tidemill.streaming.StreamingContext;
 import io.tidemill.testkit.TestMaster;
 import java.io.IOException;
 import java.net.URI;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
@@ -30,6 +31,19 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class FileSourceTest extends WatchedDirectory {
+    @Test
+    void aForbiddenFileIsNamedWithTheRemedy() throws IOException {
+        append("secret.txt", "one\n");
+        String uri = ObservedStorage.uri(in, operation -> {
+            if (operation.equals("read")) {
+                throw new AccessDeniedException("secret.txt");
+            }
+        });
+        try (Job job = Job.start(checkpoint, FileSource.lines(uri).settleTime(Duration.ofSeconds(1)))) {
+            assertThatThrownBy(() -> job.steps(5)).hasMessageContainingAll("secret.txt", "Let this user read it");
+        }
+    }
+
     @Test
     void aHalfWrittenFileGivesEachLineOnce() throws IOException {
         try (Job job = start()) {

@@ -9,6 +9,7 @@ import io.tidemill.connectors.Job;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileTime;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -115,6 +116,31 @@ class RotationTest extends WatchedDirectory {
                 operationsLeft.set(moment);
                 assertThat(job.steps(8)).as("truncated at operation %d", moment).containsExactly("two");
             }
+        }
+    }
+
+    @Test
+    void anOldArchiveThatStartsAlikeIsNotTakenForTheCopy() throws IOException {
+        Path old = Files.write(in.resolve("sales-20260101.csv.gz"), gzip("header\njanuary\n"));
+        Files.setLastModifiedTime(old, FileTime.fromMillis(0));
+        Path sales = append("sales.csv", "header\nmar");
+        try (Job job = Job.start(checkpoint, FileSource.lines(in + "/*.csv").settleTime(Duration.ofMinutes(1)))) {
+            assertThat(job.step()).containsExactly("header");
+            Files.write(in.resolve("sales-20260301.csv.gz"), gzip("header\nmarch\n"));
+            Files.delete(sales);
+            assertThat(job.steps(5)).containsExactly("march");
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"orders.csv.part", "orders-1.part", "orders.json"})
+    void anUnwatchedFileWithTheInodeOfAnEmptyOneIsNotRead(String name) throws IOException {
+        append("orders.csv", "");
+        try (Job job = Job.start(checkpoint, FileSource.lines(in + "/*.csv"))) {
+            assertThat(job.step()).isEmpty();
+            rename("orders.csv", name);
+            append(name, "excluded\n");
+            assertThat(job.steps(5)).isEmpty();
         }
     }
 

@@ -46,9 +46,14 @@ public final class TextBytes extends InputStream {
                             + " while a job reads it.",
                     gone);
         } catch (AccessDeniedException denied) {
-            throw new IOException("Cannot read " + file + ": permission denied. Let this user read it.", denied);
+            throw forbidden(file, denied);
         }
         return ofFile(raw, file.toString(), options);
+    }
+
+    /** Explains a refusal whose own message is only the path. */
+    public static IOException forbidden(Location file, AccessDeniedException denied) {
+        return new IOException("Cannot read " + file + ": permission denied. Let this user read it.", denied);
     }
 
     /** Takes over a stream that stands at the start of a file, and closes it even on failure. */
