@@ -12,9 +12,11 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Properties;
+import java.util.ServiceConfigurationError;
 import java.util.ServiceLoader;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -31,6 +33,9 @@ record Database(String url, Map<String, String> properties, Duration timeout) im
     private static final Pattern POSTGRES_PASSWORD = Pattern.compile("(?<=[?&])(password|sslpassword)=([^&]*)&?");
     private static final Pattern ADDRESS = Pattern.compile("jdbc:\\w+:(?://[\\w.,:\\[\\]-]+(?:/[\\w.-]*)?)?");
     private static final int DEEPEST_CAUSE = 8;
+
+    /** A list of drivers that cannot be read may fail in the same place for ever. */
+    private static final int MOST_DRIVERS = 1000;
 
     static Database at(String url, Duration timeout) {
         if (!url.startsWith("jdbc:")) {
@@ -74,9 +79,17 @@ record Database(String url, Map<String, String> properties, Duration timeout) im
             return DriverManager.getDriver(url);
         } catch (SQLException none) {
             // DriverManager looks for drivers once, and shows only those that this class's own loader can see.
-            for (Driver driver : ServiceLoader.load(Driver.class)) {
-                if (driver.acceptsURL(url)) {
-                    return driver;
+            Iterator<Driver> listed = ServiceLoader.load(Driver.class).iterator();
+            for (int tries = 0; tries < MOST_DRIVERS; tries++) {
+                try {
+                    Driver driver = listed.hasNext() ? listed.next() : null;
+                    if (driver == null) {
+                        break;
+                    } else if (driver.acceptsURL(url)) {
+                        return driver;
+                    }
+                } catch (ServiceConfigurationError | LinkageError broken) {
+                    none.addSuppressed(broken); // It may be another database's, which must not hide the rest.
                 }
             }
             throw new SQLException(

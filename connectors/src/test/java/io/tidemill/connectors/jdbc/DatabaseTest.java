@@ -93,11 +93,11 @@ class DatabaseTest {
     }
 
     @Test
-    void aDriverThatOnlyTheApplicationsLoaderListsIsFound(@TempDir Path jar) throws IOException {
+    void aDriverThatOnlyTheApplicationsLoaderListsIsFoundBehindABrokenOne(@TempDir Path jar) throws IOException {
         Database database = Database.at("jdbc:late:shop", Duration.ofSeconds(1));
         assertThatThrownBy(database::connect).hasMessageContaining("no JDBC driver");
         Path services = Files.createDirectories(jar.resolve("META-INF/services"));
-        Files.writeString(services.resolve("java.sql.Driver"), LateDriver.class.getName());
+        Files.writeString(services.resolve("java.sql.Driver"), "no.such.Driver\n" + LateDriver.class.getName());
         ClassLoader usual = Thread.currentThread().getContextClassLoader();
         try (URLClassLoader application =
                 new URLClassLoader(new URL[] {jar.toUri().toURL()}, usual)) {
