@@ -60,6 +60,37 @@ class LaunchTest {
             }
             """;
 
+    private static final String QUERY = """
+            import io.tidemill.rdd.*;
+            import io.tidemill.sql.*;
+            import java.util.List;
+
+            public class Query {
+                public record Sale(String port, long cents) {}
+
+                public record Port(String port, String sea) {}
+
+                public static void main(String[] args) {
+                    try (Tidemill mill = Tidemill.create()) {
+                        var sql = new SqlContext(mill);
+                        long driver = ProcessHandle.current().pid();
+                        var sales = List.of(new Sale("Brest", 5), new Sale("Cork", 7), new Sale("Hull", 1));
+                        var ports = List.of(new Port("Brest", "Celtic"), new Port("Cork", "Celtic"));
+                        sql.createDataFrame(mill.parallelize(sales, 2), Sale.class).createOrReplaceTempView("sales");
+                        sql.createDataFrame(ports, Port.class).createOrReplaceTempView("ports");
+                        sql.udf().register(
+                                "elsewhere",
+                                (Long cents) -> ProcessHandle.current().pid() != driver ? cents : 0L,
+                                DataTypes.LongType);
+                        for (Row row : sql.sql("SELECT sea, sum(elsewhere(cents)) FROM sales JOIN ports USING (port)"
+                                + " GROUP BY sea").collectAsList()) {
+                            System.out.println("answer: " + row.getString(0) + " " + row.getLong(1));
+                        }
+                    }
+                }
+            }
+            """;
+
     @TempDir
     static Path installation;
 
@@ -107,6 +138,15 @@ class LaunchTest {
         assertThat(finish(143))
                 .contains("elsewhere: 2", "totals: [(Tide[name=ebb],2)]")
                 .doesNotContain("SLF4J");
+    }
+
+    @Test
+    void aQueryWithAJoinAndAUserFunctionRunsOnTheExecutors() throws IOException {
+        Path source = Files.writeString(directory.resolve("Query.java"), QUERY);
+        launch(sparkHome(), "", "run", "--master", Testbed.cluster().master(), source.toString());
+
+        assertThat(finish(0).lines().filter(line -> line.startsWith("answer: ")))
+                .containsExactly("answer: Celtic 12");
     }
 
     @Test

@@ -18,6 +18,7 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -92,7 +93,10 @@ class SpeculationTest {
                 // stalls.
                 Await.until("the first partition stalls", PATIENCE, stalled::exists);
             } else if (stalled.mkdir()) {
-                Await.until("another attempt has won", PATIENCE, task::isInterrupted);
+                // Not Await, which fails if the kill's interrupt comes between two of its looks.
+                while (!task.isInterrupted()) {
+                    LockSupport.parkNanos(10_000_000);
+                }
                 Thread.interrupted();
                 marker.mkdir();
             }

@@ -50,6 +50,12 @@ class LimitsTest {
             nested glob         | braces               | Use * or [a-z]
             interval            | batch interval       | from 1 ms to a year
             span                | length               | years
+            CSV cell            | cell.gz, line 1      | its quote is never closed
+            JSON record         | record.gz            | Check that the text has line endings
+            nested JSON         | deep.json, line 1    | Correct the record
+            JSON keys           | more than 20000      | Give a schema
+            nested type         | more than 100 deep   | array<t>
+            nested query        | nests too deeply     | Cut it
             """)
     void theOutcomeNamesTheThingAndTheRemedy(String limit, String thing, String remedy) {
         assertThat(outcomes)

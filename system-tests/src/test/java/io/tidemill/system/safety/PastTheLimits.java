@@ -10,6 +10,7 @@ import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.TextOptions;
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.rdd.function.Function0;
+import io.tidemill.sql.SqlContext;
 import io.tidemill.streaming.StreamingContext;
 import io.tidemill.streaming.Windows;
 import io.tidemill.streaming.connector.Source;
@@ -32,6 +33,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.IntStream;
 import java.util.zip.GZIPOutputStream;
 
 /** Goes past each limit in turn, and prints what came of it. Its large inputs do not fit its heap. */
@@ -55,6 +57,7 @@ final class PastTheLimits {
             limits.text();
             limits.state();
             limits.descriptions();
+            limits.frames();
         }
     }
 
@@ -104,6 +107,27 @@ final class PastTheLimits {
                         .count());
         attempt("interval", () -> StreamingContext.manual(mill, Duration.ofDays(400)));
         attempt("span", () -> Windows.tumbling(Duration.ofDays(400_000)));
+    }
+
+    private void frames() throws IOException {
+        SqlContext sql = new SqlContext(mill);
+        Path cell = bomb("cell", "x".repeat(MEGABYTE));
+        Path record = bomb("record", "{\"a\":\"" + "x".repeat(MEGABYTE));
+        Path deep = Files.writeString(Path.of("deep.json"), "{\"a\":".repeat(FAR_TOO_DEEP) + "\n");
+        Path keys = Files.write(
+                Path.of("keys.json"),
+                IntStream.range(0, 30_000).mapToObj("{\"key%d\":1}"::formatted).toList());
+
+        attempt("CSV cell", () -> sql.read().csv(cell).count());
+        attempt("JSON record", () -> sql.read().json(record).count());
+        attempt(
+                "nested JSON",
+                () -> sql.read().option("mode", "FAILFAST").json(deep).count());
+        attempt("JSON keys", () -> sql.read().json(keys).count());
+        attempt("nested type", () -> sql.read().schema("a " + "array<".repeat(FAR_TOO_DEEP / 10)));
+        attempt(
+                "nested query",
+                () -> sql.sql("SELECT " + "(1 + ".repeat(FAR_TOO_DEEP) + "1" + ")".repeat(FAR_TOO_DEEP)));
     }
 
     private static void attempt(String name, Callable<?> work) {
