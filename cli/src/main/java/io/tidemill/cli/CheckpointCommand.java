@@ -76,7 +76,9 @@ final class CheckpointCommand implements Runnable {
         }
     }
 
-    @Command(name = "verify", description = "Reads every retained byte, and names what is damaged and the way out.")
+    @Command(
+            name = "verify",
+            description = "Reads all but the logs of sources, and names what is damaged and the way out.")
     int verify(@Parameters(paramLabel = "DIR", description = DIRECTORY) String directory) {
         Verification result = Verification.of(Location.parse(directory));
         OptionalLong sound = result.lastSoundBatch();
