@@ -44,7 +44,7 @@ class LeftoversTest {
                 List<String> said = job.output().lines().toList();
                 assertThat(said)
                         .filteredOn(line -> line.matches("(STOP|FAILED_\\w+) .*"))
-                        .map(line -> line.replaceAll(" StreamStatus.*", ""))
+                        .map(line -> line.replaceAll(" StreamFigures.*", ""))
                         .containsOnly("STOP went well", "FAILED_BATCH failed", "FAILED_START failed");
                 assertThat(said)
                         .filteredOn(line -> line.startsWith(EveryConnectorJob.LEFT_BEHIND))

@@ -23,7 +23,7 @@ public final class StreamHistory implements StreamingListener {
     private final StreamMonitor monitor;
     private final Recent<Point> points = new Recent<>(POINTS);
     private volatile BatchReport.Phases spent =
-            new Reports.OfPhases(Duration.ZERO, Duration.ZERO, Duration.ZERO, Duration.ZERO, Duration.ZERO);
+            new Reports.PhaseTimes(Duration.ZERO, Duration.ZERO, Duration.ZERO, Duration.ZERO, Duration.ZERO);
     private volatile @Nullable Failure failure;
 
     // The point being gathered. Confined to the batch thread.
@@ -50,7 +50,7 @@ public final class StreamHistory implements StreamingListener {
     public void onBatchCompleted(BatchReport batch) {
         BatchReport.Phases phases = batch.phases();
         BatchReport.Phases before = spent;
-        spent = new Reports.OfPhases(
+        spent = new Reports.PhaseTimes(
                 before.plan().plus(phases.plan()),
                 before.log().plus(phases.log()),
                 before.state().plus(phases.state()),

@@ -150,7 +150,7 @@ public final class OpenSource implements AutoCloseable {
         long bad = tally.total(place, PassReport::bad);
         bound.observe(records + bad, tally.total(place, PassReport::bytes), nanos, plan.hasBacklog());
         SourcePlan shown = plan.ranges().isEmpty() ? new SourcePlan(List.of(), lastPlanned.backlog()) : plan;
-        return new Reports.OfSource(name(), shown, records, bad, tally.total(place, PassReport::lost));
+        return new Reports.SourceFigures(name(), shown, records, bad, tally.total(place, PassReport::lost));
     }
 
     /** Tells the source that its committed progress is durable. */

@@ -178,7 +178,7 @@ final class BatchRunner {
         for (OpenSource source : stream.sources) {
             sources.add(source.finish(tally, stream.order.placeOf(source.node()), committed - startedNanos));
         }
-        BatchReport.Phases phases = new Reports.OfPhases(
+        BatchReport.Phases phases = new Reports.PhaseTimes(
                 Duration.ofNanos(planned - startedNanos),
                 Duration.ofNanos(logged - planned),
                 Duration.ofNanos(computed - logged),
@@ -186,7 +186,7 @@ final class BatchRunner {
                 Duration.ofNanos(committed - delivered));
         warnOfBadRecords(heading.id(), tally);
         monitor.batchCompleted(
-                new Reports.OfBatch(heading.id(), time, heading.replayed(), started, phases, tally.bad(), sources));
+                new Reports.BatchFigures(heading.id(), time, heading.replayed(), started, phases, tally.bad(), sources));
     }
 
     private void commit() throws Exception {

@@ -74,7 +74,7 @@ final class OpenState implements StateScope {
     StateStatus status(List<StateSummary> stored) {
         Optional<StateSummary> summary =
                 stored.stream().filter(state -> state.name().equals(name())).findAny();
-        return new Reports.OfState(
+        return new Reports.StateFigures(
                 name(),
                 node().kind(),
                 node().origin().toString(),

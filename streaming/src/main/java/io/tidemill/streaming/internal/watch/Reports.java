@@ -15,7 +15,7 @@ import java.util.Optional;
 public final class Reports {
     private Reports() {}
 
-    record OfStream(
+    record StreamFigures(
             String streamId,
             Duration interval,
             Verdict verdict,
@@ -29,14 +29,14 @@ public final class Reports {
             List<BatchReport> recentBatches,
             List<StateStatus> states)
             implements StreamStatus {
-        OfStream {
+        StreamFigures {
             recentBatches = List.copyOf(recentBatches);
             states = List.copyOf(states);
         }
     }
 
     /** See {@link BatchReport}. */
-    public record OfBatch(
+    public record BatchFigures(
             long id,
             Instant time,
             boolean replayed,
@@ -46,21 +46,21 @@ public final class Reports {
             List<SourceReport> sources)
             implements BatchReport {
         /** Copies the list. */
-        public OfBatch {
+        public BatchFigures {
             sources = List.copyOf(sources);
         }
     }
 
     /** See {@link BatchReport.Phases}. */
-    public record OfPhases(Duration plan, Duration log, Duration state, Duration outputs, Duration commit)
+    public record PhaseTimes(Duration plan, Duration log, Duration state, Duration outputs, Duration commit)
             implements BatchReport.Phases {}
 
     /** See {@link SourceReport}. */
-    public record OfSource(String name, SourcePlan plan, long records, long badRecords, long lostRecords)
+    public record SourceFigures(String name, SourcePlan plan, long records, long badRecords, long lostRecords)
             implements SourceReport {}
 
     /** See {@link StateStatus}. */
-    public record OfState(
+    public record StateFigures(
             String name,
             String kind,
             String origin,

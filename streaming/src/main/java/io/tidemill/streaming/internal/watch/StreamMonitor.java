@@ -133,7 +133,7 @@ public final class StreamMonitor {
         Trend trend =
                 Trend.of(history, peaks, interval, since == null ? Duration.ZERO : Duration.between(since, now), now);
         Condition shown = Objects.requireNonNullElse(condition, new Condition(trend.verdict(), trend.detail()));
-        return new Reports.OfStream(
+        return new Reports.StreamFigures(
                 streamId,
                 interval,
                 shown.verdict(),
