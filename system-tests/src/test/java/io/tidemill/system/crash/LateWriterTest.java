@@ -11,6 +11,7 @@ import io.tidemill.streaming.StreamingContext;
 import io.tidemill.streaming.connector.Sink;
 import io.tidemill.streaming.connector.SinkContext;
 import io.tidemill.streaming.connector.SinkWriter;
+import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
@@ -22,7 +23,7 @@ import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** An instance that is replaced just as it connects to a sink. */
+/** An instance that is replaced in the middle of a batch. */
 class LateWriterTest {
     @TempDir
     Path directory;
@@ -53,6 +54,16 @@ class LateWriterTest {
         assertThatThrownBy(() -> runOneBatch(counts -> counts.writeTo(sink))).hasMessageContaining("taken over");
 
         assertThat(output).isDirectoryNotContaining(Files::isRegularFile);
+    }
+
+    @Test
+    void namesTheTakeoverWhateverFailsFirst() {
+        assertThatThrownBy(() -> runOneBatch(counts -> counts.foreachRDD(rdd -> {
+                    takeOver();
+                    throw new FileNotFoundException("a staged file");
+                })))
+                .hasMessageContaining("taken over")
+                .hasStackTraceContaining("a staged file");
     }
 
     private boolean takeOver() throws IOException {

@@ -82,7 +82,10 @@ final class LocalStorage implements Storage {
                     syncer);
         } catch (IOException failure) {
             syncer.close();
-            throw failure;
+            // Its directory can be renamed between the two opens, which java.io reports as it does any other cause.
+            throw failure instanceof FileNotFoundException && Files.notExists(path)
+                    ? new NoSuchFileException(path.toString())
+                    : failure;
         }
     }
 

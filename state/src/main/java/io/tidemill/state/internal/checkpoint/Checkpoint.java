@@ -308,6 +308,20 @@ public final class Checkpoint implements AutoCloseable {
         write(LogWriter::checkOwner);
     }
 
+    /** What {@link #checkOwner} would throw about a takeover. Empty if there was none, or if that cannot be told. */
+    public Optional<CheckpointException> lossOfOwnership() {
+        try {
+            if (log != null && usable && !closed) {
+                log.checkOwner();
+            }
+            return Optional.empty();
+        } catch (CheckpointException takenOver) {
+            return Optional.of(takenOver);
+        } catch (IOException unknown) {
+            return Optional.empty();
+        }
+    }
+
     /** Waits for the snapshot or the pruning that is under way, for callers that want a repeatable order of operations. */
     public void awaitUpkeep() {
         upkeep.awaitIdle();

@@ -185,8 +185,8 @@ final class BatchRunner {
                 Duration.ofNanos(delivered - computed),
                 Duration.ofNanos(committed - delivered));
         warnOfBadRecords(heading.id(), tally);
-        monitor.batchCompleted(
-                new Reports.BatchFigures(heading.id(), time, heading.replayed(), started, phases, tally.bad(), sources));
+        monitor.batchCompleted(new Reports.BatchFigures(
+                heading.id(), time, heading.replayed(), started, phases, tally.bad(), sources));
     }
 
     private void commit() throws Exception {

@@ -3,6 +3,7 @@ package io.tidemill.streaming.internal.loop;
 import io.tidemill.rdd.TaskContext;
 import io.tidemill.rdd.TidemillException;
 import io.tidemill.rdd.internal.operators.ApplicationClasses;
+import io.tidemill.state.CheckpointException;
 import io.tidemill.state.internal.checkpoint.Checkpoint;
 import io.tidemill.streaming.internal.pace.StopSignal;
 import io.tidemill.streaming.internal.watch.StreamMonitor;
@@ -162,15 +163,7 @@ public final class StreamThread {
                 open.open();
                 checkpoint = open.checkpoint;
                 monitor.started(open.checkpoint.streamId(), open::stateStatuses);
-                BatchLoop loop = new BatchLoop(open, monitor, stop);
-                switch (definition.mode()) {
-                    case MANUAL -> takeSteps(loop);
-                    case UNTIL_CAUGHT_UP -> loop.runUntilCaughtUp();
-                    case SCHEDULED -> {
-                        ready.complete(true);
-                        loop.runOnSchedule();
-                    }
-                }
+                runBatches(open);
             } finally {
                 beginRelease();
             }
@@ -178,6 +171,29 @@ public final class StreamThread {
             noteFailure(e);
         } finally {
             end();
+        }
+    }
+
+    private void runBatches(OpenStream open) throws Exception {
+        BatchLoop loop = new BatchLoop(open, monitor, stop);
+        try {
+            switch (definition.mode()) {
+                case MANUAL -> takeSteps(loop);
+                case UNTIL_CAUGHT_UP -> loop.runUntilCaughtUp();
+                case SCHEDULED -> {
+                    ready.complete(true);
+                    loop.runOnSchedule();
+                }
+            }
+        } catch (Exception symptom) {
+            // A successor moves and deletes this instance's files, which can make nearly anything fail first.
+            Optional<CheckpointException> cause =
+                    stop.isAbandoned() ? Optional.empty() : open.checkpoint.lossOfOwnership();
+            if (cause.isEmpty()) {
+                throw symptom;
+            }
+            cause.get().addSuppressed(symptom);
+            throw cause.get();
         }
     }
 

@@ -25,7 +25,8 @@ class VerdictTest {
         for (int batch = 0; batch < 1000; batch++) {
             lag += (batch % 100 == 37 ? arrivalsPerSecond : 0) - 100;
             Instant time = Instant.ofEpochMilli(10L * batch);
-            SourceReport source = new Reports.SourceFigures("s", new SourcePlan(List.of(), Map.of("p", lag)), 100, 0, 0);
+            SourceReport source =
+                    new Reports.SourceFigures("s", new SourcePlan(List.of(), Map.of("p", lag)), 100, 0, 0);
             monitor.batchCompleted(new Reports.BatchFigures(batch, time, false, time, phases, 0, List.of(source)));
             if (batch >= 400) {
                 assertThat(monitor.status().verdict()).as("batch %d", batch).isEqualTo(expected);
