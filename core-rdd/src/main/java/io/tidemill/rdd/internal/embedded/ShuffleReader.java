@@ -1,6 +1,7 @@
 package io.tidemill.rdd.internal.embedded;
 
 import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.internal.memory.ColumnTaker;
 import io.tidemill.rdd.internal.memory.LostDataException;
 import io.tidemill.rdd.internal.memory.Spool;
 import io.tidemill.rdd.internal.plan.Cursor;
@@ -57,6 +58,10 @@ final class ShuffleReader implements Cursor<Pair<?, ?>>, AutoCloseable {
     public void drain(Receiver<? super Pair<?, ?>> out) throws Exception {
         do {
             Spool.Reader entries = reader;
+            if (entries != null && !copies && out instanceof ColumnTaker taker) {
+                task.checkCancelled();
+                entries.offerTo(taker);
+            }
             while (entries != null && entries.next()) {
                 task.checkCancelled();
                 out.accept(pair(entries));

@@ -100,6 +100,29 @@ public final class Column {
         }
     }
 
+    /** Appends the values of a finished column. Where both keep strings as bytes, those are shared and not copied. */
+    public void addAll(Column source) {
+        int next = 0;
+        if (size == 0 && source.size > 0) {
+            add(source.get(next++));
+        }
+        boolean shares = kind == TEXTS && source.kind == TEXTS;
+        long shift = shares ? texts().share(source.texts()) : 0;
+        for (; next < source.size; next++) {
+            if (shares && source.getLong(next) >= 0) {
+                if (size == capacity) {
+                    grow();
+                }
+                setLong(size++, source.getLong(next) + shift);
+            } else {
+                add(source.get(next));
+            }
+        }
+        if (shares) {
+            countTexts();
+        }
+    }
+
     /** The value at an index below the size. */
     public @Nullable Object get(int index) {
         if (kind == OBJECTS) {
@@ -177,7 +200,11 @@ public final class Column {
             others.add(value);
         }
         setLong(size++, handle);
-        objectBytes = texts.bytes() + (others == null ? 0 : others.bytes());
+        countTexts();
+    }
+
+    private void countTexts() {
+        objectBytes = texts().bytes() + (others == null ? 0 : others.bytes());
     }
 
     private TextArena texts() {

@@ -208,6 +208,13 @@ public final class Spool {
             return false;
         }
 
+        /** Offers an unread lane whole, if all of it is in memory. If it is taken, nothing is left to read. */
+        public void offerTo(ColumnTaker taker) throws Exception {
+            if (index < 0 && fromDisk == null && !segments.hasNext() && taker.take(keys, values)) {
+                index = values.size();
+            }
+        }
+
         private boolean nextFromDisk() throws Exception {
             try {
                 while (fromDisk == null || !fromDisk.next()) {

@@ -49,6 +49,23 @@ final class TextArena {
         return (long) last << Integer.SIZE | (long) start << Byte.SIZE | length;
     }
 
+    /**
+     * Holds the strings of a finished arena too, without copying them. Returns what to add to a handle of that arena to
+     * make it one of this.
+     */
+    long share(TextArena other) {
+        int first = last + 1;
+        last = first + other.last;
+        if (last >= chunks.length) {
+            chunks = Arrays.copyOf(chunks, 2 * last);
+        }
+        System.arraycopy(other.chunks, 0, chunks, first, other.last + 1);
+        // The last chunk counts as full, since nothing may be written into the other's.
+        used = chunks[last].length;
+        bytes += other.bytes;
+        return (long) first << Integer.SIZE;
+    }
+
     @SuppressWarnings(
             "deprecation") // It is exact for Latin-1, and small enough to inline, as the one for charsets is not.
     String get(long handle) {

@@ -2,16 +2,21 @@ package io.tidemill.rdd.internal.shuffle;
 
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.internal.memory.Column;
+import io.tidemill.rdd.internal.memory.ColumnTaker;
 import io.tidemill.rdd.internal.memory.Entries;
 import io.tidemill.rdd.internal.memory.Lease;
 import io.tidemill.rdd.internal.plan.Cursor;
+import io.tidemill.rdd.internal.plan.Receiver;
 import io.tidemill.rdd.internal.task.Attempt;
 import org.jspecify.annotations.Nullable;
 
 /** Sorts any number of pairs by key, stably. */
-final class Sorter {
+final class Sorter implements Receiver<Pair<?, ?>>, ColumnTaker {
     /** Keeps row numbers, and the arrays that sort them, well within an int. */
     private static final int MAX_ROWS = 1 << 30;
+
+    /** What a string takes as an object, beyond its characters. */
+    private static final int STRING_BYTES = 48;
 
     private final Lease lease;
     private final Ordering ordering;
@@ -29,13 +34,39 @@ final class Sorter {
     void add(@Nullable Object key, @Nullable Object value) throws Exception {
         keys.add(key);
         values.add(value);
+        spillIfFull();
+    }
+
+    @Override
+    public void accept(Pair<?, ?> pair) throws Exception {
+        add(pair.first(), pair.second());
+    }
+
+    /** Shares the text of values with the shuffle's output, where a copy would double what the sort holds. */
+    @Override
+    public boolean take(Column moreKeys, Column moreValues) throws Exception {
+        long rows = moreValues.size();
+        int rowBytes = PrefixSort.BYTES_PER_ROW + (moreKeys.holdsTexts() ? STRING_BYTES : 0);
+        if (!moreValues.holdsTexts()
+                || !(values.holdsTexts() || values.size() == 0)
+                || keys.size() + rows > MAX_ROWS
+                || !lease.cover(bytes() + moreKeys.bytes() + moreValues.bytes() + rows * rowBytes)) {
+            return false;
+        }
+        keys.addAll(moreKeys);
+        values.addAll(moreValues);
+        spillIfFull();
+        return true;
+    }
+
+    private void spillIfFull() throws Exception {
         if (!lease.cover(bytes()) || keys.size() == MAX_ROWS) {
             spill();
         }
     }
 
     void addAll(Cursor<? extends Pair<?, ?>> pairs) throws Exception {
-        pairs.drain(pair -> add(pair.first(), pair.second()));
+        pairs.drain(this);
     }
 
     boolean hasSpilled() {

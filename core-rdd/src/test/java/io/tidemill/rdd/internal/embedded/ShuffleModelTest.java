@@ -231,6 +231,26 @@ class ShuffleModelTest {
         }
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"integer", "text"})
+    void aSortOfTextValuesIsStableWhetherItSharesOrCopiesThem(String kind) {
+        List<Pair<Object, Object>> input = new ArrayList<>();
+        for (Pair<Object, Long> pair : pairs(kind, PAIRS, 900, 8)) {
+            Long n = pair.second();
+            input.add(new Pair<>(pair.first(), n == null ? null : key("text", n.intValue())));
+        }
+        List<Pair<Object, Object>> expected = new ArrayList<>(input);
+        Comparator<Object> natural = Erased.cast(Comparator.<String>naturalOrder());
+        expected.sort(Comparator.comparing(Pair::first, natural));
+
+        for (int mapTasks : new int[] {2, 40}) {
+            var result = sameEveryWay(() -> Keyed.arrange(
+                    HERE, scan(input, mapTasks), new HashPartitioner(1), new Arrangement.Sorted<>(null, true)));
+
+            assertThat(result).isEqualTo(expected);
+        }
+    }
+
     @Test
     void keysThatRepeatOnlyAfterALongCycleAreCombinedAgain() {
         int keys = 150_000;

@@ -31,10 +31,7 @@ class ColumnTest {
                 expected.set(0, Tide.EBB);
                 column.set(0, Tide.EBB);
 
-                assertThat(IntStream.range(0, column.size())
-                                .mapToObj(column::get)
-                                .toList())
-                        .isEqualTo(expected);
+                assertThat(contentsOf(column)).isEqualTo(expected);
             }
         }
     }
@@ -61,6 +58,37 @@ class ColumnTest {
             assertThat(column.matches(i, expected.get(i))).isTrue();
             assertThat(column.matches(i, other)).isEqualTo(Objects.equals(other, expected.get(i)));
         }
+    }
+
+    @Test
+    void columnsThatShareTextsDoNotDisturbEachOther() {
+        Random random = new Random(6);
+        List<Column> takers = List.of(Column.appendOnly(), Column.appendOnly(), new Column());
+        List<List<Object>> expected = List.of(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
+        long sourceBytes = 0;
+        for (int size : new int[] {0, 3, 1, 20_000, 0, 500, 17}) {
+            Column source = Column.appendOnly();
+            List<Object> values = new ArrayList<>();
+            for (int i = 0; i < size; i++) {
+                values.add(i % 7 == 2 ? "\u0141" + i : i % 11 == 5 ? null : "x".repeat(random.nextInt(100)));
+                source.add(values.get(i));
+            }
+            sourceBytes += source.bytes();
+            for (int t = 0; t < takers.size(); t++) {
+                takers.get(t).addAll(source);
+                takers.get(t).add("own " + t);
+                expected.get(t).addAll(values);
+                expected.get(t).add("own " + t);
+            }
+            assertThat(contentsOf(source)).isEqualTo(values);
+        }
+
+        assertThat(takers.stream().map(ColumnTest::contentsOf).toList()).isEqualTo(expected);
+        assertThat(takers.get(0).bytes()).as("shared bytes count too").isGreaterThan(sourceBytes * 9 / 10);
+    }
+
+    private static List<Object> contentsOf(Column column) {
+        return IntStream.range(0, column.size()).mapToObj(column::get).toList();
     }
 
     @Test
