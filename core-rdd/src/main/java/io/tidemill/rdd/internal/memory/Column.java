@@ -187,6 +187,28 @@ public final class Column {
         return kind == NULLS ? 0 : getLong(index);
     }
 
+    /** As {@link #touch(int)}, for a range of {@code indexes}. Each level of loads has its own loop, where more overlap. */
+    public long touch(int[] indexes, int from, int to) {
+        long sum = 0;
+        if (kind != OBJECTS && kind != NULLS) {
+            for (int i = from; i < to; i++) {
+                sum += getLong(indexes[i]);
+            }
+        }
+        if (kind == TEXTS) {
+            TextArena arena = texts();
+            for (int i = from; i < to; i++) {
+                long handle = getLong(indexes[i]);
+                sum += handle >= 0 ? arena.touchBothEnds(handle) : 0;
+            }
+        } else if (kind == OBJECTS) {
+            for (int i = from; i < to; i++) {
+                sum += touch(indexes[i]);
+            }
+        }
+        return sum;
+    }
+
     private void addAsText(@Nullable Object value) {
         if (texts == null) {
             texts = new TextArena();

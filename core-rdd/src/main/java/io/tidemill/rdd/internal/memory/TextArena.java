@@ -91,6 +91,12 @@ final class TextArena {
         return chunkOf(handle)[offsetOf(handle)];
     }
 
+    /** For a string that will be read whole, and may lie across two cache lines. */
+    int touchBothEnds(long handle) {
+        byte[] chunk = chunkOf(handle);
+        return chunk[offsetOf(handle)] + chunk[offsetOf(handle) + lengthOf(handle)];
+    }
+
     private void startChunk(int leastLength) {
         int length = Math.max(leastLength, Math.min(MAX_CHUNK, 2 * chunks[last].length));
         if (++last == chunks.length) {

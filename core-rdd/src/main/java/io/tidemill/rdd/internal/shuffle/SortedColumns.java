@@ -75,11 +75,8 @@ final class SortedColumns implements Entries {
     }
 
     private void touchAhead() {
-        long sum = 0;
-        for (int i = position; i < Math.min(rows.length, position + TOUCHED_AHEAD); i++) {
-            sum += keys.touch(rows[i]) + values.touch(rows[i]);
-        }
-        touched += sum;
+        int end = Math.min(rows.length, position + TOUCHED_AHEAD);
+        touched += keys.touch(rows, position, end) + values.touch(rows, position, end);
     }
 
     @Override
