@@ -109,11 +109,12 @@ public final class Column {
         boolean shares = kind == TEXTS && source.kind == TEXTS;
         long shift = shares ? texts().share(source.texts()) : 0;
         for (; next < source.size; next++) {
-            if (shares && source.getLong(next) >= 0) {
+            if (shares) {
                 if (size == capacity) {
                     grow();
                 }
-                setLong(size++, source.getLong(next) + shift);
+                long handle = source.getLong(next);
+                setLong(size++, handle >= 0 ? handle + shift : addAsOther(source.get(next)));
             } else {
                 add(source.get(next));
             }
@@ -214,15 +215,16 @@ public final class Column {
             texts = new TextArena();
         }
         long handle = value instanceof String text ? texts.add(text) : TextArena.UNFIT;
-        if (handle == TextArena.UNFIT) {
-            if (others == null) {
-                others = new Column();
-            }
-            handle = ~others.size();
-            others.add(value);
-        }
-        setLong(size++, handle);
+        setLong(size++, handle == TextArena.UNFIT ? addAsOther(value) : handle);
         countTexts();
+    }
+
+    private long addAsOther(@Nullable Object value) {
+        if (others == null) {
+            others = new Column();
+        }
+        others.add(value);
+        return ~(others.size() - 1);
     }
 
     private void countTexts() {

@@ -18,6 +18,9 @@ final class Sorter implements Receiver<Pair<?, ?>>, ColumnTaker {
     /** What a string takes as an object, beyond its characters. */
     private static final int STRING_BYTES = 48;
 
+    /** A smaller column can be half unused space, which a copy leaves behind. */
+    private static final int LEAST_SHARED_BYTES = 256 << 10;
+
     private final Lease lease;
     private final Ordering ordering;
     private final SortedRuns runs;
@@ -46,8 +49,10 @@ final class Sorter implements Receiver<Pair<?, ?>>, ColumnTaker {
     @Override
     public boolean take(Column moreKeys, Column moreValues) throws Exception {
         long rows = moreValues.size();
-        int rowBytes = PrefixSort.BYTES_PER_ROW + (moreKeys.holdsTexts() ? STRING_BYTES : 0);
+        boolean decodesKeys = moreKeys.holdsTexts() && (!ordering.equals(Ordering.BY_PRINT) || keys.holdsObjects());
+        int rowBytes = PrefixSort.BYTES_PER_ROW + (decodesKeys ? STRING_BYTES : 0);
         if (!moreValues.holdsTexts()
+                || moreValues.bytes() < LEAST_SHARED_BYTES
                 || !(values.holdsTexts() || values.size() == 0)
                 || keys.size() + rows > MAX_ROWS
                 || !lease.cover(bytes() + moreKeys.bytes() + moreValues.bytes() + rows * rowBytes)) {

@@ -237,7 +237,7 @@ class ShuffleModelTest {
         List<Pair<Object, Object>> input = new ArrayList<>();
         for (Pair<Object, Long> pair : pairs(kind, PAIRS, 900, 8)) {
             Long n = pair.second();
-            input.add(new Pair<>(pair.first(), n == null ? null : key("text", n.intValue())));
+            input.add(new Pair<>(pair.first(), n == null ? null : key("text", n.intValue()) + "~".repeat(200)));
         }
         List<Pair<Object, Object>> expected = new ArrayList<>(input);
         Comparator<Object> natural = Erased.cast(Comparator.<String>naturalOrder());

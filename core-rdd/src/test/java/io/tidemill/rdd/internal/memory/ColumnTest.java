@@ -87,6 +87,20 @@ class ColumnTest {
         assertThat(takers.get(0).bytes()).as("shared bytes count too").isGreaterThan(sourceBytes * 9 / 10);
     }
 
+    @Test
+    void sharingTextsTakesNoRoomForThoseThatAreNotKeptAsBytes() {
+        Column source = Column.appendOnly();
+        for (int i = 0; i < 50; i++) {
+            source.add(i == 25 ? "\u201cquoted\u201d" : "x".repeat(90));
+        }
+        Column taker = Column.appendOnly();
+        for (int i = 0; i < 100; i++) {
+            taker.addAll(source);
+        }
+
+        assertThat(taker.bytes()).isLessThan(110 * source.bytes());
+    }
+
     private static List<Object> contentsOf(Column column) {
         return IntStream.range(0, column.size()).mapToObj(column::get).toList();
     }
