@@ -9,6 +9,7 @@ import org.apache.spark.api.java.function.VoidFunction2;
 import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.execution.streaming.state.StateStore;
 import org.apache.spark.sql.streaming.DataStreamReader;
 import org.apache.spark.sql.streaming.StreamingQueryException;
 import org.apache.spark.sql.streaming.Trigger;
@@ -26,6 +27,8 @@ final class FrameJobs {
             default -> throw job.unsupported();
         }
         job.finishedSince(start);
+        // Spark leaves its RocksDB open, and a JVM that exits during a compaction there can hang for good.
+        StateStore.stop();
     }
 
     private static void join(Job job, SparkSession session) {
