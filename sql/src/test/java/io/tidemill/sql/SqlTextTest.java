@@ -62,6 +62,10 @@ class SqlTextTest extends OnAMill {
             SELECT name FROM hands WHERE ~ the text ends too early
             SELECT name,, age FROM hands ~ At line 1, column 13
             SELECT 'open FROM hands ~ At line 1, column 8
+            SELECT "open FROM hands ~ quotation is not closed. At line 1, column 8
+            SELECT DATE '2024-01-01 ~ quotation is not closed. At line 1, column 13
+            SELECT INTERVAL '1 day ~ quotation is not closed. At line 1, column 17
+            SELECT INTERVAL 1 DAY ' HOUR ~ quotation is not closed. At line 1, column 23
             SELECT boat FROM hands, boats ~ 'boat' is ambiguous
             SELECT array(1) + 1 ~ Cannot apply '+' to (array<int>, int)
             SELECT sum(age > 1) FROM hands ~ Cannot apply 'sum' to (boolean)

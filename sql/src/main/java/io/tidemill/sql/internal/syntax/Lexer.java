@@ -43,6 +43,9 @@ final class Lexer {
                         new SqlParserPos(characters.getBeginLine(), characters.getBeginColumn()),
                         "Syntax error: a comment or quotation is not closed, or a character is out of place.");
             }
+            if (token.kind == SqlParserImplConstants.QUOTE || token.kind == SqlParserImplConstants.DOUBLE_QUOTE) {
+                throw Mistake.of(position(token), "Syntax error: this quotation is not closed.");
+            }
             tokens.add(token);
         } while (token.kind != SqlParserImplConstants.EOF);
         return withStandardStrings(tokens);
