@@ -10,6 +10,8 @@ import java.io.IOException;
 import java.net.ConnectException;
 import java.net.InetSocketAddress;
 import java.net.Socket;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import jdk.net.ExtendedSocketOptions;
@@ -36,6 +38,7 @@ final class Receiver implements LogPlanner.Feeder {
     private @Nullable Thread thread;
     private volatile @Nullable Socket socket;
     private volatile @Nullable Throwable failure;
+    private volatile @Nullable String outage;
     // Confined to the receiving thread.
     private long pauseMillis = FIRST_PAUSE_MILLIS;
     private boolean warned;
@@ -59,7 +62,7 @@ final class Receiver implements LogPlanner.Feeder {
                 try {
                     receiveOneConnection(intake);
                 } catch (IOException lost) {
-                    warnOnce(lost);
+                    noteOutage(lost);
                 }
                 pauseMillis = Math.min(2 * pauseMillis, LONGEST_PAUSE_MILLIS);
             } while (!stopped.await(pauseMillis, TimeUnit.MILLISECONDS));
@@ -76,6 +79,7 @@ final class Receiver implements LogPlanner.Feeder {
                 return;
             }
             connect(connection);
+            outage = null;
             TextBytes text =
                     TextBytes.ofConnection(connection.getInputStream(), "the connection to " + address(), options);
             LineReader lines = LineReader.resume(text, 0, Long.MAX_VALUE);
@@ -111,11 +115,19 @@ final class Receiver implements LogPlanner.Feeder {
         }
     }
 
-    private void warnOnce(IOException lost) {
+    private void noteOutage(IOException lost) {
+        String reason = "No connection to %s (%s). Trying until a server listens there."
+                .formatted(address(), Objects.requireNonNullElse(lost.getMessage(), lost.toString()));
         if (!warned && stopped.getCount() > 0) {
-            LOG.warn("No connection to {} ({}). Trying until a server listens there.", address(), lost.getMessage());
+            LOG.warn("{}", reason);
         }
         warned = true;
+        outage = reason;
+    }
+
+    @Override
+    public Optional<String> outage() {
+        return Optional.ofNullable(outage);
     }
 
     @Override

@@ -10,6 +10,7 @@ import io.tidemill.rdd.TextOptions;
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.streaming.BadRecordPolicy;
 import io.tidemill.streaming.StreamingContext;
+import io.tidemill.streaming.status.Verdict;
 import io.tidemill.testkit.Await;
 import io.tidemill.testkit.TestMaster;
 import java.io.IOException;
@@ -69,6 +70,50 @@ class SocketSourceTest {
         assertThat(Thread.getAllStackTraces().keySet())
                 .map(Thread::getName)
                 .noneMatch(name -> name.contains("127.0.0.1:" + server.getLocalPort()));
+    }
+
+    @Test
+    void theStatusSaysWhenNoServerListensAndBatchesGoOn() throws IOException {
+        server.close();
+        try (Job job = Job.start(checkpoint, source)) {
+            stepUntil(job, Verdict.WAITING);
+            assertThat(job.context().status().detail())
+                    .startsWith("No connection to 127.0.0.1:" + server.getLocalPort());
+            long batches = job.context().status().batches();
+            job.step();
+            assertThat(job.context().status().batches()).isEqualTo(batches + 1);
+
+            server = listenOn(server.getLocalPort());
+            stepUntil(job, Verdict.KEEPING_UP);
+            assertThat(job.context().status().detail()).isEmpty();
+
+            server.close();
+            stepUntil(job, Verdict.WAITING);
+            job.context().stop();
+            assertThat(job.context().status().verdict()).isEqualTo(Verdict.STOPPED);
+        }
+    }
+
+    @Test
+    void aBacklogCountsForMoreThanALostServer() throws IOException {
+        try (Job job = Job.start(checkpoint, source)) {
+            sendAndClose("1\n2\n");
+            assertThat(job.take()).isEmpty();
+        }
+        server.close();
+        try (Job job = Job.start(checkpoint, source.maxRecordsPerBatch(1))) {
+            Await.until(
+                    "the receiver to be refused",
+                    () -> Thread.getAllStackTraces().keySet().stream()
+                            .filter(thread ->
+                                    thread.getName().equals("tidemill-socket-127.0.0.1:" + server.getLocalPort()))
+                            .flatMap(thread -> Arrays.stream(thread.getStackTrace()))
+                            .anyMatch(frame -> frame.getClassName().endsWith("CountDownLatch")));
+            assertThat(job.step()).containsExactly("1");
+            assertThat(job.context().status().verdict()).isEqualTo(Verdict.CATCHING_UP);
+            assertThat(job.step()).containsExactly("2");
+            assertThat(job.context().status().verdict()).isEqualTo(Verdict.WAITING);
+        }
     }
 
     @Test
@@ -141,6 +186,13 @@ class SocketSourceTest {
             connection.shutdownOutput();
             assertThat(connection.getInputStream().read()).isEqualTo(-1);
         }
+    }
+
+    private static void stepUntil(Job job, Verdict verdict) {
+        Await.until("the verdict " + verdict, () -> {
+            job.step();
+            return job.context().status().verdict() == verdict;
+        });
     }
 
     private static List<String> receive(Job job, int count) {

@@ -1,5 +1,7 @@
 package io.tidemill.streaming.connector;
 
+import java.util.Optional;
+
 /**
  * The driver's side of a running {@link Source}. The stream never calls it from two threads at once. A call that blocks
  * must end promptly when its thread is interrupted, which is how a stop stays bounded.
@@ -29,6 +31,15 @@ public interface SourcePlanner extends AutoCloseable {
      * @throws UnavailableException if the work can be left to a later call
      */
     default void committed(Progress progress) throws Exception {}
+
+    /**
+     * Why nothing new can arrive for now, where the source need not hold up the stream for it, such as one that
+     * receives on a thread of its own and has lost its connection. Asked after each plan. Batches go on, and the status
+     * says {@code WAITING}, with this text, unless there is a backlog to work on.
+     */
+    default Optional<String> outage() {
+        return Optional.empty();
+    }
 
     /** Releases what {@link Source#open} took. */
     @Override

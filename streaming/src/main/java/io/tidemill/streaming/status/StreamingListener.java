@@ -17,7 +17,7 @@ public interface StreamingListener {
     /** A batch has committed. */
     default void onBatchCompleted(BatchReport batch) {}
 
-    /** A source or a sink is out of reach, as {@link StreamStatus#detail()} says too. Called before each pause. */
+    /** A source or a sink holds up the stream, as {@link StreamStatus#detail()} says too. Called before each pause. */
     default void onWaiting(String detail) {}
 
     /** The stream has ended and released everything. */

@@ -11,15 +11,16 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalLong;
 
 /** Cuts batches from the durable part of a source's log, and prunes it as they commit. Owns the log and its intake. */
 public final class LogPlanner implements SourcePlanner {
     private static final String PARTITION = "log";
     /** The first record that no batch has been given. */
-    private static final String POSITION = "position";
+    static final String POSITION = "position";
     /** The log's length when that was set, by which a log that has lost its end is known. */
-    private static final String LOGGED = "logged";
+    static final String LOGGED = "logged";
 
     private final Progress progress;
     private final long maxRecordsPerBatch;
@@ -36,6 +37,11 @@ public final class LogPlanner implements SourcePlanner {
 
         /** Called before the log's end is read for a plan. Throws whatever should fail the stream. */
         void beforePlan(Intake intake) throws InterruptedException;
+
+        /** Why it has nothing to publish from, if so. */
+        default Optional<String> outage() {
+            return Optional.empty();
+        }
 
         /** Stops publishing, promptly. */
         void stop() throws InterruptedException;
@@ -76,6 +82,11 @@ public final class LogPlanner implements SourcePlanner {
             progress.put(LOGGED, Long.toString(end));
         }
         return new SourcePlan(ranges, Map.of(PARTITION, end - position));
+    }
+
+    @Override
+    public Optional<String> outage() {
+        return feeder.outage();
     }
 
     @Override

@@ -28,6 +28,7 @@ import java.time.Clock;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -110,6 +111,11 @@ public final class OpenSource implements AutoCloseable {
     public void planNext() throws Exception {
         plan = planner.plan(bound.limit());
         lastPlanned = plan;
+    }
+
+    /** Why nothing new can arrive, though the source still plans. */
+    public Optional<String> outage() {
+        return planner.outage();
     }
 
     /** Gives the next batch no input. Records may be waiting anywhere, so no partition must look idle. */

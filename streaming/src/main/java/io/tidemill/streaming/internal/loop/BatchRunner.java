@@ -77,9 +77,11 @@ final class BatchRunner {
             stream.sources.forEach(OpenSource::planNothing);
             return;
         }
+        String outage = null;
         for (OpenSource source : stream.sources) {
             try {
                 source.planNext();
+                outage = outage != null ? outage : source.outage().orElse(null);
             } catch (Exception e) {
                 discardPlan();
                 settle();
@@ -87,6 +89,7 @@ final class BatchRunner {
             }
         }
         monitor.resumed();
+        monitor.sourceOutage(outage);
     }
 
     /** Forgets what {@link #plan} did. */

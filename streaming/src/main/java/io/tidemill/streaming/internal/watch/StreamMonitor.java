@@ -34,6 +34,7 @@ public final class StreamMonitor {
     private volatile Supplier<List<StateStatus>> states = List::of;
     private volatile @Nullable Instant runningSince;
     private volatile @Nullable Condition condition;
+    private volatile @Nullable String sourceOutage;
 
     /** A verdict that the batches' figures have no say in. */
     private record Condition(Verdict verdict, String detail) {}
@@ -101,6 +102,11 @@ public final class StreamMonitor {
         condition = null;
     }
 
+    /** Why a source gets nothing new while batches go on, or null if none is cut off. */
+    public void sourceOutage(@Nullable String reason) {
+        sourceOutage = reason;
+    }
+
     /** The stream has ended. */
     public void stopped(@Nullable Throwable failure) {
         List<StateStatus> last = states.get();
@@ -132,7 +138,7 @@ public final class StreamMonitor {
         Instant now = Instant.now();
         Trend trend =
                 Trend.of(history, peaks, interval, since == null ? Duration.ZERO : Duration.between(since, now), now);
-        Condition shown = Objects.requireNonNullElse(condition, new Condition(trend.verdict(), trend.detail()));
+        Condition shown = shownGiven(trend);
         return new Reports.StreamFigures(
                 streamId,
                 interval,
@@ -146,5 +152,14 @@ public final class StreamMonitor {
                 trend.busyFraction(),
                 history,
                 states.get());
+    }
+
+    private Condition shownGiven(Trend trend) {
+        String outage = sourceOutage;
+        // A stream with no input has no backlog, and would seem to keep up.
+        Condition running = outage != null && trend.verdict() == Verdict.KEEPING_UP
+                ? new Condition(Verdict.WAITING, outage)
+                : new Condition(trend.verdict(), trend.detail());
+        return Objects.requireNonNullElse(condition, running);
     }
 }
