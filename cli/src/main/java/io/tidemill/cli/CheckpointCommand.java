@@ -2,6 +2,7 @@ package io.tidemill.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.tidemill.connectors.internal.log.LogVerifier;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.state.CheckpointException;
 import io.tidemill.state.internal.tools.Alteration;
@@ -12,6 +13,7 @@ import io.tidemill.state.internal.tools.Verification;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
+import java.util.List;
 import java.util.OptionalLong;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -76,13 +78,17 @@ final class CheckpointCommand implements Runnable {
         }
     }
 
-    @Command(
-            name = "verify",
-            description = "Reads all but the logs of sources, and names what is damaged and the way out.")
+    @Command(name = "verify", description = "Reads the whole checkpoint, and names what is damaged and the way out.")
     int verify(@Parameters(paramLabel = "DIR", description = DIRECTORY) String directory) {
         Verification result = Verification.of(Location.parse(directory));
         OptionalLong sound = result.lastSoundBatch();
         result.problems().forEach(CheckpointCommand::say);
+        List<String> inSourceLogs = result.startable() ? LogVerifier.problemsIn(Location.parse(directory)) : List.of();
+        if (!inSourceLogs.isEmpty()) {
+            inSourceLogs.forEach(CheckpointCommand::say);
+            say("The stream cannot start.");
+            return Failures.FAILED;
+        }
         if (result.problems().isEmpty()) {
             say("The checkpoint is sound, up to batch " + sound.orElseThrow() + ".");
             return 0;
@@ -115,6 +121,7 @@ final class CheckpointCommand implements Runnable {
             @Option(names = "--yes", description = YES) boolean yes)
             throws IOException {
         try (Alteration alteration = Alteration.drop(Location.parse(directory), state)) {
+            say(alteration.description());
             carryOut(alteration, yes);
         }
         say("Dropped.");
@@ -127,13 +134,20 @@ final class CheckpointCommand implements Runnable {
             @Option(names = "--yes", description = YES) boolean yes)
             throws IOException {
         try (Alteration alteration = Alteration.rewind(Location.parse(directory), batch)) {
+            say(alteration.description());
+            for (String source : LogVerifier.sourcesLackingAfter(alteration)) {
+                say(
+                        ("The log of the source '%s' no longer holds all that follows that batch, so THOSE RECORDS WILL BE LOST."
+                                        + " The stream will not start until you give that source a new name and drop the old one."
+                                        + " Make a copy of the checkpoint first.")
+                                .formatted(source));
+            }
             carryOut(alteration, yes);
         }
         say("Rewound to batch " + batch + ".");
     }
 
     private static void carryOut(Alteration alteration, boolean yes) throws IOException {
-        say(alteration.description());
         if (!yes) {
             System.out.println("Go ahead? [y/N]");
             String answer = new BufferedReader(new InputStreamReader(System.in, UTF_8)).readLine();

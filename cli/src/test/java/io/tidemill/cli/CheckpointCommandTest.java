@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.connectors.file.FileSource;
+import io.tidemill.connectors.inprocess.InProcessSource;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.streaming.DStream;
@@ -179,6 +180,69 @@ class CheckpointCommandTest {
         counting(checkpoint).runUntilCaughtUp();
 
         assertTheFullTotals();
+    }
+
+    @Test
+    void verifyNamesADamagedSourceLog() throws Exception {
+        checkpoint = directory.resolve("published");
+        InProcessSource<String> events = InProcessSource.ofStrings();
+        try (StreamingContext ssc = StreamingContext.manual(mill, Duration.ofSeconds(1))) {
+            ssc.checkpoint(checkpoint);
+            ssc.stream(events).foreachRDD(batch -> batch.count());
+            ssc.start();
+            events.publish("ebb");
+        }
+        assertThat(run("", "verify").status()).isZero();
+        Path log;
+        try (Stream<Path> files = Files.walk(checkpoint)) {
+            log = files.filter(file -> file.toString().endsWith("0.records"))
+                    .findFirst()
+                    .orElseThrow();
+        }
+        byte[] bytes = Files.readAllBytes(log);
+        bytes[bytes.length - 1] ^= 1;
+        Files.write(log, bytes);
+
+        Installation.Outcome verdict = run("", "verify");
+
+        assertThat(verdict.status()).isOne();
+        assertThat(verdict.out()).contains(log.toString(), "Restore").endsWith("The stream cannot start.\n");
+    }
+
+    @Test
+    void rewindingSaysFirstThatASourcesLogHasBeenPruned() throws Exception {
+        checkpoint = directory.resolve("published");
+        // The second run prunes the segment of the first, which holds batches 1 and 2.
+        for (int run = 0; run < 2; run++) {
+            InProcessSource<String> events = InProcessSource.ofStrings();
+            try (StreamingContext ssc = StreamingContext.manual(mill, Duration.ofSeconds(1))) {
+                ssc.checkpoint(checkpoint);
+                ssc.stream("events", events).foreachRDD(batch -> batch.count());
+                ssc.start();
+                for (String event : List.of("ebb", "flow")) {
+                    events.publish(event);
+                    ssc.step();
+                }
+            }
+        }
+
+        assertThat(run("n\n", "rewind", "3").out())
+                .contains("Batch 4 is discarded")
+                .doesNotContain("LOST");
+        assertThat(run("n\n", "rewind", "1").out()).containsSubsequence("'events'", "LOST", "Go ahead?");
+        assertThat(run("", "verify").out()).contains("sound, up to batch 4");
+
+        assertThat(run("", "rewind", "1", "--yes").status()).isZero();
+        assertThat(run("", "verify").out()).endsWith("The stream cannot start.\n");
+        InProcessSource<String> renamed = InProcessSource.ofStrings();
+        try (StreamingContext ssc = StreamingContext.manual(mill, Duration.ofSeconds(1))) {
+            ssc.checkpoint(checkpoint);
+            ssc.dropState("events");
+            ssc.stream("events-2", renamed).foreachRDD(batch -> batch.count());
+            ssc.start();
+            ssc.step();
+        }
+        assertThat(run("", "verify").out()).contains("sound, up to batch 2");
     }
 
     @Test

@@ -1,24 +1,17 @@
 package io.tidemill.connectors.internal.log;
 
+import io.tidemill.connectors.internal.log.LogScan.Full;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
 import io.tidemill.rdd.internal.storage.SyncedOutput;
 import java.io.Closeable;
 import java.io.IOException;
-import java.io.InputStream;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.OptionalLong;
-import org.jspecify.annotations.Nullable;
-import org.slf4j.LoggerFactory;
 
-/**
- * Numbered records in a chain of segments. One thread appends while another prunes.
- *
- * <p>Each frame is synced before the next is written, and a restart begins a new segment. So only a segment's last
- * frame can be torn, and the next segment's name says where the sound records before it end.
- */
+/** Numbered records in a chain of segments. One thread appends while another prunes. */
 final class RecordLog implements Closeable {
     private static final long SEGMENT_BYTES = 4 << 20;
 
@@ -33,96 +26,19 @@ final class RecordLog implements Closeable {
     private long offset = Segment.HEADER_BYTES;
     private boolean inDoubt;
 
-    private record Full(Segment segment, long endRecord) {}
-
-    /**
-     * @param position the first record still needed; empty to keep whatever is there
-     * @param logged how many records are known to have been durable
-     */
+    /** Takes the log over, and recovers it as {@link LogScan} reads it. */
     RecordLog(Location directory, OptionalLong position, long logged) throws IOException {
         this.storage = Storage.of(directory);
         storage.createDirectories(directory);
         this.tenure = Tenure.take(storage, directory);
-        List<Segment> segments = Segment.listIn(storage, directory);
-        long needed = position.orElse(segments.isEmpty() ? 0 : segments.get(0).firstRecord());
-        int first = 0;
-        for (; first + 1 < segments.size() && segments.get(first + 1).firstRecord() <= needed; first++) {
-            fullSegments.add(
-                    new Full(segments.get(first), segments.get(first + 1).firstRecord()));
-        }
-        this.index = new LogIndex(
-                segments.isEmpty()
-                        ? needed
-                        : Math.min(needed, segments.get(first).firstRecord()));
-        Segment previous = null;
-        for (int at = first; at < segments.size(); at++) {
-            Segment segment = segments.get(at);
-            if (segment.firstRecord() != index.end()) {
-                throw lacks(directory, previous, segment.firstRecord());
-            }
-            recover(segment, at + 1 < segments.size() ? segments.get(at + 1).firstRecord() : Long.MAX_VALUE);
-            previous = segment;
-        }
-        if (index.end() < logged) {
-            throw lacks(directory, previous, logged);
-        }
+        LogScan found = new LogScan(directory, position, logged, true);
+        this.index = found.index;
+        fullSegments.addAll(found.fullSegments);
         this.current = new Segment(directory, index.end());
-        if (segments.contains(current)) {
+        if (found.segments.contains(current)) {
             tenure.discard(current.file());
         }
         this.out = current.create(tenure);
-    }
-
-    private IOException lacks(Location directory, @Nullable Segment segment, long until) {
-        if (segment == null) {
-            return new Segment(directory, index.end())
-                    .damaged("is missing, or an earlier file that held records " + index.end() + " to " + (until - 1));
-        }
-        return segment.damaged("or the file after it is missing, cut short or damaged, so that records " + index.end()
-                + " to " + (until - 1) + " cannot be read");
-    }
-
-    /** Frames from record {@code until} on were written by an owner that had been replaced, and never counted. */
-    private void recover(Segment segment, long until) throws IOException {
-        // Batches will rely on what is read here, so it must not be left in a cache only.
-        storage.settle(segment.file());
-        if (!segment.checkHeader(storage)) {
-            return;
-        }
-        try (Segment.Reader frames = segment.read(storage, Segment.HEADER_BYTES)) {
-            long start = frames.offset();
-            for (Frame frame = frames.next(); frame != null && index.end() < until; frame = frames.next()) {
-                if (frame.firstRecord() != index.end()) {
-                    throw segment.damaged("holds another log's records at byte " + start);
-                }
-                index.add(segment, start, frames.offset() - start, frame.count());
-                start = frames.offset();
-            }
-            if (index.end() < until) {
-                checkTail(segment, start);
-            }
-        }
-        if (index.end() > segment.firstRecord()) {
-            fullSegments.add(new Full(segment, index.end()));
-        }
-    }
-
-    /** A later frame proves that the bad one had been synced, and so is damaged and not torn. */
-    private void checkTail(Segment segment, long start) throws IOException {
-        byte[] tail;
-        try (InputStream in = storage.read(segment.file(), start)) {
-            tail = in.readAllBytes();
-        }
-        for (int at = 1; at < tail.length; at++) {
-            Frame later = Frame.parse(tail, at);
-            if (later != null && later.firstRecord() > index.end()) {
-                throw segment.damaged("is damaged at byte " + start);
-            }
-        }
-        if (tail.length > 0) {
-            LoggerFactory.getLogger(RecordLog.class)
-                    .warn("The last {} bytes of {} are a write that a crash cut short.", tail.length, segment.file());
-        }
     }
 
     LogIndex index() {

@@ -22,6 +22,9 @@ record Segment(Location directory, long firstRecord) {
 
     /** Oldest first. */
     static List<Segment> listIn(Storage storage, Location directory) throws IOException {
+        if (storage.status(directory).isEmpty()) {
+            return List.of();
+        }
         return storage.list(directory).stream()
                 .map(file -> file.location().name())
                 .filter(name -> name.matches("0\\d{18}\\" + EXTENSION))

@@ -1,6 +1,5 @@
 package io.tidemill.state.internal.checkpoint;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.tidemill.rdd.Tidemill;
@@ -225,11 +224,7 @@ public final class Checkpoint implements AutoCloseable {
 
     /** A directory, which may not exist yet, for a source's own log. */
     public Location privateDirectory(String name) {
-        String readable = name.replaceAll("[^A-Za-z0-9]+", "-");
-        return directory
-                .sources()
-                .resolve(readable.substring(0, Math.min(40, readable.length())) + "-"
-                        + UUID.nameUUIDFromBytes(name.getBytes(UTF_8)));
+        return directory.ofSource(name);
     }
 
     public void edit(Edit edit) {

@@ -1,5 +1,7 @@
 package io.tidemill.state.internal.files;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
 import io.tidemill.rdd.internal.storage.SyncedOutput;
@@ -9,6 +11,7 @@ import java.io.IOException;
 import java.io.Serializable;
 import java.nio.file.NoSuchFileException;
 import java.util.List;
+import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /** A checkpoint's location and layout. Files refer to each other by name alone, so the directory can be moved. */
@@ -53,6 +56,14 @@ public final class CheckpointDirectory implements Serializable {
     /** Where sources keep logs of their own. */
     public Location sources() {
         return root.resolve("sources");
+    }
+
+    /** One source's directory, which may not exist. */
+    public Location ofSource(String name) {
+        String readable = name.replaceAll("[^A-Za-z0-9]+", "-");
+        return sources()
+                .resolve(readable.substring(0, Math.min(40, readable.length())) + "-"
+                        + UUID.nameUUIDFromBytes(name.getBytes(UTF_8)));
     }
 
     /** The names in a folder, ascending. Files that others have left there are not ours to read or delete. */

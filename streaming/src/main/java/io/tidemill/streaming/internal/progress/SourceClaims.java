@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * Both go key by key, since unnamed sources of one kind share a name.
  */
 public final class SourceClaims {
-    private static final String TABLE_PREFIX = "source:";
+    static final String TABLE_PREFIX = "source:";
 
     private final List<Heir> heirs = new ArrayList<>();
     private final Upgrades upgrades;

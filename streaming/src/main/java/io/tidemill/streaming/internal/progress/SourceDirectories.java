@@ -15,7 +15,7 @@ import java.util.Set;
  * is as atomic as the rest of its progress.
  */
 public final class SourceDirectories {
-    private static final String TABLE = "directories";
+    static final String TABLE = "directories";
 
     private final Checkpoint checkpoint;
     private final Map<String, String> directories;

@@ -1,0 +1,125 @@
+package io.tidemill.connectors.internal.log;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.tidemill.connectors.Job;
+import io.tidemill.connectors.file.FileSource;
+import io.tidemill.connectors.inprocess.InProcessSource;
+import io.tidemill.rdd.internal.storage.Location;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.Comparator;
+import java.util.List;
+import java.util.concurrent.FutureTask;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class LogVerifierTest {
+    @TempDir
+    Path checkpoint;
+
+    private final InProcessSource<String> source = InProcessSource.ofStrings();
+
+    @Test
+    void findsEachChangedByteThatTheStreamRefuses() throws Exception {
+        try (Job job = Job.start(checkpoint, source)) {
+            log("ebb");
+            assertThat(job.step()).containsExactly("ebb");
+            log("flow");
+        }
+        assertThat(problems()).isEmpty();
+        Path segment = segments().get(0);
+        byte[] sound = Files.readAllBytes(segment);
+        for (int at = 0; at < sound.length; at++) {
+            byte[] changed = sound.clone();
+            changed[at] ^= 2;
+            Files.write(segment, changed);
+
+            assertThat(problems()).as("byte %d", at).singleElement().asString().contains(segment.toString());
+            assertThat(segment).hasBinaryContent(changed);
+        }
+        assertThatThrownBy(() -> Job.start(checkpoint, source))
+                .hasStackTraceContaining(problems().get(0));
+    }
+
+    @Test
+    void missesNoRecordThatOnlyTheUnfinishedBatchKnowsOf() throws Exception {
+        try (Job job = Job.start(checkpoint, source)) {
+            log("ebb");
+            assertThat(job.crash()).containsExactly("ebb");
+        }
+        assertThat(problems()).isEmpty();
+        try (Stream<Path> files = Files.walk(checkpoint.resolve("sources"))) {
+            for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
+                Files.delete(file);
+            }
+        }
+
+        assertThat(problems()).singleElement().asString().contains("is missing", "records 0 to 0");
+    }
+
+    @Test
+    void aTornWriteIsNoDamage() throws Exception {
+        try (Job job = Job.start(checkpoint, source)) {
+            log("ebb");
+            assertThat(job.take()).isEmpty();
+        }
+        List<Path> segments = segments();
+        Files.write(segments.get(segments.size() - 1), new byte[] {0, 0, 7}, StandardOpenOption.APPEND);
+
+        assertThat(problems()).isEmpty();
+        try (Job job = Job.start(checkpoint, source)) {
+            assertThat(job.step()).containsExactly("ebb");
+        }
+    }
+
+    @Test
+    void aSourceWithoutALogHasNoProblem(@TempDir Path input) throws Exception {
+        Files.writeString(input.resolve("tides.txt"), "ebb\n");
+        try (Job job = Job.start(checkpoint, FileSource.lines(input))) {
+            assertThat(job.step()).containsExactly("ebb");
+        }
+
+        assertThat(problems()).isEmpty();
+    }
+
+    @Test
+    void aStreamThatAppendsAndPrunesIsNeitherBlamedNorDisturbed() throws Exception {
+        String large = "x".repeat(1 << 20);
+        try (Job job = Job.start(checkpoint, source)) {
+            FutureTask<Long> running = new FutureTask<>(() -> {
+                for (int batch = 0; batch < 40; batch++) {
+                    log(large);
+                    assertThat(job.step()).hasSize(1);
+                }
+                return job.context().status().records();
+            });
+            new Thread(running).start();
+            do {
+                assertThat(problems()).isEmpty();
+            } while (!running.isDone());
+            assertThat(running.get()).isEqualTo(40);
+        }
+    }
+
+    private void log(String record) throws InterruptedException {
+        source.publish(record);
+        source.flush();
+    }
+
+    private List<String> problems() {
+        return LogVerifier.problemsIn(Location.parse(checkpoint.toString()));
+    }
+
+    private List<Path> segments() throws IOException {
+        try (Stream<Path> files = Files.walk(checkpoint)) {
+            return files.filter(file -> file.toString().endsWith(".records"))
+                    .sorted()
+                    .toList();
+        }
+    }
+}

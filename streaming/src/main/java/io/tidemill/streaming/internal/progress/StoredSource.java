@@ -1,0 +1,52 @@
+package io.tidemill.streaming.internal.progress;
+
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.state.internal.files.CheckpointDirectory;
+import io.tidemill.state.internal.log.BatchPlan;
+import io.tidemill.state.internal.log.Manifest;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+
+/**
+ * What a checkpoint holds of one source, for tools that have no program to declare it.
+ *
+ * @param directory the source's own, which may not exist
+ * @param committed its progress after the last batch
+ * @param planned the entries that the unfinished batch sets, if there is one
+ */
+public record StoredSource(
+        String name, Location directory, Map<String, String> committed, Map<String, String> planned) {
+    /** In the order of their names. */
+    public static List<StoredSource> allIn(CheckpointDirectory checkpoint, Manifest manifest) {
+        Map<String, Map<String, String>> tables = manifest.progress().view();
+        List<LoggedInput> unfinished = manifest.pending()
+                .map(BatchPlan::details)
+                .map(LoggedInput::parse)
+                .orElse(List.of());
+        List<StoredSource> sources = new ArrayList<>();
+        new TreeMap<>(tables.getOrDefault(SourceDirectories.TABLE, Map.of()))
+                .forEach((name, directory) -> sources.add(new StoredSource(
+                        name,
+                        checkpoint.ofSource(directory),
+                        tables.getOrDefault(SourceClaims.TABLE_PREFIX + name, Map.of()),
+                        plannedFor(name, unfinished))));
+        return sources;
+    }
+
+    private static Map<String, String> plannedFor(String name, List<LoggedInput> unfinished) {
+        Map<String, String> planned = new HashMap<>();
+        for (LoggedInput input : unfinished) {
+            if (input.source().equals(name)) {
+                input.changes().forEach((key, value) -> {
+                    if (value != null) {
+                        planned.put(key, value);
+                    }
+                });
+            }
+        }
+        return planned;
+    }
+}
