@@ -18,7 +18,7 @@ import java.util.Objects;
  * }</pre>
  *
  * <p>Cost: a few objects for each batch and task, in a history of bounded size. Requests are answered on the console's
- * own threads, and the first ones load its classes.
+ * own threads. The first start in a JVM loads Micrometer and the HTTP server.
  */
 public final class WebConsole implements AutoCloseable {
     private final RunningConsole running;

@@ -1,6 +1,7 @@
 package io.tidemill.cli.terminal;
 
 import io.tidemill.console.internal.setup.ConsoleSettings;
+import io.tidemill.console.internal.setup.Libraries;
 import io.tidemill.rdd.internal.settings.Setting;
 import io.tidemill.rdd.internal.settings.SettingCatalog;
 import java.util.List;
@@ -12,7 +13,9 @@ public final class TerminalSettings implements SettingCatalog {
 
     /** Gives each mill of this JVM a console, unless the user has said otherwise. */
     public static void turnConsoleOn() {
-        System.getProperties().putIfAbsent(ConsoleSettings.ENABLED.name(), "true");
+        if (System.getProperties().putIfAbsent(ConsoleSettings.ENABLED.name(), "true") == null) {
+            Libraries.leaveToTheFirstRequest();
+        }
     }
 
     @Override

@@ -29,7 +29,11 @@ public interface BatchReport {
 
     /** How many records the sources gave it. */
     default long records() {
-        return sources().stream().mapToLong(SourceReport::records).sum();
+        long records = 0;
+        for (SourceReport source : sources()) {
+            records += source.records();
+        }
+        return records;
     }
 
     /**

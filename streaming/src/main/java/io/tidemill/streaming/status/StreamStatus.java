@@ -32,7 +32,11 @@ public interface StreamStatus {
 
     /** How many records have come too late for an event-time operator. */
     default long lateRecords() {
-        return states().stream().mapToLong(StateStatus::lateRecords).sum();
+        long late = 0;
+        for (StateStatus state : states()) {
+            late += state.lateRecords();
+        }
+        return late;
     }
 
     /** The rate of input over the recent batches. */

@@ -4,6 +4,7 @@ import io.tidemill.console.internal.history.JobHistory;
 import io.tidemill.console.internal.history.JobRecord;
 import io.tidemill.console.internal.history.MillHistory;
 import io.tidemill.console.internal.history.SafeText;
+import io.tidemill.console.internal.history.StreamHistory;
 import io.tidemill.rdd.internal.backend.CacheReport;
 import java.util.List;
 import java.util.Optional;
@@ -75,9 +76,11 @@ public final class Api {
     }
 
     private Optional<StreamView> stream(String path) {
-        return history.streams().stream()
-                .filter(stream -> path.equals("/api/streams/" + stream.number()))
-                .findFirst()
-                .map(StreamView::of);
+        for (StreamHistory stream : history.streams()) {
+            if (path.equals("/api/streams/" + stream.number())) {
+                return Optional.of(StreamView.of(stream));
+            }
+        }
+        return Optional.empty();
     }
 }

@@ -5,6 +5,8 @@ import io.tidemill.console.internal.history.SafeText;
 import io.tidemill.streaming.connector.Range;
 import io.tidemill.streaming.status.BatchReport;
 import io.tidemill.streaming.status.SourceReport;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -36,15 +38,19 @@ record BatchView(
     }
 
     static BatchView of(BatchReport batch) {
-        List<RangeView> ranges = batch.sources().stream()
-                .flatMap(source -> source.plan().ranges().stream().map(range -> RangeView.of(source, range)))
-                .limit(MOST_RANGES)
-                .toList();
-        int planned = batch.sources().stream()
-                .mapToInt(source -> source.plan().ranges().size())
-                .sum();
+        List<RangeView> ranges = new ArrayList<>();
+        int planned = 0;
+        for (SourceReport source : batch.sources()) {
+            for (Range range : source.plan().ranges()) {
+                if (planned++ < MOST_RANGES) {
+                    ranges.add(RangeView.of(source, range));
+                }
+            }
+        }
         Map<String, Double> phases = new LinkedHashMap<>();
-        PhaseNames.of(batch.phases()).forEach((name, took) -> phases.put(name, took.toNanos() / 1e6));
+        for (Map.Entry<String, Duration> phase : PhaseNames.of(batch.phases()).entrySet()) {
+            phases.put(phase.getKey(), phase.getValue().toNanos() / 1e6);
+        }
         return new BatchView(
                 batch.id(),
                 batch.time().toEpochMilli(),
@@ -60,6 +66,10 @@ record BatchView(
     }
 
     static long lagOf(BatchReport batch) {
-        return batch.sources().stream().mapToLong(SourceReport::lag).sum();
+        long lag = 0;
+        for (SourceReport source : batch.sources()) {
+            lag += source.lag();
+        }
+        return lag;
     }
 }

@@ -8,11 +8,10 @@ import io.tidemill.streaming.status.BatchReport;
 import io.tidemill.streaming.status.StateStatus;
 import io.tidemill.streaming.status.StreamStatus;
 import java.time.Instant;
-import java.util.Comparator;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** All that the page shows of one stream. Batches are newest first, and points oldest first. */
@@ -49,40 +48,51 @@ record StreamView(
 
     static StreamView of(StreamHistory stream) {
         StreamStatus status = stream.status();
+        List<StateView> states = new ArrayList<>();
+        for (StateStatus state : status.states()) {
+            states.add(StateView.of(state));
+        }
+        List<BatchReport> recent = status.recentBatches();
+        List<BatchView> batches = new ArrayList<>();
+        for (int at = recent.size() - 1; at >= 0 && batches.size() < MOST_BATCHES; at--) {
+            batches.add(BatchView.of(recent.get(at)));
+        }
+        SafeNames names = new SafeNames();
+        List<PartitionLag> partitions =
+                recent.isEmpty() ? List.of() : PartitionLag.largest(recent.get(recent.size() - 1), MOST_PARTITIONS);
+        List<StreamHistory.Point> points = new ArrayList<>();
+        for (StreamHistory.Point point : stream.points()) {
+            points.add(new StreamHistory.Point(
+                    point.time(),
+                    point.recordsPerSecond(),
+                    point.meanMillis(),
+                    point.slowestMillis(),
+                    names.in(point.lag())));
+        }
         return new StreamView(
                 System.currentTimeMillis(),
                 StreamSummary.of(stream.number(), status),
                 stream.failure(),
-                safe(status.lastBatch()
-                        .map(batch -> PartitionLag.largest(batch, MOST_PARTITIONS))
-                        .orElse(List.of())),
-                status.states().stream().map(StateView::of).toList(),
-                status.recentBatches().stream()
-                        .sorted(Comparator.comparingLong(BatchReport::id).reversed())
-                        .limit(MOST_BATCHES)
-                        .map(BatchView::of)
-                        .toList(),
-                safePoints(stream.points()));
-    }
-
-    private static List<PartitionLag> safe(List<PartitionLag> lags) {
-        return lags.stream().map(PartitionLag::safe).toList();
+                names.in(partitions),
+                states,
+                batches,
+                points);
     }
 
     /** The same few names recur in every point, and each is searched for secrets once. */
-    private static List<StreamHistory.Point> safePoints(List<StreamHistory.Point> points) {
-        Map<String, String> names = new HashMap<>();
-        Function<PartitionLag, PartitionLag> safe = lag -> new PartitionLag(
-                names.computeIfAbsent(lag.source(), SafeText::of),
-                names.computeIfAbsent(lag.partition(), SafeText::of),
-                lag.lag());
-        return points.stream()
-                .map(point -> new StreamHistory.Point(
-                        point.time(),
-                        point.recordsPerSecond(),
-                        point.meanMillis(),
-                        point.slowestMillis(),
-                        point.lag().stream().map(safe).toList()))
-                .toList();
+    private static final class SafeNames {
+        private final Map<String, String> known = new HashMap<>();
+
+        List<PartitionLag> in(List<PartitionLag> lags) {
+            List<PartitionLag> safe = new ArrayList<>();
+            for (PartitionLag lag : lags) {
+                safe.add(new PartitionLag(of(lag.source()), of(lag.partition()), lag.lag()));
+            }
+            return safe;
+        }
+
+        private String of(String name) {
+            return known.computeIfAbsent(name, SafeText::of);
+        }
     }
 }

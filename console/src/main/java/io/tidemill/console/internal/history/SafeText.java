@@ -1,37 +1,51 @@
 package io.tidemill.console.internal.history;
 
 import java.util.List;
+import java.util.Locale;
 import java.util.regex.Pattern;
 
 /** Makes text from users' code fit to show: bounded, and without what looks like a secret. */
 public final class SafeText {
     private static final int LONGEST = 4000;
-    private static final String LABEL = "password|passwd|pwd|passphrase|secret|token|credential|signature|\\bsig"
-            + "|user[-_.]?info|(?:api|access|account|private|secret)[-_.]?key";
-    /** In quotes of either kind, which a backslash escapes or which are themselves escaped; in braces; or bare. */
-    private static final String VALUE =
-            "\"(?:[^\"\\\\]++|\\\\.)*+\"?|'(?:[^'\\\\]++|\\\\.)*+'?|\\\\\"[^\"]*\"?|\\{[^}]*}?|[^\\s&;]+";
-
-    private static final Pattern ASSIGNED =
-            Pattern.compile("(?i)((?:" + LABEL + ")s?\\\\?[\"']?\\s{0,3}[=:]\\s{0,3})(?:" + VALUE + ")");
-    private static final Pattern IN_ADDRESS =
-            Pattern.compile("(://[^/\\s:@]*:|jdbc:oracle:\\w+:[^/\\s:@]+/)[^/\\s]+(?=@)");
-    private static final Pattern IN_HEADER =
-            Pattern.compile("(?i)(authorization\\W{1,4}(?:basic|bearer) |\\bbearer )\\S+");
 
     private SafeText() {}
 
     /** The text with passwords, tokens and keys starred out. */
     public static String of(String text) {
-        // Each poll passes hundreds of plain names, which none of the patterns can match.
-        if (text.length() <= LONGEST && text.indexOf('=') < 0 && text.indexOf(':') < 0 && text.indexOf(' ') < 0) {
-            return text;
-        }
         // Twice the length is searched, so that the cut does not hide the "@" that gives a password away.
         String shown = text.substring(0, Math.min(text.length(), 2 * LONGEST));
-        for (Pattern secret : List.of(IN_ADDRESS, IN_HEADER, ASSIGNED)) {
-            shown = secret.matcher(shown).replaceAll("$1***");
+        if (mayHoldASecret(shown)) {
+            for (Pattern secret : Secrets.PATTERNS) {
+                shown = secret.matcher(shown).replaceAll("$1***");
+            }
         }
         return shown.length() > LONGEST ? shown.substring(0, LONGEST) + "…" : shown;
+    }
+
+    /** Each poll passes hundreds of plain names and sentences, which none of the patterns can match. */
+    private static boolean mayHoldASecret(String text) {
+        if (text.indexOf('=') >= 0 || text.indexOf(':') >= 0) {
+            return true;
+        }
+        String lower = text.toLowerCase(Locale.ROOT);
+        return lower.contains("basic ") || lower.contains("bearer ");
+    }
+
+    /** Compiled when the first text needs them. */
+    private static final class Secrets {
+        private static final String LABEL = "password|passwd|pwd|passphrase|secret|token|credential|signature|\\bsig"
+                + "|user[-_.]?info|(?:api|access|account|private|secret)[-_.]?key";
+        /** In quotes of either kind, which a backslash escapes or which are themselves escaped; in braces; or bare. */
+        private static final String VALUE =
+                "\"(?:[^\"\\\\]++|\\\\.)*+\"?|'(?:[^'\\\\]++|\\\\.)*+'?|\\\\\"[^\"]*\"?|\\{[^}]*}?|[^\\s&;]+";
+
+        private static final Pattern ASSIGNED =
+                Pattern.compile("(?i)((?:" + LABEL + ")s?\\\\?[\"']?\\s{0,3}[=:]\\s{0,3})(?:" + VALUE + ")");
+        private static final Pattern IN_ADDRESS =
+                Pattern.compile("(://[^/\\s:@]*:|jdbc:oracle:\\w+:[^/\\s:@]+/)[^/\\s]+(?=@)");
+        private static final Pattern IN_HEADER =
+                Pattern.compile("(?i)(authorization\\W{1,4}(?:basic|bearer) |\\bbearer )\\S+");
+
+        static final List<Pattern> PATTERNS = List.of(IN_ADDRESS, IN_HEADER, ASSIGNED);
     }
 }

@@ -17,7 +17,7 @@ public final class Routes {
     private final MillHistory history;
     private final Api api;
 
-    // Loading Micrometer takes longer than a small job does, so it waits for the first scrape.
+    // Made at the first scrape, so that the page works even where Micrometer does not.
     private @Nullable PrometheusText prometheus;
 
     /** Answers from {@code history}. */

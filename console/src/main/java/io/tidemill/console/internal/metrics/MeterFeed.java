@@ -17,7 +17,7 @@ public final class MeterFeed implements AutoCloseable {
     /** Registers the meters before it returns. */
     @SuppressWarnings("FutureReturnValueIgnored") // The task reports its own failures.
     public MeterFeed(MillHistory history, MeterRegistry registry) {
-        meters = new Meters(history, registry);
+        meters = new Meters(history, registry, Meters.freeNumberIn(registry));
         meters.update();
         timer = Executors.newSingleThreadScheduledExecutor(task -> {
             Thread thread = new Thread(task, "tidemill-console-meters");

@@ -1,13 +1,13 @@
 package io.tidemill.console.internal.metrics;
 
-import io.micrometer.core.instrument.FunctionCounter;
-import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
 import io.tidemill.console.internal.history.MillHistory;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 
 /** One mill's meters in one registry. They come and go with streams, partitions and states. Thread-safe. */
 final class Meters {
@@ -18,16 +18,17 @@ final class Meters {
     private boolean removed;
 
     /** Micrometer holds the cell weakly, so this does strongly. */
-    private record Registered(Meter meter, Cell cell) {}
+    private record Registered(Meter meter, Metric.Cell cell) {}
 
-    private static final class Cell {
-        volatile double value;
-    }
-
-    Meters(MillHistory history, MeterRegistry registry) {
+    /** {@code number} is the mill's among those that share the registry. */
+    Meters(MillHistory history, MeterRegistry registry, int number) {
         this.history = history;
         this.registry = registry;
-        // Mills that share a registry would otherwise share series.
+        mill = Tags.of("mill", String.valueOf(number));
+    }
+
+    /** The lowest number that no mill has in a shared registry. Two mills with one number would share series. */
+    static int freeNumberIn(MeterRegistry registry) {
         int number = 1;
         while (registry.find(Metric.RUNNING_JOBS.meterName)
                         .tag("mill", String.valueOf(number))
@@ -35,7 +36,7 @@ final class Meters {
                 != null) {
             number++;
         }
-        mill = Tags.of("mill", String.valueOf(number));
+        return number;
     }
 
     synchronized void update() {
@@ -50,35 +51,23 @@ final class Meters {
     }
 
     private void show(Map<Readings.Series, Double> readings) {
-        meters.forEach((series, registered) -> {
+        for (Readings.Series series : List.copyOf(meters.keySet())) {
             if (!readings.containsKey(series)) {
-                registry.remove(registered.meter());
+                registry.remove(Objects.requireNonNull(meters.remove(series)).meter());
             }
-        });
-        meters.keySet().retainAll(readings.keySet());
-        readings.forEach((series, value) -> meters.computeIfAbsent(series, unused -> register(series, value))
-                .cell()
-                .value = value);
+        }
+        for (Map.Entry<Readings.Series, Double> reading : readings.entrySet()) {
+            Registered known = meters.get(reading.getKey());
+            if (known == null) {
+                meters.put(reading.getKey(), register(reading.getKey(), reading.getValue()));
+            } else {
+                known.cell().value = reading.getValue();
+            }
+        }
     }
 
     private Registered register(Readings.Series series, double first) {
-        Metric metric = series.metric();
-        Cell cell = new Cell();
-        cell.value = first;
-        Meter meter = switch (metric.kind) {
-            case COUNTER ->
-                FunctionCounter.builder(metric.meterName, cell, read -> read.value)
-                        .tags(mill.and(series.tags()))
-                        .baseUnit(metric.unit)
-                        .description(metric.description)
-                        .register(registry);
-            case GAUGE ->
-                Gauge.builder(metric.meterName, cell, read -> read.value)
-                        .tags(mill.and(series.tags()))
-                        .baseUnit(metric.unit)
-                        .description(metric.description)
-                        .register(registry);
-        };
-        return new Registered(meter, cell);
+        Metric.Cell cell = new Metric.Cell(first);
+        return new Registered(series.metric().register(registry, mill.and(series.tags()), cell), cell);
     }
 }

@@ -1,5 +1,10 @@
 package io.tidemill.console.internal.metrics;
 
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.Meter;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Tags;
 import org.jspecify.annotations.Nullable;
 
 /** Every meter that the console publishes. docs/operations.md lists them under their Prometheus names. */
@@ -31,15 +36,41 @@ enum Metric {
         GAUGE
     }
 
+    /** A series' value. Micrometer holds it weakly. */
+    static final class Cell {
+        volatile double value;
+
+        Cell(double value) {
+            this.value = value;
+        }
+    }
+
     final String meterName;
-    final Kind kind;
-    final @Nullable String unit;
-    final String description;
+    private final Kind kind;
+    private final @Nullable String unit;
+    private final String description;
 
     Metric(String name, Kind kind, @Nullable String unit, String description) {
         this.meterName = "tidemill." + name;
         this.kind = kind;
         this.unit = unit;
         this.description = description;
+    }
+
+    Meter register(MeterRegistry registry, Tags tags, Cell cell) {
+        return switch (kind) {
+            case COUNTER ->
+                FunctionCounter.builder(meterName, cell, read -> read.value)
+                        .tags(tags)
+                        .baseUnit(unit)
+                        .description(description)
+                        .register(registry);
+            case GAUGE ->
+                Gauge.builder(meterName, cell, read -> read.value)
+                        .tags(tags)
+                        .baseUnit(unit)
+                        .description(description)
+                        .register(registry);
+        };
     }
 }

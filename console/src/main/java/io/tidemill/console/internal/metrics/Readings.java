@@ -19,6 +19,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 
 /** The value of every series at one moment. */
 final class Readings {
@@ -43,7 +44,9 @@ final class Readings {
 
     static Map<Series, Double> of(MillHistory history) {
         Readings readings = new Readings();
-        history.streams().forEach(readings::readStream);
+        for (StreamHistory stream : history.streams()) {
+            readings.readStream(stream);
+        }
         readings.readJobs(history.jobs().totals());
         readings.readCaches(history.caches());
         return readings.values;
@@ -61,10 +64,16 @@ final class Readings {
         put(Metric.BAD, tags, status.badRecords());
         put(Metric.LOST, tags, status.lostRecords());
         put(Metric.INTERVAL, tags, seconds(status.interval()));
-        PhaseNames.of(stream.spent())
-                .forEach((phase, spent) -> put(Metric.PHASE, tags.and("phase", phase), seconds(spent)));
-        status.lastBatch().ifPresent(batch -> readBatch(batch, tags));
-        status.states().forEach(state -> readState(state, tags.and("state", SafeText.of(state.name()))));
+        for (Map.Entry<String, Duration> phase : PhaseNames.of(stream.spent()).entrySet()) {
+            put(Metric.PHASE, tags.and("phase", phase.getKey()), seconds(phase.getValue()));
+        }
+        Optional<BatchReport> last = status.lastBatch();
+        if (last.isPresent()) {
+            readBatch(last.get(), tags);
+        }
+        for (StateStatus state : status.states()) {
+            readState(state, tags.and("state", SafeText.of(state.name())));
+        }
     }
 
     private void readBatch(BatchReport batch, Tags tags) {
@@ -97,19 +106,20 @@ final class Readings {
     }
 
     private void readCaches(List<CacheReport> caches) {
-        put(
-                Metric.CACHE,
-                Tags.of("place", "memory"),
-                caches.stream().mapToLong(CacheReport::memoryBytes).sum());
-        put(
-                Metric.CACHE,
-                Tags.of("place", "disk"),
-                caches.stream().mapToLong(CacheReport::diskBytes).sum());
+        long memory = 0;
+        long disk = 0;
+        for (CacheReport cache : caches) {
+            memory += cache.memoryBytes();
+            disk += cache.diskBytes();
+        }
+        put(Metric.CACHE, Tags.of("place", "memory"), memory);
+        put(Metric.CACHE, Tags.of("place", "disk"), disk);
     }
 
     /** Unnamed sources of one kind share a name, and so a series. */
     private void put(Metric metric, Tags tags, Number value) {
-        values.merge(new Series(metric, tags), value.doubleValue(), Double::sum);
+        Series series = new Series(metric, tags);
+        values.put(series, values.getOrDefault(series, 0.0) + value.doubleValue());
     }
 
     private static double seconds(Duration span) {

@@ -22,6 +22,7 @@ public final class RunningConsole implements AutoCloseable {
     private boolean closed;
 
     RunningConsole(Mill mill) {
+        Libraries.load();
         Settings settings = mill.settings();
         server = new WebServer(settings.get(ConsoleSettings.HOST), settings.get(ConsoleSettings.PORT));
         try {

@@ -21,6 +21,8 @@ class SafeTextTest {
             ;password={hi;gh};user=ada | ;password=***;user=ada
             jdbc:oracle:thin:ada/tide@db:1521 | jdbc:oracle:thin:ada/***@db:1521
             Authorization: Basic dGlkZQ== | Authorization: Basic ***
+            AUTHORIZATION BASIC dGlkZQ | AUTHORIZATION BASIC ***
+            refused Bearer dGlkZQ twice | refused Bearer *** twice
             key 7 at http://db:5432/shop | key 7 at http://db:5432/shop
             """)
     void secretsAreStarredOutAndTheRestStays(String text, String shown) {

@@ -24,10 +24,13 @@ record Trend(Verdict verdict, String detail, double recordsPerSecond, double bus
         if (!recent.isEmpty()) {
             double seconds = Math.max(
                     seconds(interval), seconds(Duration.between(recent.get(0).started(), now)));
-            rate = recent.stream().mapToLong(BatchReport::records).sum() / seconds;
-            double worked = recent.stream()
-                    .mapToDouble(batch -> seconds(batch.phases().total()))
-                    .sum();
+            long records = 0;
+            double worked = 0;
+            for (BatchReport batch : recent) {
+                records += batch.records();
+                worked += seconds(batch.phases().total());
+            }
+            rate = records / seconds;
             busy = Math.min(1, (worked + seconds(running)) / seconds);
         }
         if (running.compareTo(LEAST_STALL) > 0 && running.compareTo(interval.multipliedBy(STALL_INTERVALS)) > 0) {
@@ -42,11 +45,11 @@ record Trend(Verdict verdict, String detail, double recordsPerSecond, double bus
         if (lag == 0) {
             return new Trend(Verdict.KEEPING_UP, "", rate, busy);
         }
-        Trend catchingUp = new Trend(Verdict.CATCHING_UP, "The lag is %d.".formatted(lag), rate, busy);
+        Trend catchingUp = new Trend(Verdict.CATCHING_UP, "The lag is " + lag + ".", rate, busy);
         if (peaks.size() >= LEAST_PEAKS) {
             long first = peaks.get(0);
             long last = peaks.get(peaks.size() - 1);
-            String detail = "The lag has grown from %d to %d.".formatted(first, last);
+            String detail = "The lag has grown from " + first + " to " + last + ".";
             return last > first ? new Trend(Verdict.FALLING_BEHIND, detail, rate, busy) : catchingUp;
         }
         int oldest = newest;
@@ -62,7 +65,11 @@ record Trend(Verdict verdict, String detail, double recordsPerSecond, double bus
     }
 
     private static long lag(BatchReport batch) {
-        return batch.sources().stream().mapToLong(SourceReport::lag).sum();
+        long lag = 0;
+        for (SourceReport source : batch.sources()) {
+            lag += source.lag();
+        }
+        return lag;
     }
 
     private static double seconds(Duration span) {

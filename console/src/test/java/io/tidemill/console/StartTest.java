@@ -1,0 +1,62 @@
+package io.tidemill.console;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.tidemill.console.internal.setup.Libraries;
+import io.tidemill.rdd.Tidemill;
+import io.tidemill.testkit.ChildJvm;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** What the first console of a JVM loads, and when. */
+class StartTest {
+    private static final String TEXT_FORMAT = "io.prometheus.metrics.expositionformats.TextFormatUtil ";
+
+    @TempDir
+    Path directory;
+
+    @Test
+    void micrometerIsLoadedBeforeTheFirstScrape() {
+        assertThat(outputOf("-verbose:class", "asked")).containsSubsequence(TEXT_FORMAT, "Started.", "/metrics 200");
+    }
+
+    @Test
+    void aConsoleThatNobodyAskedForLoadsItAtTheFirstScrape() {
+        assertThat(outputOf("-verbose:class", "unasked")).containsSubsequence("Started.", TEXT_FORMAT, "/metrics 200");
+    }
+
+    @Test
+    void aMicrometerThatFailsIsReportedAtTheStartAndCostsOnlyTheMetrics() {
+        assertThat(outputOf("-Dio.prometheus.exemplars.min_retention_period_seconds=soon", "asked"))
+                .containsSubsequence(
+                        "cannot serve /metrics", "min_retention", "Started.", "/health 200", "/metrics 500");
+    }
+
+    private String outputOf(String option, String argument) {
+        try (ChildJvm child = ChildJvm.start(directory, List.of(option), Application.class, argument)) {
+            assertThat(child.awaitExit()).isZero();
+            return child.output();
+        }
+    }
+
+    static final class Application {
+        private Application() {}
+
+        public static void main(String[] args) throws IOException {
+            if (args[0].equals("unasked")) {
+                Libraries.leaveToTheFirstRequest();
+            }
+            try (Tidemill mill = Tidemill.create(Map.of("tidemill.console.port", "0"))) {
+                Client client = new Client(WebConsole.start(mill).uri());
+                System.out.println("Started.");
+                for (String path : List.of("/health", "/metrics")) {
+                    System.out.println(path + " " + client.get(path).status());
+                }
+            }
+        }
+    }
+}
