@@ -85,7 +85,7 @@ final class Runner {
         try {
             Map<String, String> observed = probe.isPresent() ? probe.get().measure(process, deadline) : Map.of();
             if (engine.watched()) {
-                observed = Watcher.watch(process, scratch, engine == Engine.WATCHED_WARM, deadline);
+                observed = Watcher.watch(process, scratch, deadline);
             }
             process.getOutputStream().close();
             if (!process.waitFor(deadline - System.nanoTime(), TimeUnit.NANOSECONDS)) {

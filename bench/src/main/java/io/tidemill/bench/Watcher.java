@@ -27,12 +27,8 @@ final class Watcher {
         this.console = console;
     }
 
-    /**
-     * Lets the job begin, and watches it to its end.
-     *
-     * @param beforeToo whether the first requests, for which the console loads its classes, come before the job
-     */
-    static Map<String, String> watch(Process process, Path scratch, boolean beforeToo, long deadline)
+    /** Lets the job begin, and watches it to its end. */
+    static Map<String, String> watch(Process process, Path scratch, long deadline)
             throws FailedRun, IOException, InterruptedException {
         Path address = Job.consoleAddressIn(scratch);
         while (!Files.exists(address)) {
@@ -41,9 +37,6 @@ final class Watcher {
             }
         }
         URI console = URI.create(Files.readString(address));
-        if (beforeToo) {
-            new Watcher(process, console).poll();
-        }
         process.getOutputStream().close();
         Watcher watcher = new Watcher(process, console);
         watcher.pollEachSecond(address, deadline);

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.bench.plan.Engine;
+import io.tidemill.bench.plan.PairedRatio;
 import io.tidemill.bench.plan.Target;
 import io.tidemill.bench.plan.Workload;
 import io.tidemill.bench.plan.Workloads;
@@ -11,8 +12,10 @@ import io.tidemill.bench.report.Chart;
 import io.tidemill.bench.report.Markdown;
 import io.tidemill.bench.report.Results;
 import java.io.StringReader;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import javax.xml.parsers.DocumentBuilderFactory;
 import org.junit.jupiter.api.Test;
 import org.w3c.dom.Document;
@@ -36,6 +39,47 @@ class ReportTest {
                 .contains("Plain loop ÷ Tidemill ≥ 1.0 | 0.75 | **missed** |")
                 .contains("| `words` | Jet | a \\| b |")
                 .doesNotContain("Jet ÷");
+    }
+
+    @Test
+    void aSmallCostIsJudgedByItsConfidenceInterval() {
+        assertThat(reportOfWatching(1.00, 1.01, 1.02, 1.00, 1.01, 1.02)).contains("| 1.010 (95%: 1.000–1.020) | met |");
+        assertThat(reportOfWatching(1.04, 1.05, 1.06, 1.04, 1.05, 1.06)).contains("(95%: 1.040–1.060) | **missed** |");
+        assertThat(reportOfWatching(0.90, 1.00, 1.10, 0.90, 1.00, 1.10))
+                .contains("(95%: 0.900–1.100) | needs more runs |");
+        assertThat(reportOfWatching(1, 1, 1, 1, 1)).contains("| 1.0 | needs more runs |");
+    }
+
+    @Test
+    void theIntervalHoldsTheTrueRatioNineteenTimesInTwenty() {
+        Random random = new Random(7);
+        int held = 0;
+        for (int trial = 0; trial < 2000; trial++) {
+            List<Double> alone = new ArrayList<>();
+            List<Double> watched = new ArrayList<>();
+            for (int round = 0; round < 30; round++) {
+                alone.add(2 + random.nextExponential());
+                watched.add(1.02 * (2 + random.nextExponential()));
+            }
+            PairedRatio ratio = PairedRatio.of(watched, alone).orElseThrow();
+            held += ratio.least() <= 1.02 && 1.02 <= ratio.most() ? 1 : 0;
+        }
+
+        assertThat(held).isBetween(1870, 1930);
+        assertThat(PairedRatio.of(List.of(1.0), List.of(1.0, 2.0))).isEmpty();
+    }
+
+    /** The machine gets slower from round to round, which the pairing must cancel. */
+    private String reportOfWatching(double... ratios) {
+        Workload small = workloads.select(List.of("small-console")).get(0);
+        Results rounds = new Results();
+        double alone = 1;
+        for (double ratio : ratios) {
+            alone *= 2;
+            rounds.add(small, Engine.TIDEMILL, Map.of(Workload.SECONDS, alone));
+            rounds.add(small, Engine.WATCHED, Map.of(Workload.SECONDS, alone * ratio));
+        }
+        return Markdown.of(rounds, "Here.");
     }
 
     @Test

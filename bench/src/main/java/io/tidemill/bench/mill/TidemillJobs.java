@@ -1,7 +1,10 @@
 package io.tidemill.bench.mill;
 
 import io.tidemill.bench.job.Job;
+import io.tidemill.bench.plan.Engine;
+import io.tidemill.bench.plan.Workload;
 import io.tidemill.console.WebConsole;
+import io.tidemill.console.internal.setup.Libraries;
 import io.tidemill.rdd.Tidemill;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -30,8 +33,14 @@ public final class TidemillJobs {
 
     private static void runWatched(Job job, Tidemill mill) throws Exception {
         Path address = Job.consoleAddressIn(Path.of(job.text("scratch")));
-        Path draft = Files.writeString(
-                job.scratch("console.draft"), WebConsole.start(mill).uri().toString());
+        if (job.text("engine").equals(Engine.WATCHED_LAZY.toString())) {
+            Libraries.leaveToTheFirstRequest();
+        }
+        long start = System.nanoTime();
+        WebConsole console = WebConsole.start(mill);
+        job.record(Workload.CONSOLE_START, (System.nanoTime() - start) / 1e9);
+        Path draft =
+                Files.writeString(job.scratch("console.draft"), console.uri().toString());
         Files.move(draft, address, StandardCopyOption.ATOMIC_MOVE);
         job.awaitDismissal();
         run(job, mill);

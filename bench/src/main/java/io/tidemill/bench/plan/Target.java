@@ -15,13 +15,27 @@ public sealed interface Target {
     /** The slowdown, on other types or in a used JVM, past which we call it a cliff. */
     double CLIFF = 3;
 
-    /** The medians of one benchmark. */
+    /** The figures of one benchmark. */
     interface Figures {
         Optional<Double> median(String workload, Engine engine, String figure);
+
+        /** Each run's, in the order run. */
+        List<Double> runs(String workload, Engine engine, String figure);
     }
 
     /** A target beside what was measured for it. */
-    record Verdict(String goal, double measured, boolean met) {}
+    record Verdict(String goal, double measured, Optional<PairedRatio> interval, Outcome outcome) {
+        Verdict(String goal, double measured, boolean met) {
+            this(goal, measured, Optional.empty(), met ? Outcome.MET : Outcome.MISSED);
+        }
+    }
+
+    /** A target that lies within the measurement's confidence interval is undecided. */
+    enum Outcome {
+        MET,
+        MISSED,
+        UNDECIDED
+    }
 
     String workload();
 
@@ -54,8 +68,15 @@ public sealed interface Target {
     record Costs(String workload, String figure, Engine added, double times) implements Target {
         @Override
         public Optional<Verdict> judge(Figures figures) {
-            return ratio(figures.median(workload, added, figure), figures.median(workload, Engine.TIDEMILL, figure))
-                    .map(ratio -> new Verdict(added.title() + " ÷ Tidemill ≤ " + times, ratio, ratio <= times));
+            return PairedRatio.of(
+                            figures.runs(workload, added, figure), figures.runs(workload, Engine.TIDEMILL, figure))
+                    .map(ratio -> new Verdict(
+                            added.title() + " ÷ Tidemill ≤ " + times,
+                            ratio.estimate(),
+                            Optional.of(ratio),
+                            ratio.most() <= times
+                                    ? Outcome.MET
+                                    : ratio.least() > times ? Outcome.MISSED : Outcome.UNDECIDED));
         }
     }
 
@@ -102,7 +123,7 @@ public sealed interface Target {
         }
         for (String workload : List.of("small-console", "drain-console")) {
             targets.add(new Costs(workload, SECONDS, Engine.WATCHED, 1.03));
-            targets.add(new Costs(workload, SECONDS, Engine.WATCHED_WARM, 1.03));
+            targets.add(new Costs(workload, SECONDS, Engine.WATCHED_LAZY, 1.03));
         }
         for (String resource : List.of("heap", "thread", "open file", "disk")) {
             targets.add(new AtMost("steady", resource + " growth", 1.25));

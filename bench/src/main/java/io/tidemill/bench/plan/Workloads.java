@@ -11,7 +11,7 @@ import static io.tidemill.bench.plan.Engine.SPARK;
 import static io.tidemill.bench.plan.Engine.SPARK_SQL;
 import static io.tidemill.bench.plan.Engine.TIDEMILL;
 import static io.tidemill.bench.plan.Engine.WATCHED;
-import static io.tidemill.bench.plan.Engine.WATCHED_WARM;
+import static io.tidemill.bench.plan.Engine.WATCHED_LAZY;
 
 import io.tidemill.bench.input.AdViews;
 import io.tidemill.bench.input.Keys;
@@ -149,7 +149,8 @@ public final class Workloads {
 
     private List<Workload> console() {
         return Stream.of(small, drain)
-                .map(base -> base.variant("console", base.input(), TIDEMILL, WATCHED, WATCHED_WARM))
+                .map(base -> base.variant("console", base.input(), TIDEMILL, WATCHED, WATCHED_LAZY)
+                        .showing(Workload.SECONDS, Workload.CONSOLE_START))
                 .toList();
     }
 

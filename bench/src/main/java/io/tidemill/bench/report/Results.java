@@ -39,10 +39,16 @@ public final class Results implements Target.Figures {
         return spread(workload, engine, figure).map(Spread::median);
     }
 
-    Optional<Spread> spread(String workload, Engine engine, String figure) {
-        double[] values = runs.stream()
+    @Override
+    public List<Double> runs(String workload, Engine engine, String figure) {
+        return runs.stream()
                 .filter(run -> run.workload.name().equals(workload) && run.engine == engine)
                 .flatMap(run -> Optional.ofNullable(run.figures.get(figure)).stream())
+                .toList();
+    }
+
+    Optional<Spread> spread(String workload, Engine engine, String figure) {
+        double[] values = runs(workload, engine, figure).stream()
                 .mapToDouble(Double::doubleValue)
                 .sorted()
                 .toArray();
