@@ -15,8 +15,10 @@ import java.io.PrintStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.TreeMap;
 import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
@@ -123,11 +125,15 @@ public final class Bench implements Callable<Integer> {
             Runner runner = new Runner(jvm, topics, cluster, work);
             for (Workload workload : workloads) {
                 Inputs.Prepared input = inputs.prepare(workload.input(), workload.kind());
-                // Engines take turns, so that a slow spell of the machine falls on all of them.
+                // Engines take turns, so that a slow spell of the machine falls on all of them, and none always follows
+                // another.
+                List<Engine> order = new ArrayList<>(enginesOf(workload));
+                Random random = new Random(0);
                 for (int run = 0; run < repeats; run++) {
-                    for (Engine engine : enginesOf(workload)) {
+                    for (Engine engine : order) {
                         measure(runner, workload, engine, input, results);
                     }
+                    Collections.shuffle(order, random);
                 }
                 // Written as it grows, so that an interrupted benchmark keeps what it has measured.
                 Files.writeString(work.resolve("report.md"), Markdown.of(results, conditions));

@@ -15,7 +15,7 @@ import java.util.Optional;
 public record PairedRatio(double estimate, double least, double most) {
     private static final double Z_95 = 1.96;
 
-    /** Empty without runs, and where a failed run leaves the rounds unmatched. */
+    /** Empty unless both have run in the same rounds. An interval takes six. */
     public static Optional<PairedRatio> of(List<Double> numerators, List<Double> denominators) {
         int rounds = numerators.size();
         if (rounds == 0 || rounds != denominators.size()) {

@@ -19,8 +19,8 @@ public sealed interface Target {
     interface Figures {
         Optional<Double> median(String workload, Engine engine, String figure);
 
-        /** Each run's, in the order run. */
-        List<Double> runs(String workload, Engine engine, String figure);
+        /** Each round's, in order. None if a run failed, since the others could then not be matched. */
+        List<Double> rounds(String workload, Engine engine, String figure);
     }
 
     /** A target beside what was measured for it. */
@@ -69,7 +69,7 @@ public sealed interface Target {
         @Override
         public Optional<Verdict> judge(Figures figures) {
             return PairedRatio.of(
-                            figures.runs(workload, added, figure), figures.runs(workload, Engine.TIDEMILL, figure))
+                            figures.rounds(workload, added, figure), figures.rounds(workload, Engine.TIDEMILL, figure))
                     .map(ratio -> new Verdict(
                             added.title() + " ÷ Tidemill ≤ " + times,
                             ratio.estimate(),

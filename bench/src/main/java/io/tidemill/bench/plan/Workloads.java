@@ -150,6 +150,7 @@ public final class Workloads {
     private List<Workload> console() {
         return Stream.of(small, drain)
                 .map(base -> base.variant("console", base.input(), TIDEMILL, WATCHED, WATCHED_LAZY)
+                        .with("console", true)
                         .showing(Workload.SECONDS, Workload.CONSOLE_START))
                 .toList();
     }

@@ -74,7 +74,7 @@ public final class Markdown {
                             switch (verdict.outcome()) {
                                 case MET -> "met";
                                 case MISSED -> "**missed**";
-                                case UNDECIDED -> "needs more runs";
+                                case UNDECIDED -> "needs more runs, and at least 6";
                             })));
         }
         table(

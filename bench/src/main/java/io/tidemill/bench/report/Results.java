@@ -40,7 +40,13 @@ public final class Results implements Target.Figures {
     }
 
     @Override
-    public List<Double> runs(String workload, Engine engine, String figure) {
+    public List<Double> rounds(String workload, Engine engine, String figure) {
+        boolean failed =
+                failures.stream().anyMatch(failure -> failure.workload.equals(workload) && failure.engine == engine);
+        return failed ? List.of() : values(workload, engine, figure);
+    }
+
+    private List<Double> values(String workload, Engine engine, String figure) {
         return runs.stream()
                 .filter(run -> run.workload.name().equals(workload) && run.engine == engine)
                 .flatMap(run -> Optional.ofNullable(run.figures.get(figure)).stream())
@@ -48,7 +54,7 @@ public final class Results implements Target.Figures {
     }
 
     Optional<Spread> spread(String workload, Engine engine, String figure) {
-        double[] values = runs(workload, engine, figure).stream()
+        double[] values = values(workload, engine, figure).stream()
                 .mapToDouble(Double::doubleValue)
                 .sorted()
                 .toArray();
