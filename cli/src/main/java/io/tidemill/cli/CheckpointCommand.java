@@ -138,8 +138,8 @@ final class CheckpointCommand implements Runnable {
             for (String source : LogVerifier.sourcesLackingAfter(alteration)) {
                 say(
                         ("The log of the source '%s' no longer holds all that follows that batch, so THOSE RECORDS WILL BE LOST."
-                                        + " The stream will not start until you give that source a new name and drop the old one."
-                                        + " Make a copy of the checkpoint first.")
+                                        + " Make a copy of the checkpoint first. If the stream then refuses to start,"
+                                        + " give that source a new name and drop the old one.")
                                 .formatted(source));
             }
             carryOut(alteration, yes);

@@ -4,7 +4,9 @@ import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.file.NoSuchFileException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
@@ -33,8 +35,9 @@ final class LogScan {
      * @param logged how many records are known to have been durable
      * @param byOwner false where a writer may be at work, so that an unfinished frame is no sign of a crash
      */
-    LogScan(Location directory, OptionalLong position, long logged, boolean byOwner) throws IOException {
-        this.storage = Storage.of(directory);
+    LogScan(Storage storage, Location directory, OptionalLong position, long logged, boolean byOwner)
+            throws IOException {
+        this.storage = storage;
         this.byOwner = byOwner;
         this.segments = Segment.listIn(storage, directory);
         long needed = position.orElse(segments.isEmpty() ? 0 : segments.get(0).firstRecord());
@@ -53,7 +56,11 @@ final class LogScan {
             if (segment.firstRecord() != index.end()) {
                 throw lacks(directory, previous, segment.firstRecord());
             }
-            read(segment, at + 1 < segments.size() ? segments.get(at + 1).firstRecord() : Long.MAX_VALUE);
+            try {
+                read(segment, at + 1 < segments.size() ? segments.get(at + 1).firstRecord() : Long.MAX_VALUE);
+            } catch (NoSuchFileException sinceTheListing) {
+                throw segment.damaged("is missing");
+            }
             previous = segment;
         }
         if (index.end() < logged) {
@@ -103,6 +110,11 @@ final class LogScan {
         try (InputStream in = storage.read(segment.file(), start)) {
             tail = in.readAllBytes();
         }
+        if (!byOwner && startsWithASoundFrame(tail)) {
+            // Appended since the first reading, which on HDFS sees only the length that the file had when it was
+            // opened.
+            return;
+        }
         for (int at = 1; at < tail.length; at++) {
             Frame later = Frame.parse(tail, at);
             if (later != null && later.firstRecord() > index.end()) {
@@ -113,5 +125,13 @@ final class LogScan {
             LoggerFactory.getLogger(RecordLog.class)
                     .warn("The last {} bytes of {} are a write that a crash cut short.", tail.length, segment.file());
         }
+    }
+
+    private static boolean startsWithASoundFrame(byte[] bytes) {
+        Frame frame = Frame.parse(bytes, 0);
+        return frame != null
+                && frame.payloadBytes() <= bytes.length - Frame.HEADER_BYTES
+                && frame.describes(
+                        Arrays.copyOfRange(bytes, Frame.HEADER_BYTES, Frame.HEADER_BYTES + frame.payloadBytes()));
     }
 }

@@ -4,17 +4,17 @@ import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
 import io.tidemill.state.CheckpointException;
 import io.tidemill.state.internal.files.CheckpointDirectory;
-import io.tidemill.state.internal.log.Manifest;
 import io.tidemill.state.internal.tools.Alteration;
 import io.tidemill.state.internal.tools.CheckpointView;
 import io.tidemill.streaming.internal.progress.StoredSource;
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
-import java.util.TreeMap;
 
 /** Reads the logs of a checkpoint's sources as the next start would, and changes nothing. The stream may be running. */
 public final class LogVerifier {
@@ -40,32 +40,50 @@ public final class LogVerifier {
 
     private static List<String> readOnce(Location checkpoint) {
         try (CheckpointView view = CheckpointView.open(checkpoint)) {
-            return List.copyOf(
-                    problemsBySource(view.directory(), view.manifest()).values());
-        }
-    }
-
-    /** The names of the sources whose logs would keep the stream from starting after a rewind. */
-    public static Set<String> sourcesLackingAfter(Alteration rewind) {
-        return problemsBySource(rewind.directory(), rewind.manifest()).keySet();
-    }
-
-    private static Map<String, String> problemsBySource(CheckpointDirectory checkpoint, Manifest manifest) {
-        Map<String, String> problems = new TreeMap<>();
-        for (StoredSource source : StoredSource.allIn(checkpoint, manifest)) {
-            try {
-                if (keepsALog(source)) {
-                    long logged = Math.max(
-                            number(source.committed(), LogPlanner.LOGGED).orElse(0),
-                            number(source.planned(), LogPlanner.LOGGED).orElse(0));
-                    LogScan unused = new LogScan(
-                            source.directory(), number(source.committed(), LogPlanner.POSITION), logged, false);
-                }
-            } catch (IOException damage) {
-                problems.put(source.name(), Objects.toString(damage.getMessage(), damage.toString()));
+            List<String> problems = new ArrayList<>();
+            for (StoredSource source : StoredSource.allIn(view.directory(), view.manifest())) {
+                damageIn(view.directory(), source).ifPresent(problems::add);
             }
+            return problems;
         }
-        return problems;
+    }
+
+    /** The present names of the sources whose logs lack records that follow the batch to which a rewind returns. */
+    public static List<String> sourcesLackingAfter(Alteration rewind) {
+        Map<Location, StoredSource> needed = new LinkedHashMap<>();
+        for (StoredSource then : StoredSource.allIn(rewind.directory(), rewind.after())) {
+            needed.put(then.directory(), then);
+        }
+        for (StoredSource now : StoredSource.allIn(rewind.directory(), rewind.before())) {
+            // A source that was added after the batch needs its log from the first record.
+            StoredSource then = needed.get(now.directory());
+            Map<String, String> progress = then == null ? Map.of(LogPlanner.POSITION, "0") : then.committed();
+            needed.put(now.directory(), new StoredSource(now.name(), now.directory(), progress, Map.of()));
+        }
+        return needed.values().stream()
+                .filter(source -> damageIn(rewind.directory(), source).isPresent())
+                .map(StoredSource::name)
+                .toList();
+    }
+
+    private static Optional<String> damageIn(CheckpointDirectory checkpoint, StoredSource source) {
+        try {
+            if (keepsALog(source)) {
+                long logged = Math.max(
+                        number(source.committed(), LogPlanner.LOGGED).orElse(0),
+                        number(source.planned(), LogPlanner.LOGGED).orElse(0));
+                OptionalLong position = number(source.committed(), LogPlanner.POSITION);
+                LogScan unused =
+                        new LogScan(Storage.of(source.directory()), source.directory(), position, logged, false);
+            }
+            return Optional.empty();
+        } catch (Segment.Damage damage) {
+            return Optional.of(String.valueOf(damage.getMessage()));
+        } catch (Segment.NewerFormat newer) {
+            throw new CheckpointException(String.valueOf(newer.getMessage()), newer);
+        } catch (IOException failure) {
+            throw checkpoint.unreachable(failure);
+        }
     }
 
     /** Other sources keep what they like in their directories. A log that has lost every file is known by its progress. */

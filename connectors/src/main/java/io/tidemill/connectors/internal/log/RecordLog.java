@@ -31,7 +31,7 @@ final class RecordLog implements Closeable {
         this.storage = Storage.of(directory);
         storage.createDirectories(directory);
         this.tenure = Tenure.take(storage, directory);
-        LogScan found = new LogScan(directory, position, logged, true);
+        LogScan found = new LogScan(storage, directory, position, logged, true);
         this.index = found.index;
         fullSegments.addAll(found.fullSegments);
         this.current = new Segment(directory, index.end());

@@ -49,7 +49,7 @@ record Segment(Location directory, long firstRecord) {
             boolean hasFrames = in.read() >= 0;
             int version = header.remaining() == HEADER_BYTES && header.getInt() == MAGIC ? header.getInt() : 0;
             if (version > VERSION && hasFrames) {
-                throw new IOException("The source log " + file() + " has format " + version
+                throw new NewerFormat("The source log " + file() + " has format " + version
                         + "; this release reads format " + VERSION + ". Open it with the release that wrote it.");
             }
             if (version != VERSION && hasFrames) {
@@ -67,10 +67,27 @@ record Segment(Location directory, long firstRecord) {
         }
     }
 
-    IOException damaged(String problem) {
-        return new IOException(
-                "The source log " + file() + " " + problem + ". Restore the checkpoint from a backup. To go"
-                        + " on without the logged records, give the source a new name and drop the old one's state.");
+    Damage damaged(String problem) {
+        return new Damage("The source log " + file() + " " + problem + ". Restore the checkpoint from a backup. To go"
+                + " on without the logged records, give the source a new name and drop the old one's state.");
+    }
+
+    /** The log's content is wrong, as against out of reach. */
+    static final class Damage extends IOException {
+        private static final long serialVersionUID = 1;
+
+        private Damage(String message) {
+            super(message);
+        }
+    }
+
+    /** The log may be sound, for a later release. */
+    static final class NewerFormat extends IOException {
+        private static final long serialVersionUID = 1;
+
+        private NewerFormat(String message) {
+            super(message);
+        }
     }
 
     /** Reads frames in order. For one thread. */

@@ -7,12 +7,20 @@ import io.tidemill.connectors.Job;
 import io.tidemill.connectors.file.FileSource;
 import io.tidemill.connectors.inprocess.InProcessSource;
 import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.rdd.internal.storage.Storage;
+import io.tidemill.state.internal.tools.Alteration;
+import io.tidemill.streaming.BadRecordPolicy;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.io.InputStream;
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.Proxy;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Comparator;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.concurrent.FutureTask;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -39,7 +47,15 @@ class LogVerifierTest {
             changed[at] ^= 2;
             Files.write(segment, changed);
 
-            assertThat(problems()).as("byte %d", at).singleElement().asString().contains(segment.toString());
+            if (at >= Integer.BYTES && at < Segment.HEADER_BYTES) {
+                assertThatThrownBy(this::problems).hasMessageEndingWith("Open it with the release that wrote it.");
+            } else {
+                assertThat(problems())
+                        .as("byte %d", at)
+                        .singleElement()
+                        .asString()
+                        .contains(segment.toString());
+            }
             assertThat(segment).hasBinaryContent(changed);
         }
         assertThatThrownBy(() -> Job.start(checkpoint, source))
@@ -103,6 +119,75 @@ class LogVerifierTest {
                 assertThat(problems()).isEmpty();
             } while (!running.isDone());
             assertThat(running.get()).isEqualTo(40);
+        }
+    }
+
+    @Test
+    void framesThatWereAppendedAfterTheFileWasOpenedAreNoDamage() throws Exception {
+        try (Job job = Job.start(checkpoint, source)) {
+            for (String record : List.of("ebb", "flow", "neap")) {
+                log(record);
+            }
+            Location directory = Location.parse(segments().get(0).getParent().toString());
+            Storage real = Storage.of(directory);
+            // The frames are read as on HDFS, up to the length that the file had when it held only the first.
+            InvocationHandler early = (proxy, method, arguments) -> {
+                Object result = method.invoke(real, arguments);
+                if (result instanceof InputStream in && arguments[1].equals((long) Segment.HEADER_BYTES)) {
+                    try (in) {
+                        return new ByteArrayInputStream(in.readNBytes(Frame.HEADER_BYTES + Integer.BYTES + 3));
+                    }
+                }
+                return result;
+            };
+            Storage stale = (Storage)
+                    Proxy.newProxyInstance(Storage.class.getClassLoader(), new Class<?>[] {Storage.class}, early);
+
+            assertThat(new LogScan(stale, directory, OptionalLong.of(0), 0, false).index.end())
+                    .isOne();
+            assertThat(job.step()).hasSize(3);
+        }
+    }
+
+    @Test
+    void aLogThatCannotBeReadIsNotCalledDamaged() throws Exception {
+        try (Job job = Job.start(checkpoint, source)) {
+            log("ebb");
+            assertThat(job.take()).isEmpty();
+        }
+        Path segment = segments().get(0);
+        Files.delete(segment);
+        Files.createDirectory(segment);
+
+        assertThatThrownBy(this::problems).hasMessageContaining("cannot be read or written");
+    }
+
+    @Test
+    void aRewindToBeforeASourceWasAddedNeedsItsWholeLog(@TempDir Path input) throws Exception {
+        try (Job job = Job.start(checkpoint, FileSource.lines(input))) {
+            assertThat(job.steps(2)).isEmpty();
+        }
+        runBeside(input);
+        assertThat(lackingAfter(1)).isEmpty();
+
+        // The next start prunes the first run's segment.
+        runBeside(input);
+        assertThat(lackingAfter(1)).containsExactly("events");
+        assertThat(lackingAfter(3)).isEmpty();
+    }
+
+    private void runBeside(Path input) throws InterruptedException {
+        try (Job job = new Job(checkpoint, FileSource.lines(input), BadRecordPolicy.fail(), lines -> {})) {
+            job.context().stream("events", source).foreachRDD(events -> events.count());
+            job.start();
+            log("ebb");
+            job.step();
+        }
+    }
+
+    private List<String> lackingAfter(long batch) {
+        try (Alteration rewind = Alteration.rewind(Location.parse(checkpoint.toString()), batch)) {
+            return LogVerifier.sourcesLackingAfter(rewind);
         }
     }
 

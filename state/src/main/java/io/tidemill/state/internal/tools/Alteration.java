@@ -20,7 +20,7 @@ public final class Alteration implements AutoCloseable {
     private final Closeable lock;
     private final Prepared prepared;
 
-    private record Prepared(Manifest manifest, String description, Step step) {}
+    private record Prepared(Manifest before, Manifest after, String description, Step step) {}
 
     private interface Step {
         void run() throws IOException;
@@ -50,7 +50,7 @@ public final class Alteration implements AutoCloseable {
             String description = "State and source positions return to the end of batch " + batch + ". " + discarded
                     + ". The stream takes a new id and reads "
                     + "again all input after that batch, so sinks will receive a second time whatever they were given for it. Input that a source no longer holds cannot be read again.";
-            return new Prepared(manifest, description, () -> {
+            return new Prepared(history.newest(), manifest, description, () -> {
                 LogWriter.overrule(directory, manifest).close();
                 Identity.ensure(directory, manifest);
             });
@@ -66,7 +66,7 @@ public final class Alteration implements AutoCloseable {
             String description = "State '" + state + "' (" + dropped.kind() + ", " + dropped.entries()
                     + " entries) is dropped. An operator of that name will start "
                     + "empty. Other states and the source positions stay, and sinks receive nothing again.";
-            return new Prepared(manifest, description, () -> {
+            return new Prepared(manifest, manifest, description, () -> {
                 try (LogWriter log = LogWriter.takeOver(directory, manifest)) {
                     log.append(edit);
                     log.sync();
@@ -101,9 +101,14 @@ public final class Alteration implements AutoCloseable {
         return directory;
     }
 
+    /** The newest batch that can be read, with its sources' progress. */
+    public Manifest before() {
+        return prepared.before();
+    }
+
     /** The batch at which the checkpoint will stand, with its sources' progress. */
-    public Manifest manifest() {
-        return prepared.manifest();
+    public Manifest after() {
+        return prepared.after();
     }
 
     /** Makes the change, durably and all at once. */
