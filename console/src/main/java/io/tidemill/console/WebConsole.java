@@ -18,7 +18,7 @@ import java.util.Objects;
  * }</pre>
  *
  * <p>Cost: a few objects for each batch and task, in a history of bounded size. Requests are answered on the console's
- * own threads. The first start in a JVM loads Micrometer and the HTTP server.
+ * own threads. An application's first console loads Micrometer and the HTTP server as it starts.
  */
 public final class WebConsole implements AutoCloseable {
     private final RunningConsole running;

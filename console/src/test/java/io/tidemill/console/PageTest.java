@@ -57,8 +57,17 @@ class PageTest extends Watched {
         browser.awaitText("321 records in all");
         Await.until("three charts", () -> browser.count(".plot canvas") == 3);
 
+        tap.cutOff = "No connection to " + MARKUP;
+        browser.awaitText("No connection to " + MARKUP);
+        Await.until("the rate of what still arrives", () -> {
+            tap.pour("other", 100);
+            return browser.text().matches("(?si).*Waiting for a source.*Input rate\\s+[1-9].*");
+        });
+        tap.cutOff = null;
+
         tap.outage = "Could not reach Kafka.";
         browser.awaitText("Waiting for Kafka");
+        Await.until("the rate to fall to zero", () -> browser.text().matches("(?si).*Input rate\\s+0/s.*"));
         broken.set(true);
         tap.outage = null;
         browser.awaitText("error " + MARKUP);

@@ -13,6 +13,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
@@ -23,6 +24,8 @@ final class Tap implements Source<Long> {
     private final Map<String, Long> ends = new ConcurrentHashMap<>();
     volatile long mostPerPartition = Long.MAX_VALUE;
     volatile @Nullable String outage;
+    /** An outage that holds up no batch. */
+    volatile @Nullable String cutOff;
 
     void pour(String partition, long records) {
         ends.merge(partition, records, Long::sum);
@@ -55,6 +58,11 @@ final class Tap implements Source<Long> {
                     backlog.put(partition, end - until);
                 });
                 return new SourcePlan(ranges, backlog);
+            }
+
+            @Override
+            public Optional<String> outage() {
+                return Optional.ofNullable(cutOff);
             }
 
             @Override

@@ -6,6 +6,7 @@ import io.tidemill.rdd.TextOptions;
 import io.tidemill.rdd.internal.text.BadTextException;
 import io.tidemill.rdd.internal.text.LineReader;
 import io.tidemill.rdd.internal.text.TextBytes;
+import java.io.EOFException;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.InetSocketAddress;
@@ -83,7 +84,12 @@ final class Receiver implements LogPlanner.Feeder {
             TextBytes text =
                     TextBytes.ofConnection(connection.getInputStream(), "the connection to " + address(), options);
             LineReader lines = LineReader.resume(text, 0, Long.MAX_VALUE);
-            for (byte[] line = next(lines); line != null; line = next(lines)) {
+            byte[] first = next(lines);
+            if (first == null) {
+                // As a tunnel or a proxy does that has no server behind it.
+                throw new EOFException("it was closed before the first line");
+            }
+            for (byte[] line = first; line != null; line = next(lines)) {
                 intake.publish(line);
                 pauseMillis = FIRST_PAUSE_MILLIS / 2;
                 warned = false;

@@ -95,6 +95,18 @@ class SocketSourceTest {
     }
 
     @Test
+    void aProxyWithNoServerBehindItCountsAsNoServer() throws IOException {
+        try (Job job = Job.start(checkpoint, source)) {
+            Await.until("the empty connection to be reported", () -> {
+                sendAndClose("");
+                job.step();
+                return job.context().status().detail().contains("closed before the first line");
+            });
+            assertThat(job.context().status().verdict()).isEqualTo(Verdict.WAITING);
+        }
+    }
+
+    @Test
     void aBacklogCountsForMoreThanALostServer() throws IOException {
         try (Job job = Job.start(checkpoint, source)) {
             sendAndClose("1\n2\n");

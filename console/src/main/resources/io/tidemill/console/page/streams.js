@@ -97,8 +97,10 @@ function explanation({ summary, recentBatches, partitions: [worst] }, { each, to
 }
 
 /** The rate at the right end of the chart. The summary's reaches much further back. */
-function presentRate(summary, points) {
-  if (['WAITING', 'STOPPED', 'FAILED'].includes(summary.verdict)) return 0;
+function presentRate(summary, points, now) {
+  // A stream that waits for a socket still reads its other sources.
+  const committing = now - (points.at(-1)?.time ?? 0) < 2 * Math.max(summary.intervalMillis, 1000);
+  if (['STOPPED', 'FAILED'].includes(summary.verdict) || (summary.verdict === 'WAITING' && !committing)) return 0;
   const latest = points.slice(-3);
   return latest.length > 0 ? sum(latest.map(point => point.recordsPerSecond)) / latest.length : summary.recordsPerSecond;
 }
@@ -109,7 +111,7 @@ function tiles({ summary, states: all, points, now }, { total }) {
   const running = summary.batches > 0;
   const warnIf = condition => (condition ? 'warn' : '');
   return el('div.tiles',
-    tile('Input rate', running ? `${about(presentRate(summary, points))}/s` : NONE, `${about(summary.records)} records in all`),
+    tile('Input rate', running ? `${about(presentRate(summary, points, now))}/s` : NONE, `${about(summary.records)} records in all`),
     tile('Batch time', running ? span(total) : NONE, `of a ${span(summary.intervalMillis)} interval`,
       warnIf(total > summary.intervalMillis)),
     tile('Lag', running ? about(summary.lag) : NONE, 'left after the last batch', warnIf(summary.verdict === 'FALLING_BEHIND')),

@@ -35,7 +35,7 @@ public interface SourcePlanner extends AutoCloseable {
     /**
      * Why nothing new can arrive for now, where the source need not hold up the stream for it, such as one that
      * receives on a thread of its own and has lost its connection. Asked after each plan. Batches go on, and the status
-     * says {@code WAITING}, with this text, unless there is a backlog to work on.
+     * says {@code WAITING}, with this text, once this source has no backlog left.
      */
     default Optional<String> outage() {
         return Optional.empty();

@@ -113,9 +113,9 @@ public final class OpenSource implements AutoCloseable {
         lastPlanned = plan;
     }
 
-    /** Why nothing new can arrive, though the source still plans. */
+    /** Why the source has nothing more to give, though it still plans. */
     public Optional<String> outage() {
-        return planner.outage();
+        return plan.hasBacklog() ? Optional.empty() : planner.outage();
     }
 
     /** Gives the next batch no input. Records may be waiting anywhere, so no partition must look idle. */

@@ -156,10 +156,9 @@ public final class StreamMonitor {
 
     private Condition shownGiven(Trend trend) {
         String outage = sourceOutage;
-        // A stream with no input has no backlog, and would seem to keep up.
-        Condition running = outage != null && trend.verdict() == Verdict.KEEPING_UP
-                ? new Condition(Verdict.WAITING, outage)
-                : new Condition(trend.verdict(), trend.detail());
+        Condition running = outage == null
+                ? new Condition(trend.verdict(), trend.detail())
+                : new Condition(Verdict.WAITING, (outage + " " + trend.detail()).strip());
         return Objects.requireNonNullElse(condition, running);
     }
 }
