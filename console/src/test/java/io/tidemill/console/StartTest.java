@@ -2,7 +2,7 @@ package io.tidemill.console;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.tidemill.console.internal.setup.Libraries;
+import io.tidemill.console.internal.setup.Rehearsal;
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.testkit.ChildJvm;
 import java.io.IOException;
@@ -33,7 +33,7 @@ class StartTest {
     void aMicrometerThatFailsIsReportedAtTheStartAndCostsOnlyTheMetrics() {
         assertThat(outputOf("-Dio.prometheus.exemplars.min_retention_period_seconds=soon", "asked"))
                 .containsSubsequence(
-                        "cannot serve /metrics", "min_retention", "Started.", "/health 200", "/metrics 500");
+                        "min_retention", "cannot serve /metrics", "Started.", "/health 200", "/metrics 500");
     }
 
     private String outputOf(String option, String argument) {
@@ -48,7 +48,7 @@ class StartTest {
 
         public static void main(String[] args) throws IOException {
             if (args[0].equals("unasked")) {
-                Libraries.leaveToTheFirstRequest();
+                Rehearsal.skip();
             }
             try (Tidemill mill = Tidemill.create(Map.of("tidemill.console.port", "0"))) {
                 Client client = new Client(WebConsole.start(mill).uri());

@@ -8,7 +8,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.LongAdder;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -25,11 +25,11 @@ public final class JobHistory implements JobListener {
     private final Recent<JobRecord> failed = new Recent<>(NOTABLE);
     private final Recent<JobRecord> slow = new Recent<>(NOTABLE);
 
-    private final LongAdder succeededJobs = new LongAdder();
-    private final LongAdder failedJobs = new LongAdder();
-    private final LongAdder failedAttempts = new LongAdder();
-    private final LongAdder shuffleBytes = new LongAdder();
-    private final LongAdder spilledBytes = new LongAdder();
+    private final AtomicLong succeededJobs = new AtomicLong();
+    private final AtomicLong failedJobs = new AtomicLong();
+    private final AtomicLong failedAttempts = new AtomicLong();
+    private final AtomicLong shuffleBytes = new AtomicLong();
+    private final AtomicLong spilledBytes = new AtomicLong();
 
     /** Counts since watching began, but for {@code running}. */
     public record Totals(
@@ -52,10 +52,10 @@ public final class JobHistory implements JobListener {
 
     @Override
     public void taskEnded(JobInfo job, StageInfo stage, TaskReport task) {
-        shuffleBytes.add(task.shuffleBytesWritten());
-        spilledBytes.add(task.spilledBytes());
+        shuffleBytes.addAndGet(task.shuffleBytesWritten());
+        spilledBytes.addAndGet(task.spilledBytes());
         if (task.failure() != null) {
-            failedAttempts.increment();
+            failedAttempts.incrementAndGet();
         }
         JobRecord record = running.get(job.id());
         if (record != null) {
@@ -76,7 +76,7 @@ public final class JobHistory implements JobListener {
         } else if (record.millis() >= SLOW_MILLIS) {
             slow.add(record);
         }
-        (failure == null ? succeededJobs : failedJobs).increment();
+        (failure == null ? succeededJobs : failedJobs).incrementAndGet();
         running.remove(job.id());
     }
 
@@ -93,10 +93,10 @@ public final class JobHistory implements JobListener {
     public Totals totals() {
         return new Totals(
                 running.size(),
-                succeededJobs.sum(),
-                failedJobs.sum(),
-                failedAttempts.sum(),
-                shuffleBytes.sum(),
-                spilledBytes.sum());
+                succeededJobs.get(),
+                failedJobs.get(),
+                failedAttempts.get(),
+                shuffleBytes.get(),
+                spilledBytes.get());
     }
 }

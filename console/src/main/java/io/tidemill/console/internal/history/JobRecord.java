@@ -24,10 +24,11 @@ public final class JobRecord {
     /** The last stages of a plan, inputs first, and how many come before them. */
     public record Layout(List<StageRecord> stages, int omitted) {
         static Layout of(JobInfo job) {
-            int omitted = Math.max(0, job.stages().size() - MOST_STAGES);
-            List<StageRecord> stages = new ArrayList<>();
-            for (StageInfo stage : job.stages().subList(omitted, job.stages().size())) {
-                stages.add(new StageRecord(stage));
+            List<StageInfo> planned = job.stages();
+            int omitted = Math.max(0, planned.size() - MOST_STAGES);
+            List<StageRecord> stages = new ArrayList<>(planned.size() - omitted);
+            for (int at = omitted; at < planned.size(); at++) {
+                stages.add(new StageRecord(planned.get(at)));
             }
             return new Layout(stages, omitted);
         }

@@ -1,31 +1,27 @@
 package io.tidemill.console.internal.history;
 
+import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
 import java.util.List;
-import java.util.concurrent.ConcurrentLinkedDeque;
-import java.util.concurrent.atomic.AtomicLong;
 
-/** The last few things added. Thread-safe and free of locks, so that a reader never holds up a writer. */
+/** The last few things added. Thread-safe; a reader holds the lock only to copy the references. */
 final class Recent<T> {
     private final int capacity;
-    private final Deque<T> items = new ConcurrentLinkedDeque<>();
-    private final AtomicLong added = new AtomicLong();
+    private final ArrayDeque<T> items = new ArrayDeque<>();
 
     Recent(int capacity) {
         this.capacity = capacity;
     }
 
-    void add(T item) {
-        items.addLast(item);
-        if (added.incrementAndGet() > capacity) {
-            items.pollFirst();
+    synchronized void add(T item) {
+        if (items.size() == capacity) {
+            items.removeFirst();
         }
+        items.addLast(item);
     }
 
     /** Oldest first. */
-    List<T> list() {
-        List<T> all = new ArrayList<>(items);
-        return all.subList(Math.max(0, all.size() - capacity), all.size());
+    synchronized List<T> list() {
+        return new ArrayList<>(items);
     }
 }

@@ -22,8 +22,9 @@ public final class StreamHistory implements StreamingListener {
     private final int number;
     private final StreamMonitor monitor;
     private final Recent<Point> points = new Recent<>(POINTS);
-    private volatile BatchReport.Phases spent =
-            new Reports.PhaseTimes(Duration.ZERO, Duration.ZERO, Duration.ZERO, Duration.ZERO, Duration.ZERO);
+    /** The nanoseconds of each phase, in the order in which they run. Guarded by itself. */
+    private final long[] spent = new long[5];
+
     private volatile @Nullable Failure failure;
 
     // The point being gathered. Confined to the batch thread.
@@ -49,29 +50,35 @@ public final class StreamHistory implements StreamingListener {
     @Override
     public void onBatchCompleted(BatchReport batch) {
         BatchReport.Phases phases = batch.phases();
-        BatchReport.Phases before = spent;
-        spent = new Reports.PhaseTimes(
-                before.plan().plus(phases.plan()),
-                before.log().plus(phases.log()),
-                before.state().plus(phases.state()),
-                before.outputs().plus(phases.outputs()),
-                before.commit().plus(phases.commit()));
-        Duration took = phases.total();
-        long end = batch.started().toEpochMilli() + took.toMillis();
+        long took;
+        synchronized (spent) {
+            took = spend(0, phases.plan())
+                    + spend(1, phases.log())
+                    + spend(2, phases.state())
+                    + spend(3, phases.outputs())
+                    + spend(4, phases.commit());
+        }
+        long tookMillis = took / 1_000_000;
+        long end = batch.started().toEpochMilli() + tookMillis;
         if (sinceMillis == 0 || end < sinceMillis) {
             // The first batch, or the system's clock was set back.
-            sinceMillis =
-                    end - Math.max(took.toMillis(), monitor.status().interval().toMillis());
+            sinceMillis = end - Math.max(tookMillis, monitor.status().interval().toMillis());
         }
         batches++;
         for (SourceReport source : batch.sources()) {
             records += source.records();
         }
-        nanos += took.toNanos();
-        slowestNanos = Math.max(slowestNanos, took.toNanos());
+        nanos += took;
+        slowestNanos = Math.max(slowestNanos, took);
         if (end - sinceMillis >= POINT_MILLIS) {
             addPoint(end, batch);
         }
+    }
+
+    private long spend(int phase, Duration time) {
+        long nanos = time.toNanos();
+        spent[phase] += nanos;
+        return nanos;
     }
 
     private void addPoint(long end, BatchReport last) {
@@ -110,7 +117,16 @@ public final class StreamHistory implements StreamingListener {
 
     /** The time of all batches since watching began. */
     public BatchReport.Phases spent() {
-        return spent;
+        long[] copy;
+        synchronized (spent) {
+            copy = spent.clone();
+        }
+        return new Reports.PhaseTimes(
+                Duration.ofNanos(copy[0]),
+                Duration.ofNanos(copy[1]),
+                Duration.ofNanos(copy[2]),
+                Duration.ofNanos(copy[3]),
+                Duration.ofNanos(copy[4]));
     }
 
     /** What ended it, if it failed while it was watched. */

@@ -1,6 +1,5 @@
 package io.tidemill.console.internal.metrics;
 
-import io.micrometer.core.instrument.Tags;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import io.tidemill.console.internal.history.MillHistory;
@@ -13,15 +12,6 @@ public final class PrometheusText {
     /** Reads from {@code history}. */
     public PrometheusText(MillHistory history) {
         meters = new Meters(history, registry, 1);
-    }
-
-    /** Loads Micrometer, by scraping a counter and a gauge that nobody will see. */
-    public static void load() {
-        PrometheusMeterRegistry registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
-        Metric.BATCHES.register(registry, Tags.of("mill", "0"), new Metric.Cell(0));
-        Metric.RUNNING_JOBS.register(registry, Tags.of("mill", "0"), new Metric.Cell(0));
-        registry.scrape();
-        registry.close();
     }
 
     /** The body of {@code /metrics}. */

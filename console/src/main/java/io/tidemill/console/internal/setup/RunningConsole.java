@@ -22,7 +22,6 @@ public final class RunningConsole implements AutoCloseable {
     private boolean closed;
 
     RunningConsole(Mill mill) {
-        Libraries.load();
         Settings settings = mill.settings();
         server = new WebServer(settings.get(ConsoleSettings.HOST), settings.get(ConsoleSettings.PORT));
         try {
@@ -32,6 +31,7 @@ public final class RunningConsole implements AutoCloseable {
             throw millClosing;
         }
         server.serve(new Routes(history), settings.get(ConsoleSettings.HOST_NAMES));
+        Rehearsal.holdIfDue(server.address());
         LOG.info("The console is at {}", server.uri());
     }
 

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Watches jobs. It is called on the threads that do the work, several at once, so it must be thread-safe and quick.
- * What it throws is logged and changes nothing.
+ * What it throws is logged and changes nothing. It must not change the lists that it is given.
  */
 public interface JobListener {
     /** A job has started. */

@@ -6,11 +6,7 @@ import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.rdd.internal.plan.Shuffle;
 import io.tidemill.rdd.internal.task.Attempt;
 import java.util.ArrayList;
-import java.util.IdentityHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Objects;
-import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -18,6 +14,8 @@ import org.slf4j.LoggerFactory;
 
 /** Tells the listeners about one job. Costs nothing if there are none. */
 final class Events {
+    private static final int RECENT_OPERATORS = 32;
+
     private final List<JobListener> listeners;
     private final long jobId;
 
@@ -35,32 +33,47 @@ final class Events {
         if (listeners.isEmpty()) {
             return;
         }
-        IdentityHashMap<Plan<?>, Integer> stageOfShuffle = new IdentityHashMap<>();
-        List<JobListener.StageInfo> described = new ArrayList<>();
+        List<JobListener.StageInfo> described = new ArrayList<>(stages.size());
         for (Stage planned : stages) {
-            Set<Origin> operators = new LinkedHashSet<>();
+            List<Origin> operators = new ArrayList<>();
             List<Integer> inputs = new ArrayList<>();
             for (Plan<?> node : planned.nodes) {
-                operators.add(node.origin());
+                addUnlessRecent(node.origin(), operators);
                 if (node instanceof Shuffle) {
-                    inputs.add(Objects.requireNonNull(stageOfShuffle.get(node)));
+                    inputs.add(stageThatFeeds(node, stages, described.size()));
                 }
             }
             Shuffle<?, ?, ?> feeds = planned.feeds;
-            operators.add(feeds == null ? action : feeds.origin());
+            addUnlessRecent(feeds == null ? action : feeds.origin(), operators);
             int tasks = feeds == null ? resultTasks : feeds.input().numPartitions();
-            described.add(new JobListener.StageInfo(
-                    planned.id, List.copyOf(operators), List.copyOf(inputs), tasks, planned.nodes.isEmpty()));
-            if (feeds != null) {
-                stageOfShuffle.put(feeds, planned.id);
-            }
+            described.add(new JobListener.StageInfo(planned.id, operators, inputs, tasks, planned.nodes.isEmpty()));
         }
         boolean first = job == null;
-        JobListener.JobInfo info = new JobListener.JobInfo(jobId, action, group, List.copyOf(described));
+        JobListener.JobInfo info = new JobListener.JobInfo(jobId, action, group, described);
         job = info;
         if (first) {
             tell(listener -> listener.jobStarted(info));
         }
+    }
+
+    /** One operator can make several nodes, and a loop the same ones many times. */
+    private static void addUnlessRecent(Origin origin, List<Origin> operators) {
+        for (int at = operators.size() - 1; at >= Math.max(0, operators.size() - RECENT_OPERATORS); at--) {
+            if (operators.get(at).equals(origin)) {
+                return;
+            }
+        }
+        operators.add(origin);
+    }
+
+    /** Searches backwards from the stage that reads the shuffle, which it usually precedes. */
+    @SuppressWarnings("ReferenceEquality")
+    private static int stageThatFeeds(Plan<?> shuffle, List<Stage> stages, int reader) {
+        int at = reader - 1;
+        while (stages.get(at).feeds != shuffle) {
+            at--;
+        }
+        return stages.get(at).id;
     }
 
     /** The stage at this index of the last plan is about to run. */
