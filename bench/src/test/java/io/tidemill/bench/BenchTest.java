@@ -34,7 +34,7 @@ class BenchTest {
     @Test
     @Tag("slow")
     void theTinyFormOfEveryWorkloadGivesTheRightAnswer() throws IOException {
-        int status = bench("all", "tidemill,loop,watched");
+        int status = bench("all", "tidemill,loop,console-closed,watched");
 
         assertThat(report())
                 .doesNotContain("Failed runs")

@@ -25,9 +25,7 @@ public final class TidemillJobs {
                 } else if (Boolean.parseBoolean(job.text("watched"))) {
                     runWatched(job, mill);
                 } else {
-                    if (Boolean.parseBoolean(job.text("console", "false"))) {
-                        // A console's start also warms parts of the JDK that the job needs. The watched runs must not
-                        // gain by that.
+                    if (job.text("engine").equals(Engine.CONSOLE_CLOSED.toString())) {
                         WebConsole.start(mill).close();
                     }
                     run(job, mill);

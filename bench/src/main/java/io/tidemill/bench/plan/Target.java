@@ -64,14 +64,13 @@ public sealed interface Target {
         }
     }
 
-    /** The figure of Tidemill with something added is at most {@code times} that of Tidemill alone. */
-    record Costs(String workload, String figure, Engine added, double times) implements Target {
+    /** The figure of Tidemill with something added is at most {@code times} that of {@code base}. */
+    record Costs(String workload, String figure, Engine added, Engine base, double times) implements Target {
         @Override
         public Optional<Verdict> judge(Figures figures) {
-            return PairedRatio.of(
-                            figures.rounds(workload, added, figure), figures.rounds(workload, Engine.TIDEMILL, figure))
+            return PairedRatio.of(figures.rounds(workload, added, figure), figures.rounds(workload, base, figure))
                     .map(ratio -> new Verdict(
-                            added.title() + " ÷ Tidemill ≤ " + times,
+                            added.title() + " ÷ " + base.title() + " ≤ " + times,
                             ratio.estimate(),
                             Optional.of(ratio),
                             ratio.most() <= times
@@ -122,8 +121,10 @@ public sealed interface Target {
             Workloads.SHAPES.forEach(shape -> targets.add(new Within(base + "-" + shape, SECONDS, base, CLIFF)));
         }
         for (String workload : List.of("small-console", "drain-console")) {
-            targets.add(new Costs(workload, SECONDS, Engine.WATCHED, 1.03));
-            targets.add(new Costs(workload, SECONDS, Engine.WATCHED_LAZY, 1.03));
+            for (Engine base : List.of(Engine.TIDEMILL, Engine.CONSOLE_CLOSED)) {
+                targets.add(new Costs(workload, SECONDS, Engine.WATCHED, base, 1.03));
+                targets.add(new Costs(workload, SECONDS, Engine.WATCHED_LAZY, base, 1.03));
+            }
         }
         for (String resource : List.of("heap", "thread", "open file", "disk")) {
             targets.add(new AtMost("steady", resource + " growth", 1.25));
