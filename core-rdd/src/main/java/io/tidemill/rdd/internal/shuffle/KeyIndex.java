@@ -14,13 +14,16 @@ final class KeyIndex {
     private static final int FIRST_BITS = 6;
     private static final int MAX_BITS = 29;
 
+    /** A smaller table keeps its strings as they came. Packing so few would only mean making each of them again. */
+    private static final int PACK_FROM_BITS = 10;
+
     /** A smaller table sits in the processor's caches, and touching ahead would only cost. */
     private static final int TOUCH_FROM_BITS = 14;
 
     private static final List<Pass<KeyIndex>> LOOK_UP =
             List.of(index -> index.batch.takePrints(), KeyIndex::touchSlots, KeyIndex::matchPrints, KeyIndex::settle);
 
-    private final Column keys = Column.appendOnly();
+    private Column keys = new Column();
 
     /** Two longs a slot: the print; then the kind above the number plus one, or zero if the slot is free. */
     private long[] slots = new long[2 << FIRST_BITS];
@@ -42,7 +45,7 @@ final class KeyIndex {
         return keys.size();
     }
 
-    /** The keys, by number. */
+    /** The keys, by number, until more are added. */
     Column keys() {
         return keys;
     }
@@ -179,7 +182,11 @@ final class KeyIndex {
 
     private void grow() {
         long[] old = slots;
-        bits++;
+        if (++bits == PACK_FROM_BITS) {
+            Column packed = Column.appendOnly();
+            packed.addAll(keys);
+            keys = packed;
+        }
         slots = new long[2 << bits];
         for (int from = 0; from < old.length; from += 2) {
             if (old[from + 1] != 0) {

@@ -26,7 +26,7 @@ final class MapSideCombiner {
     private final Function2<?, ?, ?> add;
     private final Lease lease;
     private final PairReceiver out;
-    private CombinerTable table;
+    private @Nullable CombinerTable held;
     private boolean mayBypass;
     private boolean bypassing;
     private int pairsSinceJudged;
@@ -38,7 +38,6 @@ final class MapSideCombiner {
         mayBypass = combined.mapSide() == Arrangement.MapSide.WHILE_IT_PAYS;
         lease = task.lease();
         this.out = out;
-        table = new CombinerTable(create, add);
     }
 
     void add(@Nullable Object key, @Nullable Object value) throws Exception {
@@ -47,8 +46,8 @@ final class MapSideCombiner {
             return;
         }
         pairsSinceJudged++;
-        if (table.add(key, value)) {
-            if (!lease.cover(table.bytes())) {
+        if (table().add(key, value)) {
+            if (!lease.cover(table().bytes())) {
                 passOn();
             }
             if (mayBypass && pairsSinceJudged >= (bypassing ? SAMPLE_JUDGED_AFTER : JUDGED_AFTER)) {
@@ -57,8 +56,15 @@ final class MapSideCombiner {
         }
     }
 
+    private CombinerTable table() {
+        if (held == null) {
+            held = new CombinerTable(create, add);
+        }
+        return held;
+    }
+
     private void judge() throws Exception {
-        long repeatPercent = 100 * (pairsSinceJudged - (table.size() - keysWhenJudged)) / pairsSinceJudged;
+        long repeatPercent = 100 * (pairsSinceJudged - (table().size() - keysWhenJudged)) / pairsSinceJudged;
         if (!bypassing && repeatPercent < BYPASS_BELOW_PERCENT) {
             passOn();
             bypassing = true;
@@ -67,16 +73,19 @@ final class MapSideCombiner {
             mayBypass = false;
         }
         pairsSinceJudged = 0;
-        keysWhenJudged = table.size();
+        keysWhenJudged = table().size();
     }
 
     /** Passes on all that is held. */
     void passOn() throws Exception {
-        table.flush();
-        Column keys = table.keys();
-        Column combiners = table.combiners();
-        keysWhenJudged -= table.size();
-        table = new CombinerTable(create, add);
+        if (held == null) {
+            return;
+        }
+        held.flush();
+        Column keys = held.keys();
+        Column combiners = held.combiners();
+        keysWhenJudged -= held.size();
+        held = null;
         // The receiver takes over these objects, and accounts for them.
         lease.shrinkTo(0);
         for (int id = 0; id < keys.size(); id++) {
