@@ -195,17 +195,17 @@ final class Attempt implements KeyedState {
     public StateChanges finish() {
         requireSameKeyTypes();
         long tag = StateVersion.newAttemptTag();
-        @Nullable ByteWriter[] sections = new ByteWriter[views.length];
+        @Nullable ByteReader[] sections = new ByteReader[views.length];
         int[] changed = new int[views.length];
         int count = 0;
         long bytes = 0;
         for (int i = 0; i < views.length; i++) {
-            ByteWriter section = views[i].takeChanges();
+            ByteReader section = views[i].takeChanges();
             if (section != null) {
                 views[i].stage(tag, section);
                 sections[i] = section;
                 changed[count++] = firstGroup + i;
-                bytes += section.size();
+                bytes += section.remaining();
             }
         }
         Contents added = new Contents(addedEntries, addedBytes, mainKeys.tags(), newSchemas());
@@ -236,27 +236,27 @@ final class Attempt implements KeyedState {
         return schemas;
     }
 
-    private byte[] inline(@Nullable ByteWriter[] sections, int bytes) {
+    private byte[] inline(@Nullable ByteReader[] sections, int bytes) {
         ByteWriter out = new ByteWriter(bytes + 4 * sections.length);
         for (int i = 0; i < sections.length; i++) {
-            ByteWriter section = sections[i];
+            ByteReader section = sections[i];
             if (section != null) {
                 out.writeVarint(firstGroup + (long) i);
-                out.writeVarint(section.size());
-                out.write(section.array(), 0, section.size());
+                out.writeVarint(section.remaining());
+                section.copyTo(out);
             }
         }
         return out.toArray();
     }
 
-    private FileRef writeFile(@Nullable ByteWriter[] sections) {
+    private FileRef writeFile(@Nullable ByteReader[] sections) {
         try (DataFileWriter out = new DataFileWriter(directory(), Folder.CHANGES, handle.segment(), firstGroup)) {
-            for (ByteWriter section : sections) {
-                if (section != null && section.size() <= INLINE_BYTES) {
-                    out.item().write(section.array(), 0, section.size());
+            for (ByteReader section : sections) {
+                if (section != null && section.remaining() <= INLINE_BYTES) {
+                    section.copyTo(out.item());
                     out.endSection();
                 } else {
-                    out.writeSection(section == null ? () -> null : EntryCursor.over(section));
+                    out.writeSection(section == null ? () -> null : EntryCursor.over(section.fork()));
                 }
             }
             return out.finish();

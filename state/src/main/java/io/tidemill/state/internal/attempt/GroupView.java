@@ -96,23 +96,22 @@ final class GroupView {
 
     /** This attempt's writes, or null if there are none. The view is unusable afterwards. */
     @Nullable
-    ByteWriter takeChanges() {
-        if (hashed == null && ordered == null) {
-            return null;
-        }
-        ByteWriter changes = new ByteWriter(hashed == null ? 256 : hashed.entryBytes());
-        if (hashed != null) {
-            hashed.writeTo(changes);
-        }
+    ByteReader takeChanges() {
+        ByteReader changes = hashed == null ? null : hashed.entries();
         if (ordered != null) {
-            ordered.all().writeTo(changes);
+            ByteWriter both = new ByteWriter(changes == null ? 256 : changes.remaining() + 256);
+            if (changes != null) {
+                changes.copyTo(both);
+            }
+            ordered.all().writeTo(both);
+            changes = new ByteReader(both.array(), 0, both.size());
         }
         hashed = null;
         ordered = null;
         return changes;
     }
 
-    void stage(long attemptTag, ByteWriter changes) {
-        committed.stage(tag, attemptTag, new ByteReader(changes.array(), 0, changes.size()));
+    void stage(long attemptTag, ByteReader changes) {
+        committed.stage(tag, attemptTag, changes);
     }
 }

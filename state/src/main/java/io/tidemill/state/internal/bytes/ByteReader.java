@@ -42,6 +42,16 @@ public final class ByteReader {
         return end - position;
     }
 
+    /** Another reader of what remains. This one does not move. */
+    public ByteReader fork() {
+        return new ByteReader(bytes, position, remaining());
+    }
+
+    /** Appends what remains, without moving. */
+    public void copyTo(ByteWriter out) {
+        out.write(bytes, position, remaining());
+    }
+
     /** Moves past {@code length} bytes, and returns where they start. */
     public int skip(int length) {
         if (length < 0 || length > end - position) {

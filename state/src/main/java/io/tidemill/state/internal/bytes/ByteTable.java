@@ -29,13 +29,16 @@ public final class ByteTable {
 
     private static final int TYPICAL_ENTRY_BYTES = 16;
     private static final int WARMED_AT_ONCE = 64;
+    private static final int TOLERATED_SLACK = 256;
 
     private long[] slots;
     private ByteWriter arena;
     private int size;
     private int garbage;
-    private final ByteReader reader = new ByteReader(Bytes.EMPTY);
     private final Entry found = new Entry();
+
+    /** For entries whose lengths take more than a byte. */
+    private @Nullable ByteReader reader;
 
     @SuppressWarnings("unused") // Keeps the compiler from dropping the loads that warm the processor's cache.
     private int touched;
@@ -47,7 +50,7 @@ public final class ByteTable {
     /** A table that need not grow for about this many bytes of entries. */
     public ByteTable(int expectedBytes) {
         slots = new long[Math.max(4, 2 * Integer.highestOneBit(expectedBytes / TYPICAL_ENTRY_BYTES * 5 / 4))];
-        arena = newArena(64 + expectedBytes + expectedBytes / 8);
+        arena = newArena(32 + expectedBytes + expectedBytes / 8);
     }
 
     public static int hash(byte[] key, int from, int length) {
@@ -111,10 +114,11 @@ public final class ByteTable {
     }
 
     /** Loads what putting these entries will need into the processor's cache, many misses at a time. */
-    public void warm(EntryCursor entries) {
+    public void warm(ByteReader coming) {
         if (size < 16 * WARMED_AT_ONCE) {
             return;
         }
+        EntryCursor entries = EntryCursor.over(coming.fork());
         int[] hashes = new int[WARMED_AT_ONCE];
         int count;
         do {
@@ -163,6 +167,7 @@ public final class ByteTable {
         if ((entries[position] | entries[position + 1]) >= 0) {
             found.point(entries, position + 2, entries[position], entries[position + 1] - 1);
         } else {
+            reader = reader == null ? new ByteReader(entries) : reader;
             reader.reset(entries, position, arena.size() - position);
             found.read(reader);
         }
@@ -234,8 +239,8 @@ public final class ByteTable {
         }
         arena = compacted;
         garbage = 0;
+        reader = null;
         load(firstUsed()); // Lets go of the old arena.
-        reader.reset(Bytes.EMPTY, 0, 0);
     }
 
     private int firstUsed() {
@@ -312,19 +317,21 @@ public final class ByteTable {
         return prefix;
     }
 
-    /** Appends every entry, in no order. */
-    public void writeTo(ByteWriter out) {
+    /**
+     * Every entry, one after another and in no order, in an array with little to spare. That may be the table's own, so
+     * the table must not change afterwards.
+     */
+    public ByteReader entries() {
+        int live = arena.size() - 1 - garbage;
         if (garbage == 0) {
-            out.write(arena.array(), 1, arena.size() - 1);
-            return;
+            return arena.array().length - live <= TOLERATED_SLACK + live / 4
+                    ? new ByteReader(arena.array(), 1, live)
+                    : new ByteReader(Arrays.copyOfRange(arena.array(), 1, arena.size()));
         }
+        ByteWriter out = new ByteWriter(live + ByteWriter.MAX_VARINT_BYTES);
         for (int slot : slots(any -> true)) {
             load(slot).writeTo(out);
         }
-    }
-
-    /** An upper bound on what {@link #writeTo} appends. */
-    public int entryBytes() {
-        return arena.size() - garbage;
+        return new ByteReader(out.array(), 0, out.size());
     }
 }

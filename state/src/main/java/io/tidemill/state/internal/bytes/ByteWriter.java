@@ -7,7 +7,7 @@ import java.util.function.BiConsumer;
 /** A growing buffer, for one thread. Fixed-width numbers are big-endian; varints hold seven bits a byte, low first. */
 public final class ByteWriter {
     private static final int MAX_ARRAY = Integer.MAX_VALUE - 16;
-    private static final int MAX_VARINT_BYTES = 10;
+    static final int MAX_VARINT_BYTES = 10;
 
     private byte[] bytes;
     private int size;

@@ -26,11 +26,23 @@ public record Segment(long number, long length, long baseBatch, long lastBatch, 
 
     /** Reads the records, all of which are known to have been synced. */
     public void read(CheckpointDirectory directory, Visitor visitor) throws IOException {
+        read(directory, true, visitor);
+    }
+
+    /** As {@link #read}, but only checks the checksums of the batches' plans, which are much of a log of small batches. */
+    public void readWithoutPlans(CheckpointDirectory directory, Visitor visitor) throws IOException {
+        read(directory, false, visitor);
+    }
+
+    private void read(CheckpointDirectory directory, boolean plansToo, Visitor visitor) throws IOException {
         Location file = directory.file(Folder.LOG, number);
         try (FrameReader frames = new FrameReader(directory, file, 0)) {
             frames.require();
             while (frames.position() < length) {
-                visitor.visit(frames.parse(frames.require(), LogRecord::read));
+                byte[] payload = frames.require();
+                if (plansToo || payload.length == 0 || payload[0] != BatchPlan.TYPE) {
+                    visitor.visit(frames.parse(payload, LogRecord::read));
+                }
             }
         } catch (MalformedException malformed) {
             throw directory.damaged(file, malformed.fault());

@@ -69,7 +69,7 @@ public final class StateReader implements Closeable {
         firstGathered = first;
         gathered = new GroupChanges[end - first];
         for (Segment segment : files.segments()) {
-            segment.read(files.directory(), record -> {
+            segment.readWithoutPlans(files.directory(), record -> {
                 if (Thread.currentThread().isInterrupted()) {
                     throw new CancellationException("Reading the checkpoint was interrupted.");
                 }
@@ -129,26 +129,29 @@ public final class StateReader implements Closeable {
         private static final int BULK_BYTES = 256 << 10;
 
         private final ByteWriter unindexed = new ByteWriter(256);
-        private final ByteTable latest = new ByteTable();
+        private @Nullable ByteTable latest;
 
         void add(byte[] entries, int from, int length) {
             unindexed.write(entries, from, length);
             if (unindexed.size() >= BULK_BYTES) {
-                index();
+                index(0); // It may wait beside those of all other groups, so it takes only what it needs.
             }
         }
 
-        private void index() {
+        private ByteTable index(int expectedBytes) {
+            if (latest == null) {
+                latest = new ByteTable(expectedBytes);
+            }
             EntryCursor entries = EntryCursor.over(unindexed);
             for (Entry entry = entries.next(); entry != null; entry = entries.next()) {
                 latest.put(entry, 0);
             }
             unindexed.truncate(0);
+            return latest;
         }
 
         EntryCursor sorted() {
-            index();
-            return latest.sorted(slot -> true);
+            return index(unindexed.size()).sorted(slot -> true);
         }
     }
 }

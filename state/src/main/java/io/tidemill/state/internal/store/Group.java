@@ -71,7 +71,7 @@ public final class Group {
             if (changes.tag() == wantedTag) {
                 ByteReader entries = changes.entries();
                 lastChangeBytes = entries.remaining();
-                hashed.warm(EntryCursor.over(new ByteReader(entries.array(), entries.position(), entries.remaining())));
+                hashed.warm(entries);
                 apply(EntryCursor.over(entries), wantedTag);
             }
         }

@@ -1,0 +1,37 @@
+package io.tidemill.state.internal.bytes;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Random;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class ByteTableTest {
+    @ParameterizedTest
+    @CsvSource({"0, 1, 1", "65536, 1, 1", "0, 700, 1000000", "0, 3000, 50", "65536, 300, 20"})
+    void entriesAreTheLatestOfEachKeyAndHoldLittleElse(int expectedBytes, int puts, int keys) {
+        Random random = new Random(puts);
+        ByteTable table = new ByteTable(expectedBytes);
+        Map<String, String> latest = new HashMap<>();
+        for (int put = 0; put < puts; put++) {
+            String key = "key " + random.nextInt(keys);
+            String value = "v".repeat(random.nextInt(300));
+            table.put(Entry.of(key.getBytes(UTF_8), value.getBytes(UTF_8)), 0);
+            latest.put(key, value);
+        }
+
+        ByteReader entries = table.entries();
+
+        assertThat(entries.array().length).isLessThanOrEqualTo(entries.remaining() * 5 / 4 + 256);
+        Map<String, String> read = new HashMap<>();
+        EntryCursor cursor = EntryCursor.over(entries);
+        for (Entry entry = cursor.next(); entry != null; entry = cursor.next()) {
+            assertThat(read.put(new String(entry.copyKey(), UTF_8), new String(entry.copyValue(), UTF_8)))
+                    .isNull();
+        }
+        assertThat(read).isEqualTo(latest);
+    }
+}
