@@ -21,6 +21,7 @@ import java.util.Map;
 import java.util.Random;
 import java.util.TreeMap;
 import java.util.concurrent.Callable;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -67,6 +68,13 @@ public final class Bench implements Callable<Integer> {
     @Option(names = "--tiny", description = "One run at a thousandth of the size, to see that it all works.")
     private boolean tiny;
 
+    @Option(
+            names = "--rest",
+            paramLabel = "SECONDS",
+            description = "A pause before each run, so that none gains from the memory that the last has just freed."
+                    + " Default: 0.")
+    private int restSeconds;
+
     @Mixin
     private final Jvm jvm = new Jvm();
 
@@ -108,6 +116,9 @@ public final class Bench implements Callable<Integer> {
         if (workloads.isEmpty() || repeats < 1) {
             throw new IllegalArgumentException("These options leave nothing to run. See --list and --runs.");
         }
+        if (restSeconds < 0) {
+            throw new IllegalArgumentException("--rest is " + restSeconds + ". Give 0 or more seconds.");
+        }
         if (list) {
             workloads.forEach(workload -> out.println(workload.name() + "\t" + enginesOf(workload)));
             return 0;
@@ -117,7 +128,8 @@ public final class Bench implements Callable<Integer> {
                 .flatMap(workload -> workload.onCluster() ? Stream.of(Engine.SPARK) : enginesOf(workload).stream())
                 .toList());
         Path work = Files.createDirectories(directory).toAbsolutePath();
-        String conditions = "Scale %s, runs of each: %d. %s".formatted(Results.number(size), repeats, jvm.describe());
+        String conditions = "Scale %s, runs of each: %d, rest before each: %d s. %s"
+                .formatted(Results.number(size), repeats, restSeconds, jvm.describe());
         Results results = new Results();
         try (Topics topics = new Topics(work.resolve("broker"));
                 Cluster cluster = new Cluster(work.resolve("cluster"))) {
@@ -131,6 +143,7 @@ public final class Bench implements Callable<Integer> {
                 Random random = new Random(0);
                 for (int run = 0; run < repeats; run++) {
                     for (Engine engine : order) {
+                        TimeUnit.SECONDS.sleep(restSeconds);
                         measure(runner, workload, engine, input, results);
                     }
                     Collections.shuffle(order, random);

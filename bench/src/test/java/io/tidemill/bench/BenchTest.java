@@ -1,6 +1,7 @@
 package io.tidemill.bench;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -29,6 +30,14 @@ class BenchTest {
 
         assertThat(bench("words", "loop")).isOne();
         assertThat(report()).contains("Wrong answer").doesNotContain("| `words` | seconds |");
+    }
+
+    @Test
+    void aNegativeRestIsRefused() {
+        Bench bench = new Bench();
+        new CommandLine(bench).parseArgs("words", "--rest=-1", "--list");
+
+        assertThatIllegalArgumentException().isThrownBy(bench::call).withMessageContaining("--rest is -1");
     }
 
     @Test
