@@ -54,6 +54,16 @@ public final class Column {
         return new Column(true);
     }
 
+    /** The same values in a column that is {@linkplain #appendOnly append-only}, to be used in place of this one. */
+    public Column packed() {
+        if (appendOnly || kind != OBJECTS || !(get(0) instanceof String)) {
+            return this;
+        }
+        Column packed = appendOnly();
+        packed.addAll(this);
+        return packed;
+    }
+
     /** How many values there are. */
     public int size() {
         return size;

@@ -17,6 +17,9 @@ import org.slf4j.LoggerFactory;
 public final class Spool {
     private static final int LANE_BYTES = 256;
 
+    /** A shorter lane keeps its strings as they came. Packing so few would only mean making each of them again. */
+    private static final int PACK_FROM_ENTRIES = 64;
+
     private final Lease lease;
     private final @Nullable Lane[] lanes;
     private final AtomicInteger readers = new AtomicInteger();
@@ -50,6 +53,10 @@ public final class Spool {
         }
         lane.keys.add(key);
         lane.values.add(value);
+        if (lane.values.size() == PACK_FROM_ENTRIES) {
+            lane.keys = lane.keys.packed();
+            lane.values = lane.values.packed();
+        }
         long bytes = LANE_BYTES + lane.keys.bytes() + lane.values.bytes();
         memoryBytes += bytes - lane.bytes;
         lane.bytes = bytes;
@@ -166,8 +173,8 @@ public final class Spool {
 
     private static final class Lane {
         final List<SpillFile.Segment> segments = new ArrayList<>(0);
-        Column keys = Column.appendOnly();
-        Column values = Column.appendOnly();
+        Column keys = new Column();
+        Column values = new Column();
         long bytes;
         long spilledEntries;
 

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  * those waits can overlap.
  */
 final class Batch {
-    private static final int FIRST_CAPACITY = 32;
+    private static final int FIRST_CAPACITY = 64;
     private static final int MAX_CAPACITY = 256;
 
     /** A batch lies outside the memory budget, so a pair of this many bytes ends it. */

@@ -183,9 +183,7 @@ final class KeyIndex {
     private void grow() {
         long[] old = slots;
         if (++bits == PACK_FROM_BITS) {
-            Column packed = Column.appendOnly();
-            packed.addAll(keys);
-            keys = packed;
+            keys = keys.packed();
         }
         slots = new long[2 << bits];
         for (int from = 0; from < old.length; from += 2) {

@@ -35,6 +35,9 @@ public final class Location implements Serializable, Comparable<Location> {
     private final String authority;
     private final String encodedPath;
 
+    /** Racy on purpose: a path is immutable, and any thread's will do. */
+    private transient @Nullable Path local;
+
     private Location(String scheme, String authority, String encodedPath) {
         this.scheme = scheme;
         this.authority = authority;
@@ -142,7 +145,12 @@ public final class Location implements Serializable, Comparable<Location> {
 
     /** The path on this machine's disk, if this is a local location. */
     public Optional<Path> localPath() {
-        return isLocal() ? Optional.of(Path.of(URI.create(uri()))) : Optional.empty();
+        Path path = local;
+        if (path == null && isLocal()) {
+            path = Path.of(URI.create(uri()));
+            local = path;
+        }
+        return Optional.ofNullable(path);
     }
 
     /** The form to store: ASCII without spaces or commas, which {@link #parse} turns back into an equal location. */

@@ -37,6 +37,23 @@ class ColumnTest {
     }
 
     @Test
+    void packingKeepsTheValuesAndHoldsStringsAsBytes() {
+        for (IntFunction<Object> first : KINDS) {
+            for (IntFunction<Object> second : KINDS) {
+                List<Object> expected = Arrays.asList(first.apply(0), second.apply(1), first.apply(2));
+                Column column = new Column();
+                expected.subList(0, 2).forEach(column::add);
+
+                Column packed = column.packed();
+                packed.add(expected.get(2));
+
+                assertThat(contentsOf(packed)).isEqualTo(expected);
+                assertThat(packed.holdsTexts()).isEqualTo(expected.get(0) instanceof String);
+            }
+        }
+    }
+
+    @Test
     void aColumnOfTextsGivesBackAndRecognizesWhateverItWasGiven() {
         Random random = new Random(5);
         List<Object> oddities = Arrays.asList(null, "", 7L, "\u00ff\u0000", "a\u0141", "\ud800", Tide.EBB);
