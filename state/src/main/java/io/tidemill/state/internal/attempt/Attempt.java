@@ -35,6 +35,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The one implementation of a task's keyed state. */
@@ -48,7 +49,11 @@ final class Attempt implements KeyedState {
     private final Handle handle;
     private final KeyGroups keyGroups;
     private final int firstGroup;
-    private final GroupView[] views;
+    private final Group[] groups;
+
+    /** Made on first use, since a small batch reaches few of its groups. */
+    private final @Nullable GroupView[] views;
+
     private final Encoder mainKeys;
     private final Encoder otherKeys;
     private final Encoder values;
@@ -60,10 +65,8 @@ final class Attempt implements KeyedState {
         this.handle = handle;
         this.keyGroups = handle.run().keyGroups();
         this.firstGroup = firstGroup;
+        this.groups = groups;
         this.views = new GroupView[groups.length];
-        for (int i = 0; i < groups.length; i++) {
-            views[i] = new GroupView(groups[i], handle.version().tags()[firstGroup + i]);
-        }
         this.mainKeys = Encoder.forKeys(registry);
         this.otherKeys = Encoder.forKeys(registry);
         this.values = Encoder.forValues(registry, handle.run().settings().get(StateSettings.MAX_VALUE_BYTES));
@@ -80,7 +83,7 @@ final class Attempt implements KeyedState {
             changes.read(directory(), firstGroup, firstGroup + views.length, (group, bytes, from, length) -> {
                 EntryCursor entries = EntryCursor.over(new ByteReader(bytes, from, length));
                 for (Entry entry = entries.next(); entry != null; entry = entries.next()) {
-                    views[group - firstGroup].put(ByteTable.hash(bytes, entry.keyAt(), entry.keyLength()), entry);
+                    view(group - firstGroup).put(ByteTable.hash(bytes, entry.keyAt(), entry.keyLength()), entry);
                 }
             });
         } catch (IOException failure) {
@@ -122,7 +125,16 @@ final class Attempt implements KeyedState {
                     "State '" + handle.name() + "' was given a key of another task's. A key must not change once it is "
                             + "emitted, and its Codec must always give the same bytes.");
         }
-        return views[index];
+        return view(index);
+    }
+
+    private GroupView view(int index) {
+        GroupView view = views[index];
+        if (view == null) {
+            view = new GroupView(groups[index], handle.version().tags()[firstGroup + index]);
+            views[index] = view;
+        }
+        return view;
     }
 
     void encodeValue(@Nullable Object value, ByteWriter out) {
@@ -178,8 +190,8 @@ final class Attempt implements KeyedState {
     boolean gainsByReadingAhead() {
         Contents contents = handle.state().contents();
         if (contents.bytes() <= contents.entries() * Group.LARGEST_FETCHED_VALUE) {
-            for (GroupView view : views) {
-                if (view.hasEvicted()) {
+            for (Group group : groups) {
+                if (group.hasEvicted()) {
                     return true;
                 }
             }
@@ -188,7 +200,7 @@ final class Attempt implements KeyedState {
     }
 
     List<GroupView> views() {
-        return Arrays.asList(views);
+        return IntStream.range(0, views.length).mapToObj(this::view).toList();
     }
 
     @Override
@@ -200,9 +212,9 @@ final class Attempt implements KeyedState {
         int count = 0;
         long bytes = 0;
         for (int i = 0; i < views.length; i++) {
-            ByteReader section = views[i].takeChanges();
+            ByteReader section = views[i] == null ? null : view(i).takeChanges();
             if (section != null) {
-                views[i].stage(tag, section);
+                view(i).stage(tag, section);
                 sections[i] = section;
                 changed[count++] = firstGroup + i;
                 bytes += section.remaining();

@@ -20,6 +20,11 @@ final class GroupView {
     private @Nullable ByteTable hashed;
     private @Nullable OrderedEntries ordered;
 
+    /** Stands for {@code hashed} while that would have one entry, as it has in most groups of a small batch. */
+    private @Nullable ByteReader lone;
+
+    private int loneHash;
+
     /** Committed entries from RocksDB, which this attempt's writes hide. */
     private @Nullable ByteTable fetched;
 
@@ -32,10 +37,6 @@ final class GroupView {
         return committed.touch(hash, entryToo) + (hashed == null || entryToo ? 0 : hashed.touch(hash, false));
     }
 
-    boolean hasEvicted() {
-        return committed.hasEvicted();
-    }
-
     /** Prepares for lookups of these keys of value tables, in place of the last that were given. */
     void fetch(EntryCursor keys) {
         fetched = committed.fetch(tag, keys);
@@ -43,6 +44,9 @@ final class GroupView {
 
     /** Like {@link Group#get}. */
     int get(int hash, Entry key, boolean keep, ByteWriter value) {
+        if (hash == loneHash) {
+            indexLone();
+        }
         if (!Layout.isHashed(Layout.prefixOf(key))) {
             int length = ordered == null ? Lookup.UNKNOWN : ordered.get(key.copyKey(), value);
             if (length != Lookup.UNKNOWN) {
@@ -63,10 +67,13 @@ final class GroupView {
 
     void put(int hash, Entry entry) {
         if (Layout.isHashed(Layout.prefixOf(entry))) {
+            indexLone();
             if (hashed == null) {
-                hashed = new ByteTable(Math.min(MOST_EXPECTED_BYTES, committed.lastChangeBytes()));
+                lone = entry.copy();
+                loneHash = hash;
+            } else {
+                hashed.put(hash, entry, 0);
             }
-            hashed.put(hash, entry, 0);
         } else {
             if (ordered == null) {
                 ordered = new OrderedEntries();
@@ -75,10 +82,23 @@ final class GroupView {
         }
     }
 
+    private void indexLone() {
+        if (lone != null) {
+            hashed = new ByteTable(Math.min(MOST_EXPECTED_BYTES, committed.lastChangeBytes()));
+            Entry entry = new Entry();
+            entry.read(lone);
+            hashed.put(loneHash, entry, 0);
+            lone = null;
+        }
+    }
+
     /** The live entries of a range of one table as they are now, or null if there are surely none. */
     @Nullable
     EntryCursor scan(byte[] from, byte[] until) {
         int prefix = from[0] & 0xff;
+        if (Layout.isHashed(prefix)) {
+            indexLone();
+        }
         ByteTable table = hashed;
         EntryCursor written = null;
         if (Layout.isHashed(prefix) && table != null) {
@@ -97,7 +117,7 @@ final class GroupView {
     /** This attempt's writes, or null if there are none. The view is unusable afterwards. */
     @Nullable
     ByteReader takeChanges() {
-        ByteReader changes = hashed == null ? null : hashed.entries();
+        ByteReader changes = hashed == null ? lone : hashed.entries();
         if (ordered != null) {
             ByteWriter both = new ByteWriter(changes == null ? 256 : changes.remaining() + 256);
             if (changes != null) {
@@ -106,6 +126,7 @@ final class GroupView {
             ordered.all().writeTo(both);
             changes = new ByteReader(both.array(), 0, both.size());
         }
+        lone = null;
         hashed = null;
         ordered = null;
         return changes;

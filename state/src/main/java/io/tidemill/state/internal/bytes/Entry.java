@@ -93,6 +93,13 @@ public final class Entry {
         return keyLength + Math.max(0, valueLength);
     }
 
+    /** An input that holds this entry alone, in an array of its own. */
+    public ByteReader copy() {
+        ByteWriter out = new ByteWriter(size() + ByteWriter.MAX_VARINT_BYTES + 1);
+        writeTo(out);
+        return new ByteReader(out.array(), 0, out.size());
+    }
+
     public byte[] copyKey() {
         return Arrays.copyOfRange(bytes, keyAt, valueAt());
     }

@@ -7,6 +7,7 @@ import io.tidemill.state.internal.codec.Encoder;
 import io.tidemill.state.internal.codec.Schema;
 import java.io.Serializable;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
@@ -43,11 +44,13 @@ public record Contents(long entries, long bytes, long keyTags, Map<Integer, Sche
     }
 
     static Contents read(ByteReader in) {
-        return new Contents(
-                in.readSigned(),
-                in.readSigned(),
-                in.readVarint(),
-                in.readAll(Schema::read).stream()
-                        .collect(Collectors.toUnmodifiableMap(Schema::id, schema -> schema, (first, again) -> first)));
+        return new Contents(in.readSigned(), in.readSigned(), in.readVarint(), byId(in.readAll(Schema::read)));
+    }
+
+    private static Map<Integer, Schema> byId(List<Schema> schemas) {
+        return schemas.isEmpty()
+                ? Map.of()
+                : schemas.stream()
+                        .collect(Collectors.toUnmodifiableMap(Schema::id, schema -> schema, (first, again) -> first));
     }
 }

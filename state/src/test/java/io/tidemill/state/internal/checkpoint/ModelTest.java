@@ -93,7 +93,8 @@ class ModelTest {
         SlotTable<String, String> slots = state.slots(31);
         TimeTable<String, String> byTime = state.byTime(1);
         Timers<String> timers = state.timers(0);
-        for (int step = 0; step < 300; step++) {
+        int steps = random.nextInt(4) == 0 ? 20 : 300; // A short batch leaves most groups with one write or none.
+        for (int step = 0; step < steps; step++) {
             String key = "k" + random.nextInt(random.nextBoolean() ? 8 : 200);
             long at = now + random.nextInt(12) - 2;
             Timed timed = new Timed(key, at);
