@@ -2,6 +2,7 @@ package io.tidemill.rdd.internal.storage;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.tidemill.rdd.internal.serial.Immutable;
 import java.io.ByteArrayOutputStream;
 import java.io.Serializable;
 import java.net.URI;
@@ -24,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * <p>The path is held as its percent-encoded bytes, because a file's name need not be text in the JVM's locale, and
  * such a name would not survive being a {@code String}.
  */
-public final class Location implements Serializable, Comparable<Location> {
+public final class Location implements Serializable, Comparable<Location>, Immutable {
     private static final long serialVersionUID = 1;
     private static final String LOCAL = "file";
     // A scheme has two letters or more, which tells it from a Windows drive.

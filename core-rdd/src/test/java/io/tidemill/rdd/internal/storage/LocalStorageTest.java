@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.tidemill.rdd.internal.serial.Copier;
 import io.tidemill.testkit.ChildJvm;
 import java.io.Closeable;
 import java.io.IOException;
@@ -28,6 +29,11 @@ class LocalStorageTest {
     void open() throws IOException {
         root = Location.of(directory);
         storage = Storage.of(root);
+    }
+
+    @Test
+    void aLocationIsSharedBetweenTasksWithoutACopy() {
+        assertThat(Copier.isImmutable(Location.parse("out"))).isTrue();
     }
 
     @Test
