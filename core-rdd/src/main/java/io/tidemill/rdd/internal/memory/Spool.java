@@ -17,13 +17,14 @@ import org.slf4j.LoggerFactory;
 public final class Spool {
     private static final int LANE_BYTES = 256;
 
-    /** A shorter lane keeps its strings as they came. Packing so few would only mean making each of them again. */
-    private static final int PACK_FROM_ENTRIES = 64;
+    /** A smaller spool keeps its strings as they came. Packing so few would only mean making each of them again. */
+    private static final int PACK_FROM_ENTRIES = 256;
 
     private final Lease lease;
     private final @Nullable Lane[] lanes;
     private final AtomicInteger readers = new AtomicInteger();
     private @Nullable SpillFile file;
+    private int untilPacked = PACK_FROM_ENTRIES;
     private long memoryBytes;
     private long diskBytes;
     private @Nullable Object owner;
@@ -48,19 +49,32 @@ public final class Spool {
     public long addInMemory(int index, @Nullable Object key, @Nullable Object value) {
         Lane lane = lanes[index];
         if (lane == null) {
-            lane = new Lane();
+            lane = new Lane(untilPacked == 0);
             lanes[index] = lane;
         }
         lane.keys.add(key);
         lane.values.add(value);
-        if (lane.values.size() == PACK_FROM_ENTRIES) {
-            lane.keys = lane.keys.packed();
-            lane.values = lane.values.packed();
+        recount(lane);
+        if (untilPacked > 0 && --untilPacked == 0) {
+            pack();
         }
+        return memoryBytes;
+    }
+
+    private void pack() {
+        for (Lane lane : lanes) {
+            if (lane != null && lane.values.size() > 0) {
+                lane.keys = lane.keys.packed();
+                lane.values = lane.values.packed();
+                recount(lane);
+            }
+        }
+    }
+
+    private void recount(Lane lane) {
         long bytes = LANE_BYTES + lane.keys.bytes() + lane.values.bytes();
         memoryBytes += bytes - lane.bytes;
         lane.bytes = bytes;
-        return memoryBytes;
     }
 
     /** Moves what is in memory to disk. If that fails, what has not been moved is still in memory. */
@@ -133,7 +147,7 @@ public final class Spool {
         if (kept != null) {
             lease.workspace().markUsed(kept);
         }
-        Lane lane = Objects.requireNonNullElseGet(lanes[index], Lane::new);
+        Lane lane = Objects.requireNonNullElseGet(lanes[index], () -> new Lane(false));
         Reader reader = new Reader(List.copyOf(lane.segments), lane.keys, lane.values);
         reader.counted = true;
         readers.incrementAndGet();
@@ -173,10 +187,15 @@ public final class Spool {
 
     private static final class Lane {
         final List<SpillFile.Segment> segments = new ArrayList<>(0);
-        Column keys = new Column();
-        Column values = new Column();
+        Column keys;
+        Column values;
         long bytes;
         long spilledEntries;
+
+        Lane(boolean packed) {
+            keys = packed ? Column.appendOnly() : new Column();
+            values = packed ? Column.appendOnly() : new Column();
+        }
 
         void movedTo(SpillFile.Segment segment) {
             segments.add(segment);

@@ -7,17 +7,18 @@ import io.tidemill.rdd.internal.settings.Settings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class SpoolTest {
     @ParameterizedTest
-    @ValueSource(ints = {1, 63, 64, 65, 200})
+    @ValueSource(ints = {1, 255, 256, 257, 600})
     void aLaneReadsBackInOrderWhetherOrNotItWasPackedBeforeASpill(int beforeSpill) throws Exception {
         try (Workspace workspace = new Workspace(Settings.of(Map.of()), 1)) {
             Spool spool = new Spool(workspace.lease(), 1);
             List<Pair<Object, Object>> written = new ArrayList<>();
-            for (int i = 0; i < beforeSpill + 100; i++) {
+            for (int i = 0; i < beforeSpill + 300; i++) {
                 if (i == beforeSpill) {
                     assertThat(contentsOf(spool)).isEqualTo(written);
                     spool.spill();
@@ -27,6 +28,20 @@ class SpoolTest {
             }
 
             assertThat(contentsOf(spool)).isEqualTo(written);
+        }
+    }
+
+    @Test
+    void manyShortLanesArePackedLikeOneLongOne() {
+        try (Workspace workspace = new Workspace(Settings.of(Map.of()), 1)) {
+            Spool spool = new Spool(workspace.lease(), 400);
+            Column unpacked = new Column();
+            for (int i = 0; i < 400 * 60; i++) {
+                spool.addInMemory(i % 400, null, "v" + i);
+                unpacked.add("v" + i);
+            }
+
+            assertThat(spool.memoryBytes()).isLessThan(unpacked.bytes() * 2 / 3);
         }
     }
 
