@@ -46,8 +46,8 @@ class ReportTest {
         assertThat(reportOfWatching(1.00, 1.01, 1.02, 1.00, 1.01, 1.02)).contains("| 1.010 (95%: 1.000–1.020) | met |");
         assertThat(reportOfWatching(1.04, 1.05, 1.06, 1.04, 1.05, 1.06)).contains("(95%: 1.040–1.060) | **missed** |");
         assertThat(reportOfWatching(0.90, 1.00, 1.10, 0.90, 1.00, 1.10))
-                .contains("(95%: 0.900–1.100) | needs more runs");
-        assertThat(reportOfWatching(1, 1, 1, 1, 1)).contains("| 1.0 | needs more runs");
+                .contains("(95%: 0.900–1.100) | needs more runs |");
+        assertThat(reportOfWatching(1, 1, 1, 1, 1)).contains("| 1.0 | needs at least 6 runs |");
     }
 
     @Test

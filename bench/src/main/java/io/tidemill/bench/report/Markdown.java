@@ -74,7 +74,12 @@ public final class Markdown {
                             switch (verdict.outcome()) {
                                 case MET -> "met";
                                 case MISSED -> "**missed**";
-                                case UNDECIDED -> "needs more runs, and at least 6";
+                                case UNDECIDED ->
+                                    verdict.interval()
+                                                    .filter(ratio -> Double.isFinite(ratio.most()))
+                                                    .isPresent()
+                                            ? "needs more runs"
+                                            : "needs at least 6 runs";
                             })));
         }
         table(
