@@ -37,4 +37,9 @@ public record PairedRatio(double estimate, double least, double most) {
                         ? new PairedRatio(estimate, 0, Double.POSITIVE_INFINITY)
                         : new PairedRatio(estimate, means[beyond], means[count - 1 - beyond]));
     }
+
+    /** Whether there were enough rounds to bound the estimate. */
+    public boolean isBounded() {
+        return Double.isFinite(most);
+    }
 }

@@ -57,7 +57,7 @@ public final class Markdown {
     }
 
     private static String cell(PairedRatio ratio) {
-        return Double.isFinite(ratio.most())
+        return ratio.isBounded()
                 ? String.format(Locale.ROOT, "%.3f (95%%: %.3f–%.3f)", ratio.estimate(), ratio.least(), ratio.most())
                 : number(ratio.estimate());
     }
@@ -76,7 +76,7 @@ public final class Markdown {
                                 case MISSED -> "**missed**";
                                 case UNDECIDED ->
                                     verdict.interval()
-                                                    .filter(ratio -> Double.isFinite(ratio.most()))
+                                                    .filter(PairedRatio::isBounded)
                                                     .isPresent()
                                             ? "needs more runs"
                                             : "needs at least 6 runs";
