@@ -7,11 +7,17 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.PairRDD;
 import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.TaskContext;
+import io.tidemill.testkit.Await;
 import java.io.IOException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Semaphore;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class JobApiTest extends Watched {
+    private static final Semaphore REDUCER = new Semaphore(0);
+
     private RDD<Integer> numbers(int count, int partitions) {
         return mill.parallelize(IntStream.range(0, count).boxed().toList(), partitions);
     }
@@ -88,6 +94,49 @@ class JobApiTest extends Watched {
     }
 
     @Test
+    void totalsCountARunningJobAndKeepItsShareWhenItEnds() throws IOException {
+        CompletableFuture<Void> job = CompletableFuture.runAsync(
+                () -> numbers(100, 2).groupBy(n -> n % 3, 1).foreachPartition(groups -> REDUCER.acquire()));
+        Await.until("the second stage", REDUCER::hasQueuedThreads);
+        JsonNode during = client.json("/api/jobs");
+        JsonNode stages = newestJob().get("stages");
+        REDUCER.release();
+        job.join();
+        JsonNode after = client.json("/api/jobs").get("totals");
+
+        assertThat(stages.findValuesAsText("status")).containsExactly("SUCCEEDED", "RUNNING");
+        assertThat(during.at("/jobs/0/tasksDone").asInt()).isEqualTo(2);
+        assertThat(during.at("/totals/running").asInt()).isEqualTo(1);
+        assertThat(during.at("/totals/shuffleBytes").asLong())
+                .isPositive()
+                .isEqualTo(after.get("shuffleBytes").asLong());
+        assertThat(after.get("running").asInt()).isZero();
+        assertThat(after.get("succeeded").asInt()).isEqualTo(1);
+    }
+
+    @Test
+    void anExceptionThatCannotPrintItselfStillCountsAsAFailedAttempt() throws IOException {
+        long count = numbers(3, 1)
+                .map(n -> {
+                    if (TaskContext.get().attemptNumber() == 0) {
+                        throw new Unprintable();
+                    }
+                    return n;
+                })
+                .count();
+
+        assertThat(count).isEqualTo(3);
+        assertThat(newestJob().at("/stages/0/lastFailure/message").asText()).endsWith("Unprintable");
+    }
+
+    private static final class Unprintable extends RuntimeException {
+        @Override
+        public StackTraceElement[] getStackTrace() {
+            throw new UnsupportedOperationException();
+        }
+    }
+
+    @Test
     void aLongLineageIsCutShort() throws IOException {
         RDD<Integer> chain = numbers(1, 1);
         for (int step = 0; step < 150; step++) {
@@ -103,5 +152,8 @@ class JobApiTest extends Watched {
         assertThat(job.get("stages")).hasSize(100);
         assertThat(job.get("omittedStages").asInt()).isEqualTo(51);
         assertThat(job.at("/stages/99/omittedOperators").asInt()).isGreaterThan(70);
+        assertThat(job.at("/summary/tasksDone").asInt())
+                .as("omitted stages count")
+                .isEqualTo(151);
     }
 }

@@ -1,10 +1,8 @@
 package io.tidemill.cli.terminal;
 
 import io.tidemill.rdd.internal.backend.Backend;
-import io.tidemill.rdd.internal.backend.JobListener;
-import io.tidemill.rdd.internal.backend.JobListener.JobInfo;
-import io.tidemill.rdd.internal.backend.JobListener.StageInfo;
-import io.tidemill.rdd.internal.backend.JobListener.TaskReport;
+import io.tidemill.rdd.internal.trace.JobListener;
+import io.tidemill.rdd.internal.trace.JobTrace;
 import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ConcurrentNavigableMap;
@@ -12,9 +10,7 @@ import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Shows the oldest running job, once it has lasted a second. A stream's batches get no bar. Thread-safe. The lock is
@@ -29,22 +25,12 @@ final class ProgressBar implements JobListener, AutoCloseable {
     private final Backend backend;
     private final StatusLine line;
     private final boolean colour;
-    private final ConcurrentNavigableMap<Long, Progress> running = new ConcurrentSkipListMap<>();
+    private final ConcurrentNavigableMap<Long, JobTrace> running = new ConcurrentSkipListMap<>();
     private final ScheduledExecutorService timer = Executors.newSingleThreadScheduledExecutor(task -> {
         Thread thread = new Thread(task, "tidemill-progress");
         thread.setDaemon(true);
         return thread;
     });
-
-    private record Progress(JobInfo job, long startNanos, AtomicLong tasksDone) {
-        Duration elapsed() {
-            return Duration.ofNanos(System.nanoTime() - startNanos);
-        }
-
-        boolean isDue() {
-            return elapsed().compareTo(QUIET) >= 0;
-        }
-    }
 
     @SuppressWarnings("FutureReturnValueIgnored") // A bar that cannot be drawn is no reason to disturb a job.
     ProgressBar(Backend backend, StatusLine line, boolean colour) {
@@ -56,27 +42,22 @@ final class ProgressBar implements JobListener, AutoCloseable {
     }
 
     @Override
-    public void jobStarted(JobInfo job) {
+    public void jobStarted(JobTrace job) {
         String group = job.group();
         if (group == null || !STREAM_GROUP.matcher(group).matches()) {
-            running.put(job.id(), new Progress(job, System.nanoTime(), new AtomicLong()));
+            running.put(job.id(), job);
         }
     }
 
     @Override
-    public void taskEnded(JobInfo job, StageInfo stage, TaskReport task) {
-        Progress progress = running.get(job.id());
-        if (progress != null && task.failure() == null) {
-            progress.tasksDone().incrementAndGet();
-        }
-    }
-
-    @Override
-    public void jobEnded(JobInfo job, @Nullable Throwable failure) {
-        Progress ended = running.remove(job.id());
-        if (ended != null && ended.isDue()) {
+    public void jobEnded(JobTrace job) {
+        if (running.remove(job.id()) != null && isDue(job)) {
             erase();
         }
+    }
+
+    private static boolean isDue(JobTrace job) {
+        return job.figures().nanos() >= QUIET.toNanos();
     }
 
     private synchronized void erase() {
@@ -84,25 +65,23 @@ final class ProgressBar implements JobListener, AutoCloseable {
     }
 
     private synchronized void draw() {
-        Map.Entry<Long, Progress> oldest = running.firstEntry();
+        Map.Entry<Long, JobTrace> oldest = running.firstEntry();
         // In this order: a job that is still there after it fell due will erase its bar.
-        if (oldest != null && oldest.getValue().isDue() && running.containsKey(oldest.getKey())) {
+        if (oldest != null && isDue(oldest.getValue()) && running.containsKey(oldest.getKey())) {
             line.show(describe(oldest.getValue()));
         }
     }
 
-    private String describe(Progress progress) {
-        long tasks = progress.job().stages().stream()
-                .filter(stage -> !stage.reused())
-                .mapToLong(StageInfo::tasks)
-                .sum();
+    private String describe(JobTrace job) {
+        JobTrace.Figures figures = job.figures();
+        long tasks = figures.tasks();
         // Tasks whose output was lost run twice.
-        long done = Math.min(tasks, progress.tasksDone().get());
+        long done = Math.min(tasks, figures.tasksDone());
         int filled = (int) (WIDTH * done / Math.max(1, tasks));
         String bar = "=".repeat(filled);
         return "[" + (colour ? "\u001B[36m" + bar + "\u001B[0m" : bar) + " ".repeat(WIDTH - filled) + "] " + done + "/"
-                + tasks + " tasks  " + progress.elapsed().toSeconds() + " s  "
-                + progress.job().action();
+                + tasks + " tasks  " + TimeUnit.NANOSECONDS.toSeconds(figures.nanos()) + " s  "
+                + job.action();
     }
 
     @Override

@@ -3,8 +3,11 @@ package io.tidemill.cluster.internal.backend;
 import io.tidemill.cluster.internal.rdd.Scala;
 import io.tidemill.cluster.internal.rdd.TaskFailure;
 import io.tidemill.rdd.TidemillException;
-import io.tidemill.rdd.internal.backend.JobListener;
 import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.rdd.internal.trace.JobListeners;
+import io.tidemill.rdd.internal.trace.JobTrace;
+import io.tidemill.rdd.internal.trace.StageTrace;
+import io.tidemill.rdd.internal.trace.TaskReport;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -14,9 +17,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Consumer;
 import org.apache.spark.ExceptionFailure;
 import org.apache.spark.TaskFailedReason;
 import org.apache.spark.executor.TaskMetrics;
@@ -31,14 +32,13 @@ import org.apache.spark.scheduler.StageInfo;
 import org.apache.spark.scheduler.TaskInfo;
 import org.apache.spark.storage.RDDInfo;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.LoggerFactory;
 
 /**
- * Follows one mill's jobs through Spark's events: tells the mill's listeners, and ends a job whose task has asked for no
+ * Follows one mill's jobs through Spark's events: writes their traces, and ends a job whose task has asked for no
  * further attempt, which Spark has no word for. Events come on one thread of Spark's, a little late.
  */
 final class JobWatcher extends SparkListener {
-    private final List<JobListener> listeners = new CopyOnWriteArrayList<>();
+    private final JobListeners listeners = new JobListeners();
     /** By token, until Spark says that they have started. */
     private final Map<String, Expected> expected = new ConcurrentHashMap<>();
 
@@ -55,10 +55,9 @@ final class JobWatcher extends SparkListener {
             Map<Integer, List<Origin>> operators,
             Set<Integer> finishedMapSides) {}
 
-    private record Watched(
-            SparkJob job, JobListener.JobInfo info, Map<Integer, JobListener.StageInfo> stages, Set<Long> running) {}
+    private record Watched(SparkJob job, JobTrace trace, Map<Integer, StageTrace> stages, Set<Long> running) {}
 
-    List<JobListener> listeners() {
+    JobListeners listeners() {
         return listeners;
     }
 
@@ -79,27 +78,24 @@ final class JobWatcher extends SparkListener {
         if (job == null) {
             return;
         }
-        Map<Integer, JobListener.StageInfo> stages = new TreeMap<>();
+        Map<Integer, StageTrace> stages = new TreeMap<>();
         Scala.list(event.stageInfos()).forEach(stage -> stages.put(stage.stageId(), describe(job, stage)));
-        Watched watched = new Watched(
-                job.job(),
-                new JobListener.JobInfo(event.jobId(), job.action(), job.group(), List.copyOf(stages.values())),
-                stages,
-                new HashSet<>());
+        JobTrace trace = new JobTrace(event.jobId(), job.action(), job.group());
+        trace.planned(stages.values().toArray(StageTrace[]::new));
+        Watched watched = new Watched(job.job(), trace, stages, new HashSet<>());
         byJob.put(event.jobId(), watched);
         stages.keySet().forEach(stage -> byStage.put(stage, watched));
-        tell(listener -> listener.jobStarted(watched.info()));
+        listeners.start(trace);
     }
 
-    private static JobListener.StageInfo describe(Expected job, StageInfo stage) {
+    private static StageTrace describe(Expected job, StageInfo stage) {
         List<Integer> rdds =
                 Scala.list(stage.rddInfos()).stream().map(RDDInfo::id).sorted().toList();
-        return new JobListener.StageInfo(
+        return new StageTrace(
                 stage.stageId(),
                 rdds.stream()
                         .flatMap(rdd -> job.operators().getOrDefault(rdd, List.of()).stream())
-                        .distinct()
-                        .toList(),
+                        .toArray(Origin[]::new),
                 Scala.list(stage.parentIds()).stream().map(Integer.class::cast).toList(),
                 stage.numTasks(),
                 rdds.stream().anyMatch(job.finishedMapSides()::contains));
@@ -110,8 +106,7 @@ final class JobWatcher extends SparkListener {
         int id = event.stageInfo().stageId();
         Watched watched = byStage.get(id);
         if (watched != null) {
-            tell(listener -> listener.stageStarted(
-                    watched.info(), Objects.requireNonNull(watched.stages().get(id))));
+            Objects.requireNonNull(watched.stages().get(id)).start();
         }
     }
 
@@ -139,18 +134,15 @@ final class JobWatcher extends SparkListener {
         TaskInfo task = event.taskInfo();
         TaskMetrics metrics = Objects.requireNonNullElseGet(event.taskMetrics(), TaskMetrics::empty);
         // Spark counts blocks as its records, so no count of records is reported.
-        JobListener.TaskReport report = new JobListener.TaskReport(
+        TaskReport report = new TaskReport(
                 task.partitionId(),
-                task.attemptNumber(),
-                task.launchTime(),
                 TimeUnit.MILLISECONDS.toNanos(task.duration()),
                 0,
                 0,
                 metrics.shuffleWriteMetrics().bytesWritten(),
                 metrics.diskBytesSpilled(),
                 failure);
-        tell(listener -> listener.taskEnded(
-                watched.info(), Objects.requireNonNull(watched.stages().get(event.stageId())), report));
+        watched.trace().taskEnded(Objects.requireNonNull(watched.stages().get(event.stageId())), report);
     }
 
     private static @Nullable Throwable failureOf(SparkListenerTaskEnd event) {
@@ -167,7 +159,7 @@ final class JobWatcher extends SparkListener {
         if (watched != null) {
             watched.stages().keySet().forEach(stage -> byStage.remove(stage, watched));
             Throwable failure = event.jobResult() instanceof JobFailed failed ? failed.exception() : null;
-            tell(listener -> listener.jobEnded(watched.info(), failure));
+            listeners.end(watched.trace(), failure);
             ending.add(watched);
             releaseEnded();
         }
@@ -178,16 +170,5 @@ final class JobWatcher extends SparkListener {
                 .filter(job -> job.running().isEmpty())
                 .forEach(job -> job.job().tasksEnded());
         ending.removeIf(job -> job.running().isEmpty());
-    }
-
-    private void tell(Consumer<JobListener> event) {
-        for (JobListener listener : listeners) {
-            try {
-                event.accept(listener);
-            } catch (RuntimeException e) {
-                LoggerFactory.getLogger(JobWatcher.class)
-                        .warn("The job listener {} threw", listener.getClass().getName(), e);
-            }
-        }
     }
 }

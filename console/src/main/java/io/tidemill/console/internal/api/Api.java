@@ -1,11 +1,11 @@
 package io.tidemill.console.internal.api;
 
 import io.tidemill.console.internal.history.JobHistory;
-import io.tidemill.console.internal.history.JobRecord;
 import io.tidemill.console.internal.history.MillHistory;
 import io.tidemill.console.internal.history.SafeText;
 import io.tidemill.console.internal.history.StreamHistory;
 import io.tidemill.rdd.internal.backend.CacheReport;
+import io.tidemill.rdd.internal.trace.JobTrace;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -18,7 +18,7 @@ public final class Api {
     private final MillHistory history;
 
     /** The jobs of the last two lists. A fast stream forgets a job before its reader can click on it. */
-    private volatile List<List<JobRecord>> listed = List.of(List.of());
+    private volatile List<List<JobTrace>> listed = List.of(List.of());
 
     record StreamList(List<StreamSummary> streams) {}
 
@@ -60,11 +60,11 @@ public final class Api {
     }
 
     private JobList jobs() {
-        List<JobRecord> jobs = history.jobs().list();
+        List<JobTrace> jobs = history.jobs().list();
         listed = List.of(jobs, listed.get(0));
         return new JobList(
                 history.jobs().totals(),
-                jobs.stream().map(job -> JobView.of(job).summary()).toList(),
+                jobs.stream().map(job -> JobView.Summary.of(job, job.figures())).toList(),
                 history.caches().stream().limit(MOST_CACHES).map(CacheView::of).toList());
     }
 

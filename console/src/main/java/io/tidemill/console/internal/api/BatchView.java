@@ -3,6 +3,7 @@ package io.tidemill.console.internal.api;
 import io.tidemill.console.internal.history.PhaseNames;
 import io.tidemill.console.internal.history.SafeText;
 import io.tidemill.streaming.connector.Range;
+import io.tidemill.streaming.internal.watch.Reports;
 import io.tidemill.streaming.status.BatchReport;
 import io.tidemill.streaming.status.SourceReport;
 import java.time.Duration;
@@ -58,18 +59,10 @@ record BatchView(
                 batch.replayed(),
                 batch.records(),
                 batch.badRecords(),
-                lagOf(batch),
+                Reports.lagOf(batch),
                 batch.phases().total().toNanos() / 1e6,
                 phases,
                 ranges,
                 planned - ranges.size());
-    }
-
-    static long lagOf(BatchReport batch) {
-        long lag = 0;
-        for (SourceReport source : batch.sources()) {
-            lag += source.lag();
-        }
-        return lag;
     }
 }

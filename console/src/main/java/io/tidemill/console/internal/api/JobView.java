@@ -1,10 +1,9 @@
 package io.tidemill.console.internal.api;
 
 import io.tidemill.console.internal.history.Failure;
-import io.tidemill.console.internal.history.JobRecord;
 import io.tidemill.console.internal.history.SafeText;
+import io.tidemill.rdd.internal.trace.JobTrace;
 import java.util.List;
-import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /** One job with its stages, inputs first. */
@@ -22,34 +21,33 @@ record JobView(Summary summary, @Nullable Failure failure, List<StageView> stage
             long tasksDone,
             long failedAttempts,
             long shuffleBytes,
-            long spilledBytes) {}
-
-    static JobView of(JobRecord job) {
-        boolean ended = job.hasEnded();
-        Failure failure = job.failure();
-        String status = failure != null ? "FAILED" : ended ? "SUCCEEDED" : "RUNNING";
-        JobRecord.Layout layout = job.layout();
-        List<StageView> stages = layout.stages().stream()
-                .map(stage -> StageView.of(stage, status))
-                .toList();
-        String group = job.group();
-        Summary summary = new Summary(
-                job.id(),
-                StageView.OperatorView.of(job.action()),
-                group == null ? null : SafeText.of(group),
-                status,
-                job.startedMillis(),
-                job.millis(),
-                stages.size() + layout.omitted(),
-                sum(stages, stage -> stage.status().equals("REUSED") ? 0 : stage.tasks()),
-                sum(stages, StageView::tasksDone),
-                sum(stages, StageView::failedAttempts),
-                sum(stages, StageView::shuffleBytes),
-                sum(stages, StageView::spilledBytes));
-        return new JobView(summary, failure, stages, layout.omitted());
+            long spilledBytes) {
+        static Summary of(JobTrace job, JobTrace.Figures figures) {
+            String group = job.group();
+            return new Summary(
+                    job.id(),
+                    StageView.OperatorView.of(job.action()),
+                    group == null ? null : SafeText.of(group),
+                    figures.failure() != null ? "FAILED" : figures.ended() ? "SUCCEEDED" : "RUNNING",
+                    job.startedMillis(),
+                    figures.nanos() / 1e6,
+                    figures.stages(),
+                    figures.tasks(),
+                    figures.tasksDone(),
+                    figures.failedAttempts(),
+                    figures.shuffleBytes(),
+                    figures.spilledBytes());
+        }
     }
 
-    private static long sum(List<StageView> stages, ToLongFunction<StageView> figure) {
-        return stages.stream().mapToLong(figure).sum();
+    static JobView of(JobTrace job) {
+        JobTrace.Figures figures = job.figures();
+        Summary summary = Summary.of(job, figures);
+        List<StageView> stages = job.lastStages().stream()
+                .map(stage -> StageView.of(stage, summary.status()))
+                .toList();
+        // The job may have been planned again since its figures were read.
+        int omitted = Math.max(0, figures.stages() - stages.size());
+        return new JobView(summary, Failure.of(figures.failure()), stages, omitted);
     }
 }

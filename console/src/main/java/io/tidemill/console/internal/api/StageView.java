@@ -1,9 +1,9 @@
 package io.tidemill.console.internal.api;
 
 import io.tidemill.console.internal.history.Failure;
-import io.tidemill.console.internal.history.StageRecord;
-import io.tidemill.rdd.internal.backend.JobListener.StageInfo;
 import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.rdd.internal.trace.StageTrace;
+import io.tidemill.rdd.internal.trace.TaskReport;
 import java.util.Comparator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -23,7 +23,7 @@ record StageView(
         long shuffleRecordsWritten,
         long shuffleBytes,
         long spilledBytes,
-        List<StageRecord.TaskTime> taskTimes,
+        List<TaskTime> taskTimes,
         @Nullable Failure lastFailure) {
     record OperatorView(String name, String line) {
         static OperatorView of(Origin origin) {
@@ -31,36 +31,43 @@ record StageView(
         }
     }
 
-    static StageView of(StageRecord record, String jobStatus) {
-        StageInfo stage = record.stage();
-        StageRecord.Figures figures = record.figures();
+    /** A task that succeeded. */
+    record TaskTime(int partition, double millis, long shuffleRecordsRead) {
+        static TaskTime of(TaskReport task) {
+            return new TaskTime(task.partition(), task.nanos() / 1e6, task.shuffleRecordsRead());
+        }
+    }
+
+    static StageView of(StageTrace stage, String jobStatus) {
+        StageTrace.Figures figures = stage.figures();
         return new StageView(
                 stage.id(),
-                statusOf(stage, figures, jobStatus),
+                statusOf(stage, figures.done(), jobStatus),
                 stage.operators().stream().map(OperatorView::of).distinct().toList(),
-                record.omittedOperators(),
-                stage.inputStages(),
+                stage.omittedOperators(),
+                stage.inputs(),
                 stage.tasks(),
                 figures.done(),
                 figures.failedAttempts(),
-                figures.meanMillis(),
+                figures.done() == 0 ? 0 : figures.nanos() / 1e6 / figures.done(),
                 figures.shuffleRecordsRead(),
                 figures.shuffleRecordsWritten(),
                 figures.shuffleBytes(),
                 figures.spilledBytes(),
-                figures.taskTimes().stream()
-                        .sorted(Comparator.comparingInt(StageRecord.TaskTime::partition))
+                figures.slowest().stream()
+                        .map(TaskTime::of)
+                        .sorted(Comparator.comparingInt(TaskTime::partition))
                         .toList(),
-                figures.lastFailure());
+                Failure.of(figures.lastFailure()));
     }
 
-    private static String statusOf(StageInfo stage, StageRecord.Figures figures, String jobStatus) {
+    private static String statusOf(StageTrace stage, int done, String jobStatus) {
         if (stage.reused()) {
             return "REUSED";
         }
-        if (!figures.started()) {
+        if (!stage.hasStarted()) {
             return jobStatus.equals("RUNNING") ? "PENDING" : "SKIPPED";
         }
-        return figures.done() >= stage.tasks() ? "SUCCEEDED" : jobStatus;
+        return done >= stage.tasks() ? "SUCCEEDED" : jobStatus;
     }
 }

@@ -3,6 +3,7 @@ package io.tidemill.console.internal.api;
 import io.tidemill.console.internal.history.MillHistory;
 import io.tidemill.console.internal.history.SafeText;
 import io.tidemill.console.internal.history.StreamHistory;
+import io.tidemill.streaming.internal.watch.Reports;
 import io.tidemill.streaming.status.BatchReport;
 import io.tidemill.streaming.status.StreamStatus;
 import io.tidemill.streaming.status.Verdict;
@@ -49,6 +50,6 @@ public record StreamSummary(
                 status.lateRecords(),
                 status.recordsPerSecond(),
                 status.busyFraction(),
-                last.isPresent() ? BatchView.lagOf(last.get()) : 0);
+                last.isPresent() ? Reports.lagOf(last.get()) : 0);
     }
 }

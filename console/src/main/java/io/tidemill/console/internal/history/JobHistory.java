@@ -1,35 +1,31 @@
 package io.tidemill.console.internal.history;
 
-import io.tidemill.rdd.internal.backend.JobListener;
-import io.tidemill.rdd.internal.backend.JobListener.JobInfo;
-import io.tidemill.rdd.internal.backend.JobListener.StageInfo;
-import io.tidemill.rdd.internal.backend.JobListener.TaskReport;
+import io.tidemill.rdd.internal.trace.JobListener;
+import io.tidemill.rdd.internal.trace.JobTrace;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
-/** The running jobs, the last ones that ended, and totals. Thread-safe. */
+/** The running jobs, the last ones that ended, and totals. Thread-safe; a reader holds the lock only to copy and add. */
 public final class JobHistory implements JobListener {
     private static final int RECENT = 100;
     private static final int NOTABLE = 20;
-    private static final long SLOW_MILLIS = 1000;
+    private static final long SLOW_NANOS = 1_000_000_000;
 
-    private final Map<Long, JobRecord> running = new ConcurrentHashMap<>();
-    private final Recent<JobRecord> recent = new Recent<>(RECENT);
+    private final List<JobTrace> running = new ArrayList<>();
+    private final Recent<JobTrace> recent = new Recent<>(RECENT);
 
     // A stream's quick jobs would push these out of the recent ones before anybody looked.
-    private final Recent<JobRecord> failed = new Recent<>(NOTABLE);
-    private final Recent<JobRecord> slow = new Recent<>(NOTABLE);
+    private final Recent<JobTrace> failed = new Recent<>(NOTABLE);
+    private final Recent<JobTrace> slow = new Recent<>(NOTABLE);
 
-    private final AtomicLong succeededJobs = new AtomicLong();
-    private final AtomicLong failedJobs = new AtomicLong();
-    private final AtomicLong failedAttempts = new AtomicLong();
-    private final AtomicLong shuffleBytes = new AtomicLong();
-    private final AtomicLong spilledBytes = new AtomicLong();
+    // Of the jobs that have ended. A job moves here from the running ones under the lock, so that no total ever falls.
+    private long succeededJobs;
+    private long failedJobs;
+    private long failedAttempts;
+    private long shuffleBytes;
+    private long spilledBytes;
 
     /** Counts since watching began, but for {@code running}. */
     public record Totals(
@@ -38,65 +34,55 @@ public final class JobHistory implements JobListener {
     JobHistory() {}
 
     @Override
-    public void jobStarted(JobInfo job) {
-        running.put(job.id(), new JobRecord(job));
+    public synchronized void jobStarted(JobTrace job) {
+        running.add(job);
     }
 
     @Override
-    public void stageStarted(JobInfo job, StageInfo stage) {
-        JobRecord record = running.get(job.id());
-        if (record != null) {
-            record.stageStarted(job, stage);
-        }
-    }
-
-    @Override
-    public void taskEnded(JobInfo job, StageInfo stage, TaskReport task) {
-        shuffleBytes.addAndGet(task.shuffleBytesWritten());
-        spilledBytes.addAndGet(task.spilledBytes());
-        if (task.failure() != null) {
-            failedAttempts.incrementAndGet();
-        }
-        JobRecord record = running.get(job.id());
-        if (record != null) {
-            record.taskEnded(stage, task);
-        }
-    }
-
-    @Override
-    public void jobEnded(JobInfo job, @Nullable Throwable failure) {
-        JobRecord record = running.get(job.id());
-        if (record == null) {
+    public synchronized void jobEnded(JobTrace job) {
+        if (!running.remove(job)) {
             return;
         }
-        record.end(failure);
-        recent.add(record);
-        if (failure != null) {
-            failed.add(record);
-        } else if (record.millis() >= SLOW_MILLIS) {
-            slow.add(record);
+        JobTrace.Figures figures = job.figures();
+        recent.add(job);
+        if (figures.failure() != null) {
+            failedJobs++;
+            failed.add(job);
+        } else {
+            succeededJobs++;
+            if (figures.nanos() >= SLOW_NANOS) {
+                slow.add(job);
+            }
         }
-        (failure == null ? succeededJobs : failedJobs).incrementAndGet();
-        running.remove(job.id());
+        failedAttempts += figures.failedAttempts();
+        shuffleBytes += figures.shuffleBytes();
+        spilledBytes += figures.spilledBytes();
     }
 
     /** Every job that is remembered, newest first. */
-    public List<JobRecord> list() {
-        return Stream.of(List.copyOf(running.values()), recent.list(), failed.list(), slow.list())
+    public List<JobTrace> list() {
+        return Stream.of(running(), recent.list(), failed.list(), slow.list())
                 .flatMap(List::stream)
                 .distinct()
-                .sorted(Comparator.comparingLong(JobRecord::id).reversed())
+                .sorted(Comparator.comparingLong(JobTrace::id).reversed())
                 .toList();
     }
 
+    private synchronized List<JobTrace> running() {
+        return List.copyOf(running);
+    }
+
     /** The counts now. */
-    public Totals totals() {
-        return new Totals(
-                running.size(),
-                succeededJobs.get(),
-                failedJobs.get(),
-                failedAttempts.get(),
-                shuffleBytes.get(),
-                spilledBytes.get());
+    public synchronized Totals totals() {
+        long attempts = failedAttempts;
+        long shuffled = shuffleBytes;
+        long spilled = spilledBytes;
+        for (JobTrace job : running) {
+            JobTrace.Figures figures = job.figures();
+            attempts += figures.failedAttempts();
+            shuffled += figures.shuffleBytes();
+            spilled += figures.spilledBytes();
+        }
+        return new Totals(running.size(), succeededJobs, failedJobs, attempts, shuffled, spilled);
     }
 }

@@ -1,18 +1,19 @@
 package io.tidemill.console.internal.history;
 
+import io.tidemill.rdd.internal.trace.FailureText;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
 
 /** Makes text from users' code fit to show: bounded, and without what looks like a secret. */
 public final class SafeText {
-    private static final int LONGEST = 4000;
+    /** Half of what is searched, so that the cut does not hide the "@" that gives a password away. */
+    private static final int LONGEST = FailureText.LONGEST / 2;
 
     private SafeText() {}
 
     /** The text with passwords, tokens and keys starred out. */
     public static String of(String text) {
-        // Twice the length is searched, so that the cut does not hide the "@" that gives a password away.
         String shown = text.substring(0, Math.min(text.length(), 2 * LONGEST));
         if (mayHoldASecret(shown)) {
             for (Pattern secret : Secrets.PATTERNS) {

@@ -1,5 +1,6 @@
 package io.tidemill.console.internal.history;
 
+import io.tidemill.rdd.internal.trace.FailureText;
 import io.tidemill.streaming.internal.watch.Reports;
 import io.tidemill.streaming.internal.watch.StreamMonitor;
 import io.tidemill.streaming.status.BatchReport;
@@ -62,7 +63,7 @@ public final class StreamHistory implements StreamingListener {
         long end = batch.started().toEpochMilli() + tookMillis;
         if (sinceMillis == 0 || end < sinceMillis) {
             // The first batch, or the system's clock was set back.
-            sinceMillis = end - Math.max(tookMillis, monitor.status().interval().toMillis());
+            sinceMillis = end - Math.max(tookMillis, monitor.interval().toMillis());
         }
         batches++;
         for (SourceReport source : batch.sources()) {
@@ -97,7 +98,7 @@ public final class StreamHistory implements StreamingListener {
 
     @Override
     public void onStopped(Optional<Throwable> cause) {
-        failure = cause.map(Failure::of).orElse(null);
+        failure = cause.map(FailureText::of).map(Failure::of).orElse(null);
     }
 
     /** Its place among the mill's streams, from 1. */

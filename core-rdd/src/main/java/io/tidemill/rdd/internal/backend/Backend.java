@@ -8,6 +8,7 @@ import io.tidemill.rdd.internal.plan.Cached;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.rdd.internal.plan.WorkerResources;
+import io.tidemill.rdd.internal.trace.JobListener;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -8,7 +8,6 @@ import io.tidemill.rdd.StorageLevel;
 import io.tidemill.rdd.internal.backend.Backend;
 import io.tidemill.rdd.internal.backend.CacheReport;
 import io.tidemill.rdd.internal.backend.JobGroup;
-import io.tidemill.rdd.internal.backend.JobListener;
 import io.tidemill.rdd.internal.backend.PartitionFunction;
 import io.tidemill.rdd.internal.backend.RunningJobs;
 import io.tidemill.rdd.internal.plan.Cached;
@@ -18,8 +17,9 @@ import io.tidemill.rdd.internal.plan.WorkerResources;
 import io.tidemill.rdd.internal.settings.CoreSettings;
 import io.tidemill.rdd.internal.settings.Settings;
 import io.tidemill.rdd.internal.task.Worker;
+import io.tidemill.rdd.internal.trace.JobListener;
+import io.tidemill.rdd.internal.trace.JobListeners;
 import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
@@ -37,7 +37,7 @@ public final class EmbeddedBackend implements Backend {
     private final int threads;
     private final AtomicLong jobIds = new AtomicLong();
     private final AtomicLong broadcastIds = new AtomicLong();
-    private final List<JobListener> listeners = new CopyOnWriteArrayList<>();
+    private final JobListeners listeners = new JobListeners();
 
     private final RunningJobs jobs = new RunningJobs(Stored::discard);
 
@@ -55,7 +55,7 @@ public final class EmbeddedBackend implements Backend {
             Origin action, Plan<T> plan, int[] partitions, PartitionFunction<T, R> function) {
         Job<T, R> job = new Job<>(this, action, plan, partitions, function);
         try (RunningJobs.Admission admission = jobs.admit(job, action)) {
-            return job.run(admission, new Events(List.copyOf(listeners), jobIds.getAndIncrement()));
+            return job.run(admission, new Tracer(listeners, jobIds.getAndIncrement()));
         }
     }
 

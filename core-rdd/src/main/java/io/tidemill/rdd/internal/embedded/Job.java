@@ -65,27 +65,27 @@ final class Job<T extends @Nullable Object, R extends @Nullable Object> implemen
         }
     }
 
-    List<R> run(RunningJobs.Admission admission, Events events) {
+    List<R> run(RunningJobs.Admission admission, Tracer tracer) {
         try {
-            TidemillException loss = runStages(admission, events);
+            TidemillException loss = runStages(admission, tracer);
             for (int plans = 1; loss != null; plans++) {
                 if (plans == MAX_PLANS) {
                     throw loss;
                 }
                 Lineage.of(plan).forEach(Stored::verify);
                 trustsCaches = false;
-                loss = runStages(admission, events);
+                loss = runStages(admission, tracer);
             }
         } catch (RuntimeException | Error e) {
-            events.jobEnded(e);
+            tracer.jobEnded(e);
             throw e;
         }
-        events.jobEnded(null);
+        tracer.jobEnded(null);
         return results;
     }
 
     /** Returns the failure of a task that found stored data gone, or null when the job is done. */
-    private @Nullable TidemillException runStages(RunningJobs.Admission admission, Events events) {
+    private @Nullable TidemillException runStages(RunningJobs.Admission admission, Tracer tracer) {
         List<Stage> stages = Stage.of(plan, trustsCaches, backend.stageIds);
         for (Stage stage : stages) {
             prepare(stage, admission);
@@ -93,13 +93,13 @@ final class Job<T extends @Nullable Object, R extends @Nullable Object> implemen
         if (backend.strict) {
             Strictness.checkFunction(action, function);
         }
-        events.planned(action, admission.group(), stages, partitions.length);
+        tracer.planned(action, admission.group(), stages, partitions.length);
         for (int index = 0; index < stages.size(); index++) {
             Stage stage = stages.get(index);
             if (!stage.nodes.isEmpty()) {
-                events.stageStarted(index);
+                tracer.stageStarted(index);
                 TidemillException loss =
-                        stage.feeds == null ? runAction(stage, events) : runMapSide(stage, stage.feeds, events);
+                        stage.feeds == null ? runAction(stage, tracer) : runMapSide(stage, stage.feeds, tracer);
                 if (loss != null) {
                     return loss;
                 }
@@ -125,13 +125,13 @@ final class Job<T extends @Nullable Object, R extends @Nullable Object> implemen
         }
     }
 
-    private @Nullable TidemillException runMapSide(Stage stage, Shuffle<?, ?, ?> shuffle, Events events) {
+    private @Nullable TidemillException runMapSide(Stage stage, Shuffle<?, ?, ?> shuffle, Tracer tracer) {
         Stored stored = Stored.of(shuffle);
         ReentrantLock turn = stored.turn(0);
         await(turn);
         try {
             int[] missing = stored.missing();
-            return runTasks(stage, shuffle.origin(), stored.size(), missing, events, (task, index) -> {
+            return runTasks(stage, shuffle.origin(), stored.size(), missing, tracer, (task, index) -> {
                 int partition = missing[index];
                 Spool output = ShuffleWriter.write(
                         task, shuffle, PartitionOpener.open(task, shuffle.input(), partition), backend.strict);
@@ -154,7 +154,7 @@ final class Job<T extends @Nullable Object, R extends @Nullable Object> implemen
         }
     }
 
-    private @Nullable TidemillException runAction(Stage stage, Events events) {
+    private @Nullable TidemillException runAction(Stage stage, Tracer tracer) {
         int[] pending = new int[partitions.length];
         int[] chosen = new int[partitions.length];
         int count = 0;
@@ -164,7 +164,7 @@ final class Job<T extends @Nullable Object, R extends @Nullable Object> implemen
                 chosen[count++] = partitions[i];
             }
         }
-        return runTasks(stage, action, plan.numPartitions(), Arrays.copyOf(chosen, count), events, (task, index) -> {
+        return runTasks(stage, action, plan.numPartitions(), Arrays.copyOf(chosen, count), tracer, (task, index) -> {
             Cursor<T> input = GuardedCursor.into(task, action, PartitionOpener.open(task, plan, chosen[index]));
             R result = task.own(function).apply(task, input);
             if (backend.strict) {
@@ -178,8 +178,8 @@ final class Job<T extends @Nullable Object, R extends @Nullable Object> implemen
     }
 
     private @Nullable TidemillException runTasks(
-            Stage stage, Origin consumer, int partitionCount, int[] chosen, Events events, StageRun.Body body) {
-        StageRun run = new StageRun(backend, functions, events, stage, consumer, partitionCount, chosen, body);
+            Stage stage, Origin consumer, int partitionCount, int[] chosen, Tracer tracer, StageRun.Body body) {
+        StageRun run = new StageRun(backend, functions, tracer, stage, consumer, partitionCount, chosen, body);
         synchronized (this) {
             throwIfCancelled();
             current = run;

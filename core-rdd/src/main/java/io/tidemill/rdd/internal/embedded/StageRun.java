@@ -33,7 +33,7 @@ final class StageRun implements TaskPool.Tasks {
 
     private final EmbeddedBackend backend;
     private final FunctionCopier functions;
-    private final Events events;
+    private final Tracer tracer;
     private final int stageId;
     private final int partitionCount;
     private final int[] partitions;
@@ -52,7 +52,7 @@ final class StageRun implements TaskPool.Tasks {
     StageRun(
             EmbeddedBackend backend,
             FunctionCopier functions,
-            Events events,
+            Tracer tracer,
             Stage stage,
             Origin consumer,
             int partitionCount,
@@ -60,7 +60,7 @@ final class StageRun implements TaskPool.Tasks {
             Body body) {
         this.backend = backend;
         this.functions = functions;
-        this.events = events;
+        this.tracer = tracer;
         this.stageId = stage.id;
         this.partitionCount = partitionCount;
         this.partitions = partitions;
@@ -138,7 +138,7 @@ final class StageRun implements TaskPool.Tasks {
         long start = System.nanoTime();
         Callable<Runnable> work = () -> body.compute(attempt, index);
         Runnable accept = depth > ORDINARY_DEPTH ? runOnDeepStack(attempt, work) : attempt.run(work);
-        events.taskEnded(attempt, start);
+        tracer.taskEnded(attempt, start);
         if (accept != null) {
             accept.run();
             attempt.publish();

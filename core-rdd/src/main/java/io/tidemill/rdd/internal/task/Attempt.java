@@ -1,7 +1,6 @@
 package io.tidemill.rdd.internal.task;
 
 import io.tidemill.rdd.TaskContext;
-import io.tidemill.rdd.internal.backend.JobListener;
 import io.tidemill.rdd.internal.memory.Lease;
 import io.tidemill.rdd.internal.memory.Workspace;
 import io.tidemill.rdd.internal.plan.Origin;
@@ -10,6 +9,7 @@ import io.tidemill.rdd.internal.plan.WorkerResources;
 import io.tidemill.rdd.internal.serial.Copier;
 import io.tidemill.rdd.internal.serial.FunctionCopier;
 import io.tidemill.rdd.internal.settings.Settings;
+import io.tidemill.rdd.internal.trace.TaskReport;
 import java.nio.channels.ClosedByInterruptException;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
@@ -213,22 +213,13 @@ public final class Attempt extends Task {
         bytesWritten += bytes;
     }
 
-    /** What listeners are told of it, once it has ended. */
-    public JobListener.TaskReport report(long startMillis, long nanos) {
+    /** What a trace keeps of it, once it has ended. */
+    public TaskReport report(long nanos) {
         long spilled = 0;
         for (Lease lease : leases) {
             spilled += lease.spilledBytes();
         }
-        return new JobListener.TaskReport(
-                id.partition(),
-                id.attempt(),
-                startMillis,
-                nanos,
-                recordsRead,
-                recordsWritten,
-                bytesWritten,
-                spilled,
-                failure);
+        return new TaskReport(id.partition(), nanos, recordsRead, recordsWritten, bytesWritten, spilled, failure);
     }
 
     @Override

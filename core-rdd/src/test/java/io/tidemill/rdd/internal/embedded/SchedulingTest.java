@@ -13,9 +13,11 @@ import io.tidemill.rdd.Tidemill;
 import io.tidemill.rdd.TidemillException;
 import io.tidemill.rdd.internal.backend.Backend;
 import io.tidemill.rdd.internal.backend.JobGroup;
-import io.tidemill.rdd.internal.backend.JobListener;
 import io.tidemill.rdd.internal.operators.Mill;
 import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.rdd.internal.trace.JobListener;
+import io.tidemill.rdd.internal.trace.JobTrace;
+import io.tidemill.rdd.internal.trace.StageTrace;
 import java.io.IOException;
 import java.util.Collections;
 import java.util.List;
@@ -213,16 +215,15 @@ class SchedulingTest {
 
     @Test
     void listenersSeeStagesOperatorsAndSizesAndCannotBreakAJob() {
-        List<JobListener.JobInfo> jobs = new CopyOnWriteArrayList<>();
-        List<JobListener.TaskReport> tasks = new CopyOnWriteArrayList<>();
+        List<JobTrace> jobs = new CopyOnWriteArrayList<>();
         backend.addListener(new JobListener() {
             @Override
-            public void taskEnded(JobInfo job, StageInfo stage, TaskReport task) {
-                tasks.add(task);
+            public void jobStarted(JobTrace job) {
+                throw new IllegalStateException("a faulty listener");
             }
 
             @Override
-            public void jobEnded(JobInfo job, Throwable failure) {
+            public void jobEnded(JobTrace job) {
                 jobs.add(job);
                 throw new IllegalStateException("a faulty listener");
             }
@@ -233,24 +234,18 @@ class SchedulingTest {
         assertThat(sums.count()).isEqualTo(5);
         assertThat(sums.cache().count()).isEqualTo(5);
 
-        List<JobListener.StageInfo> stages = jobs.get(0).stages();
+        List<StageTrace> stages = jobs.get(0).lastStages();
         assertThat(stages.get(0).operators())
                 .extracting(Origin::operator)
                 .containsExactly("parallelize", "keyBy", "reduceByKey");
         assertThat(stages.get(1).operators()).extracting(Origin::operator).containsExactly("reduceByKey", "count");
-        assertThat(stages.get(1).inputStages()).containsExactly(stages.get(0).id());
-        assertThat(jobs.get(1).stages())
-                .extracting(JobListener.StageInfo::reused)
-                .containsExactly(true, false);
-        assertThat(tasks).hasSize(8);
-        assertThat(tasks.stream()
-                        .mapToLong(JobListener.TaskReport::shuffleRecordsWritten)
-                        .sum())
-                .isEqualTo(10);
-        assertThat(tasks.stream()
-                        .mapToLong(JobListener.TaskReport::shuffleRecordsRead)
-                        .sum())
-                .isEqualTo(20);
+        assertThat(stages.get(1).inputs()).containsExactly(stages.get(0).id());
+        assertThat(jobs.get(1).lastStages()).extracting(StageTrace::reused).containsExactly(true, false);
+        assertThat(jobs).extracting(job -> job.figures().tasksDone()).containsExactly(5L, 3L);
+        assertThat(stages.get(0).figures().shuffleRecordsWritten()).isEqualTo(10);
+        assertThat(jobs)
+                .extracting(job -> job.lastStages().get(1).figures().shuffleRecordsRead())
+                .containsExactly(10L, 10L);
         assertThat(backend.caches())
                 .singleElement()
                 .matches(cache -> cache.storedPartitions() == 3 && cache.memoryBytes() > 0);

@@ -7,13 +7,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.tidemill.rdd.HashPartitioner;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.function.Function2;
-import io.tidemill.rdd.internal.backend.JobListener;
 import io.tidemill.rdd.internal.plan.Arrangement;
 import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.rdd.internal.plan.Step;
 import io.tidemill.rdd.internal.serial.Erased;
 import io.tidemill.rdd.internal.shuffle.JoinKind;
 import io.tidemill.rdd.internal.shuffle.Keyed;
+import io.tidemill.rdd.internal.trace.JobListener;
+import io.tidemill.rdd.internal.trace.JobTrace;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -264,8 +265,8 @@ class ShuffleModelTest {
         AtomicLong shuffled = new AtomicLong();
         roomy.backend.addListener(new JobListener() {
             @Override
-            public void taskEnded(JobInfo job, StageInfo stage, TaskReport task) {
-                shuffled.addAndGet(task.shuffleRecordsWritten());
+            public void jobEnded(JobTrace job) {
+                shuffled.addAndGet(job.lastStages().get(0).figures().shuffleRecordsWritten());
             }
         });
 

@@ -15,6 +15,15 @@ import java.util.Optional;
 public final class Reports {
     private Reports() {}
 
+    /** What all of a batch's sources had left. */
+    public static long lagOf(BatchReport batch) {
+        long lag = 0;
+        for (SourceReport source : batch.sources()) {
+            lag += source.lag();
+        }
+        return lag;
+    }
+
     record StreamFigures(
             String streamId,
             Duration interval,

@@ -35,6 +35,7 @@ public final class StreamMonitor {
     private volatile @Nullable Instant runningSince;
     private volatile @Nullable Condition condition;
     private volatile @Nullable String sourceOutage;
+    private volatile boolean failureThrown;
 
     /** A verdict that the batches' figures have no say in. */
     private record Condition(Verdict verdict, String detail) {}
@@ -42,6 +43,16 @@ public final class StreamMonitor {
     /** Watches a stream that has not started. */
     public StreamMonitor(Duration interval) {
         this.interval = interval;
+    }
+
+    /** The batch interval. */
+    public Duration interval() {
+        return interval;
+    }
+
+    /** Empty until the stream is open. */
+    public String streamId() {
+        return streamId;
     }
 
     /** The stream's listeners. */
@@ -70,11 +81,10 @@ public final class StreamMonitor {
     public void batchCompleted(BatchReport batch) {
         long read = 0;
         long lost = 0;
-        long lag = 0;
+        long lag = Reports.lagOf(batch);
         for (SourceReport source : batch.sources()) {
             read += source.records();
             lost += source.lostRecords();
-            lag += source.lag();
         }
         runningSince = null;
         synchronized (this) {
@@ -116,6 +126,16 @@ public final class StreamMonitor {
                 ? new Condition(Verdict.STOPPED, "")
                 : new Condition(Verdict.FAILED, Objects.toString(failure.getMessage(), failure.toString()));
         listeners.tell(listener -> listener.onStopped(Optional.ofNullable(failure)));
+    }
+
+    /** A call is about to throw the stream's failure to the application. */
+    public void failureThrown() {
+        failureThrown = true;
+    }
+
+    /** Whether the application has been handed the stream's failure as an exception. */
+    public boolean wasFailureThrown() {
+        return failureThrown;
     }
 
     /** The stream now. */

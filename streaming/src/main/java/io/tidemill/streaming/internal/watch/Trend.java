@@ -1,7 +1,6 @@
 package io.tidemill.streaming.internal.watch;
 
 import io.tidemill.streaming.status.BatchReport;
-import io.tidemill.streaming.status.SourceReport;
 import io.tidemill.streaming.status.Verdict;
 import java.time.Duration;
 import java.time.Instant;
@@ -41,7 +40,7 @@ record Trend(Verdict verdict, String detail, double recordsPerSecond, double bus
             return new Trend(Verdict.STARTING, "", rate, busy);
         }
         int newest = recent.size() - 1;
-        long lag = lag(recent.get(newest));
+        long lag = Reports.lagOf(recent.get(newest));
         if (lag == 0) {
             return new Trend(Verdict.KEEPING_UP, "", rate, busy);
         }
@@ -53,23 +52,15 @@ record Trend(Verdict verdict, String detail, double recordsPerSecond, double bus
             return last > first ? new Trend(Verdict.FALLING_BEHIND, detail, rate, busy) : catchingUp;
         }
         int oldest = newest;
-        while (oldest > 0 && newest - oldest < MOST_LAGGING_BATCHES && lag(recent.get(oldest - 1)) > 0) {
+        while (oldest > 0 && newest - oldest < MOST_LAGGING_BATCHES && Reports.lagOf(recent.get(oldest - 1)) > 0) {
             oldest--;
         }
-        long before = lag(recent.get(oldest));
+        long before = Reports.lagOf(recent.get(oldest));
         if (newest - oldest >= LEAST_LAGGING_BATCHES && lag > before) {
             String detail = "The lag grew from %d to %d in %d batches.".formatted(before, lag, newest - oldest);
             return new Trend(Verdict.FALLING_BEHIND, detail, rate, busy);
         }
         return catchingUp;
-    }
-
-    private static long lag(BatchReport batch) {
-        long lag = 0;
-        for (SourceReport source : batch.sources()) {
-            lag += source.lag();
-        }
-        return lag;
     }
 
     private static double seconds(Duration span) {
