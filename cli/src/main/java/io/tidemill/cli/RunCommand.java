@@ -1,6 +1,7 @@
 package io.tidemill.cli;
 
 import io.tidemill.cli.terminal.TerminalSettings;
+import io.tidemill.cli.terminal.UnheardFailures;
 import java.io.IOException;
 import java.lang.reflect.InvocationTargetException;
 import java.nio.file.Files;
@@ -52,6 +53,7 @@ final class RunCommand implements Callable<Integer> {
             System.setProperty("tidemill.master", master);
         }
         TerminalSettings.turnConsoleOn();
+        UnheardFailures.endWith(Failures.FAILED);
         Application loaded = application.toString().endsWith(".java")
                 ? SourceFile.compile(application, mainClass)
                 : Application.packaged(application, mainClass);

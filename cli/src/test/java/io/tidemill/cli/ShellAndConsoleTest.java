@@ -15,6 +15,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 @Tag("slow")
@@ -73,6 +74,52 @@ class ShellAndConsoleTest {
 
             assertThat(run.finish().err().contains("\u001B[36m")).isEqualTo(noColor.isEmpty());
         }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"returns, 1", "outlives, 1", "catches, 0", "resumes, 0"})
+    void aStreamThatFailsUnheardFailsTheRun(String manner, int status) throws Exception {
+        tidemill.write("Fails.java", """
+                import io.tidemill.rdd.*;
+                import io.tidemill.streaming.*;
+                import io.tidemill.streaming.status.*;
+                import java.util.*;
+                public class Fails {
+                    static StreamingContext stream(Tidemill mill, String checkpoint, Runnable output) {
+                        var ssc = new StreamingContext(mill, java.time.Duration.ofMillis(10));
+                        ssc.checkpoint(checkpoint);
+                        ssc.queueStream(new ArrayDeque<RDD<String>>()).foreachRDD(batch -> output.run());
+                        return ssc;
+                    }
+                    static void awaitEndOf(Thread thread) {
+                        try { thread.join(); } catch (InterruptedException e) { throw new AssertionError(e); }
+                    }
+                    public static void main(String[] args) throws Exception {
+                        Thread main = Thread.currentThread();
+                        Tidemill mill = Tidemill.create();
+                        var ssc = stream(mill, args[0], () -> {
+                            Thread batch = Thread.currentThread();
+                            if (!args[0].equals("catches")) awaitEndOf(main);
+                            if (!args[0].equals("returns")) new Thread(() -> {
+                                awaitEndOf(batch);
+                                if (args[0].equals("resumes")) stream(mill, args[0], () -> {}).runUntilCaughtUp();
+                                System.out.println("finished");
+                            }).start();
+                            throw new IllegalStateException("ebb");
+                        });
+                        ssc.start();
+                        try {
+                            if (args[0].equals("catches")) ssc.awaitTermination();
+                        } catch (TidemillException expected) {}
+                    }
+                }
+                """);
+
+        Installation.Outcome outcome = tidemill.run("run", "Fails.java", manner);
+
+        assertThat(outcome.err()).containsSubsequence("The stream has failed", "ebb");
+        assertThat(outcome.out()).isEqualTo(manner.equals("returns") ? "" : "finished\n");
+        assertThat(outcome.status()).isEqualTo(status);
     }
 
     @Test

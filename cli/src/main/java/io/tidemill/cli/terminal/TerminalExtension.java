@@ -8,10 +8,11 @@ import java.net.URI;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicBoolean;
 
-/** Gives each mill of the launcher's JVM a progress bar, and says where its console is. */
+/** Gives each mill of the launcher's JVM a progress bar, says where its console is, and follows its streams' failures. */
 public final class TerminalExtension implements MillExtension {
     @Override
     public void attachTo(Mill mill) {
+        UnheardFailures.watch(mill);
         ConsoleSlot.startIfEnabled(mill).ifPresent(address -> announce(mill, address));
         if (mill.settings().get(TerminalSettings.PROGRESS)) {
             boolean colour = Objects.toString(System.getenv("NO_COLOR"), "").isEmpty();

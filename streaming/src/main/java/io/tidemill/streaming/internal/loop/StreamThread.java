@@ -292,6 +292,7 @@ public final class StreamThread {
     private void throwFailure() {
         RuntimeException thrown = failure;
         if (thrown != null) {
+            monitor.failureThrown();
             throw thrown;
         }
     }
