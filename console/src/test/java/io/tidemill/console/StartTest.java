@@ -4,9 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.tidemill.console.internal.setup.Rehearsal;
 import io.tidemill.rdd.Tidemill;
+import io.tidemill.streaming.StreamingContext;
 import io.tidemill.testkit.ChildJvm;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -25,8 +27,14 @@ class StartTest {
     }
 
     @Test
-    void aConsoleThatNobodyAskedForLoadsItAtTheFirstScrape() {
+    void aConsoleThatNobodyAskedForLoadsItAtTheFirstScrapeOfABatchJob() {
         assertThat(outputOf("-verbose:class", "unasked")).containsSubsequence("Started.", TEXT_FORMAT, "/metrics 200");
+    }
+
+    @Test
+    void aConsoleThatNobodyAskedForLoadsItBeforeAStreamCanRun() {
+        assertThat(outputOf("-verbose:class", "unasked stream"))
+                .containsSubsequence("Started.", TEXT_FORMAT, "Declared.", "/metrics 200");
     }
 
     @Test
@@ -47,12 +55,16 @@ class StartTest {
         private Application() {}
 
         public static void main(String[] args) throws IOException {
-            if (args[0].equals("unasked")) {
-                Rehearsal.skip();
+            if (args[0].startsWith("unasked")) {
+                Rehearsal.holdOnlyForStreams();
             }
             try (Tidemill mill = Tidemill.create(Map.of("tidemill.console.port", "0"))) {
                 Client client = new Client(WebConsole.start(mill).uri());
                 System.out.println("Started.");
+                if (args[0].endsWith("stream")) {
+                    new StreamingContext(mill, Duration.ofSeconds(1)).close();
+                    System.out.println("Declared.");
+                }
                 for (String path : List.of("/health", "/metrics")) {
                     System.out.println(path + " " + client.get(path).status());
                 }

@@ -4,7 +4,6 @@ import io.tidemill.bench.job.Job;
 import io.tidemill.bench.plan.Engine;
 import io.tidemill.bench.plan.Workload;
 import io.tidemill.console.WebConsole;
-import io.tidemill.console.internal.setup.Rehearsal;
 import io.tidemill.rdd.Tidemill;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -36,9 +35,6 @@ public final class TidemillJobs {
 
     private static void runWatched(Job job, Tidemill mill) throws Exception {
         Path address = Job.consoleAddressIn(Path.of(job.text("scratch")));
-        if (job.text("engine").equals(Engine.WATCHED_LAZY.toString())) {
-            Rehearsal.skip();
-        }
         long start = System.nanoTime();
         WebConsole console = WebConsole.start(mill);
         job.record(Workload.CONSOLE_START, (System.nanoTime() - start) / 1e9);

@@ -12,8 +12,6 @@ public enum Engine {
     CONSOLE_CLOSED("Tidemill, console closed", "", "io.tidemill.bench.mill.TidemillJobs"),
     /** With its console on, and a page and a scraper that first come as the job starts. */
     WATCHED("Tidemill, watched", "", "io.tidemill.bench.mill.TidemillJobs"),
-    /** The same, with a console that loads its libraries at the first request, as the launcher's does. */
-    WATCHED_LAZY("Tidemill, watched, loading late", "", "io.tidemill.bench.mill.TidemillJobs"),
     LOOP("Plain loop", "", "io.tidemill.bench.loop.LoopJobs"),
     SPARK("Spark RDD, DStream", "spark", "io.tidemill.bench.peers.spark.SparkJobs"),
     SPARK_SQL("Spark SQL, Structured Streaming", "spark", "io.tidemill.bench.peers.spark.SparkJobs"),
@@ -38,7 +36,7 @@ public enum Engine {
 
     /** Whether it serves a console, which the harness polls. */
     public boolean watched() {
-        return this == WATCHED || this == WATCHED_LAZY;
+        return this == WATCHED;
     }
 
     /** A peer's directory under {@code bench/peers}. */

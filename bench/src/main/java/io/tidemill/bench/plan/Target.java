@@ -123,7 +123,6 @@ public sealed interface Target {
         for (String workload : List.of("small-console", "drain-console")) {
             for (Engine base : List.of(Engine.TIDEMILL, Engine.CONSOLE_CLOSED)) {
                 targets.add(new Costs(workload, SECONDS, Engine.WATCHED, base, 1.03));
-                targets.add(new Costs(workload, SECONDS, Engine.WATCHED_LAZY, base, 1.03));
             }
         }
         for (String resource : List.of("heap", "thread", "open file", "disk")) {

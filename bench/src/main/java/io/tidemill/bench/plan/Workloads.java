@@ -12,7 +12,6 @@ import static io.tidemill.bench.plan.Engine.SPARK;
 import static io.tidemill.bench.plan.Engine.SPARK_SQL;
 import static io.tidemill.bench.plan.Engine.TIDEMILL;
 import static io.tidemill.bench.plan.Engine.WATCHED;
-import static io.tidemill.bench.plan.Engine.WATCHED_LAZY;
 
 import io.tidemill.bench.input.AdViews;
 import io.tidemill.bench.input.Keys;
@@ -150,7 +149,7 @@ public final class Workloads {
 
     private List<Workload> console() {
         return Stream.of(small, drain)
-                .map(base -> base.variant("console", base.input(), TIDEMILL, CONSOLE_CLOSED, WATCHED, WATCHED_LAZY)
+                .map(base -> base.variant("console", base.input(), TIDEMILL, CONSOLE_CLOSED, WATCHED)
                         .showing(Workload.SECONDS, Workload.CONSOLE_START))
                 .toList();
     }

@@ -14,7 +14,7 @@ public final class TerminalSettings implements SettingCatalog {
     /** Gives each mill of this JVM a console, unless the user has said otherwise. */
     public static void turnConsoleOn() {
         if (System.getProperties().putIfAbsent(ConsoleSettings.ENABLED.name(), "true") == null) {
-            Rehearsal.skip();
+            Rehearsal.holdOnlyForStreams();
         }
     }
 

@@ -19,12 +19,20 @@ public final class Rehearsal {
     private static final Logger LOG = LoggerFactory.getLogger(Rehearsal.class);
     private static final int TIMEOUT_MILLIS = 2000;
     private static final AtomicBoolean DUE = new AtomicBoolean(true);
+    private static volatile boolean onlyForStreams;
 
     private Rehearsal() {}
 
-    /** For a JVM whose mills get a console unasked, where most are short jobs at which nobody will look. */
-    public static void skip() {
-        DUE.set(false);
+    /**
+     * Puts it off until a stream is declared. For a JVM whose mills get a console unasked, where most are short batch
+     * jobs at which nobody will look.
+     */
+    public static void holdOnlyForStreams() {
+        onlyForStreams = true;
+    }
+
+    static boolean isOnlyForStreams() {
+        return onlyForStreams;
     }
 
     /** A failure is logged, and stops nothing. */

@@ -7,8 +7,11 @@ import io.tidemill.console.internal.http.WebServer;
 import io.tidemill.console.internal.metrics.MeterFeed;
 import io.tidemill.rdd.internal.operators.Mill;
 import io.tidemill.rdd.internal.settings.Settings;
+import io.tidemill.streaming.internal.watch.MillStreams;
+import io.tidemill.streaming.internal.watch.StreamMonitor;
 import java.net.URI;
 import java.util.IdentityHashMap;
+import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -18,11 +21,14 @@ public final class RunningConsole implements AutoCloseable {
 
     private final MillHistory history;
     private final WebServer server;
+    private final MillStreams streams;
+    private final Consumer<StreamMonitor> rehearse;
     private final IdentityHashMap<MeterRegistry, MeterFeed> feeds = new IdentityHashMap<>();
     private boolean closed;
 
     RunningConsole(Mill mill) {
         Settings settings = mill.settings();
+        streams = MillStreams.of(mill);
         server = new WebServer(settings.get(ConsoleSettings.HOST), settings.get(ConsoleSettings.PORT));
         try {
             history = new MillHistory(mill);
@@ -31,7 +37,12 @@ public final class RunningConsole implements AutoCloseable {
             throw millClosing;
         }
         server.serve(new Routes(history), settings.get(ConsoleSettings.HOST_NAMES));
-        Rehearsal.holdIfDue(server.address());
+        rehearse = stream -> Rehearsal.holdIfDue(server.address());
+        if (Rehearsal.isOnlyForStreams()) {
+            streams.watch(rehearse);
+        } else {
+            Rehearsal.holdIfDue(server.address());
+        }
         LOG.info("The console is at {}", server.uri());
     }
 
@@ -55,6 +66,7 @@ public final class RunningConsole implements AutoCloseable {
     public synchronized void close() {
         if (!closed) {
             closed = true;
+            streams.unwatch(rehearse);
             server.close();
             feeds.values().forEach(MeterFeed::close);
             history.close();
