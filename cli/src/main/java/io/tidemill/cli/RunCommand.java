@@ -53,12 +53,13 @@ final class RunCommand implements Callable<Integer> {
             System.setProperty("tidemill.master", master);
         }
         TerminalSettings.turnConsoleOn();
-        UnheardFailures.endWith(Failures.FAILED);
+        UnheardFailures unheard = UnheardFailures.endWith(Failures.FAILED);
         Application loaded = application.toString().endsWith(".java")
                 ? SourceFile.compile(application, mainClass)
                 : Application.packaged(application, mainClass);
         try {
             loaded.run(arguments);
+            unheard.mainReturned();
             return 0;
         } catch (InvocationTargetException thrown) {
             Throwable failure = thrown.getCause() == null ? thrown : thrown.getCause();

@@ -110,7 +110,11 @@ class ShellAndConsoleTest {
                         ssc.start();
                         try {
                             if (args[0].equals("catches")) ssc.awaitTermination();
-                        } catch (TidemillException expected) {}
+                        } catch (TidemillException expected) {
+                            for (Thread other : Thread.getAllStackTraces().keySet()) {
+                                if (!other.isDaemon() && other != main) awaitEndOf(other);
+                            }
+                        }
                     }
                 }
                 """);
@@ -120,6 +124,39 @@ class ShellAndConsoleTest {
         assertThat(outcome.err()).containsSubsequence("The stream has failed", "ebb");
         assertThat(outcome.out()).isEqualTo(manner.equals("returns") ? "" : "finished\n");
         assertThat(outcome.status()).isEqualTo(status);
+        assertThat(outcome.err().contains("The run has failed")).isEqualTo(status != 0);
+    }
+
+    @Test
+    void theConsoleOutlastsTheStreamsOfAMillThatCloses() throws Exception {
+        tidemill.write("Closes.java", """
+                import io.tidemill.rdd.*;
+                import io.tidemill.streaming.*;
+                import io.tidemill.streaming.status.*;
+                import java.util.*;
+                public class Closes {
+                    public static void main(String[] args) throws Exception {
+                        try (Tidemill mill = Tidemill.create()) {
+                            var health = io.tidemill.console.WebConsole.start(mill).uri().resolve("health").toURL();
+                            var ssc = new StreamingContext(mill, java.time.Duration.ofMillis(10));
+                            ssc.queueStream(new ArrayDeque<RDD<String>>()).foreachRDD(batch -> {});
+                            ssc.addStreamingListener(new StreamingListener() {
+                                @Override
+                                public void onStopped(Optional<Throwable> failure) {
+                                    try (var answer = health.openStream()) {
+                                        answer.transferTo(System.out);
+                                    } catch (java.io.IOException e) {
+                                        System.out.println(e);
+                                    }
+                                }
+                            });
+                            ssc.start();
+                        }
+                    }
+                }
+                """);
+
+        assertThat(tidemill.run("run", "Closes.java").out()).contains("\"status\":\"UP\"");
     }
 
     @Test

@@ -12,8 +12,9 @@ import java.util.concurrent.atomic.AtomicBoolean;
 public final class TerminalExtension implements MillExtension {
     @Override
     public void attachTo(Mill mill) {
-        UnheardFailures.watch(mill);
+        // The console first: a mill closes what it got last first, and the console should outlast the streams.
         ConsoleSlot.startIfEnabled(mill).ifPresent(address -> announce(mill, address));
+        UnheardFailures.watch(mill);
         if (mill.settings().get(TerminalSettings.PROGRESS)) {
             boolean colour = Objects.toString(System.getenv("NO_COLOR"), "").isEmpty();
             mill.attachment(ProgressBar.class, () -> new ProgressBar(mill.backend(), StatusLine.install(), colour));

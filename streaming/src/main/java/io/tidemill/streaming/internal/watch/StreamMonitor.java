@@ -12,6 +12,8 @@ import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -35,7 +37,7 @@ public final class StreamMonitor {
     private volatile @Nullable Instant runningSince;
     private volatile @Nullable Condition condition;
     private volatile @Nullable String sourceOutage;
-    private volatile boolean failureThrown;
+    private final AtomicBoolean failureThrown = new AtomicBoolean();
 
     /** A verdict that the batches' figures have no say in. */
     private record Condition(Verdict verdict, String detail) {}
@@ -130,12 +132,12 @@ public final class StreamMonitor {
 
     /** A call is about to throw the stream's failure to the application. */
     public void failureThrown() {
-        failureThrown = true;
+        failureThrown.set(true);
     }
 
-    /** Whether the application has been handed the stream's failure as an exception. */
-    public boolean wasFailureThrown() {
-        return failureThrown;
+    /** Tells whether the application has been handed the stream's failure as an exception. It holds nothing else. */
+    public BooleanSupplier failureHeard() {
+        return failureThrown::get;
     }
 
     /** The stream now. */
