@@ -127,8 +127,9 @@ class ShellAndConsoleTest {
         assertThat(outcome.err().contains("The run has failed")).isEqualTo(status != 0);
     }
 
-    @Test
-    void theConsoleOutlastsTheStreamsOfAMillThatCloses() throws Exception {
+    @ParameterizedTest
+    @ValueSource(strings = {"true", "false"})
+    void theConsoleOutlastsTheStreamsOfAMillThatCloses(String startedByTheLauncher) throws Exception {
         tidemill.write("Closes.java", """
                 import io.tidemill.rdd.*;
                 import io.tidemill.streaming.*;
@@ -136,7 +137,7 @@ class ShellAndConsoleTest {
                 import java.util.*;
                 public class Closes {
                     public static void main(String[] args) throws Exception {
-                        try (Tidemill mill = Tidemill.create()) {
+                        try (Tidemill mill = Tidemill.create(Map.of("tidemill.console", args[0]))) {
                             var health = io.tidemill.console.WebConsole.start(mill).uri().resolve("health").toURL();
                             var ssc = new StreamingContext(mill, java.time.Duration.ofMillis(10));
                             ssc.queueStream(new ArrayDeque<RDD<String>>()).foreachRDD(batch -> {});
@@ -156,7 +157,8 @@ class ShellAndConsoleTest {
                 }
                 """);
 
-        assertThat(tidemill.run("run", "Closes.java").out()).contains("\"status\":\"UP\"");
+        assertThat(tidemill.run("run", "Closes.java", startedByTheLauncher).out())
+                .contains("\"status\":\"UP\"");
     }
 
     @Test

@@ -12,7 +12,9 @@ import java.util.concurrent.atomic.AtomicBoolean;
 public final class TerminalExtension implements MillExtension {
     @Override
     public void attachTo(Mill mill) {
-        // The console first: a mill closes what it got last first, and the console should outlast the streams.
+        // A mill closes what it got last first. The console should outlast the streams, even if the application starts
+        // it.
+        ConsoleSlot.of(mill);
         ConsoleSlot.startIfEnabled(mill).ifPresent(address -> announce(mill, address));
         UnheardFailures.watch(mill);
         if (mill.settings().get(TerminalSettings.PROGRESS)) {
