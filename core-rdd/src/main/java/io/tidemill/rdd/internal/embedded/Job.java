@@ -184,6 +184,7 @@ final class Job<T extends @Nullable Object, R extends @Nullable Object> implemen
             throwIfCancelled();
             current = run;
         }
+        tracer.tasksChosen(chosen.length);
         run.runAll();
         synchronized (this) {
             current = null;

@@ -82,6 +82,13 @@ final class Tracer {
         }
     }
 
+    /** The running stage lacks the output of only so many of its tasks. */
+    void tasksChosen(int count) {
+        if (job != null && count < stages[running].tasks()) {
+            job.tasksSpared(stages[running].tasks() - count);
+        }
+    }
+
     void taskEnded(Attempt attempt, long startNanos) {
         if (job != null) {
             job.taskEnded(stages[running], attempt.report(System.nanoTime() - startNanos));

@@ -68,6 +68,11 @@ public final class JobTrace {
         }
     }
 
+    /** Counts as done tasks of the plan that need not run, since an earlier plan or another job has left their output. */
+    public synchronized void tasksSpared(int count) {
+        tasksDone += count;
+    }
+
     /** Counts an attempt, for its stage too. */
     public void taskEnded(StageTrace stage, TaskReport task) {
         Throwable cause = task.failure();

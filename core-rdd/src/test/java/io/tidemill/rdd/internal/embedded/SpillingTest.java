@@ -16,6 +16,8 @@ import io.tidemill.rdd.Tidemill;
 import io.tidemill.rdd.internal.backend.JobGroup;
 import io.tidemill.rdd.internal.operators.Mill;
 import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.rdd.internal.trace.JobListener;
+import io.tidemill.rdd.internal.trace.JobTrace;
 import io.tidemill.testkit.Await;
 import java.io.File;
 import java.io.IOException;
@@ -166,6 +168,37 @@ class SpillingTest {
 
         Collections.sort(all);
         assertThat(all).isEqualTo(below(100_000));
+    }
+
+    @Test
+    void aJobThatIsPlannedAgainEndsWithAllItsTasksDone() {
+        String spills = directory.toString();
+        List<JobTrace> jobs = new ArrayList<>();
+        try (Tidemill single = mill(1, "memory", "256k", "spill.directory", spills)) {
+            Mill.of(single).backend().addListener(new JobListener() {
+                @Override
+                public void jobEnded(JobTrace job) {
+                    jobs.add(job);
+                }
+            });
+
+            generated(single, 100_000, 4).repartition(3).foreachPartition(numbers -> {
+                numbers.forEachRemaining(number -> {});
+                if (Mills.task().partitionId() == 0) {
+                    for (File file : spillFiles(Path.of(spills))) {
+                        Files.delete(file.toPath());
+                    }
+                }
+            });
+        }
+
+        assertThat(jobs).hasSize(1);
+        assertThat(jobs.get(0).lastStages().get(1).figures().done())
+                .as("the first reducer does not run again")
+                .isEqualTo(2);
+        assertThat(jobs.get(0).figures())
+                .extracting(JobTrace.Figures::tasks, JobTrace.Figures::tasksDone)
+                .containsExactly(7L, 7L);
     }
 
     /** Which of two map tasks must have sent everything before the other begins. Tasks share it in this JVM. */
