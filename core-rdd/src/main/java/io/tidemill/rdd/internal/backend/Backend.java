@@ -58,6 +58,11 @@ public interface Backend extends AutoCloseable {
     /** Sets the node's level to {@code NONE} and drops what is stored for it. */
     default void unpersist(Cached<?> node) {
         node.persist(StorageLevel.NONE);
+        discard(node);
+    }
+
+    /** Drops what is stored for a shuffle or a cache. A job that needs it after all computes it again. */
+    default void discard(Plan<?> node) {
         jobs().discard.accept(node);
     }
 

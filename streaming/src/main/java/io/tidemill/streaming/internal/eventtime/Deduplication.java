@@ -58,6 +58,6 @@ public final class Deduplication<K extends @Nullable Object, V extends @Nullable
             seen.poll(watermark.to() - span, entry -> seen.remove(entry.key()));
             return 0;
         });
-        return run.job.run(unique, true, true);
+        return run.job.run(unique, true);
     }
 }

@@ -87,7 +87,7 @@ public final class FixedWindows<K extends @Nullable Object, V extends @Nullable 
         Progress progress = run.job.progress();
         boolean hasStragglers = progress.get(HAS_STRAGGLERS) != null;
         var work = new Work<>(grid, aggregate, run.advance(), hasStragglers);
-        StateJob.Outcome<RDD<Pair<W, A>>> done = run.job.run(run.job.apply(panes, work), false, false);
+        StateJob.Outcome<RDD<Pair<W, A>>> done = run.job.run(run.job.apply(panes, work), false);
         if (done.count() > 0) {
             progress.put(HAS_STRAGGLERS, "true");
         }

@@ -52,7 +52,7 @@ public final class IntervalJoin<K extends @Nullable Object, V extends @Nullable 
             ofRight.expiries().poll(unmatchable, ofRight.byTime()::remove);
             return 0;
         });
-        return run.job.run(joined, false, true);
+        return run.job.run(joined, true);
     }
 
     private record Side<K extends @Nullable Object, A extends @Nullable Object>(

@@ -62,7 +62,7 @@ public final class SessionWindows<K extends @Nullable Object, V extends @Nullabl
                     return new Pair<>(record.key(), new Pair<>(time, record.value()));
                 });
         var work = new Work<>(gap, aggregate, run.advance(), run.refusals());
-        return run.job.run(run.job.apply(run.job.place(records, new ShuffleMode.Grouped<>()), work), false, false);
+        return run.job.run(run.job.apply(run.job.place(records, new ShuffleMode.Grouped<>()), work), false);
     }
 
     /** A window's key gives that session, and a plain key the key's latest one, as long as it is open. */

@@ -52,7 +52,7 @@ public interface BatchScope {
     /** Whether source records must be carried wherever elements go, because a dead letter may need them. */
     boolean tracesSources();
 
-    /** {@code plan}, computed once and kept in memory or on disk until the batch ends, with its source records. */
+    /** {@code plan}, computed once and kept in memory or on disk until the last output has run, with its source records. */
     <T extends @Nullable Object> Plan<T> hold(Plan<T> plan);
 
     /** Has a restart replay this batch, which must not pass for an idle one although its sources gave nothing. */

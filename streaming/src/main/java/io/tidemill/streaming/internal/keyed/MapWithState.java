@@ -66,10 +66,8 @@ public final class MapWithState<
                         origin,
                         job.place(Traced.attachToValues(origin, records), new ShuffleMode.Plain<K, Traced<V>>()))
                 : job.place(records, new ShuffleMode.Plain<>());
-        // Results keep their source records only in a cache.
-        boolean intoHeap = onlyRecordsCall && !batch.tracesSources();
         StateJob.Outcome<RDD<M>> done =
-                job.run(applySeeded(job, initial, expiry.stamp(), placed, calls), intoHeap, false);
+                job.run(applySeeded(job, initial, expiry.stamp(), placed, calls), false);
         if (done.count() > 0) {
             job.progress().put(HAS_TIMERS, "true");
         }

@@ -45,6 +45,6 @@ public final class RunningAggregate<K extends @Nullable Object, V extends @Nulla
             expiry.removeAfterRecords(totals);
             return 0;
         };
-        return job.run(job.apply(job.place(records, combine), task), true, true);
+        return job.run(job.apply(job.place(records, combine), task), true);
     }
 }

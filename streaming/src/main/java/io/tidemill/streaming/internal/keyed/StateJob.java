@@ -35,6 +35,7 @@ public final class StateJob {
     private final BatchScope batch;
     private final OperatorState state;
     private final Partitioner partitioner;
+    private final List<Plan<?>> shuffles = new ArrayList<>(2);
 
     /**
      * What a job gives.
@@ -80,7 +81,11 @@ public final class StateJob {
     /** Brings pairs to the tasks that hold their keys. */
     public <K extends @Nullable Object, V extends @Nullable Object, C extends @Nullable Object> Plan<Pair<K, C>> place(
             Plan<Pair<K, V>> pairs, ShuffleMode<K, V, C> mode) {
-        return KeyedPlans.arrange(origin, pairs, partitioner, mode);
+        Plan<Pair<K, C>> placed = KeyedPlans.arrange(origin, pairs, partitioner, mode);
+        if (!partitioner.equals(pairs.partitioner())) {
+            shuffles.add(placed);
+        }
+        return placed;
     }
 
     /** The outputs of {@code work} on a placed input, as a plan for this job to run. */
@@ -99,19 +104,28 @@ public final class StateJob {
         return first.zip(origin, second, null, new StateStep<>(state.handle(), partitioner.numPartitions(), work));
     }
 
-    /** Runs a plan from {@code apply}, and brings each task's outputs to the driver. */
+    /** Runs a plan from {@code apply}, and brings each task's few outputs, such as sizes, to the driver's heap. */
     public <O extends @Nullable Object> Outcome<List<List<O>>> collect(Plan<O> work) {
-        return outcomeOf(mill.backend().run(origin, work, StateStep.toResult(true)));
+        try {
+            return outcomeOf(mill.backend().run(origin, work, StateStep.toResult(true)));
+        } finally {
+            freeInputs();
+        }
     }
 
     /**
-     * Runs a plan from {@code apply}, and keeps its outputs to be read any number of times in this batch.
+     * Runs a plan from {@code apply}, and keeps its outputs to be read any number of times in this batch. They
+     * count against the memory budget, and spill.
      *
-     * @param small whether the outputs are no more than the batch's records, so that the heap can hold them
      * @param underTheirKeys whether the outputs are pairs under the keys of the state
      */
-    public <O extends @Nullable Object> Outcome<RDD<O>> run(Plan<O> work, boolean small, boolean underTheirKeys) {
-        Outcome<Plan<O>> kept = small && !mill.backend().isRemote() ? runIntoHeap(work) : runIntoCache(work);
+    public <O extends @Nullable Object> Outcome<RDD<O>> run(Plan<O> work, boolean underTheirKeys) {
+        Outcome<Plan<O>> kept;
+        try {
+            kept = runIntoCache(work);
+        } finally {
+            freeInputs();
+        }
         // What one reader does to a mutable output must not show to the next.
         return kept.giving(mill.rdd(new Narrow<O, O>(
                 origin, kept.output(), Step.map(ValueCopier::copy), underTheirKeys ? partitioner : null)));
@@ -144,13 +158,11 @@ public final class StateJob {
         return state.handle().with(changes);
     }
 
-    private <O extends @Nullable Object> Outcome<Plan<O>> runIntoHeap(Plan<O> work) {
-        Outcome<List<List<O>>> done = collect(work);
-        List<Split<O>> splits = new ArrayList<>();
-        for (List<O> outputs : done.output()) {
-            splits.add(task -> Cursor.of(outputs.iterator()));
+    /** Left to the batch's end, they would be spilled to make room. A cluster needs them if it loses a machine. */
+    private void freeInputs() {
+        if (!mill.backend().isRemote()) {
+            shuffles.forEach(mill.backend()::discard);
         }
-        return done.giving(new Scan<>(origin, () -> splits));
     }
 
     // A partition that is lost with its machine is computed again from the committed state, and comes out the same.

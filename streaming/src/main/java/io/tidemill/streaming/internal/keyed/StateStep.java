@@ -38,7 +38,12 @@ record StateStep<A extends @Nullable Object, B extends @Nullable Object, O exten
     static <O extends @Nullable Object> PartitionFunction<O, Result<O>> toResult(boolean withOutputs) {
         return (task, partition) -> {
             List<O> outputs = new ArrayList<>();
-            partition.drain(withOutputs ? outputs::add : output -> {});
+            if (withOutputs) {
+                partition.drain(outputs::add);
+            } else {
+                // The step runs whole in its first advance, and a cache that it fills need not be read back.
+                partition.advance(output -> {});
+            }
             LastStep last = task.local(LastStep.class, LastStep::new);
             return new Result<>(outputs, last.changes, last.count);
         };

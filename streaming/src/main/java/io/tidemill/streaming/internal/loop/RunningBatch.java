@@ -57,6 +57,7 @@ final class RunningBatch implements BatchScope, AutoCloseable {
     private final @Nullable RDD<?>[] rdds;
     private final IdentityHashMap<StreamNode<?>, StateCoordinator.Update> updates = new IdentityHashMap<>();
     private final BatchRejections rejections;
+    private final List<Cached<?>> held = new ArrayList<>();
     private final List<Runnable> cleanups = new ArrayList<>();
 
     RunningBatch(StreamRuntime stream, OutageRetrier outages, BadRecordCeilings ceilings, PlannedBatch planned) {
@@ -135,6 +136,7 @@ final class RunningBatch implements BatchScope, AutoCloseable {
                 return null;
             });
         }
+        freeHeldFrom(0);
         return tally;
     }
 
@@ -160,9 +162,11 @@ final class RunningBatch implements BatchScope, AutoCloseable {
     /** An outage can last for days, and each try of a step leaves the files of those tasks that got through. */
     private <R extends @Nullable Object> Callable<R> leavingNoFiles(Callable<R> step) {
         return () -> {
+            int heldBefore = held.size();
             try {
                 return step.call();
             } catch (Exception e) {
+                freeHeldFrom(heldBefore);
                 requireLogged();
                 stream.checkpoint.deleteFailedAttempts(updates.values().stream()
                         .flatMap(update -> update.result().changes().stream())
@@ -240,10 +244,16 @@ final class RunningBatch implements BatchScope, AutoCloseable {
     }
 
     private <T extends @Nullable Object> Plan<T> cache(Plan<T> plan) {
-        Cached<T> held = new Cached<>(plan);
-        held.persist(StorageLevel.MEMORY_AND_DISK);
-        atEnd(() -> backend.unpersist(held));
-        return held;
+        Cached<T> cached = new Cached<>(plan);
+        cached.persist(StorageLevel.MEMORY_AND_DISK);
+        held.add(cached);
+        return cached;
+    }
+
+    private void freeHeldFrom(int first) {
+        List<Cached<?>> freed = held.subList(first, held.size());
+        freed.forEach(backend::unpersist);
+        freed.clear();
     }
 
     @Override
@@ -260,6 +270,7 @@ final class RunningBatch implements BatchScope, AutoCloseable {
     public void close() {
         saves.close();
         try (jobs) {
+            freeHeldFrom(0);
             cleanups.forEach(Runnable::run);
             jobs.release();
         }
