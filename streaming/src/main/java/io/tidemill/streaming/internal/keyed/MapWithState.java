@@ -66,8 +66,7 @@ public final class MapWithState<
                         origin,
                         job.place(Traced.attachToValues(origin, records), new ShuffleMode.Plain<K, Traced<V>>()))
                 : job.place(records, new ShuffleMode.Plain<>());
-        StateJob.Outcome<RDD<M>> done =
-                job.run(applySeeded(job, initial, expiry.stamp(), placed, calls), false);
+        StateJob.Outcome<RDD<M>> done = job.run(applySeeded(job, initial, expiry.stamp(), placed, calls), false);
         if (done.count() > 0) {
             job.progress().put(HAS_TIMERS, "true");
         }

@@ -7,7 +7,6 @@ import io.tidemill.rdd.internal.backend.PartitionFunction;
 import io.tidemill.rdd.internal.mill.KeyedPlans;
 import io.tidemill.rdd.internal.mill.Mill;
 import io.tidemill.rdd.internal.mill.PlannedRDD;
-import io.tidemill.rdd.internal.plan.Cursor;
 import io.tidemill.rdd.internal.plan.Narrow;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Plan;
