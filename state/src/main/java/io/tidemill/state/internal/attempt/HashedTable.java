@@ -18,6 +18,7 @@ import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.NoSuchElementException;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The one implementation of a value table. A key with a deadline has a timer at that time or before it. */
@@ -29,6 +30,7 @@ final class HashedTable<K extends @Nullable Object, V extends @Nullable Object> 
     private final int prefix;
     private final TimerTable<K> deadlines;
     private final KeyCursor cursor = new KeyCursor();
+    private final ByteWriter hinted = new ByteWriter(0);
 
     @SuppressWarnings("unused") // Keeps the compiler from dropping the loads that warm the processor's cache.
     private int touched;
@@ -68,7 +70,14 @@ final class HashedTable<K extends @Nullable Object, V extends @Nullable Object> 
     @Override
     public <I extends @Nullable Object> void updateAll(Iterator<? extends Pair<K, I>> inputs, Updater<K, I, V> updater)
             throws Exception {
-        updateInChunks(overlay.gainsByReadingAhead() ? new ReadAhead<>(overlay, prefix, inputs) : inputs, updater);
+        updateInChunks(overlay.prefetching(inputs, input -> prefetch(input.first())), updater);
+    }
+
+    @Override
+    public void prefetch(K key) {
+        hinted.truncate(0);
+        hinted.writeByte(prefix);
+        overlay.prefetcher().hint(overlay.encodeKey(prefix, key, hinted), hinted);
     }
 
     private <I extends @Nullable Object> void updateInChunks(
@@ -118,7 +127,7 @@ final class HashedTable<K extends @Nullable Object, V extends @Nullable Object> 
     }
 
     @Override
-    public void poll(long upTo, Receiver<StateEntry<K, V>> callback) throws Exception {
+    public void poll(long upTo, @Nullable Consumer<K> hints, Receiver<StateEntry<K, V>> callback) throws Exception {
         KeyCursor due = new KeyCursor();
         deadlines.forEachDue(upTo, (view, timer, none) -> {
             byte[] key = Arrays.copyOfRange(timer, TimerTable.KEY_AT - 1, timer.length);

@@ -52,6 +52,16 @@ final class OrderedTable<K extends @Nullable Object, V extends @Nullable Object>
         overlay.replace(view, 0, entry, current, lookUp(view));
     }
 
+    @Override
+    public void prefetch(K key, long slot) {
+        overlay.prefetcher().hint(locate(key, slot), written);
+    }
+
+    @Override
+    public void prefetch(K key, long from, long to) {
+        prefetch(key, from);
+    }
+
     /** Leaves {@link #entry} as the removal of the key. */
     private int lookUp(GroupView view) {
         entry.point(written.array(), 0, written.size(), ByteEntry.REMOVED);

@@ -1,70 +1,57 @@
 package io.tidemill.state.internal.attempt;
 
-import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.internal.serial.SizeMeter;
-import io.tidemill.state.internal.bytes.ByteEntry;
-import io.tidemill.state.internal.bytes.ByteWriter;
-import io.tidemill.state.internal.bytes.Bytes;
-import io.tidemill.state.internal.bytes.EntryCursor;
-import java.util.ArrayDeque;
-import java.util.HashMap;
+import java.util.ArrayList;
 import java.util.Iterator;
-import java.util.Map;
-import java.util.Queue;
+import java.util.List;
+import java.util.NoSuchElementException;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Passes on the inputs of a value table whose state has outgrown the cache, having asked RocksDB for their keys a group
- * at a time. A group's keys lie in the same few files, so a sorted request for dozens of them costs about half of what
- * they cost singly. It only saves time: whatever it has not fetched is looked up as usual.
- */
-final class ReadAhead<K extends @Nullable Object, I extends @Nullable Object> implements Iterator<Pair<K, I>> {
+/** Passes on an operator's inputs a chunk at a time, having prefetched what the chunk will read. */
+final class ReadAhead<I extends @Nullable Object> implements Iterator<I> {
     private static final int MOST_INPUTS = 4096;
     private static final int MOST_INPUT_BYTES = 1 << 20;
 
-    private final StateOverlay overlay;
-    private final int prefix;
-    private final Iterator<? extends Pair<K, I>> inputs;
-    private final Queue<Pair<K, I>> ahead = new ArrayDeque<>();
+    private final Prefetcher prefetcher;
+    private final Iterator<I> inputs;
+    private final Consumer<? super I> hints;
+    private final List<I> ahead = new ArrayList<>();
     private final SizeMeter meter = new SizeMeter();
-    private final Map<GroupView, ByteWriter> keysByGroup = new HashMap<>();
-    private final ByteWriter key = new ByteWriter(64);
+    private int next;
 
-    ReadAhead(StateOverlay overlay, int prefix, Iterator<? extends Pair<K, I>> inputs) {
-        this.overlay = overlay;
-        this.prefix = prefix;
+    ReadAhead(Prefetcher prefetcher, Iterator<I> inputs, Consumer<? super I> hints) {
+        this.prefetcher = prefetcher;
         this.inputs = inputs;
+        this.hints = hints;
     }
 
     @Override
     public boolean hasNext() {
-        return !ahead.isEmpty() || inputs.hasNext();
+        return next < ahead.size() || inputs.hasNext();
     }
 
     @Override
-    public Pair<K, I> next() {
-        if (ahead.isEmpty()) {
+    public I next() {
+        if (!hasNext()) {
+            throw new NoSuchElementException();
+        }
+        if (next == ahead.size()) {
             fill();
         }
-        return ahead.remove();
+        return ahead.get(next++);
     }
 
     private void fill() {
+        ahead.clear();
+        next = 0;
         long bytes = 0;
         while (ahead.size() < MOST_INPUTS && bytes < MOST_INPUT_BYTES && inputs.hasNext()) {
-            Pair<K, I> input = inputs.next();
+            I input = inputs.next();
             ahead.add(input);
             bytes += meter.next(input);
-            key.truncate(0);
-            key.writeByte(prefix);
-            GroupView view = overlay.encodeKey(prefix, input.first(), key);
-            ByteWriter keys = keysByGroup.computeIfAbsent(view, first -> new ByteWriter(256));
-            ByteEntry.write(keys, key.array(), 0, key.size(), Bytes.EMPTY, 0, ByteEntry.REMOVED);
+            hints.accept(input);
         }
-        // A group that has no keys this time lets go of what it fetched before.
-        keysByGroup.forEach((view, keys) -> {
-            view.fetch(EntryCursor.over(keys));
-            keys.truncate(0);
-        });
+        prefetcher.fetch();
     }
 }

@@ -37,6 +37,7 @@ import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -60,6 +61,7 @@ final class StateOverlay implements KeyedState {
     private final StateEncoder otherKeys;
     private final StateEncoder values;
     private final StateDecoder decoder;
+    private final Prefetcher prefetcher = new Prefetcher();
     private long addedEntries;
     private long addedBytes;
 
@@ -124,6 +126,15 @@ final class StateOverlay implements KeyedState {
     @Override
     public <K extends @Nullable Object> Timers<K> timers(int table) {
         return new TimerTable<>(this, TableLayout.TIMERS.prefix(table));
+    }
+
+    @Override
+    public <I extends @Nullable Object> Iterator<I> prefetching(Iterator<I> inputs, Consumer<? super I> hints) {
+        return gainsByReadingAhead() ? new ReadAhead<>(prefetcher, inputs, hints) : inputs;
+    }
+
+    Prefetcher prefetcher() {
+        return prefetcher;
     }
 
     /** Appends a key of the table with this prefix, and returns its group. */

@@ -10,6 +10,7 @@ import io.tidemill.state.internal.store.TableLayout;
 import java.util.Arrays;
 import java.util.NavigableMap;
 import java.util.TreeMap;
+import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -86,7 +87,7 @@ final class TimerTable<K extends @Nullable Object> implements Timers<K> {
     }
 
     @Override
-    public void poll(long upTo, Callback<K> callback) throws Exception {
+    public void poll(long upTo, @Nullable ObjLongConsumer<K> hints, Callback<K> callback) throws Exception {
         forEachDue(upTo, (view, timer, wholeKey) -> {
             if (!view.hasRemoved(timer, written)) {
                 put(view, timer, timer.length, ByteEntry.REMOVED);

@@ -2,6 +2,7 @@ package io.tidemill.state.internal.keyed;
 
 import java.util.Iterator;
 import java.util.Optional;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,6 +24,13 @@ public interface KeyedState {
     <K extends @Nullable Object, V extends @Nullable Object> Iterator<StateEntry<K, V>> takeByTime(long from);
 
     <K extends @Nullable Object> Timers<K> timers(int table);
+
+    /**
+     * The same inputs in the same order, with what they will read fetched together and in key order. It reads a bounded
+     * number of inputs ahead and passes each to {@code hints}, which calls the tables' {@code prefetch} methods and
+     * nothing else. That only saves time, and while all state is on the heap it is not done at all.
+     */
+    <I extends @Nullable Object> Iterator<I> prefetching(Iterator<I> inputs, Consumer<? super I> hints);
 
     /** A key's value in {@code values(0)}. */
     @SuppressWarnings("NullAway") // A key may be null.

@@ -14,4 +14,10 @@ public interface SlotTable<K extends @Nullable Object, V extends @Nullable Objec
 
     /** A key's entries with slots from {@code from} to {@code to}, both included, ascending. */
     Iterator<StateEntry<K, V>> range(K key, long from, long to);
+
+    /** A hint that a slot will be read or written. See {@link KeyedState#prefetching}. */
+    void prefetch(K key, long slot);
+
+    /** A hint that slots from {@code from} to {@code to} will be read or written, singly or as ranges. */
+    void prefetch(K key, long from, long to);
 }

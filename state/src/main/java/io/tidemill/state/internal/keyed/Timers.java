@@ -1,5 +1,6 @@
 package io.tidemill.state.internal.keyed;
 
+import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** A set of (key, time). Setting and deleting are idempotent, and read nothing. */
@@ -13,7 +14,12 @@ public interface Timers<K extends @Nullable Object> {
      * their number. A timer that {@code callback} deletes does not fire. One that it sets for the same key fires in this
      * poll if it is due and later than the one firing, and otherwise in a later poll.
      */
-    void poll(long upTo, Callback<K> callback) throws Exception;
+    default void poll(long upTo, Callback<K> callback) throws Exception {
+        poll(upTo, null, callback);
+    }
+
+    /** {@code hints} names what {@code callback} will read for a timer, as in {@link KeyedState#prefetching}. */
+    void poll(long upTo, @Nullable ObjLongConsumer<K> hints, Callback<K> callback) throws Exception;
 
     /** Receives a timer that is due. */
     @FunctionalInterface

@@ -3,6 +3,7 @@ package io.tidemill.state.internal.keyed;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.internal.plan.Receiver;
 import java.util.Iterator;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** One value per key, with an optional deadline. The fastest layout: a hash lookup in the cache. */
@@ -25,7 +26,10 @@ public interface ValueTable<K extends @Nullable Object, V extends @Nullable Obje
 
     void remove(K key);
 
-    /** Calls {@code updater} for each input in order, with one lookup each, and overlaps the lookups' cache misses. */
+    /** A hint that a key will be read or written. See {@link KeyedState#prefetching}. */
+    void prefetch(K key);
+
+    /** Calls {@code updater} for each input in order, with one lookup each. It prefetches the keys itself. */
     <I extends @Nullable Object> void updateAll(Iterator<? extends Pair<K, I>> inputs, Updater<K, I, V> updater)
             throws Exception;
 
@@ -35,7 +39,12 @@ public interface ValueTable<K extends @Nullable Object, V extends @Nullable Obje
      * Fires the deadlines up to and including {@code upTo}, at a cost that follows their number. {@code callback}
      * removes the entry, or gives it a later deadline; otherwise it is due again in the next poll.
      */
-    void poll(long upTo, Receiver<StateEntry<K, V>> callback) throws Exception;
+    default void poll(long upTo, Receiver<StateEntry<K, V>> callback) throws Exception {
+        poll(upTo, null, callback);
+    }
+
+    /** The due values are always prefetched. {@code hints} names what else {@code callback} will read for a key. */
+    void poll(long upTo, @Nullable Consumer<K> hints, Receiver<StateEntry<K, V>> callback) throws Exception;
 
     /** Reads and writes the cell of one input's key. It may use other tables, but this one only through the cell. */
     @FunctionalInterface

@@ -9,6 +9,7 @@ import java.util.Iterator;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** Entries in key order, on the heap. A removal is an entry like any other. Not thread-safe. */
 public final class OrderedEntries {
@@ -21,7 +22,7 @@ public final class OrderedEntries {
     private final NavigableMap<byte[], byte[]> entries = new TreeMap<>(Arrays::compareUnsigned);
     private long heapBytes;
 
-    long heapBytes() {
+    public long heapBytes() {
         return heapBytes;
     }
 
@@ -56,6 +57,11 @@ public final class OrderedEntries {
     public boolean hasAny(byte[] from, byte[] until) {
         byte[] first = entries.ceilingKey(from);
         return first != null && Arrays.compareUnsigned(first, until) < 0;
+    }
+
+    /** The least key after this one, or null. */
+    public byte @Nullable [] keyAfter(byte[] key) {
+        return entries.higherKey(key);
     }
 
     /** The entries from one key up to, and without, another. Nothing may be put meanwhile. */
