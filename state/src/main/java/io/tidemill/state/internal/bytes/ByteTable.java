@@ -181,6 +181,10 @@ public final class ByteTable {
         slots[slot] |= (long) marks << MARK_SHIFT;
     }
 
+    public void unmark(int slot, int marks) {
+        slots[slot] &= ~((long) marks << MARK_SHIFT);
+    }
+
     /** Stores a copy of an entry, and adds {@code marks} to those it has. */
     public void put(ByteEntry entry, int marks) {
         put(hash(entry.array(), entry.keyAt(), entry.keyLength()), entry, marks);
@@ -259,16 +263,23 @@ public final class ByteTable {
         return sorted(slots(wanted));
     }
 
-    public EntryCursor sorted(int[] chosen) {
+    /** Sorts slots by their keys, and returns the same array. */
+    public int[] inKeyOrder(int[] chosen) {
         long[] order = new long[chosen.length];
         Arrays.setAll(order, i -> chosen[i]);
         sort(order);
+        Arrays.setAll(chosen, i -> (int) order[i]);
+        return chosen;
+    }
+
+    public EntryCursor sorted(int[] chosen) {
+        int[] order = inKeyOrder(chosen);
         return new EntryCursor() {
             private int next;
 
             @Override
             public @Nullable ByteEntry next() {
-                return next < order.length ? load((int) order[next++]) : null;
+                return next < order.length ? load(order[next++]) : null;
             }
         };
     }
