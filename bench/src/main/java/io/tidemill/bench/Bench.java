@@ -46,7 +46,7 @@ public final class Bench implements Callable<Integer> {
             split = ",",
             defaultValue = "standard",
             description =
-                    "Workloads, or the groups standard (the default), variants, growth, console, all (those four) and cluster.")
+                    "Workloads, or the groups standard (the default), variants, growth, restart, console, all (those five) and cluster.")
     private List<String> names = new ArrayList<>();
 
     @Option(

@@ -27,7 +27,7 @@ final class Jvm {
     private boolean profile;
 
     @Option(names = "--timeout", paramLabel = "SECONDS", description = "For one run. Default: ${DEFAULT-VALUE}.")
-    private long timeoutSeconds = 1800;
+    private long timeoutSeconds = 3600;
 
     /** The {@code bench} directory. */
     static Path home() {

@@ -43,13 +43,17 @@ final class Runner {
                     ? Optional.of(new LatencyProbe(topics, events))
                     : Optional.empty();
             probe.ifPresent(live -> instructions.putAll(live.instructions()));
-            BenchJob.write(BenchJob.instructionsIn(scratch), instructions);
 
             ProcessBuilder process = new ProcessBuilder(
                             jvm.command(workload, engine, cluster, scratch, log.resolveSibling(name + ".jfr")))
                     .redirectErrorStream(true)
                     .redirectOutput(log.toFile());
             process.environment().put("SPARK_LOCAL_IP", "127.0.0.1");
+            if (workload.restarts()) {
+                build(process, instructions, scratch);
+                process.redirectOutput(ProcessBuilder.Redirect.appendTo(log.toFile()));
+            }
+            BenchJob.write(BenchJob.instructionsIn(scratch), instructions);
             return figures(execute(process, engine, probe, scratch), input.answer());
         } catch (RunFailedException failed) {
             throw new RunFailedException(failed.getMessage() + " See " + log);
@@ -72,6 +76,36 @@ final class Runner {
             instructions.put("partitions", Integer.toString(BenchTopics.PARTITIONS));
         }
         return instructions;
+    }
+
+    /** Runs the process that leaves a checkpoint, to its end or until it is ready to be killed. */
+    private void build(ProcessBuilder builder, Map<String, String> instructions, Path scratch)
+            throws RunFailedException, IOException, InterruptedException {
+        Map<String, String> building = new HashMap<>(instructions);
+        building.put("kind", "build");
+        BenchJob.write(BenchJob.instructionsIn(scratch), building);
+        long deadline = System.nanoTime() + jvm.timeout().toNanos();
+        Process process = builder.start();
+        Thread reaper = new Thread(process::destroyForcibly);
+        Runtime.getRuntime().addShutdownHook(reaper);
+        try {
+            while (!Files.exists(BenchJob.readyToDieIn(scratch))) {
+                if (process.waitFor(1, TimeUnit.MILLISECONDS)) {
+                    if (process.exitValue() != 0) {
+                        throw new RunFailedException("The building run ended with status " + process.exitValue() + ".");
+                    }
+                    return;
+                }
+                if (System.nanoTime() - deadline > 0) {
+                    throw new RunFailedException(
+                            "The building run took over " + jvm.timeout().toSeconds() + " s.");
+                }
+            }
+        } finally {
+            // SIGKILL, on Unix.
+            process.destroyForcibly().waitFor();
+            Runtime.getRuntime().removeShutdownHook(reaper);
+        }
     }
 
     private Properties execute(ProcessBuilder builder, Engine engine, Optional<LatencyProbe> probe, Path scratch)

@@ -47,7 +47,8 @@ class BenchTest {
 
         assertThat(report())
                 .doesNotContain("Failed runs")
-                .contains("`drain`", "`latency`", "`yahoo`", "`steady`", "Tidemill, watched ÷ Tidemill");
+                .contains("`drain`", "`latency`", "`yahoo`", "`steady`", "Tidemill, watched ÷ Tidemill")
+                .contains("`big`", "÷ `restart-100k-killed`", "| `churn` | disk growth |");
         assertThat(status).isZero();
         assertThat(directory.resolve("report.svg")).content().contains("Plain loop");
     }

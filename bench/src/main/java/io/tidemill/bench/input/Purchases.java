@@ -1,8 +1,10 @@
 package io.tidemill.bench.input;
 
 import io.tidemill.bench.job.Answer;
+import io.tidemill.bench.job.Profile;
 import io.tidemill.bench.job.RecordParsers;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.function.IntSupplier;
@@ -22,6 +24,8 @@ public record Purchases(long events, Keys users) implements Dataset {
 
         long[] totals = new long[users.count()];
         Answer answer = new Answer();
+        Map<Integer, Profile> open = new HashMap<>();
+        Answer profiles = new Answer();
         IntSupplier ranks = users.draws();
         SplittableRandom random = new SplittableRandom(events);
         try (BenchTopics.Filler topic = topics.fill(directory.getFileName().toString())) {
@@ -32,10 +36,17 @@ public record Purchases(long events, Keys users) implements Dataset {
                 totals[rank] += amount;
                 answer.addIfClosed(user, totals[rank]);
                 long time = FIRST_MILLIS + i;
-                topic.send(partitions[rank], time, user, time + ",/product/" + random.nextInt(10_000) + "," + amount);
+                String event = time + ",/product/" + random.nextInt(10_000) + "," + amount;
+                Profile profile = open.compute(rank, (same, old) -> old == null ? Profile.of(event) : old.plus(event));
+                if (remaining[rank] == 0) {
+                    profile.addIfClosed(profiles, user);
+                    open.remove(rank);
+                }
+                topic.send(partitions[rank], time, user, event);
             }
         }
-        return Map.of("drain", answer.toString(), "idle", answer.toString(), "steady", answer.toString());
+        String sums = answer.toString();
+        return Map.of("drain", sums, "idle", sums, "steady", sums, "big", profiles.toString());
     }
 
     /** Evens out the partitions, so that engines that bound a batch by partition run as many batches as the rest. */

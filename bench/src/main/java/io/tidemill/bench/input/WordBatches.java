@@ -30,7 +30,8 @@ public record WordBatches(int batches, int wordsPerBatch, Keys words, int panes)
                 directory.resolve("batches"),
                 all.stream().map(batch -> String.join(" ", batch)).toList());
         if (panes == 0) {
-            return Map.of("stored", totals(all).toString());
+            String totals = totals(all).toString();
+            return Map.of("stored", totals, "restart", totals);
         }
         // Grouping each batch is the same as a window of one pane.
         return Map.of(panes == 1 ? "group-by" : "window", windows(all).toString());

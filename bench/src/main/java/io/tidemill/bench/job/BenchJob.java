@@ -6,6 +6,7 @@ import java.io.Writer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
+import java.util.OptionalDouble;
 import java.util.Properties;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
@@ -38,7 +39,7 @@ public final class BenchJob {
             Path directory = Path.of(args[0]);
             BenchJob job = new BenchJob(read(instructionsIn(directory)));
             body.run(job);
-            job.recordPeakMemory();
+            memoryMebibytes("VmHWM").ifPresent(peak -> job.record("peak MiB", peak));
             job.report.setProperty(ANSWER, Answer.COMPUTED.toString());
             write(reportIn(directory), job.report);
             System.exit(0);
@@ -59,6 +60,11 @@ public final class BenchJob {
     /** Holds the address of the engine's console, for as long as that must answer. */
     public static Path consoleAddressIn(Path directory) {
         return directory.resolve("console.address");
+    }
+
+    /** Appears once a run that builds a checkpoint has committed its last batch, and waits to be killed. */
+    public static Path readyToDieIn(Path directory) {
+        return directory.resolve("ready-to-die");
     }
 
     public static Properties read(Path file) throws IOException {
@@ -168,17 +174,15 @@ public final class BenchJob {
         record("seconds", (System.nanoTime() - startNanos) / 1e9);
     }
 
-    private void recordPeakMemory() throws IOException {
+    /** A figure of this process by Linux's name for it, such as {@code VmRSS}. Empty on other systems. */
+    public static OptionalDouble memoryMebibytes(String name) throws IOException {
         Path status = Path.of("/proc/self/status");
         if (!Files.isReadable(status)) {
-            return;
+            return OptionalDouble.empty();
         }
-        for (String line : Files.readAllLines(status)) {
-            if (line.startsWith("VmHWM:")) {
-                String kibibytes =
-                        line.substring("VmHWM:".length()).replace("kB", "").strip();
-                record("peak MiB", Long.parseLong(kibibytes) / 1024.0);
-            }
-        }
+        return Files.readAllLines(status).stream()
+                .filter(line -> line.startsWith(name + ":"))
+                .mapToDouble(line -> Long.parseLong(line.replaceAll("\\D", "")) / 1024.0)
+                .findFirst();
     }
 }

@@ -9,19 +9,19 @@ import io.tidemill.rdd.Tidemill;
 import io.tidemill.streaming.StreamingContext;
 import io.tidemill.streaming.status.BatchReport;
 import io.tidemill.streaming.status.StreamingListener;
-import java.io.File;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayDeque;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Queue;
 import java.util.stream.IntStream;
 
-/** What a stream costs as its state grows, as it idles, and as it ages. */
+/** What a stream costs as its state grows, as it restarts, as it idles, and as it ages. */
 final class GrowthJobs {
     private static final int KEYS_PER_LOADING_TASK = 100_000;
     private static final int SAMPLES = 200;
@@ -30,6 +30,43 @@ final class GrowthJobs {
 
     /** Stores every key once, and then times batches that touch random ones. */
     static void stored(BenchJob job, Tidemill mill) throws IOException {
+        Queue<RDD<String>> queue = everyKey(job, mill);
+        Queue<RDD<String>> timed = StreamJobs.batches(job, mill);
+        int batches = timed.size();
+        try (StreamingContext ssc = counting(job, mill, queue)) {
+            ssc.start();
+            stepThrough(ssc, queue);
+            queue.addAll(timed);
+            long start = System.nanoTime();
+            stepThrough(ssc, queue);
+            job.record("ms per batch", (System.nanoTime() - start) / 1e6 / batches);
+        }
+    }
+
+    /** Stores every key once for {@link #restart}, and then stops or has itself killed. */
+    static void build(BenchJob job, Tidemill mill) throws IOException {
+        Queue<RDD<String>> queue = everyKey(job, mill);
+        try (StreamingContext ssc = counting(job, mill, queue)) {
+            ssc.start();
+            stepThrough(ssc, queue);
+            if (Boolean.parseBoolean(job.text("killed"))) {
+                Files.createFile(BenchJob.readyToDieIn(Path.of(job.text("scratch"))));
+                job.awaitDismissal();
+            }
+        }
+    }
+
+    /** Times the start from the checkpoint that {@link #build} left, up to the first commit. */
+    static void restart(BenchJob job, Tidemill mill) throws IOException {
+        try (StreamingContext ssc = counting(job, mill, StreamJobs.batches(job, mill))) {
+            long start = System.nanoTime();
+            ssc.start();
+            ssc.step();
+            job.finishedSince(start);
+        }
+    }
+
+    private static Queue<RDD<String>> everyKey(BenchJob job, Tidemill mill) {
         Queue<RDD<String>> queue = new ArrayDeque<>();
         int keys = Math.toIntExact(job.number("keys"));
         for (int from = 0; from < keys; from += BenchJob.THREADS * KEYS_PER_LOADING_TASK) {
@@ -38,21 +75,18 @@ final class GrowthJobs {
                             .mapToObj(Keys::name)
                             .iterator()));
         }
-        Queue<RDD<String>> timed = StreamJobs.batches(job, mill);
-        int batches = timed.size();
-        try (StreamingContext ssc = StreamJobs.durable(job, StreamingContext.manual(mill, StreamJobs.SECOND))) {
-            ssc.queueStream(queue)
-                    .mapToPair(key -> new Pair<>(key, 1L))
-                    .runningReduceByKey("counts", Long::sum)
-                    .filter(count -> count.second() > 1)
-                    .foreachRDD(counts -> counts.foreach(BatchJobs::addToAnswer));
-            ssc.start();
-            stepThrough(ssc, queue);
-            queue.addAll(timed);
-            long start = System.nanoTime();
-            stepThrough(ssc, queue);
-            job.record("ms per batch", (System.nanoTime() - start) / 1e6 / batches);
-        }
+        return queue;
+    }
+
+    /** Counts the keys in the queue. The answer is the counts of those that were there before. */
+    private static StreamingContext counting(BenchJob job, Tidemill mill, Queue<RDD<String>> queue) {
+        StreamingContext ssc = StreamJobs.durable(job, StreamingContext.manual(mill, StreamJobs.SECOND));
+        ssc.queueStream(queue)
+                .mapToPair(key -> new Pair<>(key, 1L))
+                .runningReduceByKey("counts", Long::sum)
+                .filter(count -> count.second() > 1)
+                .foreachRDD(counts -> counts.foreach(BatchJobs::addToAnswer));
+        return ssc;
     }
 
     private static void stepThrough(StreamingContext ssc, Queue<?> queue) {
@@ -101,15 +135,7 @@ final class GrowthJobs {
                 "heap", ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed(),
                 "thread", (long) ManagementFactory.getThreadMXBean().getThreadCount(),
                 "open file", system().getOpenFileDescriptorCount(),
-                "disk", bytesUnder(job.scratch("checkpoint").toFile()));
-    }
-
-    /** Unlike {@code Files.walk}, this takes no offence at a file that is pruned meanwhile. */
-    private static long bytesUnder(File path) {
-        File[] children = path.listFiles();
-        return children == null
-                ? path.length()
-                : Arrays.stream(children).mapToLong(GrowthJobs::bytesUnder).sum();
+                "disk", DiskUsage.bytesUnder(job.scratch("checkpoint")));
     }
 
     private static UnixOperatingSystemMXBean system() {

@@ -3,6 +3,7 @@ package io.tidemill.bench.mill;
 import io.tidemill.bench.ads.AdEvent;
 import io.tidemill.bench.job.Answer;
 import io.tidemill.bench.job.BenchJob;
+import io.tidemill.bench.job.Profile;
 import io.tidemill.bench.job.RecordParsers;
 import io.tidemill.connectors.kafka.KafkaSink;
 import io.tidemill.connectors.kafka.KafkaSource;
@@ -43,6 +44,22 @@ final class StreamJobs {
                 .runningReduceByKey("totals", Long::sum)
                 .foreachRDD(
                         totals -> totals.foreach(total -> Answer.COMPUTED.addIfClosed(total.first(), total.second())));
+    }
+
+    static void big(BenchJob job, Tidemill mill) {
+        long start = System.nanoTime();
+        StreamingContext ssc = durable(job, new StreamingContext(mill, SECOND));
+        ssc.stream(source(job))
+                .mapToPair(event -> new Pair<>(event.key(), event.value()))
+                .mapWithState(StateSpec.function(StreamJobs::profile).name("profiles"))
+                .foreachRDD(users -> users.foreach(user -> user.second().addIfClosed(Answer.COMPUTED, user.first())));
+        catchUp(job, ssc, start);
+    }
+
+    private static Pair<String, Profile> profile(String user, Optional<String> event, State<Profile> state) {
+        Profile profile = state.exists() ? state.get().plus(event.orElseThrow()) : Profile.of(event.orElseThrow());
+        state.update(profile);
+        return new Pair<>(user, profile);
     }
 
     static void latency(BenchJob job, Tidemill mill) throws IOException, InterruptedException {

@@ -51,10 +51,14 @@ public final class TidemillJobs {
             case "sort" -> BatchJobs.sort(job, mill);
             case "drain" -> StreamJobs.drain(job, mill);
             case "drain reshaped" -> KeyValueTypes.named(shape).drain(job, mill);
+            case "big" -> StreamJobs.big(job, mill);
             case "latency" -> StreamJobs.latency(job, mill);
             case "window" -> StreamJobs.window(job, mill);
             case "yahoo" -> StreamJobs.yahoo(job, mill);
             case "stored" -> GrowthJobs.stored(job, mill);
+            case "build" -> GrowthJobs.build(job, mill);
+            case "restart" -> GrowthJobs.restart(job, mill);
+            case "churn" -> new ChurnJob(job, mill).run();
             case "idle" -> GrowthJobs.idle(job, mill);
             case "steady" -> GrowthJobs.steady(job, mill);
             default -> throw job.unsupported();

@@ -84,12 +84,17 @@ public sealed interface Target {
                 new Beats("drain", SECONDS, Engine.LOOP, 1),
                 new Beats("small", SECONDS, Engine.SPARK, 40),
                 new Beats("small", SECONDS, Engine.LOOP, 0.333),
+                new Beats("big", SECONDS, Engine.FLINK, 5),
                 new Beats("latency", MEDIAN_LATENCY, Engine.KAFKA_STREAMS, 1),
                 new Beats("latency", TAIL_LATENCY, Engine.KAFKA_STREAMS, 1),
                 new Beats("words-cluster", SECONDS, Engine.SPARK, 1),
                 new Beats("drain-cluster", SECONDS, Engine.SPARK, 1),
                 new Beats("yahoo", SECONDS, Engine.FLINK, 1),
                 new Within("stored-10m", "ms per batch", "stored-1m", 2),
+                new Within("restart-10m", SECONDS, "restart-100k", 2),
+                new Within("restart-10m-killed", SECONDS, "restart-100k-killed", 2),
+                new AtMost("churn", "resident growth", 1.25),
+                new AtMost("churn", "disk growth", 1.25),
                 new AtMost("group-by", "ms per batch", 5),
                 new AtMost("idle", "% of a core", 2)));
         for (String workload : List.of("cold", "words", "join", "sort", "drain", "small", "latency")) {

@@ -55,8 +55,13 @@ public record Workload(
         return instructions.containsKey("cluster");
     }
 
+    /** Whether the job starts from a checkpoint, which another process builds first. */
+    public boolean restarts() {
+        return kind.equals("restart");
+    }
+
     /** Whether the job reads a stored topic. */
     public boolean readsTopic() {
-        return List.of("drain", "yahoo", "idle", "steady").contains(kind);
+        return List.of("drain", "big", "yahoo", "idle", "steady").contains(kind);
     }
 }

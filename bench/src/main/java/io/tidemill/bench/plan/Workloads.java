@@ -17,8 +17,10 @@ import io.tidemill.bench.input.Keys;
 import io.tidemill.bench.input.LiveEvents;
 import io.tidemill.bench.input.Purchases;
 import io.tidemill.bench.input.Retail;
+import io.tidemill.bench.input.Rewrites;
 import io.tidemill.bench.input.Text;
 import io.tidemill.bench.input.WordBatches;
+import io.tidemill.bench.job.BenchJob;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -65,6 +67,7 @@ public final class Workloads {
         known.put("standard", standard());
         known.put("variants", variants());
         known.put("growth", growth());
+        known.put("restart", restart());
         known.put("console", console());
         List<Workload> all = known.values().stream().flatMap(List::stream).toList();
         known.put("all", all);
@@ -95,6 +98,8 @@ public final class Workloads {
                 Workload.of("sort", "sort", retail, TIDEMILL, LOOP, SPARK),
                 drain,
                 small,
+                Workload.of("big", "big", new Purchases(scaled(6_000_000), population(20)), TIDEMILL, FLINK)
+                        .inHeap("512m"),
                 Workload.of(
                                 "latency",
                                 "latency",
@@ -136,7 +141,7 @@ public final class Workloads {
                 drain.variant("256m", purchases, TIDEMILL).inHeap("256m"),
                 stored(1),
                 stored(10),
-                stored(50).inHeap("512m"),
+                churn(),
                 Workload.of("idle", "idle", new Purchases(LEAST, zipf), TIDEMILL)
                         .with("seconds", seconds(60))
                         .showing("% of a core"),
@@ -144,6 +149,38 @@ public final class Workloads {
                         .with("batchSize", 10)
                         .with("batches", scaled(1_000_000) / 10)
                         .showing("heap growth", "thread growth", "open file growth", "disk growth"));
+    }
+
+    private List<Workload> restart() {
+        return Stream.of(false, true)
+                .flatMap(killed -> Stream.of(
+                        restart("100k", new Keys(UNIFORM, scaled(100_000)), killed),
+                        restart("10m", population(10), killed)))
+                .toList();
+    }
+
+    private static Workload restart(String size, Keys keys, boolean killed) {
+        String name = "restart-" + size + (killed ? "-killed" : "");
+        return Workload.of(name, "restart", new WordBatches(1, 1000, keys, 0), TIDEMILL)
+                .with("keys", keys.count())
+                .with("killed", killed)
+                .inHeap("512m");
+    }
+
+    private Workload churn() {
+        int keys = population(1).count() * 100;
+        int batches = Math.max(8, keys / 100_000);
+        int slices = batches * BenchJob.THREADS;
+        Rewrites input = new Rewrites(slices, keys / slices);
+        List<String> figures = new ArrayList<>(List.of("seconds storing", "seconds rewriting"));
+        for (String resource : List.of("resident", "disk")) {
+            Stream.of(1, 2, 3, 4).forEach(quarter -> figures.add(resource + " MiB, quarter " + quarter));
+        }
+        return Workload.of("churn", "churn", input, TIDEMILL)
+                .with("slices", input.slices())
+                .with("keysPerSlice", input.keysPerSlice())
+                .showing(figures.toArray(String[]::new))
+                .inHeap("512m");
     }
 
     private List<Workload> console() {
@@ -162,11 +199,16 @@ public final class Workloads {
     }
 
     private Workload stored(int millions) {
-        Keys keys = new Keys(UNIFORM, Math.min(scaled(1_000_000), 1_000_000) * millions);
+        Keys keys = population(millions);
         return Workload.of(
                         "stored-" + millions + "m", "stored", new WordBatches(200, scaled(10_000), keys, 0), TIDEMILL)
                 .with("keys", keys.count())
                 .showing("ms per batch");
+    }
+
+    /** Evenly drawn keys, which a scale above 1 does not multiply. */
+    private Keys population(int millions) {
+        return new Keys(UNIFORM, Math.min(scaled(1_000_000), 1_000_000) * millions);
     }
 
     private int scaled(int full) {

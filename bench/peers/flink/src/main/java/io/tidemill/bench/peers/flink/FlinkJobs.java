@@ -6,6 +6,7 @@ import io.tidemill.bench.ads.AdEvent;
 import io.tidemill.bench.job.Answer;
 import io.tidemill.bench.job.BenchJob;
 import io.tidemill.bench.job.FirstRecord;
+import io.tidemill.bench.job.Profile;
 import io.tidemill.bench.job.RecordParsers;
 import java.io.IOException;
 import java.time.Duration;
@@ -47,6 +48,7 @@ public final class FlinkJobs {
         BenchJob.main(args, job -> {
             switch (job.kind()) {
                 case "drain" -> drain(job);
+                case "big" -> big(job);
                 case "latency" -> latency(job);
                 case "yahoo" -> yahoo(job);
                 default -> throw job.unsupported();
@@ -64,6 +66,15 @@ public final class FlinkJobs {
                     Answer.COMPUTED.addIfClosed(total.f0, total.f1);
                     return total.f1;
                 })
+                .sinkTo(new DiscardingSink<>());
+        runToLastResult(job, flink);
+    }
+
+    private static void big(BenchJob job) throws Exception {
+        StreamExecutionEnvironment flink = LocalFlink.environment(job, Duration.ofSeconds(5));
+        flink.fromSource(source(job), WatermarkStrategy.noWatermarks(), "events")
+                .keyBy(event -> event.f0, Types.STRING)
+                .map(new Profiler(), Types.LONG)
                 .sinkTo(new DiscardingSink<>());
         runToLastResult(job, flink);
     }
@@ -156,6 +167,25 @@ public final class FlinkJobs {
             Answer.COMPUTED.add(
                     AdEvent.windowName(campaign, window.getStart()),
                     counts.iterator().next().f1);
+        }
+    }
+
+    private static final class Profiler extends RichMapFunction<Tuple2<String, String>, Long> {
+        @SuppressWarnings("NullAway.Init") // Flink calls open first.
+        private transient ValueState<Profile> state;
+
+        @Override
+        public void open(OpenContext context) {
+            state = getRuntimeContext().getState(new ValueStateDescriptor<>("profiles", Types.POJO(Profile.class)));
+        }
+
+        @Override
+        public Long map(Tuple2<String, String> event) throws IOException {
+            Profile before = state.value();
+            Profile now = before == null ? Profile.of(event.f1) : before.plus(event.f1);
+            state.update(now);
+            now.addIfClosed(Answer.COMPUTED, event.f0);
+            return now.total();
         }
     }
 

@@ -25,6 +25,10 @@ final class LocalFlink {
         settings.setString("restart-strategy.type", "none");
         settings.setString("taskmanager.memory.managed.size", "1g");
         settings.setString("state.backend.type", job.text("engine").equals("flink-heap") ? "hashmap" : "rocksdb");
+        // Most keys of that job are new, and a filter spares their reads.
+        settings.setString(
+                "state.backend.rocksdb.use-bloom-filter",
+                Boolean.toString(job.kind().equals("big")));
         settings.setString("execution.checkpointing.incremental", "true");
         settings.setString(
                 "execution.checkpointing.dir", job.scratch("checkpoint").toUri().toString());
