@@ -73,6 +73,11 @@ public final class FrameReader implements Closeable {
         return new JournalException.Damaged(file, fault);
     }
 
+    /** An error for a sound file with something in it that only a later release reads. */
+    public JournalException.NewerFormat newerFormat(String problem) {
+        return new JournalException.NewerFormat(file, problem);
+    }
+
     private boolean readHeader() throws IOException {
         byte[] header = in.readNBytes(FrameFormat.HEADER_BYTES);
         int format = header.length < FrameFormat.HEADER_BYTES
@@ -83,7 +88,7 @@ public final class FrameReader implements Closeable {
             return false;
         }
         if (format > FrameFormat.FORMAT) {
-            throw new JournalException.NewerFormat(file, format);
+            throw newerFormat("has format " + format + ", and this release reads formats up to " + FrameFormat.FORMAT);
         }
         position = FrameFormat.HEADER_BYTES;
         return true;

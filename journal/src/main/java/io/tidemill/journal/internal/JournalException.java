@@ -38,8 +38,8 @@ public abstract sealed class JournalException extends IOException {
     public static final class NewerFormat extends JournalException {
         private static final long serialVersionUID = 1;
 
-        NewerFormat(Location file, int format) {
-            super(file, "has format " + format + ", and this release reads formats up to " + FrameFormat.FORMAT);
+        NewerFormat(Location file, String problem) {
+            super(file, problem);
         }
     }
 

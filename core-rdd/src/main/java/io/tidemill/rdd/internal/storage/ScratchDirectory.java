@@ -1,6 +1,7 @@
 package io.tidemill.rdd.internal.storage;
 
 import io.tidemill.rdd.internal.settings.CoreSettings;
+import io.tidemill.rdd.internal.settings.Setting;
 import io.tidemill.rdd.internal.settings.Settings;
 import java.io.Closeable;
 import java.io.IOException;
@@ -39,7 +40,12 @@ public final class ScratchDirectory implements AutoCloseable {
 
     /** A new directory under {@code tidemill.spill.directory}. Removes those that dead processes left there. */
     public static ScratchDirectory create(Settings settings) throws IOException {
-        Path parent = parentIn(settings);
+        return create(settings, CoreSettings.SPILL_DIRECTORY);
+    }
+
+    /** As {@link #create(Settings)}, under the directory that another setting names. */
+    public static ScratchDirectory create(Settings settings, Setting<String> place) throws IOException {
+        Path parent = parentIn(settings, place);
         try {
             Files.createDirectories(parent);
             ScratchDirectory directory = claimIn(parent);
@@ -53,7 +59,7 @@ public final class ScratchDirectory implements AutoCloseable {
         } catch (IOException e) {
             throw new IOException(
                     "Cannot make a directory for temporary files in %s: %s. Set %s to a writable directory."
-                            .formatted(parent, e, CoreSettings.SPILL_DIRECTORY),
+                            .formatted(parent, e, place),
                     e);
         }
     }
@@ -61,7 +67,8 @@ public final class ScratchDirectory implements AutoCloseable {
     /** Whether a native library could be unpacked in such a directory and loaded, which a {@code noexec} mount forbids. */
     public static boolean allowsLibraries(Settings settings) {
         try {
-            Path probe = Files.createTempFile(Files.createDirectories(parentIn(settings)), "tidemill-probe-", "");
+            Path probe = Files.createTempFile(
+                    Files.createDirectories(parentIn(settings, CoreSettings.SPILL_DIRECTORY)), "tidemill-probe-", "");
             try {
                 return probe.toFile().setExecutable(true) && Files.isExecutable(probe);
             } finally {
@@ -72,8 +79,8 @@ public final class ScratchDirectory implements AutoCloseable {
         }
     }
 
-    private static Path parentIn(Settings settings) {
-        String configured = settings.get(CoreSettings.SPILL_DIRECTORY);
+    private static Path parentIn(Settings settings, Setting<String> place) {
+        String configured = settings.get(place);
         return Path.of(configured.isEmpty() ? System.getProperty("java.io.tmpdir") : configured);
     }
 

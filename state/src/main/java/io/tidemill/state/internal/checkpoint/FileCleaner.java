@@ -3,9 +3,9 @@ package io.tidemill.state.internal.checkpoint;
 import io.tidemill.state.internal.files.CheckpointDirectory;
 import io.tidemill.state.internal.files.CheckpointFolder;
 import io.tidemill.state.internal.files.DataFileRef;
+import io.tidemill.state.internal.files.SnapshotFile;
 import io.tidemill.state.internal.log.CheckpointSegment;
 import io.tidemill.state.internal.log.Manifest;
-import io.tidemill.state.internal.log.StateSnapshot;
 import java.io.IOException;
 import java.util.Collection;
 import java.util.HashSet;
@@ -55,7 +55,7 @@ final class FileCleaner {
     /** Call it once this owner's manifest is durable, since until then the last owner may still add a commit. */
     void deleteAfterTakeover() {
         long own = manifest.current().number();
-        keep(manifest.snapshots().stream().flatMap(StateSnapshot::files));
+        snapshotFiles().forEach(named::add);
         delete(
                 CheckpointFolder.CHANGES,
                 lastSegmentWithCommitsUpTo(manifest.latestSnapshot().batch()) + 1,
@@ -83,9 +83,10 @@ final class FileCleaner {
         List<CheckpointSegment> retained = manifest.retainedSegments();
         long first = retained.isEmpty() ? own : retained.get(0).number();
         Set<String> kept = Stream.concat(
-                        manifest.snapshots().stream().flatMap(StateSnapshot::files),
-                        manifest.staged().values().stream().flatMap(List::stream))
-                .map(DataFileRef::name)
+                        snapshotFiles(),
+                        manifest.staged().values().stream()
+                                .flatMap(List::stream)
+                                .map(DataFileRef::name))
                 .collect(Collectors.toSet());
         return () -> {
             pruneLog(0, first);
@@ -93,6 +94,13 @@ final class FileCleaner {
             delete(CheckpointFolder.STAGED, 0, own, kept);
             delete(CheckpointFolder.SNAPSHOTS, 0, own + 1, kept);
         };
+    }
+
+    private Stream<String> snapshotFiles() {
+        return manifest.snapshots().stream()
+                .flatMap(snapshot -> Stream.concat(
+                        snapshot.files().map(DataFileRef::name),
+                        snapshot.shardFiles().map(SnapshotFile::name)));
     }
 
     private void pruneLog(long firstSegment, long endSegment) {

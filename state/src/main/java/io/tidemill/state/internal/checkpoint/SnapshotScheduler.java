@@ -6,12 +6,13 @@ import io.tidemill.rdd.internal.support.Uninterruptibly;
 import io.tidemill.state.CheckpointException;
 import io.tidemill.state.internal.files.CheckpointDirectory;
 import io.tidemill.state.internal.files.DataFileRef;
+import io.tidemill.state.internal.formatone.LayeredSnapshot;
+import io.tidemill.state.internal.formatone.LayeredSnapshot.Layer;
 import io.tidemill.state.internal.log.CheckpointSegment;
 import io.tidemill.state.internal.log.Manifest;
 import io.tidemill.state.internal.log.SnapshotTaken;
 import io.tidemill.state.internal.log.StateCatalog;
 import io.tidemill.state.internal.log.StateSnapshot;
-import io.tidemill.state.internal.log.StateSnapshot.Layer;
 import io.tidemill.state.internal.settings.StateSettings;
 import io.tidemill.state.internal.snapshot.SnapshotTask;
 import io.tidemill.state.internal.snapshot.StateFiles;
@@ -115,7 +116,7 @@ final class SnapshotScheduler {
                 Layer newest = new Layer(host.runSnapshot(ofState));
                 layers.put(id, Stream.concat(Stream.of(newest), older).toList());
             });
-            return new StateSnapshot(batch, layers);
+            return new StateSnapshot(batch, batch, List.of(), new LayeredSnapshot(new TreeMap<>(layers)));
         });
         start(snapshot);
     }

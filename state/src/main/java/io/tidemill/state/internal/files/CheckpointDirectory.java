@@ -74,6 +74,8 @@ public final class CheckpointDirectory implements Serializable {
         } catch (MalformedBytesException malformed) {
             throw frames.damaged(
                     "a record before byte " + frames.position() + " makes no sense, as " + malformed.fault());
+        } catch (UnknownSectionException newer) {
+            throw frames.newerFormat("has a section of kind " + newer.tag + ", which this release does not know");
         }
     }
 
@@ -118,6 +120,17 @@ public final class CheckpointDirectory implements Serializable {
         if (durable) {
             out.sync();
         }
+    }
+
+    /** Syncs a file that someone else has written. */
+    void syncFile(Location file) throws IOException {
+        if (durable) {
+            storage().settle(file);
+        }
+    }
+
+    boolean isDurable() {
+        return durable;
     }
 
     public void syncDirectory(Location directory) throws IOException {

@@ -11,7 +11,9 @@ public enum CheckpointFolder {
     MARKS("marks"),
     CHANGES("changes"),
     SNAPSHOTS("snapshots"),
-    STAGED("staged");
+    STAGED("staged"),
+    /** RocksDB's working directories, which are no part of what is stored. Their names start with 0. */
+    LOCAL("local");
 
     private static final int DIGITS = 12;
     private static final Pattern NAME = Pattern.compile("\\d{12}(-[0-9a-f]{16})?");

@@ -52,6 +52,7 @@ public final class CheckpointLogWriter implements Closeable {
     }
 
     private void writeManifest() throws IOException {
+        manifest.ownedBy(journal.epoch());
         appendEntry(manifest::write);
         manifest.enter(journal.segment(), journal.position());
         journal.sync();

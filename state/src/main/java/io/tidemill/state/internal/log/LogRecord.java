@@ -11,7 +11,14 @@ public sealed interface LogRecord permits BatchPlan, BatchCommit, ManifestEdit, 
     /** Throws a {@link MalformedBytesException} if the record cannot come next. */
     void applyTo(Manifest manifest);
 
+    /** Reads a record that fills a frame, and so may end with sections. */
     static LogRecord read(ByteReader in) {
+        LogRecord record = readNested(in);
+        Sections.read(in);
+        return record;
+    }
+
+    static LogRecord readNested(ByteReader in) {
         int type = in.readByte();
         return switch (type) {
             case BatchPlan.TYPE -> BatchPlan.read(in);
@@ -19,6 +26,7 @@ public sealed interface LogRecord permits BatchPlan, BatchCommit, ManifestEdit, 
             case ManifestEdit.TYPE -> ManifestEdit.read(in);
             case StagedOutput.TYPE -> StagedOutput.read(in);
             case SnapshotTaken.TYPE -> SnapshotTaken.read(in);
+            case SnapshotTaken.FORMAT_ONE_TYPE -> SnapshotTaken.readFormatOne(in);
             default -> throw new MalformedBytesException("it has the unknown type " + type);
         };
     }

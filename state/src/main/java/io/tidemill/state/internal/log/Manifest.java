@@ -20,7 +20,8 @@ import org.jspecify.annotations.Nullable;
  * with one, so recovery reads only the newest. For one thread.
  */
 public final class Manifest {
-    private static final int TYPE = 1;
+    private static final int TYPE = 7;
+    private static final int FORMAT_ONE_TYPE = 1;
 
     private final String checkpointId;
     private final KeyGroups keyGroups;
@@ -28,6 +29,7 @@ public final class Manifest {
     private final ProgressTables progress = new ProgressTables();
     private final Map<String, List<DataFileRef>> staged = new LinkedHashMap<>();
     private String streamId;
+    private long epoch;
     private long lastBatch;
     private long lastTimeMillis;
     private @Nullable BatchPlan pending;
@@ -66,6 +68,15 @@ public final class Manifest {
         streamId = newStreamId;
         pending = null;
         staged.clear();
+    }
+
+    /** The epoch of the owner that wrote the current segment, or 0 if that is of format 1. */
+    public long epoch() {
+        return epoch;
+    }
+
+    void ownedBy(long ownersEpoch) {
+        epoch = ownersEpoch;
     }
 
     public KeyGroups keyGroups() {
@@ -174,11 +185,12 @@ public final class Manifest {
     }
 
     void addSnapshot(StateSnapshot snapshot, long retainFrom) {
-        if (snapshot.batch() <= latestSnapshot().batch()
-                || snapshot.batch() > lastBatch
+        if (snapshot.batch() < latestSnapshot().batch()
+                || snapshot.completeAt() > lastBatch
                 || retainFrom > snapshot.batch()) {
             throw new MalformedBytesException("a snapshot is out of order");
         }
+        snapshot.requireCovers(keyGroups);
         retain(Stream.concat(snapshots.stream(), Stream.of(snapshot))
                 .filter(kept -> kept.batch() >= retainFrom)
                 .toList());
@@ -203,6 +215,7 @@ public final class Manifest {
         out.writeString(checkpointId);
         out.writeVarint(keyGroups.count());
         out.writeString(streamId);
+        out.writeVarint(epoch);
         out.writeVarint(lastBatch);
         out.writeSigned(lastTimeMillis);
         out.writeAll(snapshots, StateSnapshot::write);
@@ -215,19 +228,23 @@ public final class Manifest {
     }
 
     static Manifest read(ByteReader in) {
-        if (in.readByte() != TYPE) {
+        int type = in.readByte();
+        if (type != TYPE && type != FORMAT_ONE_TYPE) {
             throw new MalformedBytesException("it is no manifest");
         }
         Manifest manifest = new Manifest(in.readString(), new KeyGroups(in.readUpTo(KeyGroups.MAX)), in.readString());
+        manifest.epoch = type == TYPE ? in.readVarint() : 0;
         manifest.lastBatch = in.readVarint();
         manifest.lastTimeMillis = in.readSigned();
-        manifest.snapshots = in.readAll(StateSnapshot::read);
+        manifest.snapshots = in.readAll(type == TYPE ? StateSnapshot::read : StateSnapshot::readFormatOne);
         manifest.earlier = in.readAll(CheckpointSegment::parse);
         if (manifest.keyGroups.count() == 0 || manifest.snapshots.isEmpty()) {
             throw new MalformedBytesException("it has no key groups or no snapshot");
         }
+        manifest.snapshots.forEach(snapshot -> snapshot.requireCovers(manifest.keyGroups));
         manifest.catalog.read(in);
-        in.readAll(LogRecord::read).forEach(record -> record.applyTo(manifest));
+        in.readAll(LogRecord::readNested).forEach(record -> record.applyTo(manifest));
+        Sections.read(in);
         return manifest;
     }
 }

@@ -5,7 +5,8 @@ import io.tidemill.state.internal.bytes.ByteWriter;
 
 /** A new snapshot, which also ends the retention of all that came before the snapshot of batch {@code retainFrom}. */
 public record SnapshotTaken(StateSnapshot snapshot, long retainFrom) implements LogRecord {
-    static final int TYPE = 6;
+    static final int TYPE = 8;
+    static final int FORMAT_ONE_TYPE = 6;
 
     @Override
     public void write(ByteWriter out) {
@@ -16,6 +17,10 @@ public record SnapshotTaken(StateSnapshot snapshot, long retainFrom) implements 
 
     static SnapshotTaken read(ByteReader in) {
         return new SnapshotTaken(StateSnapshot.read(in), in.readVarint());
+    }
+
+    static SnapshotTaken readFormatOne(ByteReader in) {
+        return new SnapshotTaken(StateSnapshot.readFormatOne(in), in.readVarint());
     }
 
     @Override

@@ -2,56 +2,78 @@ package io.tidemill.state.internal.log;
 
 import io.tidemill.state.internal.bytes.ByteReader;
 import io.tidemill.state.internal.bytes.ByteWriter;
-import io.tidemill.state.internal.files.CheckpointFolder;
+import io.tidemill.state.internal.bytes.MalformedBytesException;
 import io.tidemill.state.internal.files.DataFileRef;
+import io.tidemill.state.internal.files.KeyGroups;
+import io.tidemill.state.internal.files.ShardFiles;
+import io.tidemill.state.internal.files.SnapshotFile;
+import io.tidemill.state.internal.formatone.LayeredSnapshot;
 import java.io.Serializable;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /**
- * Every state as of one batch: by state id, its layers from newest to oldest. Successive snapshots share their older
- * layers, so a snapshot costs about what changed.
+ * Every state, with each key as of some batch from {@code batch} to {@code completeAt}. Changes are whole values and
+ * removals, so replaying the commits after {@code batch} over it gives exactly any batch from {@code completeAt} on.
+ *
+ * @param shards in the order of their key groups, which they cover. There are none in the empty snapshot or beside layers
+ * @param layers what format 1 has in place of shards
  */
-public record StateSnapshot(long batch, Map<Integer, List<Layer>> layers) {
-    static final StateSnapshot EMPTY = new StateSnapshot(0, Map.of());
+public record StateSnapshot(long batch, long completeAt, List<ShardFiles> shards, LayeredSnapshot layers)
+        implements Serializable {
+    static final StateSnapshot EMPTY = new StateSnapshot(0, 0, List.of(), LayeredSnapshot.NONE);
 
-    /** Files that cover all key groups between them, each section in key order. Its entries hide those of older layers. */
-    public record Layer(List<DataFileRef> files) implements Serializable {
-        public long bytes() {
-            return files.stream().mapToLong(DataFileRef::length).sum();
-        }
+    public List<LayeredSnapshot.Layer> layersOf(int stateId) {
+        return layers.layers().getOrDefault(stateId, List.of());
     }
 
-    public List<Layer> layersOf(int stateId) {
-        return layers.getOrDefault(stateId, List.of());
-    }
-
+    /** The files of its layers. */
     public Stream<DataFileRef> files() {
-        return layers.values().stream().flatMap(List::stream).flatMap(layer -> layer.files().stream());
+        return layers.files();
+    }
+
+    public boolean hasLayers() {
+        return !layers.isEmpty();
+    }
+
+    public Stream<SnapshotFile> shardFiles() {
+        return shards.stream().flatMap(shard -> shard.files().stream());
+    }
+
+    /** Throws unless the shards, if there are any, follow each other from the first key group to the last. */
+    void requireCovers(KeyGroups keyGroups) {
+        int next = 0;
+        for (ShardFiles shard : shards) {
+            next = shard.firstGroup() == next && shard.endGroup() > next ? shard.endGroup() : -1;
+        }
+        if (!shards.isEmpty() && next != keyGroups.count()) {
+            throw new MalformedBytesException("a snapshot's shards do not cover the key groups");
+        }
     }
 
     void write(ByteWriter out) {
-        out.writeVarint(batch);
-        out.writeVarint(layers.size());
-        new TreeMap<>(layers).forEach((stateId, stack) -> {
-            out.writeVarint(stateId);
-            out.writeAll(stack, (layer, to) -> to.writeAll(layer.files(), DataFileRef::write));
-        });
+        ByteWriter block = new ByteWriter(256);
+        block.writeVarint(batch);
+        layers.write(block);
+        block.writeVarint(completeAt);
+        block.writeAll(shards, ShardFiles::write);
+        out.writeBlock(block.toArray());
     }
 
     static StateSnapshot read(ByteReader in) {
-        long batch = in.readVarint();
-        Map<Integer, List<Layer>> layers = new HashMap<>();
-        for (int left = in.readCount(); left > 0; left--) {
-            layers.put(in.readUpTo(Integer.MAX_VALUE), in.readAll(StateSnapshot::readLayer));
+        ByteReader block = new ByteReader(in.readBlock());
+        StateSnapshot start = readFormatOne(block);
+        StateSnapshot snapshot =
+                new StateSnapshot(start.batch, block.readVarint(), block.readAll(ShardFiles::read), start.layers);
+        if (snapshot.completeAt < snapshot.batch || (snapshot.hasLayers() && !snapshot.shards.isEmpty())) {
+            throw new MalformedBytesException("a snapshot contradicts itself");
         }
-        return new StateSnapshot(batch, layers);
+        Sections.read(block);
+        return snapshot;
     }
 
-    private static Layer readLayer(ByteReader in) {
-        return new Layer(in.readAll(from -> DataFileRef.read(CheckpointFolder.SNAPSHOTS, from)));
+    static StateSnapshot readFormatOne(ByteReader in) {
+        long batch = in.readVarint();
+        return new StateSnapshot(batch, batch, List.of(), LayeredSnapshot.read(in));
     }
 }

@@ -18,6 +18,9 @@ public final class StateSettings implements SettingCatalog {
     /** The native memory for RocksDB's block cache and write buffers together. */
     public static final Setting<Long> NATIVE_MEMORY = Setting.bytes("tidemill.state.nativeMemory", 256 << 20, 8 << 20);
 
+    /** Where RocksDB works. Empty: inside a checkpoint on this machine's disk, or else under the spill directory. */
+    public static final Setting<String> DIRECTORY = Setting.text("tidemill.state.directory", "");
+
     public static final Setting<Long> MAX_VALUE_BYTES = Setting.bytes("tidemill.state.maxValueBytes", 16 << 20, 1024);
 
     /** How far back, at least, a checkpoint can be rewound. */
@@ -29,6 +32,7 @@ public final class StateSettings implements SettingCatalog {
 
     @Override
     public List<Setting<?>> settings() {
-        return List.of(KEY_GROUPS, CACHE_MEMORY, NATIVE_MEMORY, MAX_VALUE_BYTES, RETAINED_BATCHES, SNAPSHOT_BYTES);
+        return List.of(
+                KEY_GROUPS, CACHE_MEMORY, NATIVE_MEMORY, DIRECTORY, MAX_VALUE_BYTES, RETAINED_BATCHES, SNAPSHOT_BYTES);
     }
 }

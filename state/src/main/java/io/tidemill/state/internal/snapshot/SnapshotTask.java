@@ -4,7 +4,7 @@ import io.tidemill.state.internal.files.CheckpointFolder;
 import io.tidemill.state.internal.files.DataFileRef;
 import io.tidemill.state.internal.files.DataFileWriter;
 import io.tidemill.state.internal.files.KeyGroups;
-import io.tidemill.state.internal.log.StateSnapshot.Layer;
+import io.tidemill.state.internal.formatone.LayeredSnapshot.Layer;
 import java.io.IOException;
 import java.io.Serializable;
 import java.util.List;

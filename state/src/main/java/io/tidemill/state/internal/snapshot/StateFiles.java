@@ -1,11 +1,11 @@
 package io.tidemill.state.internal.snapshot;
 
 import io.tidemill.state.internal.files.CheckpointDirectory;
+import io.tidemill.state.internal.formatone.LayeredSnapshot.Layer;
 import io.tidemill.state.internal.log.CheckpointSegment;
 import io.tidemill.state.internal.log.Manifest;
 import io.tidemill.state.internal.log.StateCatalog;
 import io.tidemill.state.internal.log.StateSnapshot;
-import io.tidemill.state.internal.log.StateSnapshot.Layer;
 import java.io.Serializable;
 import java.util.List;
 
