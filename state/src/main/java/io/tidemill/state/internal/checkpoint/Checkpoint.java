@@ -25,7 +25,6 @@ import io.tidemill.state.internal.log.IdentityFile;
 import io.tidemill.state.internal.log.Manifest;
 import io.tidemill.state.internal.log.ManifestEdit;
 import io.tidemill.state.internal.log.ManifestRecovery;
-import io.tidemill.state.internal.log.SnapshotTaken;
 import io.tidemill.state.internal.log.StagedOutput;
 import io.tidemill.state.internal.log.StateCatalog;
 import io.tidemill.state.internal.log.StateDelta;
@@ -33,6 +32,7 @@ import io.tidemill.state.internal.log.StateSummary;
 import io.tidemill.state.internal.settings.StateSettings;
 import java.io.Closeable;
 import java.io.IOException;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -50,8 +50,8 @@ import org.jspecify.annotations.Nullable;
  * After any failure the object refuses to write: what the disk holds is then known only to a new recovery.
  */
 public final class Checkpoint implements AutoCloseable {
-    /** Start-up reads this much in full. On a cluster there may be far more, which is for the tasks to read. */
-    private static final long VERIFIED_BYTES = 4L << 30;
+    /** Start-up reads this much in full, however large the state. The rest is checked as it is read. */
+    private static final long VERIFIED_BYTES = 16 << 20;
 
     private final CheckpointDirectory directory;
     private final Closeable lock;
@@ -64,6 +64,13 @@ public final class Checkpoint implements AutoCloseable {
     private final boolean isNew;
     private final List<DataFileRef> delivered = new ArrayList<>();
     private @Nullable CheckpointLogWriter log;
+    private long durableBatch;
+    /**
+     * Whether a state may have been dropped since the last commit. A snapshot would lack it, and yet be taken for that
+     * commit's by a rewind that cannot read as far as the drop.
+     */
+    private boolean mayHaveDropped = true;
+
     private boolean pruningDue;
     private boolean usable = true;
     private boolean closed;
@@ -78,6 +85,7 @@ public final class Checkpoint implements AutoCloseable {
         this.directory = directory;
         this.lock = lock;
         KeyGroups wanted = new KeyGroups(host.settings().get(StateSettings.KEY_GROUPS));
+        List<String> leftovers = FileCleaner.workingDirectories(directory);
         manifest = ManifestRecovery.latest(directory).orElseGet(() -> Manifest.blank(wanted));
         if (host.settings().isSet(StateSettings.KEY_GROUPS) && !wanted.equals(manifest.keyGroups())) {
             throw new CheckpointException("Checkpoint " + directory.root() + " has "
@@ -86,7 +94,7 @@ public final class Checkpoint implements AutoCloseable {
         }
         List<DataFileRef> files =
                 CheckpointFileVerifier.verify(directory, manifest, manifest.latestSnapshot(), VERIFIED_BYTES);
-        cleaner = new FileCleaner(directory, manifest, files);
+        cleaner = new FileCleaner(directory, manifest, files, leftovers);
         isNew = manifest.streamId().isEmpty();
         if (isNew) {
             manifest.restartAs(UUID.randomUUID().toString());
@@ -264,6 +272,7 @@ public final class Checkpoint implements AutoCloseable {
     public void edit(ManifestEdit edit) {
         claim(edit.droppedStates());
         if (!edit.isEmpty()) {
+            mayHaveDropped |= !edit.droppedStates().isEmpty();
             write(writer -> writer.append(edit));
         }
     }
@@ -297,18 +306,70 @@ public final class Checkpoint implements AutoCloseable {
             cleaner.keep(commit.files());
             writer.append(commit);
             delivered.addAll(parts);
+            mayHaveDropped = false;
             boolean snapshotStarts = snapshots.isDue();
             if (snapshotStarts) {
-                sync(writer);
-                writer.roll();
-                cleaner.segmentBegan();
-                snapshots.startSnapshot();
+                startSnapshot(writer);
             }
             // Whether a snapshot has finished the moment it began is chance, which must not decide what is logged.
-            if (!snapshotStarts || snapshots.isOverdue()) {
-                logSnapshot(true);
+            if (snapshots.isRunning() && (snapshots.isOverdue() || (!snapshotStarts && snapshots.hasEnded()))) {
+                logSnapshot(writer);
             }
         });
+    }
+
+    /**
+     * Uses a pause between batches to log a snapshot that has ended, or to start one if the stream is idle with a long tail.
+     *
+     * @return whether to call it again soon
+     */
+    public boolean whilePaused(long nowNanos) {
+        if (snapshots.hasEnded()) {
+            write(writer -> {
+                logSnapshot(writer);
+                sync(writer);
+            });
+        } else if (!snapshots.isRunning() && wantsSnapshot() && snapshots.isIdle(nowNanos)) {
+            write(this::startSnapshot);
+        }
+        return snapshots.isRunning() || wantsSnapshot();
+    }
+
+    /** Whether a snapshot that is not yet due would help the next start. */
+    private boolean wantsSnapshot() {
+        return directory.isDurable() && !mayHaveDropped && manifest.pending().isEmpty() && snapshots.isWorthwhile();
+    }
+
+    private void startSnapshot(CheckpointLogWriter writer) throws IOException {
+        sync(writer);
+        if (manifest.current().lastBatch() > manifest.current().baseBatch()) {
+            writer.roll();
+            cleaner.segmentBegan();
+        }
+        snapshots.startSnapshot();
+    }
+
+    /** Waits for the running snapshot. Pruning follows even one that failed, to delete what it wrote. */
+    private void logSnapshot(CheckpointLogWriter writer) {
+        snapshots.collect(durableBatch).ifPresent(writer::append);
+        pruningDue = true;
+    }
+
+    /** Leaves the next start little to replay, unless the stream is being stopped in a hurry. */
+    private void shortenTail(CheckpointLogWriter writer) throws IOException {
+        if (snapshots.hasEnded() || (snapshots.isRunning() && hasTimeForSnapshot())) {
+            logSnapshot(writer);
+            sync(writer);
+        }
+        if (!snapshots.isRunning() && hasTimeForSnapshot()) {
+            startSnapshot(writer);
+            logSnapshot(writer);
+            sync(writer);
+        }
+    }
+
+    private boolean hasTimeForSnapshot() {
+        return wantsSnapshot() && !Thread.currentThread().isInterrupted();
     }
 
     /**
@@ -324,20 +385,13 @@ public final class Checkpoint implements AutoCloseable {
         }
     }
 
-    private void logSnapshot(boolean mayWait) {
-        Optional<SnapshotTaken> taken = snapshots.finishedSnapshot(mayWait);
-        if (taken.isPresent()) {
-            requireNonNull(log).append(taken.get());
-            pruningDue = true;
-        }
-    }
-
     public void sync() {
         write(this::sync);
     }
 
     private void sync(CheckpointLogWriter writer) throws IOException {
         writer.journal().sync();
+        durableBatch = manifest.lastBatch();
         versions.publish();
         for (DataFileRef part : delivered) {
             directory.storage().delete(directory.file(part.folder(), part.name()));
@@ -356,7 +410,7 @@ public final class Checkpoint implements AutoCloseable {
 
     /** Whether a backup has asked that the sources' logs be kept for now. */
     public boolean isBeingCopied() {
-        return ReaderPin.oldest(directory) == ReaderPin.SOURCE_LOGS;
+        return ReaderPin.oldest(directory, Instant.now()) == ReaderPin.SOURCE_LOGS;
     }
 
     /** What {@link #checkOwner} would throw about a takeover. Empty if there was none, or if that cannot be told. */
@@ -415,8 +469,7 @@ public final class Checkpoint implements AutoCloseable {
             deleteFailedAttempts(List.of());
             if (log != null && usable) {
                 sync(log);
-                logSnapshot(false);
-                sync(log);
+                shortenTail(log);
                 log.journal().finish();
             }
         } catch (IOException failure) {

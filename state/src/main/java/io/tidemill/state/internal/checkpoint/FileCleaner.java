@@ -29,12 +29,23 @@ final class FileCleaner {
     /** Until the takeover, the files that the log names. Then, those that this owner's open segment may name. */
     private final Set<String> named = new HashSet<>();
 
-    /** {@code files} are those of the latest snapshot, of the commits after it, and of staged output. */
-    FileCleaner(CheckpointDirectory directory, Manifest manifest, List<DataFileRef> files) {
+    private final List<String> leftovers;
+
+    /**
+     * @param files those of the commits after the latest snapshot, and of staged output
+     * @param leftovers the {@link #workingDirectories} from before the manifest was read, of which none can be a successor's
+     */
+    FileCleaner(CheckpointDirectory directory, Manifest manifest, List<DataFileRef> files, List<String> leftovers) {
+        this.leftovers = leftovers;
         this.directory = directory;
         this.manifest = manifest;
         this.recovered = manifest.current().number();
         keep(files.stream());
+    }
+
+    /** The directories in which owners run RocksDB, or ran it until they were killed. */
+    static List<String> workingDirectories(CheckpointDirectory directory) throws IOException {
+        return directory.root().isLocal() ? directory.list(CheckpointFolder.LOCAL) : List.of();
     }
 
     /** Call it before the record that names the files is written: even a write that fails may reach the disk. */
@@ -47,8 +58,15 @@ final class FileCleaner {
         named.clear();
     }
 
-    /** Makes room on a full disk. It needs no fence, as it keeps to closed segments that hold no commit. */
+    /** Makes room on a full disk. It needs no fence, as it keeps to local copies and to closed segments that hold no commit. */
     void deleteBeforeTakeover() {
+        for (String name : leftovers) {
+            try {
+                directory.storage().deleteRecursively(directory.file(CheckpointFolder.LOCAL, name));
+            } catch (IOException failure) {
+                warn(CheckpointFolder.LOCAL, failure);
+            }
+        }
         delete(CheckpointFolder.CHANGES, lastSegmentWithCommitsUpTo(manifest.lastBatch()) + 1, recovered, Set.of());
     }
 
@@ -139,7 +157,7 @@ final class FileCleaner {
     private void warn(CheckpointFolder folder, IOException failure) {
         LoggerFactory.getLogger(FileCleaner.class)
                 .warn(
-                        "Cannot delete needless files in {}, so the next snapshot tries again: {}",
+                        "Cannot delete needless files in {}, which is tried again later: {}",
                         directory.folder(folder),
                         failure.toString());
     }

@@ -1,7 +1,6 @@
 package io.tidemill.state.internal.checkpoint;
 
 import io.tidemill.rdd.internal.storage.Location;
-import io.tidemill.rdd.internal.storage.Storage;
 import io.tidemill.state.internal.files.CheckpointDirectory;
 import java.io.Closeable;
 import java.io.IOException;
@@ -10,8 +9,13 @@ import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.NotDirectoryException;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.InstantSource;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.List;
 import java.util.UUID;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.slf4j.Logger;
@@ -19,25 +23,27 @@ import org.slf4j.LoggerFactory;
 
 /**
  * A reader's request that the owner keep a batch. It is an empty file whose name holds the batch and when the request
- * lapses, so that a reader that dies does not stop pruning for good.
+ * lapses. A thread renews it until it is closed, so a reader may take any time, and one that dies is soon forgotten.
  */
 public final class ReaderPin implements Closeable {
     /** In place of a batch: keep all, and the sources' logs too. */
     public static final long SOURCE_LOGS = -1;
 
     private static final Logger LOG = LoggerFactory.getLogger(ReaderPin.class);
-    private static final Duration LIFETIME = Duration.ofHours(6);
-    /** A source's log grows as fast as its input, so a reader that dies must not hold it for long. */
-    private static final Duration SOURCE_LOGS_LIFETIME = Duration.ofMinutes(10);
+    private static final Duration LIFETIME = Duration.ofMinutes(1);
+    /** What is left of the lifetime allows for a pause of the reader, and for a clock that is behind the owner's. */
+    private static final Duration BETWEEN_RENEWALS = Duration.ofSeconds(5);
 
     private static final Pattern NAME = Pattern.compile("(-1|\\d{1,18})-(\\d{1,18})-[-0-9a-f]+");
 
-    private final Storage storage;
-    private final Location file;
+    private final CheckpointDirectory directory;
+    private final long batch;
+    private final Deque<Location> files = new ArrayDeque<>();
+    private final CountDownLatch closed = new CountDownLatch(1);
 
-    private ReaderPin(Storage storage, Location file) {
-        this.storage = storage;
-        this.file = file;
+    private ReaderPin(CheckpointDirectory directory, long batch) {
+        this.directory = directory;
+        this.batch = batch;
     }
 
     private static Location folder(CheckpointDirectory directory) {
@@ -45,26 +51,60 @@ public final class ReaderPin implements Closeable {
     }
 
     public static ReaderPin create(CheckpointDirectory directory, long batch) throws IOException {
-        Instant lapses = Instant.now().plus(batch == SOURCE_LOGS ? SOURCE_LOGS_LIFETIME : LIFETIME);
-        Location file = folder(directory).resolve(batch + "-" + lapses.getEpochSecond() + "-" + UUID.randomUUID());
-        Storage storage = directory.storage();
-        if (storage.status(file.parent()).isEmpty()) {
+        return create(directory, batch, InstantSource.system(), BETWEEN_RENEWALS);
+    }
+
+    static ReaderPin create(CheckpointDirectory directory, long batch, InstantSource clock, Duration betweenRenewals)
+            throws IOException {
+        if (directory.storage().status(folder(directory)).isEmpty()) {
             try {
                 // The reader may be another account, such as root, and the owner's own readers must still get in.
-                storage.createDirectoryLike(file.parent(), directory.root());
+                directory.storage().createDirectoryLike(folder(directory), directory.root());
             } catch (FileAlreadyExistsException e) {
-                LOG.debug("Another reader was first to make {}", file.parent(), e);
+                LOG.debug("Another reader was first to make {}", folder(directory), e);
             }
         }
-        storage.create(file).close();
-        return new ReaderPin(storage, file);
+        ReaderPin pin = new ReaderPin(directory, batch);
+        pin.renew(clock.instant());
+        Thread renewer = new Thread(() -> pin.renewUntilClosed(clock, betweenRenewals), "tidemill-checkpoint-reader");
+        renewer.setDaemon(true);
+        renewer.start();
+        return pin;
+    }
+
+    private void renewUntilClosed(InstantSource clock, Duration pause) {
+        try {
+            while (!closed.await(pause.toNanos(), TimeUnit.NANOSECONDS)) {
+                try {
+                    renew(clock.instant());
+                } catch (IOException passing) {
+                    LOG.debug("Cannot renew a pin in {}", folder(directory), passing);
+                }
+            }
+        } catch (InterruptedException ended) {
+            LOG.debug("A pin in {} is left to lapse", folder(directory), ended);
+        }
+    }
+
+    private synchronized void renew(Instant now) throws IOException {
+        if (closed.getCount() == 0) {
+            return;
+        }
+        Location file =
+                folder(directory).resolve(batch + "-" + now.plus(LIFETIME).getEpochSecond() + "-" + UUID.randomUUID());
+        directory.storage().create(file).close();
+        files.add(file);
+        // The last one stays too: a listing may miss both a name that comes and one that goes while it runs.
+        if (files.size() > 2) {
+            directory.storage().delete(files.remove());
+        }
     }
 
     /**
      * The oldest batch that is pinned, or {@code Long.MAX_VALUE}. Deletes the pins that have lapsed. It never fails, since
      * what a reader has left must not harm the stream.
      */
-    static long oldest(CheckpointDirectory directory) {
+    static long oldest(CheckpointDirectory directory, Instant now) {
         List<String> names;
         try {
             names = directory.namesIn(folder(directory));
@@ -81,7 +121,7 @@ public final class ReaderPin implements Closeable {
         long oldest = Long.MAX_VALUE;
         for (String name : names) {
             Matcher pin = NAME.matcher(name);
-            if (pin.matches() && Long.parseLong(pin.group(2)) < Instant.now().getEpochSecond()) {
+            if (pin.matches() && Long.parseLong(pin.group(2)) < now.getEpochSecond()) {
                 deleteLapsed(directory, name);
             } else if (pin.matches()) {
                 oldest = Math.min(oldest, Long.parseLong(pin.group(1)));
@@ -99,7 +139,10 @@ public final class ReaderPin implements Closeable {
     }
 
     @Override
-    public void close() throws IOException {
-        storage.delete(file);
+    public synchronized void close() throws IOException {
+        closed.countDown();
+        while (!files.isEmpty()) {
+            directory.storage().delete(files.remove());
+        }
     }
 }

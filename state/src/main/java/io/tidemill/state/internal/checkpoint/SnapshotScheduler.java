@@ -1,11 +1,12 @@
 package io.tidemill.state.internal.checkpoint;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import io.tidemill.rdd.internal.support.Uninterruptibly;
 import io.tidemill.state.CheckpointException;
 import io.tidemill.state.internal.files.CheckpointDirectory;
-import io.tidemill.state.internal.files.DataFileRef;
+import io.tidemill.state.internal.files.SnapshotFile;
 import io.tidemill.state.internal.formatone.LayeredSnapshot;
 import io.tidemill.state.internal.formatone.LayeredSnapshot.Layer;
 import io.tidemill.state.internal.log.CheckpointSegment;
@@ -16,6 +17,7 @@ import io.tidemill.state.internal.log.StateSnapshot;
 import io.tidemill.state.internal.settings.StateSettings;
 import io.tidemill.state.internal.snapshot.SnapshotTask;
 import io.tidemill.state.internal.snapshot.StateFiles;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -23,18 +25,34 @@ import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Keeps disk use and restart time level: decides when a snapshot is due, and runs it, and then the pruning that it
  * allows, on a background thread. One job runs at a time. Called by the batch thread alone.
  */
 final class SnapshotScheduler {
+    private static final Logger LOG = LoggerFactory.getLogger(SnapshotScheduler.class);
+
     /** Changes are left in the log until they outweigh what a snapshot would rewrite by this factor. */
     private static final int LOG_TO_STATE = 4;
 
     private static final long LEAST_LOG_BYTES = 1 << 20;
+
+    /** A snapshot of state starts RocksDB, which costs more than replaying a log this short. */
+    private static final long LEAST_STATE_LOG_BYTES = 4 << 20;
+
+    /** A longer tail is worth a snapshot when the stream is idle or stops, since that spares the next start its replay. */
+    private static final long SIZEABLE_LOG_BYTES = 2 << 20;
+
+    private static final long IDLE_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+    /** How many snapshots must fail in a row before a log that is overdue ends the stream. */
+    private static final int MOST_FAILURES = 3;
 
     /** Each restart adds a segment, however little it logs. */
     private static final int MOST_SEGMENTS = 16;
@@ -47,6 +65,10 @@ final class SnapshotScheduler {
     private final CheckpointHost host;
     private final long mostLogBytes;
     private long dueAtBytes;
+    private int failures;
+    private long retryAtBytes;
+    private long changedBatch = -1;
+    private long idleSinceNanos;
     private @Nullable Thread thread;
     private @Nullable FutureTask<StateSnapshot> snapshot;
 
@@ -59,17 +81,47 @@ final class SnapshotScheduler {
     }
 
     private void updateThreshold() {
-        long rewritten =
-                manifest.latestSnapshot().files().mapToLong(DataFileRef::length).sum()
-                        + manifest.current().length()
-                        - Math.min(
-                                manifest.current().length(), manifest.current().weight());
-        dueAtBytes = Math.min(mostLogBytes, Math.max(LEAST_LOG_BYTES, LOG_TO_STATE * rewritten));
+        StateSnapshot latest = manifest.latestSnapshot();
+        long rewritten = latest.shardFiles().mapToLong(SnapshotFile::length).sum()
+                + latest.layers().bytes()
+                + manifest.current().length()
+                - Math.min(manifest.current().length(), manifest.current().weight());
+        dueAtBytes = Math.max(LEAST_LOG_BYTES, LOG_TO_STATE * rewritten);
+    }
+
+    private long dueAtBytes() {
+        return Math.min(
+                mostLogBytes,
+                manifest.catalog().states().isEmpty() ? dueAtBytes : Math.max(dueAtBytes, LEAST_STATE_LOG_BYTES));
     }
 
     /** Whether a snapshot should start now, after a commit. */
     boolean isDue() {
-        return snapshot == null && (isOverdue() || (!isBusy() && logExceeds(dueAtBytes, MOST_SEGMENTS)));
+        return snapshot == null
+                && (isOverdue()
+                        || (!isBusy() && logExceeds(dueAtBytes(), MOST_SEGMENTS) && logBytes() >= retryAtBytes));
+    }
+
+    boolean isRunning() {
+        return snapshot != null;
+    }
+
+    /** Whether the next start would gain much by a snapshot. */
+    boolean isWorthwhile() {
+        return !manifest.catalog().states().isEmpty() && logBytes() > Math.min(SIZEABLE_LOG_BYTES, mostLogBytes / 2);
+    }
+
+    /** Whether no state has changed for a while, which is the longer the more snapshots have failed. Ask it regularly. */
+    boolean isIdle(long nowNanos) {
+        long changed = manifest.catalog().states().stream()
+                .mapToLong(StateCatalog.State::lastChanged)
+                .max()
+                .orElse(0);
+        if (changed != changedBatch) {
+            changedBatch = changed;
+            idleSinceNanos = nowNanos;
+        }
+        return nowNanos - idleSinceNanos >= IDLE_NANOS << Math.min(failures, 10) && !isBusy();
     }
 
     private boolean isBusy() {
@@ -82,13 +134,19 @@ final class SnapshotScheduler {
     }
 
     private boolean logExceeds(long bytes, int segments) {
-        List<CheckpointSegment> log =
-                manifest.segmentsAfter(manifest.latestSnapshot().batch());
+        return logBytes() >= bytes || tail().size() >= segments;
+    }
+
+    private long logBytes() {
         long weight = 0;
-        for (CheckpointSegment segment : log) {
+        for (CheckpointSegment segment : tail()) {
             weight += segment.weight();
         }
-        return weight >= bytes || log.size() >= segments;
+        return weight;
+    }
+
+    private List<CheckpointSegment> tail() {
+        return manifest.segmentsAfter(manifest.latestSnapshot().batch());
     }
 
     /** Starts a snapshot of the last batch, which must be durable. */
@@ -121,40 +179,70 @@ final class SnapshotScheduler {
         start(snapshot);
     }
 
-    /** The record of a snapshot that has finished, if one has. Waits for one that has fallen too far behind. */
-    Optional<SnapshotTaken> finishedSnapshot(boolean mayWait) {
-        FutureTask<StateSnapshot> running = snapshot;
-        if (running == null || (!running.isDone() && isBusy() && !(mayWait && isOverdue()))) {
-            return Optional.empty();
-        }
+    /** Whether a snapshot has ended, well or not, and waits to be {@link #collect}ed. */
+    boolean hasEnded() {
+        return snapshot != null && (snapshot.isDone() || !isBusy());
+    }
+
+    /**
+     * Waits for the running snapshot, and gives its record. Empty if it failed and is to be tried again. Throws if
+     * snapshots keep failing while the log is overdue, since the log would otherwise fill the disk.
+     *
+     * @param durableBatch the last batch that is synced, and so the last whose changes a shard may have taken
+     */
+    Optional<SnapshotTaken> collect(long durableBatch) {
+        FutureTask<StateSnapshot> ended = requireNonNull(snapshot);
         awaitIdle();
         snapshot = null;
-        if (!running.isDone()) {
-            throw new CheckpointException(
-                    "The thread of a snapshot died before it could say why. Check the heap, and start again.");
+        if (!ended.isDone()) {
+            return failed(new CheckpointException("Its thread died before it could say why. Check the heap."));
         }
         try {
-            return Optional.of(new SnapshotTaken(running.get(), retainFrom()));
+            StateSnapshot taken = ended.get();
+            failures = 0;
+            retryAtBytes = 0;
+            return Optional.of(new SnapshotTaken(
+                    new StateSnapshot(taken.batch(), durableBatch, taken.shards(), taken.layers()), retainFrom()));
         } catch (ExecutionException failure) {
-            throw new CheckpointException("A snapshot of the state failed. " + failure.getCause(), failure.getCause());
+            // An interrupt abandons it, which is no failure of its own.
+            return Thread.currentThread().isInterrupted()
+                    ? Optional.empty()
+                    : failed(requireNonNullElse(failure.getCause(), failure));
         } catch (InterruptedException impossible) {
             throw new IllegalStateException("A finished task cannot block.", impossible);
         }
     }
 
+    private Optional<SnapshotTaken> failed(Throwable cause) {
+        retryAtBytes = logBytes() + failures * (dueAtBytes() / 2);
+        changedBatch = -1;
+        if (++failures >= MOST_FAILURES && isOverdue()) {
+            throw new CheckpointException(
+                    "The last " + failures + " snapshots of checkpoint " + directory.root()
+                            + " failed, and its log may grow no further. Mend the cause and start again; what was committed is intact. "
+                            + cause,
+                    cause);
+        }
+        LOG.warn(
+                "A snapshot of checkpoint {} failed, {} in a row, and will be tried again.",
+                directory.root(),
+                failures,
+                cause);
+        return Optional.empty();
+    }
+
     /** The snapshot before the new one always stays, so that damage to the new one loses nothing. */
     private long retainFrom() {
-        long wanted = Math.min(
-                ReaderPin.oldest(directory),
-                manifest.lastBatch() - host.settings().get(StateSettings.RETAINED_BATCHES));
+        long pinned = ReaderPin.oldest(directory, Instant.now());
+        long rewindable = manifest.lastBatch() - host.settings().get(StateSettings.RETAINED_BATCHES);
         return manifest.snapshots().stream()
+                .filter(kept -> kept.batch() <= pinned && kept.completeAt() <= rewindable)
                 .mapToLong(StateSnapshot::batch)
-                .filter(batch -> batch <= wanted)
                 .max()
                 .orElse(0);
     }
 
-    /** Call it once a new snapshot's record is durable, and before the next snapshot starts. */
+    /** Call it once a snapshot has failed or its record is durable, and before the next one starts. */
     void startPruning(Runnable pruning) {
         updateThreshold();
         start(pruning);

@@ -129,7 +129,7 @@ public final class CheckpointDirectory implements Serializable {
         }
     }
 
-    boolean isDurable() {
+    public boolean isDurable() {
         return durable;
     }
 

@@ -17,6 +17,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -31,10 +32,12 @@ import org.slf4j.LoggerFactory;
 final class KeptFiles {
     private static final Logger LOG = LoggerFactory.getLogger(KeptFiles.class);
     private static final Duration LIFETIME = Duration.ofDays(7);
+    private static final int MOST_SHARDS = 256;
     private static final Pattern FOLDER = Pattern.compile("([-0-9a-f]{36})-(\\d{1,5})-(\\d{1,5})");
 
     private final Path root;
     private final String checkpoint;
+    private final AtomicBoolean swept = new AtomicBoolean();
 
     private KeptFiles(Path root, Location checkpoint) {
         this.root = root;
@@ -89,13 +92,15 @@ final class KeptFiles {
                     .forEach(KeptFiles::delete);
             copies.forEach((name, copy) -> ShardDirectory.link(copy, folder.resolve(name)));
             Files.setLastModifiedTime(folder, FileTime.from(Instant.now()));
-            sweep(shard);
+            if (!swept.getAndSet(true)) {
+                sweep(shard);
+            }
         } catch (IOException failure) {
             LOG.debug("Cannot keep files in {}", folder, failure);
         }
     }
 
-    /** Other shards' copies go when they are old, and the oldest first once they take more than half of what is free. */
+    /** Other shards' copies go when they are old, and the oldest first once they are too many or take half of what is free. */
     private void sweep(ShardFiles shard) throws IOException {
         Map<Path, Long> lastUsed = new HashMap<>();
         for (Path folder : entriesOf(root)) {
@@ -109,6 +114,7 @@ final class KeptFiles {
             lastUsed.put(folder, superseded ? 0 : folder.toFile().lastModified());
         }
         long room = root.toFile().getUsableSpace() / 2;
+        int places = MOST_SHARDS;
         long oldest = Instant.now().minus(LIFETIME).toEpochMilli();
         for (Map.Entry<Path, Long> folder : lastUsed.entrySet().stream()
                 .sorted(Map.Entry.<Path, Long>comparingByValue().reversed())
@@ -116,7 +122,7 @@ final class KeptFiles {
             room -= entriesOf(folder.getKey()).stream()
                     .mapToLong(copy -> copy.toFile().length())
                     .sum();
-            if (room < 0 || folder.getValue() < oldest) {
+            if (--places <= 0 || room < 0 || folder.getValue() < oldest) {
                 delete(folder.getKey());
             }
         }

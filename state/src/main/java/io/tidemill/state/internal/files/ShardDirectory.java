@@ -12,6 +12,8 @@ import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFileAttributeView;
+import java.nio.file.attribute.PosixFilePermission;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -176,16 +178,25 @@ public final class ShardDirectory implements AutoCloseable {
         return new SnapshotFile(name, source.getFileName().toString(), Files.size(source), checksum);
     }
 
-    /** A link keeps the group that its file was made with, which is the checkpoint's only if it was made in there. */
     private boolean linkInto(Path source, Location target) throws IOException {
         Path path = target.localPath().orElse(null);
-        if (path == null || !home.startsWith(checkpoint.root().localPath().orElseThrow())) {
+        if (path == null) {
             return false;
         }
         if (checkpoint.storage().status(target.parent()).isEmpty()) {
             checkpoint.storage().createDirectories(target.parent());
         }
-        return link(source, path);
+        // A link has the group and the access lists of the place where its file was made, and a copy those of the
+        // checkpoint.
+        Path root = checkpoint.root().localPath().orElseThrow();
+        return (home.startsWith(root) || !isSharedWithGroup(root)) && link(source, path);
+    }
+
+    private static boolean isSharedWithGroup(Path root) throws IOException {
+        PosixFileAttributeView view = Files.getFileAttributeView(root, PosixFileAttributeView.class);
+        Set<PosixFilePermission> mode =
+                view == null ? Set.of() : view.readAttributes().permissions();
+        return mode.contains(PosixFilePermission.GROUP_EXECUTE) && !mode.contains(PosixFilePermission.OTHERS_EXECUTE);
     }
 
     /** Words an error of RocksDB for the user, under the name that the file it blames has in the checkpoint. */

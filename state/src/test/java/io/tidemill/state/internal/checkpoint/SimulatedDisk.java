@@ -38,6 +38,7 @@ public final class SimulatedDisk implements Storage, AutoCloseable {
     private int operationsLeft = Integer.MAX_VALUE;
     private int syncs;
     private Predicate<Location> ignoresSyncOf = location -> false;
+    private Predicate<Location> refusesSyncOf = location -> false;
     private Action afterClose = () -> {};
 
     public interface Action {
@@ -84,6 +85,11 @@ public final class SimulatedDisk implements Storage, AutoCloseable {
 
     synchronized void ignoreSyncs(Predicate<Location> ignored) {
         ignoresSyncOf = ignored;
+    }
+
+    /** From now on, the syncs of these directories fail. */
+    synchronized void refuseSyncs(Predicate<Location> refused) {
+        refusesSyncOf = refused;
     }
 
     /** Once the result has run, a single name is looked up as of now, as an NFS client's cache would. Listings stay true. */
@@ -229,6 +235,9 @@ public final class SimulatedDisk implements Storage, AutoCloseable {
     public synchronized void syncDirectory(Location directory) throws IOException {
         operate();
         syncs++;
+        if (refusesSyncOf.test(directory)) {
+            throw new IOException("Input/output error");
+        }
         if (!ignoresSyncOf.test(directory)) {
             durableNames.keySet().removeIf(name -> name.parent().equals(directory));
             list(directory).forEach(entry -> durableNames.put(entry.location(), names.get(entry.location())));

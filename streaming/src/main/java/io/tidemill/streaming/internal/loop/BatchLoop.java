@@ -23,6 +23,8 @@ final class BatchLoop {
     /** How soon a source is asked again when it has a backlog but named no range. */
     private static final long STALLED_PAUSE_MILLIS = 50;
 
+    private static final long SNAPSHOT_POLL_MILLIS = 100;
+
     private final StreamRuntime stream;
     private final StreamMonitor monitor;
     private final StopSignal stop;
@@ -64,11 +66,23 @@ final class BatchLoop {
     /** Runs a batch at each tick of the clock, and at once while there is a backlog, until told to stop. */
     void runOnSchedule() throws Exception {
         recover();
-        while (stop.pause(schedule.pause(now(), last != null && last.callsForHurry()))) {
+        while (awaitNextBatch()) {
             advance(this::timeNow, batch -> true);
         }
         finish();
         runner.settle();
+    }
+
+    /** Lends the checkpoint the time until then, for its snapshots. Returns false if a stop came first. */
+    private boolean awaitNextBatch() throws InterruptedException {
+        long left = schedule.pause(now(), last != null && last.callsForHurry());
+        while (left > 0 && stream.checkpoint.whilePaused(System.nanoTime()) && left > SNAPSHOT_POLL_MILLIS) {
+            if (!stop.pause(SNAPSHOT_POLL_MILLIS)) {
+                return false;
+            }
+            left = Math.min(left - SNAPSHOT_POLL_MILLIS, schedule.pause(now(), false));
+        }
+        return stop.pause(left);
     }
 
     /** Runs batches back to back until the sources have given what they hold now. */
