@@ -19,6 +19,7 @@ import io.tidemill.rdd.internal.plan.Narrow;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.rdd.internal.plan.Scan;
+import io.tidemill.rdd.internal.plan.ShardId;
 import io.tidemill.rdd.internal.plan.Shuffle;
 import io.tidemill.rdd.internal.plan.ShuffleMode;
 import io.tidemill.rdd.internal.plan.Split;
@@ -40,8 +41,11 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.spark.rdd.RDD;
 import org.jspecify.annotations.Nullable;
 
@@ -139,18 +143,28 @@ final class PlanTranslator implements Plan.Visitor<RDD<Object>> {
                 inputs,
                 IntStream.range(0, plan.numPartitions()).mapToObj(read).toList(),
                 body,
-                context.executors()::placeOf);
+                placement(context));
         operators.put(rdd.id(), List.of(plan.origin()));
         return rdd;
     }
 
-    private static IntFunction<PartitionInputs> sameIndex(int inputs, @Nullable String locationKey) {
+    private static Function<PartitionInputs, Optional<String>> placement(SharedSparkContext context) {
+        return read -> read.shard() != null
+                ? context.executors().placeOf(read.shard())
+                : Optional.ofNullable(read.split()).map(Split::locationKey).flatMap(context.executors()::placeOf);
+    }
+
+    private static IntFunction<PartitionInputs> sameIndex(int inputs) {
+        return sameIndex(inputs, partition -> null);
+    }
+
+    private static IntFunction<PartitionInputs> sameIndex(int inputs, IntFunction<@Nullable ShardId> shard) {
         return partition -> new PartitionInputs(
                 IntStream.range(0, inputs)
                         .mapToObj(input -> new Route(input, partition))
                         .toList(),
                 null,
-                locationKey == null ? null : locationKey + "/" + partition);
+                shard.apply(partition));
     }
 
     private static NodeRdd.Body concatenating() {
@@ -179,7 +193,7 @@ final class PlanTranslator implements Plan.Visitor<RDD<Object>> {
                 scan,
                 List.of(),
                 partition -> new PartitionInputs(
-                        List.of(), splits.get(partition), splits.get(partition).locationKey()),
+                        List.of(), splits.get(partition), splits.get(partition).shard()),
                 (task, part, inputs) -> GuardedCursor.outOf(
                         task, origin, () -> Erased.cast(part.split().open(task))));
     }
@@ -187,13 +201,15 @@ final class PlanTranslator implements Plan.Visitor<RDD<Object>> {
     @Override
     public <S extends @Nullable Object, T extends @Nullable Object> RDD<Object> narrow(Narrow<S, T> last) {
         List<NamedStep> links = new ArrayList<>();
-        String locationKey = null;
         for (Narrow<?, ?> narrow : run(last)) {
             requireSerializable(narrow.origin(), narrow.step());
             links.add(new NamedStep(narrow.origin(), Erased.cast(narrow.step())));
-            locationKey = locationKey != null ? locationKey : narrow.step().locationKey();
         }
-        NodeRdd rdd = node(last, inputsOf(last), sameIndex(1, locationKey), (task, part, inputs) -> {
+        IntFunction<@Nullable ShardId> shard = partition -> links.stream()
+                .flatMap(link -> Stream.ofNullable(link.step().shard(partition)))
+                .findFirst()
+                .orElse(null);
+        NodeRdd rdd = node(last, inputsOf(last), sameIndex(1, shard), (task, part, inputs) -> {
             Cursor<Object> cursor = inputs.get(0).call();
             for (NamedStep link : links) {
                 cursor = Narrow.open(task, link.origin(), link.step(), part.index(), cursor);
@@ -219,7 +235,7 @@ final class PlanTranslator implements Plan.Visitor<RDD<Object>> {
         return node(
                 shuffle,
                 List.of(exchange.blocks()),
-                sameIndex(1, null),
+                sameIndex(1),
                 (task, part, inputs) -> GuardedCursor.outOf(
                         task,
                         origin,
@@ -233,7 +249,7 @@ final class PlanTranslator implements Plan.Visitor<RDD<Object>> {
     public <T extends @Nullable Object> RDD<Object> union(Union<T> union) {
         List<RDD<?>> inputs = inputsOf(union);
         if (union.partitioner() != null) {
-            return node(union, inputs, sameIndex(inputs.size(), null), concatenating());
+            return node(union, inputs, sameIndex(inputs.size()), concatenating());
         }
         List<PartitionInputs> reads = new ArrayList<>();
         for (int input = 0; input < inputs.size(); input++) {
@@ -252,7 +268,7 @@ final class PlanTranslator implements Plan.Visitor<RDD<Object>> {
         return node(
                 zip,
                 inputsOf(zip),
-                sameIndex(zip.inputs().size(), zipper.locationKey()),
+                sameIndex(zip.inputs().size(), zipper::shard),
                 (task, part, inputs) -> Zip.open(
                         task,
                         origin,
@@ -300,13 +316,13 @@ final class PlanTranslator implements Plan.Visitor<RDD<Object>> {
                 () -> node(
                         cached,
                         input,
-                        sameIndex(1, null),
+                        sameIndex(1),
                         (task, part, inputs) -> CacheChunk.packed(inputs.get(0).call())));
         holders.add(cached);
         return node(
                 cached,
                 List.of(cache.chunks()),
-                sameIndex(1, null),
+                sameIndex(1),
                 (task, part, inputs) -> Narrow.open(
                         task,
                         origin,

@@ -2,6 +2,7 @@ package io.tidemill.cluster.internal.context;
 
 import io.tidemill.cluster.internal.rdd.ScalaInterop;
 import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.internal.plan.ShardId;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -12,7 +13,7 @@ import org.apache.spark.scheduler.SparkListenerBlockManagerAdded;
 import org.apache.spark.scheduler.SparkListenerExecutorRemoved;
 import org.apache.spark.storage.BlockManagerId;
 
-/** The live executors, and which of them holds each key's state or client. Thread-safe. */
+/** The live executors, and which of them holds each shard of state and each key's client. Thread-safe. */
 public final class LiveExecutors {
 
     /** Executors that start together register within about this time of each other. */
@@ -20,11 +21,17 @@ public final class LiveExecutors {
 
     private static final Duration BETWEEN_LOOKS = Duration.ofMillis(200);
 
+    /** Longer than a shard's executor is usually busy with a snapshot or with other tasks. */
+    private static final String WAIT_FOR_SHARD = "30s";
+
     private final SparkContext spark;
+    private final boolean ours;
     private final TaskPlacement placement = new TaskPlacement();
 
-    LiveExecutors(SparkContext spark) {
+    /** @param ours whether Tidemill has started the context, and so may choose its defaults */
+    LiveExecutors(SparkContext spark, boolean ours) {
         this.spark = spark;
+        this.ours = ours;
         spark.addSparkListener(new SparkListener() {
             @Override
             public void onBlockManagerAdded(SparkListenerBlockManagerAdded event) {
@@ -82,6 +89,16 @@ public final class LiveExecutors {
     /** Every executor, as a preferred location. */
     public synchronized List<String> all() {
         return placement.locations();
+    }
+
+    /** Where the tasks that use this shard should run, if there is any executor. */
+    public synchronized Optional<String> placeOf(ShardId shard) {
+        // Spark reads this for each stage, and has no such setting for a single one. An application without state keeps
+        // the short wait, which suits tasks that can move for little.
+        if (ours && !spark.conf().contains("spark.locality.wait")) {
+            spark.conf().setIfMissing("spark.locality.wait.process", WAIT_FOR_SHARD);
+        }
+        return placement.placeOf(shard);
     }
 
     /** Where the tasks with this key should run, if there is any executor. */

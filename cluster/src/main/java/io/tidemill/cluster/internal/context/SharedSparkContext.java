@@ -41,7 +41,7 @@ public final class SharedSparkContext implements AutoCloseable {
         Shared(SparkContext spark, boolean ours) {
             this.spark = spark;
             this.ours = ours;
-            executors = new LiveExecutors(spark);
+            executors = new LiveExecutors(spark, ours);
         }
 
         void stop() {

@@ -1,6 +1,7 @@
 package io.tidemill.cluster.internal.rdd;
 
 import io.tidemill.rdd.internal.plan.Cursor;
+import io.tidemill.rdd.internal.plan.ShardId;
 import io.tidemill.rdd.internal.plan.Split;
 import io.tidemill.rdd.internal.serial.Erased;
 import io.tidemill.rdd.internal.task.TaskAttempt;
@@ -45,12 +46,12 @@ public final class NodeRdd extends RDD<Object> {
      * What one partition reads. A task gets its own partition's alone.
      *
      * @param split what it reads, if the node is a source
-     * @param locationKey partitions with equal keys run faster on the same executor
+     * @param shard the state that it uses
      */
     public record PartitionInputs(
             List<Route> routes,
             @Nullable Split<?> split,
-            @Nullable String locationKey) implements Serializable {}
+            @Nullable ShardId shard) implements Serializable {}
 
     /** A partition, with those of the inputs that it reads, which an executor could not look up. */
     public static final class Part implements Partition {
@@ -80,15 +81,15 @@ public final class NodeRdd extends RDD<Object> {
     private final List<RDD<?>> inputs;
     private final Body body;
     private final transient List<PartitionInputs> reads;
-    private final transient Function<String, Optional<String>> placement;
+    private final transient Function<PartitionInputs, Optional<String>> placement;
 
-    /** {@code placement} names the executor for a location key. */
+    /** {@code placement} names the executor for a partition, if one suits it best. */
     public NodeRdd(
             SparkContext spark,
             List<RDD<?>> inputs,
             List<PartitionInputs> reads,
             Body body,
-            Function<String, Optional<String>> placement) {
+            Function<PartitionInputs, Optional<String>> placement) {
         super(spark, dependencies(inputs, reads), ScalaInterop.anyTag());
         this.inputs = List.copyOf(inputs);
         this.reads = reads;
@@ -126,8 +127,8 @@ public final class NodeRdd extends RDD<Object> {
 
     @Override
     public Seq<String> getPreferredLocations(Partition partition) {
-        return ScalaInterop.seq(Optional.ofNullable(((Part) partition).read.locationKey()).flatMap(placement).stream()
-                .toList());
+        return ScalaInterop.seq(
+                placement.apply(((Part) partition).read).stream().toList());
     }
 
     @Override

@@ -15,32 +15,32 @@ class TaskPlacementTest {
         List.of("a", "b", "c").forEach(id -> placement.add(id, id));
     }
 
-    private List<String> placesOfState() {
+    private List<String> placesOfClients() {
         return IntStream.range(0, 6)
-                .mapToObj(task -> placement.placeOf("state/" + task).orElseThrow())
+                .mapToObj(task -> placement.placeOf("topic-" + task).orElseThrow())
                 .toList();
     }
 
     @Test
     void onlyALostExecutorsKeysMoveAndItsReplacementTakesThemBack() {
-        assertThat(placesOfState()).containsExactly("a", "b", "c", "a", "b", "c");
+        assertThat(placesOfClients()).containsExactly("a", "b", "c", "a", "b", "c");
 
         placement.remove("b");
-        assertThat(placesOfState()).containsExactly("a", "a", "c", "a", "c", "c");
+        assertThat(placesOfClients()).containsExactly("a", "a", "c", "a", "c", "c");
 
         placement.add("d", "d");
-        assertThat(placesOfState()).containsExactly("a", "d", "c", "a", "d", "c");
+        assertThat(placesOfClients()).containsExactly("a", "d", "c", "a", "d", "c");
     }
 
     @Test
-    void stateStaysWhereItIsHoweverManyFilesComeAndGo() {
-        List<String> first = placesOfState();
+    void aClientStaysWhereItIsHoweverManyFilesComeAndGo() {
+        List<String> first = placesOfClients();
 
         for (int batch = 0; batch < 3; batch++) {
             for (int file = 0; file < TaskPlacement.KEYS_REMEMBERED / 2; file++) {
                 placement.placeOf("file " + batch + "/" + file);
             }
-            assertThat(placesOfState()).isEqualTo(first);
+            assertThat(placesOfClients()).isEqualTo(first);
         }
     }
 }

@@ -13,4 +13,9 @@ public interface Split<T extends @Nullable Object> extends Serializable {
     default @Nullable String locationKey() {
         return null;
     }
+
+    /** The state that it uses, which counts before its {@link #locationKey()}. It too is only a hint. */
+    default @Nullable ShardId shard() {
+        return null;
+    }
 }

@@ -19,8 +19,8 @@ public interface Step<T extends @Nullable Object, R extends @Nullable Object> ex
      */
     Cursor<R> open(Task task, int partition, Cursor<T> input) throws Exception;
 
-    /** Partitions of one index, of steps with equal keys, run faster on the same worker. Only a hint. */
-    default @Nullable String locationKey() {
+    /** The state that a partition uses, and on whose worker it should run. Only a hint. */
+    default @Nullable ShardId shard(int partition) {
         return null;
     }
 

@@ -12,8 +12,8 @@ public interface Zipper<R extends @Nullable Object> extends Serializable {
     /** Starts on one partition. An input that is never read is never computed. */
     Cursor<R> open(Task task, int partition, List<Cursor<?>> inputs) throws Exception;
 
-    /** See {@link Step#locationKey()}. */
-    default @Nullable String locationKey() {
+    /** See {@link Step#shard}. */
+    default @Nullable ShardId shard(int partition) {
         return null;
     }
 

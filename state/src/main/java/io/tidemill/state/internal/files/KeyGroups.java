@@ -16,6 +16,14 @@ public record KeyGroups(int count) implements Serializable {
         return (int) ((long) group * tasks / count);
     }
 
+    /**
+     * How many shards a run has that finds {@code stored} of them and runs {@code parallelism} tasks at once on several
+     * workers. Shards own groups as tasks do, so with a multiple each new one is part of a single old one.
+     */
+    public int shardsFor(int stored, int parallelism) {
+        return stored * Math.max(1, Math.min(parallelism, count) / stored);
+    }
+
     /** A task owns the groups from its first up to the next task's first. */
     public int firstOf(int task, int tasks) {
         return (int) (((long) task * count + tasks - 1) / tasks);

@@ -2,6 +2,7 @@ package io.tidemill.streaming.internal.keyed;
 
 import io.tidemill.rdd.function.Function;
 import io.tidemill.rdd.internal.plan.Cursor;
+import io.tidemill.rdd.internal.plan.ShardId;
 import io.tidemill.rdd.internal.plan.Split;
 import io.tidemill.rdd.internal.plan.Task;
 import io.tidemill.state.internal.keyed.KeyedState;
@@ -12,18 +13,13 @@ import org.jspecify.annotations.Nullable;
 /** Reads from the key groups that task {@code owner} holds among {@code tasks}, and changes nothing. */
 public record KeyGroupSplit<T extends @Nullable Object>(
         StateHandle handle, int owner, int tasks, Function<KeyedState, Iterator<T>> reader) implements Split<T> {
-    static String locationKey(StateHandle handle) {
-        return "state " + handle.name();
-    }
-
     @Override
     public Cursor<T> open(Task task) throws Exception {
         return Cursor.of(reader.call(handle.open(owner, tasks)));
     }
 
     @Override
-    public String locationKey() {
-        // As the cluster names a step's partitions, so that this one is read where it was written.
-        return locationKey(handle) + "/" + owner;
+    public ShardId shard() {
+        return new ShardId(owner, tasks);
     }
 }

@@ -3,6 +3,7 @@ package io.tidemill.streaming.internal.keyed;
 import io.tidemill.rdd.internal.backend.PartitionFunction;
 import io.tidemill.rdd.internal.plan.Cursor;
 import io.tidemill.rdd.internal.plan.Receiver;
+import io.tidemill.rdd.internal.plan.ShardId;
 import io.tidemill.rdd.internal.plan.Step;
 import io.tidemill.rdd.internal.plan.Task;
 import io.tidemill.rdd.internal.plan.Zipper;
@@ -76,7 +77,7 @@ record StateStep<A extends @Nullable Object, B extends @Nullable Object, O exten
     }
 
     @Override
-    public String locationKey() {
-        return KeyGroupSplit.locationKey(handle);
+    public ShardId shard(int partition) {
+        return new ShardId(partition, tasks);
     }
 }
