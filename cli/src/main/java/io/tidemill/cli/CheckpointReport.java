@@ -44,7 +44,10 @@ final class CheckpointReport {
                                 : last + " at "
                                         + Instant.ofEpochMilli(view.lastBatch().timeMillis())),
                 List.of("Rewinds to", "any batch from " + view.oldestBatch() + " to " + last),
-                List.of("Size", size(view.diskBytes()))));
+                List.of(
+                        "Size",
+                        size(view.diskBytes())
+                                + (view.awaitsImport() ? ", in format 1, which the next start imports" : ""))));
         section(List.of("STATE", "KIND", "ENTRIES", "SIZE"), states());
         section(List.of("SOURCE", "ENTRY", "POSITION"), positions());
         section(List.of("BATCH", "TIME", "RANGES"), batches(batches));

@@ -9,6 +9,7 @@ import io.tidemill.state.internal.checkpoint.CheckpointFileVerifier;
 import io.tidemill.state.internal.checkpoint.ReaderPin;
 import io.tidemill.state.internal.files.CheckpointDirectory;
 import io.tidemill.state.internal.files.DataFileRef;
+import io.tidemill.state.internal.files.SnapshotFile;
 import io.tidemill.state.internal.log.CheckpointLogWriter;
 import io.tidemill.state.internal.log.CheckpointSegment;
 import io.tidemill.state.internal.log.IdentityFile;
@@ -24,7 +25,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 
-/** Makes a consistent copy of a checkpoint, whose stream may be running. */
+/** Makes a consistent copy of a checkpoint, whose stream may be running. It shares no file with the original. */
 public final class CheckpointBackup {
     private final CheckpointDirectory source;
     private final CheckpointDirectory target;
@@ -76,6 +77,11 @@ public final class CheckpointBackup {
             Manifest manifest = view.manifest();
             manifest.retain(List.of(manifest.latestSnapshot()));
             manifest.restartAs("");
+            for (SnapshotFile file :
+                    manifest.latestSnapshot().shardFiles().distinct().toList()) {
+                file.copy(source, target);
+                unsyncedDirectories.add(file.in(target).parent());
+            }
             for (DataFileRef file : CheckpointFileVerifier.dataFiles(source, manifest, manifest.latestSnapshot())) {
                 copyFile(source.file(file.folder(), file.name()), target.file(file.folder(), file.name()));
             }
@@ -88,10 +94,20 @@ public final class CheckpointBackup {
             for (Location directory : unsyncedDirectories) {
                 target.syncDirectory(directory);
             }
-            CheckpointFileVerifier.verify(target, manifest, manifest.latestSnapshot(), Long.MAX_VALUE);
+            verifyCopy(manifest);
             CheckpointLogWriter.overrule(target, manifest).close();
             IdentityFile.ensure(target, manifest); // Last: without it, a copy that was cut short is refused.
             return manifest.lastBatch();
+        }
+    }
+
+    private void verifyCopy(Manifest manifest) throws IOException {
+        try {
+            CheckpointFileVerifier.verify(target, manifest, manifest.latestSnapshot(), Long.MAX_VALUE);
+        } catch (CheckpointException | JournalException inTheCopy) {
+            // Damage that was copied is named where it can be mended.
+            CheckpointFileVerifier.verify(source, manifest, manifest.latestSnapshot(), Long.MAX_VALUE);
+            throw inTheCopy;
         }
     }
 

@@ -158,7 +158,12 @@ public final class CheckpointView implements AutoCloseable {
 
     /** The oldest batch to which the checkpoint can be rewound. */
     public long oldestBatch() {
-        return manifest.snapshots().get(0).batch();
+        return manifest.snapshots().get(0).completeAt();
+    }
+
+    /** Whether the stream's next start must import its state from format 1. */
+    public boolean awaitsImport() {
+        return manifest.latestSnapshot().hasLayers();
     }
 
     /** The plans of the last committed batches that are logged and retained, at most {@code limit}, oldest first. */
@@ -170,7 +175,7 @@ public final class CheckpointView implements AutoCloseable {
                 CheckpointSegment segment = segments.get(at);
                 CheckpointSegment.Visitor keepNewest = record -> {
                     if (record instanceof BatchPlan plan
-                            && plan.id() > oldestBatch()
+                            && plan.id() > manifest.snapshots().get(0).batch()
                             && plan.id() <= segment.lastBatch()) {
                         plans.put(plan.id(), plan);
                         if (plans.size() > limit) {
@@ -192,12 +197,13 @@ public final class CheckpointView implements AutoCloseable {
         return plans.values().stream().map(Batch::of).toList();
     }
 
-    /** The bytes of all the checkpoint's own files. */
+    /** The bytes of the checkpoint's own files, without the running stream's working directories. */
     public long diskBytes() {
         long bytes = 0;
         try {
             for (CheckpointFolder folder : CheckpointFolder.values()) {
-                if (directory.storage().status(directory.folder(folder)).isPresent()) {
+                if (folder != CheckpointFolder.LOCAL
+                        && directory.storage().status(directory.folder(folder)).isPresent()) {
                     bytes += directory.storage().list(directory.folder(folder)).stream()
                             .mapToLong(FileStatus::length)
                             .sum();

@@ -57,15 +57,16 @@ final class RetainedBatches {
 
     /** The checkpoint as it was just before the next batch was planned, resting on a snapshot and files that are sound. */
     Manifest at(long batch) throws IOException {
-        long oldest = newest.snapshots().get(0).batch();
+        long oldest = newest.snapshots().get(0).completeAt();
         if (batch < oldest || batch > newest.lastBatch()) {
             throw new CheckpointException("Checkpoint " + directory.root() + " cannot return to batch " + batch
                     + ". Choose one of those it retains, from " + oldest + " to " + newest.lastBatch() + ".");
         }
         Manifest manifest = manifestAt(batch);
         manifest.restartAs(UUID.randomUUID().toString());
+        // A snapshot that was still being taken at that batch may hold what later ones wrote.
         List<StateSnapshot> snapshots = newest.snapshots().stream()
-                .filter(snapshot -> snapshot.batch() <= batch)
+                .filter(snapshot -> snapshot.completeAt() <= batch)
                 .toList();
         for (int kept = snapshots.size(); ; kept--) {
             try {

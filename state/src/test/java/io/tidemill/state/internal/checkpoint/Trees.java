@@ -1,5 +1,8 @@
 package io.tidemill.state.internal.checkpoint;
 
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.rdd.internal.storage.SyncedOutput;
+import io.tidemill.state.internal.files.CheckpointDirectory;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
@@ -30,6 +33,19 @@ public final class Trees {
         for (Map.Entry<String, ByteBuffer> file : files.entrySet()) {
             Files.createDirectories(root.resolve(file.getKey()).getParent());
             Files.write(root.resolve(file.getKey()), bytes(file.getValue()));
+        }
+        return root;
+    }
+
+    /** Writes durably, to any storage. */
+    public static Location write(Map<String, ByteBuffer> files, Location root) throws IOException {
+        CheckpointDirectory directory = new CheckpointDirectory(root, true);
+        for (Map.Entry<String, ByteBuffer> file : files.entrySet()) {
+            try (SyncedOutput out = directory.create(root.resolve(file.getKey()))) {
+                out.write(bytes(file.getValue()));
+                out.sync();
+            }
+            directory.syncDirectory(root.resolve(file.getKey()).parent());
         }
         return root;
     }
