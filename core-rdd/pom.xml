@@ -17,7 +17,7 @@
     <module.name>io.tidemill.rdd</module.name>
     <shared.packages>
       backend mill plan reflect serial settings storage support text trace
-      memory:cluster shuffle:cluster task:cluster
+      memory:cluster shuffle:cluster shuffle:streaming task:cluster
     </shared.packages>
   </properties>
 

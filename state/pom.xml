@@ -15,7 +15,7 @@
 
   <properties>
     <module.name>io.tidemill.state</module.name>
-    <shared.packages>checkpoint:streaming files:streaming keyed:streaming log:streaming tools</shared.packages>
+    <shared.packages>checkpoint:streaming files:streaming keyed:streaming log:streaming settings:streaming tools</shared.packages>
   </properties>
 
   <dependencies>

@@ -7,11 +7,12 @@ import io.tidemill.rdd.internal.memory.Entries;
 import io.tidemill.rdd.internal.memory.MemoryLease;
 import io.tidemill.rdd.internal.plan.Cursor;
 import io.tidemill.rdd.internal.plan.Receiver;
+import io.tidemill.rdd.internal.plan.Task;
 import io.tidemill.rdd.internal.task.TaskAttempt;
 import org.jspecify.annotations.Nullable;
 
 /** Sorts any number of pairs by key, stably. */
-final class SpillingSorter implements Receiver<Pair<?, ?>>, ColumnReceiver {
+public final class SpillingSorter implements Receiver<Pair<?, ?>>, ColumnReceiver {
     /** Keeps row numbers, and the arrays that sort them, well within an int. */
     private static final int MAX_ROWS = 1 << 30;
 
@@ -32,6 +33,11 @@ final class SpillingSorter implements Receiver<Pair<?, ?>>, ColumnReceiver {
         lease = task.lease();
         runs = new SortedRuns(task, lease, ordering);
         keys = newKeys();
+    }
+
+    /** Sorts by the keys' natural order. */
+    public static SpillingSorter ascending(Task task) {
+        return new SpillingSorter(TaskAttempt.of(task), new KeyOrder(null, true));
     }
 
     void add(@Nullable Object key, @Nullable Object value) throws Exception {
@@ -95,6 +101,11 @@ final class SpillingSorter implements Receiver<Pair<?, ?>>, ColumnReceiver {
         keys = newKeys();
         values = ColumnVector.appendOnly();
         return new LeasedEntries(sorted, lease);
+    }
+
+    /** {@link #sorted}, as pairs. */
+    public <K extends @Nullable Object, V extends @Nullable Object> Cursor<Pair<K, V>> sortedPairs() throws Exception {
+        return sorted().pairs();
     }
 
     // A comparator needs all the keys as objects at once, and the budget has to see them.

@@ -9,14 +9,9 @@ import io.tidemill.streaming.internal.graph.StreamGraph;
 import io.tidemill.streaming.internal.keyed.StateJob;
 import io.tidemill.streaming.internal.keyed.TimeAdvance;
 import java.util.List;
-import java.util.NavigableSet;
-import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Drops a record if one of its key has passed that is less than a span away in time. {@code values(0)} holds the times
- * that have passed and still matter, with the latest as the deadline.
- */
+/** Drops a record if one of its key has passed that is less than a span away in time. See {@link PassedTimes}. */
 public final class Deduplication<K extends @Nullable Object, V extends @Nullable Object>
         extends EventTimeOperator<Pair<K, V>> {
     private final EventTimeInput<K, V> input;
@@ -36,25 +31,17 @@ public final class Deduplication<K extends @Nullable Object, V extends @Nullable
         TimeAdvance watermark = run.advance();
         Plan<Pair<K, V>> unique = run.job.apply(records, (state, partition, groups, out) -> {
             ValueTable<K, long[]> seen = state.values(0);
+            PassedTimes<K> passed = new PassedTimes<>(state, span, watermark);
             seen.updateAll(groups.iterator(), (key, added, cell) -> {
-                NavigableSet<Long> passed = new TreeSet<>();
-                for (long time : cell.exists() ? cell.get() : new long[0]) {
-                    if (time + span > watermark.from()) {
-                        passed.add(time);
-                    }
-                }
-                int before = passed.size();
+                passed.load(key, cell);
                 for (Pair<Long, V> record : added) {
-                    Long nearest = passed.higher(record.first() - span);
-                    if (nearest == null || nearest >= record.first() + span) {
-                        passed.add(record.first());
+                    if (passed.pass(key, record.first())) {
                         out.accept(new Pair<>(key, record.second()));
                     }
                 }
-                if (passed.size() > before) {
-                    cell.set(passed.stream().mapToLong(Long::longValue).toArray(), passed.last());
-                }
+                passed.store(key, cell);
             });
+            passed.expire();
             seen.poll(watermark.to() - span, entry -> seen.remove(entry.key()));
             return 0;
         });

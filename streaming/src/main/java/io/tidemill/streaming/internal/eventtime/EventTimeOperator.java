@@ -17,6 +17,7 @@ import io.tidemill.streaming.internal.graph.OperatorState;
 import io.tidemill.streaming.internal.graph.StateLookup;
 import io.tidemill.streaming.internal.graph.StreamGraph;
 import io.tidemill.streaming.internal.graph.StreamNode;
+import io.tidemill.streaming.internal.keyed.ChunkSize;
 import io.tidemill.streaming.internal.keyed.StateJob;
 import io.tidemill.streaming.internal.keyed.StatefulOperator;
 import io.tidemill.streaming.internal.keyed.TimeAdvance;
@@ -29,7 +30,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -41,6 +41,8 @@ import org.jspecify.annotations.Nullable;
 public abstract class EventTimeOperator<T extends @Nullable Object> extends StatefulOperator<T> {
     /** The steps of the node's bad-record route: each input's time function, and from here on each input's lateness. */
     private static final int FIRST_LATENESS_STEP = 100;
+
+    private static final long CHUNK_BYTES = 32 << 10;
 
     private final List<List<StreamNode<?>>> roots = new ArrayList<>();
     private final boolean holdsResults;
@@ -54,7 +56,7 @@ public abstract class EventTimeOperator<T extends @Nullable Object> extends Stat
         private final Map<Integer, LateRecordScan<?, ?>> lateInputs = new TreeMap<>();
         private final Backend backend = mill().backend();
         private final LongAccumulator lateRecords = backend.longAccumulator(null);
-        private @Nullable CollectionAccumulator<Long> refusals;
+        private @Nullable CollectionAccumulator<Places> refusals;
         private int sides;
 
         private BatchRun(BatchScope batch, OperatorState state) {
@@ -114,14 +116,17 @@ public abstract class EventTimeOperator<T extends @Nullable Object> extends Stat
         }
 
         /** Where an operator with one input puts the places of admitted records that its state shows to be late. */
-        CollectionAccumulator<Long> refusals() {
+        CollectionAccumulator<Places> refusals() {
             refusals = backend.collectionAccumulator(null);
             return refusals;
         }
 
         /** Sends the late records where they belong, once the job has run, and hands on the watermark. */
         private OperatorResult<T> finish(StateJob.Outcome<RDD<T>> done) {
-            Set<Long> refused = refusals == null ? Set.of() : Set.copyOf(refusals.value());
+            Places refused = new Places();
+            if (refusals != null) {
+                refusals.value().forEach(refused::addAll);
+            }
             long late = lateRecords.value() + refused.size();
             Map<Integer, Plan<?>> lateOfSide = new HashMap<>();
             lateInputs.forEach((side, input) -> {
@@ -170,6 +175,11 @@ public abstract class EventTimeOperator<T extends @Nullable Object> extends Stat
     @Override
     public Optional<Object> lookup(@Nullable Object key, StateLookup store) {
         throw nothingToLookUp(store);
+    }
+
+    /** The size of the chunks of {@link SlotLists}, whose last is written anew whenever the list grows. */
+    final ChunkSize chunkSize() {
+        return ChunkSize.atMost(CHUNK_BYTES, mill().settings());
     }
 
     /** Admits the inputs and runs the job. */

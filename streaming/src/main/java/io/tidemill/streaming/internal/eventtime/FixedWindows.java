@@ -4,30 +4,28 @@ import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.Partitioner;
 import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.TidemillException;
-import io.tidemill.rdd.internal.mill.KeyedPlans;
 import io.tidemill.rdd.internal.plan.Cursor;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.rdd.internal.plan.Receiver;
 import io.tidemill.rdd.internal.plan.ShuffleMode;
+import io.tidemill.rdd.internal.plan.Task;
+import io.tidemill.rdd.internal.shuffle.ShuffleSides;
 import io.tidemill.state.internal.keyed.KeyedState;
 import io.tidemill.state.internal.keyed.Timers;
 import io.tidemill.streaming.connector.Progress;
 import io.tidemill.streaming.internal.graph.OperatorState;
 import io.tidemill.streaming.internal.graph.StateLookup;
 import io.tidemill.streaming.internal.graph.StreamGraph;
+import io.tidemill.streaming.internal.keyed.ChunkSize;
 import io.tidemill.streaming.internal.keyed.StateJob;
 import io.tidemill.streaming.internal.keyed.StateTask;
 import io.tidemill.streaming.internal.keyed.TimeAdvance;
 import java.io.Serializable;
 import java.util.Iterator;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.NavigableSet;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -78,15 +76,14 @@ public final class FixedWindows<K extends @Nullable Object, V extends @Nullable 
                 (record, watermark, place) -> new Pair<>(
                         new Pair<>(record.key(), targetOf(windows, record.time(), watermark, lateness)),
                         record.value()));
-        Plan<Pair<Pair<K, Object>, A>> panes = KeyedPlans.arrange(
-                origin,
+        Plan<Pair<Pair<K, Object>, A>> panes = run.job.place(
                 byPane,
                 new ByFirst(run.job.partitioner()),
                 new ShuffleMode.Combined<Pair<K, Object>, V, A>(
                         combine.create(), combine.add(), combine.merge(), combine.mapSide()));
         Progress progress = run.job.progress();
         boolean hasStragglers = progress.get(HAS_STRAGGLERS) != null;
-        var work = new Work<>(grid, aggregate, run.advance(), hasStragglers);
+        var work = new Work<>(grid, aggregate, run.advance(), chunkSize(), hasStragglers);
         StateJob.Outcome<RDD<Pair<W, A>>> done = run.job.run(run.job.apply(panes, work), false);
         if (done.count() > 0) {
             progress.put(HAS_STRAGGLERS, "true");
@@ -103,7 +100,7 @@ public final class FixedWindows<K extends @Nullable Object, V extends @Nullable 
     public Optional<Object> lookup(@Nullable Object key, StateLookup store) {
         return aggregate.lookup(key, store, (state, owner, window, closed) -> {
             Panes<@Nullable Object, A> panes =
-                    new Panes<>(state, grid, aggregate.combine().merge(), true);
+                    new Panes<>(state, grid, aggregate.combine().merge(), chunkSize(), true);
             long end = window != null ? window.end() : grid.firstEnd(Math.max(panes.newest(owner), closed));
             // A window that has closed may have lost some of its panes.
             if (end <= closed
@@ -111,7 +108,7 @@ public final class FixedWindows<K extends @Nullable Object, V extends @Nullable 
                 return Optional.empty();
             }
             try {
-                List<A> total = panes.read(owner, end).total();
+                List<A> total = panes.read(owner, end, true).total();
                 return total.isEmpty() ? Optional.empty() : Optional.ofNullable(total.get(0));
             } catch (Exception e) {
                 throw new TidemillException(
@@ -127,6 +124,10 @@ public final class FixedWindows<K extends @Nullable Object, V extends @Nullable 
             return new Straggler(pane, grid.firstEnd(watermark - lateness));
         }
         return pane;
+    }
+
+    private static long paneOf(Object target) {
+        return target instanceof Straggler straggler ? straggler.pane() : (Long) target;
     }
 
     /** A pane's records that came when the windows that end before {@code firstEnd} had closed. */
@@ -153,32 +154,52 @@ public final class FixedWindows<K extends @Nullable Object, V extends @Nullable 
         }
     }
 
-    /** Its count is how many stragglers it stored. */
+    /** Its count is above zero if there are stragglers. */
     private record Work<K extends @Nullable Object, A extends @Nullable Object, W>(
-            WindowGrid grid, WindowAggregate<K, ?, A, W> aggregate, TimeAdvance watermark, boolean hasStragglers)
+            WindowGrid grid,
+            WindowAggregate<K, ?, A, W> aggregate,
+            TimeAdvance watermark,
+            ChunkSize chunks,
+            boolean hasStragglers)
             implements StateTask<Pair<Pair<K, Object>, A>, Pair<W, A>> {
         @Override
         public long run(
                 KeyedState state, int partition, Cursor<Pair<Pair<K, Object>, A>> input, Receiver<Pair<W, A>> out)
                 throws Exception {
-            Panes<K, A> panes = new Panes<>(state, grid, aggregate.combine().merge(), hasStragglers);
+            Panes<K, A> panes = new Panes<>(state, grid, aggregate.combine().merge(), chunks, hasStragglers);
+            // Grouping reads its whole input first, so every pane has its values before a window is read.
+            Cursor<Pair<K, Iterable<Pair<Long, Long>>>> changed = ShuffleSides.receive(
+                    Objects.requireNonNull(Task.current()),
+                    new ShuffleMode.Grouped<K, Pair<Long, Long>>(),
+                    adding(state, panes, input));
+            emitAtOnce(state, panes, changed, out);
+            close(state, panes, out);
+            state.<K>timers(1).poll(watermark.to() - aggregate.lateness(), panes::prefetchSpent, panes::dropSpent);
+            return panes.hasStragglers() && !hasStragglers ? 1 : 0;
+        }
+
+        /** Adds the input to the panes, and gives the first and the last end of the windows to emit at once for each. */
+        private Cursor<Pair<K, Pair<Long, Long>>> adding(
+                KeyedState state, Panes<K, A> panes, Cursor<Pair<Pair<K, Object>, A>> input) {
             Timers<K> ends = state.timers(0);
             Timers<K> expiries = state.timers(1);
-            Map<K, NavigableSet<Long>> emitAtOnce = new LinkedHashMap<>();
-            long stragglers = 0;
-            for (Iterator<Pair<Pair<K, Object>, A>> all = input.iterator(); all.hasNext(); ) {
+            Iterator<Pair<Pair<K, Object>, A>> all = state.prefetching(input.iterator(), added -> {
+                Object target = added.first().second();
+                panes.prefetchPane(added.first().first(), paneOf(target), target instanceof Straggler);
+            });
+            return changed -> {
+                if (!all.hasNext()) {
+                    return false;
+                }
                 Pair<Pair<K, Object>, A> added = all.next();
                 K key = added.first().first();
-                long pane;
+                long pane = paneOf(added.first().second());
                 long firstEnd;
                 boolean needsTimer = true;
                 if (added.first().second() instanceof Straggler straggler) {
-                    pane = straggler.pane();
                     firstEnd = straggler.firstEnd();
                     panes.addStraggler(key, pane, firstEnd, added.second());
-                    stragglers++;
                 } else {
-                    pane = (Long) added.first().second();
                     firstEnd = grid.firstEnd(pane);
                     needsTimer = panes.add(key, pane, added.second());
                 }
@@ -189,36 +210,69 @@ public final class FixedWindows<K extends @Nullable Object, V extends @Nullable 
                     expiries.set(key, lastEnd);
                 }
                 long lastAtOnce = aggregate.onEveryChange() ? lastEnd : Math.min(lastEnd, watermark.from());
-                for (long end = firstEnd; end <= lastAtOnce; end += grid.slide()) {
-                    emitAtOnce.computeIfAbsent(key, unused -> new TreeSet<>()).add(end);
+                if (firstEnd <= lastAtOnce) {
+                    changed.accept(new Pair<>(key, new Pair<>(firstEnd, lastAtOnce)));
                 }
-            }
-            for (Map.Entry<K, NavigableSet<Long>> windows : emitAtOnce.entrySet()) {
-                for (long end : windows.getValue()) {
-                    emit(windows.getKey(), end, panes.read(windows.getKey(), end), out);
-                }
-            }
-            ends.poll(watermark.to(), (key, end) -> {
-                Panes<K, A>.Window window = panes.read(key, end);
-                if (!aggregate.onEveryChange()) {
-                    emit(key, end, window, out);
-                }
-                if (window.goesOn()) {
-                    ends.set(key, end + grid.slide());
-                }
-                if (end + aggregate.lateness() <= watermark.to()) {
-                    window.dropSpent();
-                } else {
-                    expiries.set(key, end);
-                }
-            });
-            expiries.poll(
-                    watermark.to() - aggregate.lateness(),
-                    (key, end) -> panes.read(key, end).dropSpent());
-            return stragglers;
+                return true;
+            };
         }
 
-        private void emit(K key, long end, Panes<K, A>.Window window, Receiver<Pair<W, A>> out) throws Exception {
+        /** Emits each key's changed windows once, in time order. */
+        private void emitAtOnce(
+                KeyedState state,
+                Panes<K, A> panes,
+                Cursor<Pair<K, Iterable<Pair<Long, Long>>>> changed,
+                Receiver<Pair<W, A>> out)
+                throws Exception {
+            TimeSorter<Long> sorter = new TimeSorter<>();
+            var keys = state.prefetching(
+                    changed.iterator(),
+                    key -> panes.prefetchWindows(
+                            key.first(),
+                            TimeSpan.of(key.second(), Pair::first).earliest(),
+                            TimeSpan.of(key.second(), Pair::second).latest()));
+            while (keys.hasNext()) {
+                Pair<K, Iterable<Pair<Long, Long>>> key = keys.next();
+                long end = Long.MIN_VALUE;
+                for (Iterator<Pair<Long, Long>> spans = sorter.sort(key.second()); spans.hasNext(); ) {
+                    Pair<Long, Long> span = spans.next();
+                    for (end = Math.max(end, span.first()); end <= span.second(); end += grid.slide()) {
+                        emit(key.first(), end, panes.read(key.first(), end, true), out);
+                    }
+                }
+            }
+        }
+
+        /**
+         * Closes the windows that the watermark has reached. A timer closes all that follow without a break, since a
+         * timer for each would be a change to the state for each.
+         */
+        private void close(KeyedState state, Panes<K, A> panes, Receiver<Pair<W, A>> out) throws Exception {
+            Timers<K> ends = state.timers(0);
+            Timers<K> expiries = state.timers(1);
+            ends.poll(watermark.to(), (key, end) -> panes.prefetchWindows(key, end, end), (key, first) -> {
+                long end = first;
+                for (; end <= watermark.to(); end += grid.slide()) {
+                    Panes.Window<A> window = panes.read(key, end, !aggregate.onEveryChange());
+                    emit(key, end, window, out);
+                    // Beyond the first window that was open as the batch began, only a newcomer has set a timer.
+                    if (end > first && window.hasNewcomer()) {
+                        ends.delete(key, end);
+                    }
+                    if (end + aggregate.lateness() <= watermark.to()) {
+                        panes.dropSpent(key, end);
+                    } else {
+                        expiries.set(key, end);
+                    }
+                    if (!window.goesOn()) {
+                        return;
+                    }
+                }
+                ends.set(key, end);
+            });
+        }
+
+        private void emit(K key, long end, Panes.Window<A> window, Receiver<Pair<W, A>> out) throws Exception {
             for (A total : window.total()) {
                 out.accept(aggregate.result(key, end - grid.length(), end, total));
             }

@@ -7,7 +7,6 @@ import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.rdd.internal.plan.Step;
 import io.tidemill.streaming.connector.BadRecordException;
 import io.tidemill.streaming.internal.tally.BadRecordRoute;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,7 +29,7 @@ record LateRecordScan<K extends @Nullable Object, V extends @Nullable Object>(
             + " restart. The batch is then replayed.";
 
     /** Those that were not in time, and those at the places that the operator {@code refused}. */
-    Plan<Pair<K, V>> records(Set<Long> refused) {
+    Plan<Pair<K, V>> records(Places refused) {
         LatenessFilter rule = filter;
         return held.then(origin, Step.push((task, partition, out) -> {
             LatenessFilter.Judge judge = rule.judge(partition);
@@ -43,7 +42,7 @@ record LateRecordScan<K extends @Nullable Object, V extends @Nullable Object>(
     }
 
     /** Hands them to the bad-record policy. */
-    void reject(Backend backend, Set<Long> refused) {
+    void reject(Backend backend, Places refused) {
         LatenessFilter rule = filter;
         BadRecordRoute policy = route;
         int partitions = held.numPartitions();

@@ -8,6 +8,8 @@ import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.rdd.internal.plan.Receiver;
 import io.tidemill.rdd.internal.plan.ShuffleMode;
+import io.tidemill.rdd.internal.plan.Task;
+import io.tidemill.rdd.internal.serial.SizeMeter;
 import io.tidemill.state.internal.keyed.KeyedState;
 import io.tidemill.state.internal.keyed.SlotTable;
 import io.tidemill.state.internal.keyed.Timers;
@@ -17,13 +19,9 @@ import io.tidemill.streaming.internal.keyed.StateJob;
 import io.tidemill.streaming.internal.keyed.StateTask;
 import io.tidemill.streaming.internal.keyed.TimeAdvance;
 import java.io.Serializable;
-import java.util.Iterator;
 import java.util.List;
-import java.util.Map;
-import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -91,13 +89,11 @@ public final class SessionWindows<K extends @Nullable Object, V extends @Nullabl
         return record.first() instanceof Straggler straggler ? straggler.time() : (Long) record.first();
     }
 
-    private record Session<A extends @Nullable Object>(long start, long end, A value, boolean changed) {}
-
     private record Work<K extends @Nullable Object, V extends @Nullable Object, A extends @Nullable Object, W>(
             long gap,
             WindowAggregate<K, V, A, W> aggregate,
             TimeAdvance watermark,
-            CollectionAccumulator<Long> refusals)
+            CollectionAccumulator<Places> refusals)
             implements StateTask<Pair<K, Iterable<Pair<Object, V>>>, Pair<W, A>> {
         @Override
         public long run(
@@ -109,35 +105,8 @@ public final class SessionWindows<K extends @Nullable Object, V extends @Nullabl
             SlotTable<K, Pair<Long, A>> stored = state.slots(0);
             Timers<K> ends = state.timers(0);
             Timers<K> expiries = state.timers(1);
-            input.drain(group -> {
-                K key = group.first();
-                NavigableMap<Long, Session<A>> sessions = load(stored, key, group.second());
-                List<Long> storedEnds = List.copyOf(sessions.keySet());
-                for (Pair<Object, V> record : group.second()) {
-                    if (record.first() instanceof Straggler straggler && isLate(straggler, sessions)) {
-                        refusals.add(straggler.place());
-                    } else {
-                        add(sessions, timeOf(record), record.second());
-                    }
-                }
-                for (long end : storedEnds) {
-                    Session<A> now = sessions.get(end);
-                    if (now == null || now.changed()) {
-                        stored.remove(key, end);
-                        ends.delete(key, end);
-                    }
-                }
-                for (Session<A> session : sessions.values()) {
-                    if (session.changed()) {
-                        stored.put(key, session.end(), new Pair<>(session.start(), session.value()));
-                        ends.set(key, session.end());
-                        if (aggregate.onEveryChange()) {
-                            out.accept(aggregate.result(key, session.start(), session.end(), session.value()));
-                        }
-                    }
-                }
-            });
-            ends.poll(watermark.to(), (key, end) -> {
+            addAll(state, input, out);
+            ends.poll(watermark.to(), stored::prefetch, (key, end) -> {
                 Pair<Long, A> session = Objects.requireNonNull(stored.get(key, end), "A timer has no session.")
                         .value();
                 if (!aggregate.onEveryChange()) {
@@ -149,64 +118,60 @@ public final class SessionWindows<K extends @Nullable Object, V extends @Nullabl
                     expiries.set(key, end);
                 }
             });
-            expiries.poll(watermark.to() - aggregate.lateness() - gap, stored::remove);
+            expiries.poll(watermark.to() - aggregate.lateness() - gap, stored::prefetch, stored::remove);
             return 0;
         }
 
-        private boolean isLate(Straggler record, NavigableMap<Long, Session<A>> sessions) {
+        private void addAll(
+                KeyedState state, Cursor<Pair<K, Iterable<Pair<Object, V>>>> input, Receiver<Pair<W, A>> out)
+                throws Exception {
+            SlotTable<K, Pair<Long, A>> stored = state.slots(0);
+            Receiver<Pair<K, KeySessions.Session<A>>> emit = changed -> {
+                KeySessions.Session<A> session = changed.second();
+                out.accept(aggregate.result(changed.first(), session.start(), session.end(), session.value()));
+            };
+            KeySessions.Shared<K, V, A> shared = new KeySessions.Shared<>(
+                    stored,
+                    state.timers(0),
+                    gap,
+                    aggregate.combine(),
+                    aggregate.onEveryChange() ? emit : null,
+                    Objects.requireNonNull(Task.current()).lease(),
+                    new SizeMeter());
+            Places refused = new Places();
+            var groups = state.prefetching(
+                    input.iterator(),
+                    group -> stored.prefetch(group.first(), earliest(group.second()) + 1, Long.MAX_VALUE));
+            while (groups.hasNext()) {
+                Pair<K, Iterable<Pair<Object, V>>> group = groups.next();
+                KeySessions<K, V, A> sessions = new KeySessions<>(shared, group.first(), earliest(group.second()));
+                for (Pair<Object, V> record : group.second()) {
+                    if (record.first() instanceof Straggler straggler
+                            && isLate(straggler, sessions.after(straggler.time()))) {
+                        refused.add(straggler.place());
+                    } else {
+                        sessions.add(timeOf(record), record.second());
+                    }
+                }
+                sessions.finish();
+            }
+            if (refused.size() > 0) {
+                refusals.add(refused);
+            }
+        }
+
+        private long earliest(Iterable<Pair<Object, V>> records) {
+            return TimeSpan.of(records, SessionWindows::timeOf).earliest();
+        }
+
+        /** @param next the first session that ends after the record's time */
+        private boolean isLate(Straggler record, KeySessions.@Nullable Session<A> next) {
             long closed = record.watermark() - aggregate.lateness();
-            Map.Entry<Long, Session<A>> next = sessions.higherEntry(record.time());
-            if (next != null && next.getValue().start() < record.time() + gap && next.getKey() <= closed) {
+            if (next != null && next.start() < record.time() + gap && next.end() <= closed) {
                 return true;
             }
             // Outside an open session, a record this old could belong to one that is no longer kept.
-            return record.time() + gap <= closed
-                    && (next == null || next.getValue().start() > record.time());
-        }
-
-        /** By their end, the stored sessions that {@code records} could touch. */
-        private NavigableMap<Long, Session<A>> load(
-                SlotTable<K, Pair<Long, A>> stored, K key, Iterable<Pair<Object, V>> records) {
-            long earliest = Long.MAX_VALUE;
-            for (Pair<Object, V> record : records) {
-                earliest = Math.min(earliest, timeOf(record));
-            }
-            NavigableMap<Long, Session<A>> sessions = new TreeMap<>();
-            stored.range(key, earliest + 1, Long.MAX_VALUE)
-                    .forEachRemaining(entry -> sessions.put(
-                            entry.at(),
-                            new Session<>(
-                                    entry.value().first(),
-                                    entry.at(),
-                                    entry.value().second(),
-                                    false)));
-            return sessions;
-        }
-
-        private void add(NavigableMap<Long, Session<A>> sessions, long time, V value) throws Exception {
-            ShuffleMode.Combined<K, V, A> combine = aggregate.combine();
-            Session<A> joined = null;
-            for (Iterator<Session<A>> later =
-                            sessions.tailMap(time, false).values().iterator();
-                    later.hasNext(); ) {
-                Session<A> next = later.next();
-                if (next.start() >= time + gap) {
-                    break;
-                }
-                later.remove();
-                joined = joined == null
-                        ? next
-                        : new Session<>(
-                                joined.start(), next.end(), combine.merge().call(joined.value(), next.value()), true);
-            }
-            Session<A> session = joined == null
-                    ? new Session<>(time, time + gap, combine.create().call(value), true)
-                    : new Session<>(
-                            Math.min(joined.start(), time),
-                            Math.max(joined.end(), time + gap),
-                            combine.add().call(joined.value(), value),
-                            true);
-            sessions.put(session.end(), session);
+            return record.time() + gap <= closed && (next == null || next.start() > record.time());
         }
     }
 }

@@ -80,8 +80,14 @@ public final class StateJob {
     /** Brings pairs to the tasks that hold their keys. */
     public <K extends @Nullable Object, V extends @Nullable Object, C extends @Nullable Object> Plan<Pair<K, C>> place(
             Plan<Pair<K, V>> pairs, ShuffleMode<K, V, C> mode) {
-        Plan<Pair<K, C>> placed = KeyedPlans.arrange(origin, pairs, partitioner, mode);
-        if (!partitioner.equals(pairs.partitioner())) {
+        return place(pairs, partitioner, mode);
+    }
+
+    /** The same for keys that {@code owners} traces to those of the state. */
+    public <K extends @Nullable Object, V extends @Nullable Object, C extends @Nullable Object> Plan<Pair<K, C>> place(
+            Plan<Pair<K, V>> pairs, Partitioner owners, ShuffleMode<K, V, C> mode) {
+        Plan<Pair<K, C>> placed = KeyedPlans.arrange(origin, pairs, owners, mode);
+        if (!owners.equals(pairs.partitioner())) {
             shuffles.add(placed);
         }
         return placed;

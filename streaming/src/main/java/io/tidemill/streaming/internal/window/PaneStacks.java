@@ -10,6 +10,7 @@ import io.tidemill.state.internal.keyed.StateEntry;
 import io.tidemill.state.internal.keyed.ValueTable;
 import java.util.Iterator;
 import java.util.Objects;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,6 +32,7 @@ import org.jspecify.annotations.Nullable;
 final class PaneStacks<K extends @Nullable Object, V extends @Nullable Object> {
     private static final long NONE = Long.MIN_VALUE;
 
+    private final KeyedState state;
     private final ValueTable<K, V> totals;
     private final ValueTable<K, Triple<Long, Long, V>> tops;
     private final SlotTable<K, Pair<V, Long>> panes;
@@ -48,6 +50,7 @@ final class PaneStacks<K extends @Nullable Object, V extends @Nullable Object> {
 
     /** Panes up to and including {@code expired} are dropped. */
     PaneStacks(KeyedState state, Function2<V, V, V> reducer, long expired, Spent<K, V> spent) {
+        this.state = state;
         this.spent = spent;
         this.totals = state.values(0);
         this.tops = state.values(1);
@@ -57,13 +60,30 @@ final class PaneStacks<K extends @Nullable Object, V extends @Nullable Object> {
     }
 
     /** Adds a batch's values, one for each key, to {@code pane}, drops what has expired, and returns their number. */
-    long slide(Iterator<Pair<K, V>> added, long pane) throws Exception {
+    long slide(Iterator<Pair<K, V>> input, long pane, WindowShape shape) throws Exception {
+        // Which panes a key has shows only in its tops. Those of a key that is in every pane are known beforehand.
+        boolean stacked = shape.length() > shape.slide();
+        long oldest = shape.paneOf(expired + 1);
+        Consumer<K> prefetchFront = key -> {
+            tops.prefetch(key);
+            if (stacked) {
+                panes.prefetch(key, expired);
+                panes.prefetch(key, oldest);
+            }
+        };
+        Iterator<Pair<K, V>> added = state.prefetching(input, pair -> {
+            totals.prefetch(pair.first());
+            prefetchFront.accept(pair.first());
+            if (stacked) {
+                panes.prefetch(pair.first(), pane);
+            }
+        });
         long keys = 0;
         for (; added.hasNext(); keys++) {
             Pair<K, V> pair = added.next();
             add(pair.first(), pane, pair.second());
         }
-        dropExpired();
+        dropExpired(prefetchFront);
         return keys;
     }
 
@@ -88,8 +108,8 @@ final class PaneStacks<K extends @Nullable Object, V extends @Nullable Object> {
     }
 
     /** Drops the expired panes of the keys that got no value. */
-    private void dropExpired() throws Exception {
-        totals.poll(expired, total -> {
+    private void dropExpired(Consumer<K> hints) throws Exception {
+        totals.poll(expired, hints, total -> {
             StateEntry<K, Triple<Long, Long, V>> top = tops.get(total.key());
             if (top == null) {
                 spent.settle(totals, total);

@@ -12,7 +12,6 @@ import io.tidemill.rdd.internal.plan.Scan;
 import io.tidemill.rdd.internal.plan.ShuffleMode;
 import io.tidemill.rdd.internal.plan.Split;
 import io.tidemill.rdd.internal.plan.Step;
-import io.tidemill.rdd.internal.serial.SizeMeter;
 import io.tidemill.rdd.internal.support.OnDisk;
 import io.tidemill.state.internal.keyed.KeyedState;
 import io.tidemill.state.internal.keyed.SlotTable;
@@ -22,6 +21,7 @@ import io.tidemill.streaming.connector.Progress;
 import io.tidemill.streaming.internal.graph.StateLookup;
 import io.tidemill.streaming.internal.graph.StreamGraph;
 import io.tidemill.streaming.internal.graph.StreamNode;
+import io.tidemill.streaming.internal.keyed.ChunkSize;
 import io.tidemill.streaming.internal.keyed.KeyGroupSplit;
 import io.tidemill.streaming.internal.keyed.StateJob;
 import io.tidemill.streaming.internal.keyed.StateTask;
@@ -92,10 +92,10 @@ public final class RecordWindow<T extends @Nullable Object> extends WindowOperat
             }
         }
         Plan<?> kept = job.tracesSources() ? Traced.attachAsText(records) : records;
-        StateJob.Outcome<List<List<Integer>>> done = store(job, kept, time, leaving);
+        StateJob.Outcome<List<List<Pair<Integer, Integer>>>> done = store(job, kept, time, leaving);
         if (done.count() > 0) {
             int[] counts = new int[records.numPartitions()];
-            done.output().forEach(partitions -> partitions.forEach(partition -> counts[partition]++));
+            done.output().forEach(task -> task.forEach(stored -> counts[stored.first()] = stored.second()));
             progress.put(
                     BATCH + time,
                     Arrays.stream(counts).mapToObj(Integer::toString).collect(Collectors.joining(",")));
@@ -106,9 +106,10 @@ public final class RecordWindow<T extends @Nullable Object> extends WindowOperat
         return done;
     }
 
-    private <E extends @Nullable Object> StateJob.Outcome<List<List<Integer>>> store(
+    private <E extends @Nullable Object> StateJob.Outcome<List<List<Pair<Integer, Integer>>>> store(
             StateJob job, Plan<E> records, long time, Map<Long, int[]> leaving) {
-        Plan<Pair<Pair<Long, Integer>, List<E>>> chunks = records.then(origin, chunking(time));
+        Plan<Pair<Pair<Long, Integer>, List<E>>> chunks =
+                records.then(origin, chunking(time, ChunkSize.atMost(FULL_CHUNK_BYTES, mill().settings())));
         return job.collect(job.apply(
                 job.place(chunks, new ShuffleMode.Plain<>()),
                 new Store<>(job.partitioner(), List.copyOf(partsOf(leaving)))));
@@ -128,12 +129,18 @@ public final class RecordWindow<T extends @Nullable Object> extends WindowOperat
     private <E extends @Nullable Object> Plan<E> scan(
             StateJob job, List<StateChanges> changes, List<Part> parts, Predicate<Part> lacksSources) {
         StateHandle after = job.after(changes);
+        // Laying the changes over the state costs as much as they are long, and only this batch's parts need them.
+        StateHandle before = job.after(List.of());
+        long newest = parts.isEmpty() ? 0 : parts.get(parts.size() - 1).time();
         Partitioner owners = job.partitioner();
         List<Split<List<E>>> splits = new ArrayList<>();
         for (Part part : parts) {
             boolean padded = lacksSources.test(part);
             splits.add(new KeyGroupSplit<>(
-                    after, owners.getPartition(part.key()), owners.numPartitions(), state -> part.read(state, padded)));
+                    part.time() == newest ? after : before,
+                    owners.getPartition(part.key()),
+                    owners.numPartitions(),
+                    state -> part.read(state, padded)));
         }
         return new Scan<List<E>>(origin, () -> splits).then(origin, Step.flatMap(List::iterator));
     }
@@ -163,23 +170,38 @@ public final class RecordWindow<T extends @Nullable Object> extends WindowOperat
         return parts;
     }
 
-    private static <T extends @Nullable Object> Step<T, Pair<Pair<Long, Integer>, List<T>>> chunking(long time) {
-        return (task, partition, input) -> {
-            Iterator<T> records = input.iterator();
-            return out -> {
-                List<T> chunk = new ArrayList<>();
-                long bytes = 0;
-                while (chunk.size() < MOST_RECORDS_IN_CHUNK && bytes < FULL_CHUNK_BYTES && records.hasNext()) {
-                    T record = records.next();
-                    bytes += holdsSpilledGroup(record) ? FULL_CHUNK_BYTES : SizeMeter.of(record);
-                    chunk.add(record);
-                }
-                if (chunk.isEmpty()) {
+    private static <T extends @Nullable Object> Step<T, Pair<Pair<Long, Integer>, List<T>>> chunking(
+            long time, ChunkSize size) {
+        return (task, partition, input) -> new Cursor<>() {
+            private final Iterator<T> records = input.iterator();
+            private List<T> chunk = new ArrayList<>();
+            private long bytes;
+
+            @Override
+            public boolean advance(Receiver<? super Pair<Pair<Long, Integer>, List<T>>> out) throws Exception {
+                if (!records.hasNext()) {
                     return false;
                 }
-                out.accept(new Pair<>(new Pair<>(time, partition), chunk));
+                T record = records.next();
+                long more = holdsSpilledGroup(record) ? size.bytes() : ChunkSize.of(record);
+                if (chunk.size() == MOST_RECORDS_IN_CHUNK || bytes + more > size.bytes()) {
+                    pass(out);
+                }
+                chunk.add(record);
+                bytes += more;
+                if (!records.hasNext()) {
+                    pass(out);
+                }
                 return true;
-            };
+            }
+
+            private void pass(Receiver<? super Pair<Pair<Long, Integer>, List<T>>> out) throws Exception {
+                if (!chunk.isEmpty()) {
+                    out.accept(new Pair<>(new Pair<>(time, partition), chunk));
+                    chunk = new ArrayList<>();
+                    bytes = 0;
+                }
+            }
         };
     }
 
@@ -212,30 +234,32 @@ public final class RecordWindow<T extends @Nullable Object> extends WindowOperat
         }
     }
 
-    /** Its outputs are the input partitions of the chunks that it stored. */
+    /** Its outputs are the input partitions that it stored, each with its number of chunks. */
     private record Store<T extends @Nullable Object>(Partitioner owners, List<Part> leaving)
-            implements StateTask<Pair<Pair<Long, Integer>, List<T>>, Integer> {
+            implements StateTask<Pair<Pair<Long, Integer>, List<T>>, Pair<Integer, Integer>> {
         @Override
         public long run(
                 KeyedState state,
                 int partition,
                 Cursor<Pair<Pair<Long, Integer>, List<T>>> input,
-                Receiver<Integer> out)
+                Receiver<Pair<Integer, Integer>> out)
                 throws Exception {
             SlotTable<Pair<Long, Integer>, List<T>> table = state.slots(0);
-            for (Part part : leaving) {
-                if (owners.getPartition(part.key()) == partition) {
-                    for (int chunk = 0; chunk < part.chunks(); chunk++) {
-                        table.remove(part.key(), chunk);
-                    }
-                }
-            }
+            Iterator<Part> owned = leaving.stream()
+                    .filter(part -> owners.getPartition(part.key()) == partition)
+                    .iterator();
+            state.prefetching(owned, part -> table.prefetch(part.key(), 0, part.chunks()))
+                    .forEachRemaining(part -> {
+                        for (int chunk = 0; chunk < part.chunks(); chunk++) {
+                            table.remove(part.key(), chunk);
+                        }
+                    });
             Map<Integer, Integer> counts = new HashMap<>();
-            input.drain(chunk -> {
-                int from = chunk.first().second();
-                table.put(chunk.first(), counts.merge(from, 1, Integer::sum) - 1L, chunk.second());
-                out.accept(from);
-            });
+            input.drain(chunk -> table.put(
+                    chunk.first(), counts.merge(chunk.first().second(), 1, Integer::sum) - 1L, chunk.second()));
+            for (Map.Entry<Integer, Integer> count : counts.entrySet()) {
+                out.accept(new Pair<>(count.getKey(), count.getValue()));
+            }
             return counts.size();
         }
     }

@@ -63,7 +63,14 @@ public final class ReducedWindow<K extends @Nullable Object, V extends @Nullable
         job.progress().remove(EXPIRED);
         return job.collect(job.apply(
                 job.place(records, ShuffleMode.Combined.reducing(reducer)),
-                new Slide<>(reducer, inverse, keep, pane, expired, noted == null ? null : Long.parseLong(noted) + 1)));
+                new Slide<>(
+                        reducer,
+                        inverse,
+                        keep,
+                        shape,
+                        pane,
+                        expired,
+                        noted == null ? null : Long.parseLong(noted) + 1)));
     }
 
     @Override
@@ -78,6 +85,7 @@ public final class ReducedWindow<K extends @Nullable Object, V extends @Nullable
             Function2<V, V, V> reducer,
             @Nullable Function2<V, V, V> inverse,
             @Nullable Function<Pair<K, V>, Boolean> keep,
+            WindowShape shape,
             long pane,
             long expired,
             @Nullable Long firstUnconverted)
@@ -88,7 +96,7 @@ public final class ReducedWindow<K extends @Nullable Object, V extends @Nullable
             if (firstUnconverted != null) {
                 convert(state, firstUnconverted);
             }
-            return new PaneStacks<K, V>(state, reducer, expired, this::settle).slide(input.iterator(), pane);
+            return new PaneStacks<K, V>(state, reducer, expired, this::settle).slide(input.iterator(), pane, shape);
         }
 
         private void settle(ValueTable<K, V> totals, StateEntry<K, V> last) throws Exception {

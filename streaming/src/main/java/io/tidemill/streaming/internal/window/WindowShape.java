@@ -3,6 +3,7 @@ package io.tidemill.streaming.internal.window;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.streaming.internal.graph.StreamNode;
 import io.tidemill.streaming.internal.operators.DurationChecks;
+import java.io.Serializable;
 import java.math.BigInteger;
 import java.time.Duration;
 
@@ -10,7 +11,7 @@ import java.time.Duration;
  * Windows that end at the multiples of {@code slide}. One holds the batch times after {@code end - length}, up to and
  * including its end. Panes go by the time of their end, so that stored ones keep their meaning under another shape.
  */
-public record WindowShape(long length, long slide) {
+public record WindowShape(long length, long slide) implements Serializable {
     /** Checks that the windows do not split the batches of {@code input}. */
     public static WindowShape of(Origin origin, Duration length, Duration slide, StreamNode<?> input) {
         return new WindowShape(check(origin, "length", length, input), check(origin, "slide", slide, input));
