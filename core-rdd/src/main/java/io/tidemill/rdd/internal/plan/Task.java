@@ -36,6 +36,9 @@ public abstract class Task extends TaskContext {
     /** A new share of the memory budget, which ends with the attempt. */
     public abstract MemoryShare lease();
 
+    /** A new, empty list, which ends with the attempt. */
+    public abstract <T extends @Nullable Object> SpillingList<T> newList();
+
     /** What has failed this attempt so far; for completion hooks. */
     public abstract @Nullable Throwable failure();
 

@@ -4,7 +4,9 @@ import io.tidemill.rdd.TaskContext;
 import io.tidemill.rdd.internal.backend.AccumulatedValue;
 import io.tidemill.rdd.internal.memory.MemoryLease;
 import io.tidemill.rdd.internal.memory.MemoryManager;
+import io.tidemill.rdd.internal.memory.SpillableBuffer;
 import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.rdd.internal.plan.SpillingList;
 import io.tidemill.rdd.internal.plan.Task;
 import io.tidemill.rdd.internal.plan.WorkerResources;
 import io.tidemill.rdd.internal.serial.FunctionCopier;
@@ -164,6 +166,11 @@ public final class TaskAttempt extends Task {
         MemoryLease lease = worker.memoryManager().lease();
         leases.add(lease);
         return lease;
+    }
+
+    @Override
+    public <T extends @Nullable Object> SpillingList<T> newList() {
+        return new BufferedList<>(new SpillableBuffer(lease(), 1));
     }
 
     /** What this attempt has added to an embedded accumulator. */

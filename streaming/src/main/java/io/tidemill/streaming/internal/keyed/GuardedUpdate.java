@@ -5,8 +5,11 @@ import io.tidemill.rdd.internal.serial.ValueCopier;
 import io.tidemill.streaming.internal.failure.FailureKind;
 import io.tidemill.streaming.internal.provenance.Traced;
 import io.tidemill.streaming.internal.tally.BadRecordRoute;
-import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Collection;
+import java.util.Iterator;
 import java.util.List;
+import java.util.NoSuchElementException;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -19,37 +22,67 @@ record GuardedUpdate<V extends @Nullable Object, S>(
         Function2<List<V>, Optional<S>, Optional<S>> function, BadRecordRoute.Pass rejects)
         implements UpdateState.Update<Traced<V>, S> {
     @Override
-    public Optional<Optional<S>> apply(List<Traced<V>> values, Optional<S> before) throws Exception {
-        values.forEach(value -> rejects.count());
+    public Optional<Optional<S>> apply(Collection<Traced<V>> values, Optional<S> before, ValueLists lists)
+            throws Exception {
+        rejects.count(values.size());
         try {
-            return Optional.of(attempt(values, before));
+            return Optional.of(attempt(values, new BitSet(0), before, lists));
         } catch (Exception e) {
             FailureKind.ofRejection(e).requireBadRecord("The function of updateStateByKey", e);
-            List<Traced<V>> good = withoutBad(values, before);
-            if (good.size() == values.size()) {
+            BitSet bad = findBad(values, before, lists);
+            if (bad.isEmpty()) {
                 throw e;
             }
-            return good.isEmpty() ? Optional.empty() : Optional.of(attempt(good, before));
+            return bad.cardinality() == values.size()
+                    ? Optional.empty()
+                    : Optional.of(attempt(values, bad, before, lists));
         }
     }
 
-    private List<Traced<V>> withoutBad(List<Traced<V>> values, Optional<S> before) throws Exception {
-        List<Traced<V>> good = new ArrayList<>();
+    /** Sets aside the values on which the function throws, and returns their indexes. */
+    private BitSet findBad(Collection<Traced<V>> values, Optional<S> before, ValueLists lists) throws Exception {
+        BitSet bad = new BitSet();
+        int index = 0;
         for (Traced<V> value : values) {
             try {
-                attempt(List.of(value), before);
-                good.add(value);
+                attempt(List.of(value), new BitSet(0), before, lists);
             } catch (Exception e) {
                 rejects.reject(value.value(), value.source(), e);
+                bad.set(index);
             }
+            index++;
         }
-        return good;
+        return bad;
     }
 
     /** Works on copies, since the function may change its arguments before it throws. */
-    private Optional<S> attempt(List<Traced<V>> values, Optional<S> before) throws Exception {
-        List<V> copies = new ArrayList<>(values.size());
-        values.forEach(value -> copies.add(ValueCopier.copy(value.value())));
+    private Optional<S> attempt(Collection<Traced<V>> values, BitSet leftOut, Optional<S> before, ValueLists lists)
+            throws Exception {
+        List<V> copies = lists.of(values, values.size() - leftOut.cardinality(), () -> copiesOf(values, leftOut));
         return function.call(copies, values.isEmpty() ? before : before.map(ValueCopier::copy));
+    }
+
+    private Iterator<V> copiesOf(Collection<Traced<V>> values, BitSet leftOut) {
+        Iterator<Traced<V>> all = values.iterator();
+        return new Iterator<>() {
+            private int index;
+
+            @Override
+            public boolean hasNext() {
+                for (; leftOut.get(index); index++) {
+                    all.next();
+                }
+                return all.hasNext();
+            }
+
+            @Override
+            public V next() {
+                if (!hasNext()) {
+                    throw new NoSuchElementException();
+                }
+                index++;
+                return ValueCopier.copy(all.next().value());
+            }
+        };
     }
 }

@@ -4,6 +4,7 @@ import io.tidemill.rdd.internal.serial.ValueCopier;
 import io.tidemill.state.internal.keyed.StateEntry;
 import io.tidemill.state.internal.keyed.ValueTable;
 import java.util.NoSuchElementException;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** One key's state and timer, decoded, while a task of {@link MapWithState} works on it. Confined to that task. */
@@ -29,7 +30,7 @@ public final class KeyCell<K extends @Nullable Object, S extends @Nullable Objec
 
     private final long batchId;
     private final BatchTimeClock times;
-    private final boolean stored;
+    private boolean stored;
     private boolean exists;
     private @Nullable S value;
     private boolean changed;
@@ -40,6 +41,15 @@ public final class KeyCell<K extends @Nullable Object, S extends @Nullable Objec
     private boolean timerChanged;
     private Cause cause = Cause.RECORD;
     private boolean removedInCall;
+    private boolean lentInCall;
+
+    /** How many records it has taken, without those that were rejected. */
+    private long records;
+
+    /** The value's size when {@link OpenCells} last measured it, and what that has counted for it. */
+    long measuredBytes;
+
+    long countedBytes;
 
     KeyCell(K key, @Nullable StateEntry<K, S> entry, ValueTable<K, Object> timers, long batchId, BatchTimeClock times) {
         this.key = key;
@@ -78,6 +88,7 @@ public final class KeyCell<K extends @Nullable Object, S extends @Nullable Objec
             throw new NoSuchElementException("The key has no state. Ask exists() first, or use getOption().");
         }
         lent = true;
+        lentInCall = true;
         return value;
     }
 
@@ -116,33 +127,63 @@ public final class KeyCell<K extends @Nullable Object, S extends @Nullable Objec
     void begin(Cause reason) {
         cause = reason;
         removedInCall = false;
+        lentInCall = false;
     }
 
-    /** What puts the cell back as it is now, even if the value is changed in place. */
-    Runnable savepoint() {
+    /** Counts a record that the function has accepted, and returns how many there have been. */
+    long countRecord() {
+        return ++records;
+    }
+
+    K key() {
+        return key;
+    }
+
+    /** The value or null, for a caller that does not change it. */
+    @Nullable
+    S peek() {
+        return value;
+    }
+
+    /** Whether the function has read or set the timer. */
+    boolean usesTimer() {
+        return timer != UNREAD;
+    }
+
+    /**
+     * What undoes the next call, and copies nothing. It answers false if that call had a value in hand which it may have
+     * changed in place, and the cell must then be given up.
+     */
+    BooleanSupplier savepoint() {
         boolean existed = exists;
-        S earlier = value == null ? null : ValueCopier.copy(value);
+        S earlier = value;
         boolean wasChanged = changed;
+        boolean wasLent = lent;
         long earlierTimer = timer;
         boolean timerWasChanged = timerChanged;
         return () -> {
             exists = existed;
             value = earlier;
             changed = wasChanged;
+            lent = wasLent;
             timer = earlierTimer;
             timerChanged = timerWasChanged;
+            return !lentInCall || ValueCopier.isImmutable(earlier);
         };
     }
 
-    /** Writes the value back if it was changed in any way, or with {@code touch} in any case. */
-    void writeValue(ValueTable<K, S> values, long stamp, boolean touch) {
-        if (exists && (changed || touch)) {
+    /** Writes the value back if it was changed in any way, or with {@code recordsTouch} if it has taken a record. */
+    void writeValue(ValueTable<K, S> values, long stamp, boolean recordsTouch) {
+        if (exists && (changed || (recordsTouch && records > 0))) {
             values.put(key, get(), stamp);
         } else if (exists && lent && !ValueCopier.isImmutable(value)) {
             values.putIfChanged(key, get(), stamp);
         } else if (!exists && stored) {
             values.remove(key);
         }
+        stored = exists;
+        changed = false;
+        lent = false;
     }
 
     /** Writes the timer back, and tells whether that set one. */
@@ -150,6 +191,7 @@ public final class KeyCell<K extends @Nullable Object, S extends @Nullable Objec
         if (!timerChanged) {
             return false;
         }
+        timerChanged = false;
         if (timer == NO_TIMER) {
             timers.remove(key);
             return false;

@@ -1,12 +1,14 @@
 package io.tidemill.streaming.internal.keyed;
 
 import io.tidemill.rdd.internal.plan.Receiver;
+import io.tidemill.state.internal.keyed.KeyedState;
 import io.tidemill.state.internal.keyed.StateEntry;
 import io.tidemill.state.internal.keyed.ValueTable;
 import io.tidemill.streaming.connector.Progress;
 import io.tidemill.streaming.internal.graph.OperatorState;
 import java.io.Serializable;
 import java.util.Iterator;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -52,32 +54,46 @@ record KeyExpiry(BatchTimeClock times, long lifetime, long unstampedSince) imple
     }
 
     /** Call it before reading the table, so that no expired value is ever seen. */
-    <K extends @Nullable Object, V extends @Nullable Object> void removeBeforeRecords(ValueTable<K, V> table)
-            throws Exception {
-        forEachExpired(table, times.advance().from(), entry -> table.remove(entry.key()));
+    void removeBeforeRecords(KeyedState state) throws Exception {
+        removeExpired(state, times.advance().from());
     }
 
     /** Removes the keys that had to wait for this batch's records, and got none. */
-    <K extends @Nullable Object, V extends @Nullable Object> void removeAfterRecords(ValueTable<K, V> table)
-            throws Exception {
+    void removeAfterRecords(KeyedState state) throws Exception {
         if (times.advance().to() > times.advance().from()) {
-            forEachExpired(table, times.advance().to(), entry -> table.remove(entry.key()));
+            removeExpired(state, times.advance().to());
         }
     }
 
-    /** Hands {@code remover} the entries whose life is over at {@code time}. */
+    private void removeExpired(KeyedState state, long time) throws Exception {
+        ValueTable<@Nullable Object, @Nullable Object> table = state.values(0);
+        forEachExpired(state, table, time, null, entry -> table.remove(entry.key()));
+    }
+
+    /** Hands {@code remover} the entries whose life is over at {@code time}. {@code hints} names what else it reads. */
     <K extends @Nullable Object, V extends @Nullable Object> void forEachExpired(
-            ValueTable<K, V> table, long time, Receiver<StateEntry<K, V>> remover) throws Exception {
+            KeyedState state,
+            ValueTable<K, V> table,
+            long time,
+            @Nullable Consumer<K> hints,
+            Receiver<StateEntry<K, V>> remover)
+            throws Exception {
         if (never()) {
             return;
         }
         long upTo = time - lifetime;
         if (unstampedSince > upTo) {
-            table.poll(upTo, remover);
+            table.poll(upTo, hints, remover);
             return;
         }
         // Entries without a stamp have no timer, which costs the one scan in which they all expire.
-        for (Iterator<StateEntry<K, V>> entries = table.scan(); entries.hasNext(); ) {
+        Iterator<StateEntry<K, V>> entries = state.prefetching(table.scan(), entry -> {
+            table.prefetch(entry.key());
+            if (hints != null) {
+                hints.accept(entry.key());
+            }
+        });
+        while (entries.hasNext()) {
             StateEntry<K, V> entry = entries.next();
             if (writtenAt(entry) <= upTo) {
                 remover.accept(entry);

@@ -6,6 +6,7 @@ import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.rdd.internal.plan.ShuffleMode;
+import io.tidemill.rdd.internal.serial.Erased;
 import io.tidemill.streaming.internal.graph.BatchScope;
 import io.tidemill.streaming.internal.graph.StreamGraph;
 import io.tidemill.streaming.internal.graph.StreamNode;
@@ -59,13 +60,11 @@ public final class MapWithState<
         if (records.numPartitions() == 0 && onlyRecordsCall && expiry.never() && initial == null) {
             return job.skip();
         }
-        var calls =
-                new MapWithStateTask<>(function, batch.id(), expiry, timeout != 0, hasTimers, batch.badRecords(this));
-        Plan<Pair<K, V>> placed = batch.tracesSources()
-                ? Traced.detachFromValues(
-                        origin,
-                        job.place(Traced.attachToValues(origin, records), new ShuffleMode.Plain<K, Traced<V>>()))
-                : job.place(records, new ShuffleMode.Plain<>());
+        boolean traced = batch.tracesSources();
+        var calls = new MapWithStateTask<>(
+                function, batch.id(), expiry, timeout != 0, hasTimers, traced, batch.badRecords(this));
+        Plan<Pair<K, @Nullable Object>> values = Erased.cast(traced ? Traced.attachToValues(origin, records) : records);
+        Plan<Pair<K, @Nullable Object>> placed = job.place(values, new ShuffleMode.Plain<>());
         StateJob.Outcome<RDD<M>> done = job.run(applySeeded(job, initial, expiry.stamp(), placed, calls), false);
         if (done.count() > 0) {
             job.progress().put(HAS_TIMERS, "true");

@@ -3,16 +3,20 @@ package io.tidemill.streaming.internal.keyed;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.internal.plan.Cursor;
 import io.tidemill.rdd.internal.plan.Receiver;
-import io.tidemill.rdd.internal.serial.ValueCopier;
+import io.tidemill.rdd.internal.plan.Task;
+import io.tidemill.rdd.internal.serial.Erased;
 import io.tidemill.state.internal.keyed.KeyedState;
 import io.tidemill.state.internal.keyed.StateEntry;
-import io.tidemill.state.internal.keyed.ValueTable;
+import io.tidemill.streaming.connector.SourceRecord;
+import io.tidemill.streaming.internal.provenance.Provenance;
+import io.tidemill.streaming.internal.provenance.Traced;
 import io.tidemill.streaming.internal.tally.BadRecordRoute;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
+import java.util.Iterator;
 import java.util.List;
-import java.util.Map;
+import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,6 +24,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param timesOut whether the function is called for a key that expires
  * @param hasTimers whether any earlier batch has set a timer
+ * @param traced whether each value comes in a {@link Traced}
  */
 record MapWithStateTask<
                 K extends @Nullable Object,
@@ -31,130 +36,118 @@ record MapWithStateTask<
         KeyExpiry expiry,
         boolean timesOut,
         boolean hasTimers,
+        boolean traced,
         @Nullable BadRecordRoute route)
-        implements StateTask<Pair<K, V>, M> {
-
-    /** Keeping cells open saves a busy key from being decoded for each record; this bounds the heap that takes. */
-    private static final int MOST_OPEN_CELLS = 4096;
+        implements StateTask<Pair<K, @Nullable Object>, M> {
 
     @Override
-    public long run(KeyedState state, int partition, Cursor<Pair<K, V>> input, Receiver<M> out) throws Exception {
-        return new Calls(state, partition, out).run(input);
+    public long run(KeyedState state, int partition, Cursor<Pair<K, @Nullable Object>> input, Receiver<M> out)
+            throws Exception {
+        return new Calls(Objects.requireNonNull(Task.current()), state, partition, out).run(input);
     }
 
     /** Confined to its task. */
     private final class Calls {
-        private final ValueTable<K, S> values;
-        private final ValueTable<K, Object> timers;
-        private final BadRecordRoute.@Nullable Pass rejects;
+        private final Task task;
+        private final KeyedState state;
+        private final OpenCells<K, S> cells;
+        private final @Nullable GuardedCalls<K, V, S, M> guarded;
         private final Receiver<M> out;
-        private final Map<K, KeyCell<K, S>> open = new LinkedHashMap<>();
         private final List<M> results = new ArrayList<>(1);
         private final Consumer<M> collect = results::add;
-        private long timersSet;
+        private @Nullable SourceRecord source;
 
-        Calls(KeyedState state, int partition, Receiver<M> out) {
-            this.values = state.values(0);
-            this.timers = state.values(1);
-            this.rejects = route == null ? null : route.open(partition);
+        Calls(Task task, KeyedState state, int partition, Receiver<M> out) {
+            this.task = task;
+            this.state = state;
+            this.cells = new OpenCells<>(MapWithStateTask.this, state, task.lease());
+            this.guarded = route == null ? null : new GuardedCalls<>(function, cells, route.open(partition), task);
             this.out = out;
         }
 
-        long run(Cursor<Pair<K, V>> input) throws Exception {
+        long run(Cursor<Pair<K, @Nullable Object>> input) throws Exception {
             if (!timesOut) {
-                expiry.removeBeforeRecords(values);
+                expiry.removeBeforeRecords(state);
             }
-            input.drain(this::takeRecord);
-            writeOpenCells();
+            takeRecords(state.prefetching(input.iterator(), record -> cells.prefetch(record.first())));
             if (!timesOut) {
-                expiry.removeAfterRecords(values);
+                expiry.removeAfterRecords(state);
             }
+            // No policy applies to these: skipping a timer or a timeout would lose the key's result without a trace.
             long due = expiry.times().advance().to();
-            if (hasTimers || timersSet > 0) {
-                timers.poll(due, timer -> fireTimer(timer.key()));
+            if (hasTimers || cells.timersSet() > 0) {
+                cells.timers.poll(due, cells.values::prefetch, timer -> fireTimer(timer.key()));
             }
             if (timesOut) {
-                expiry.forEachExpired(values, due, this::timeOut);
+                expiry.forEachExpired(state, cells.values, due, cells::prefetchTimer, this::timeOut);
             }
-            return timersSet;
+            return cells.timersSet();
         }
 
-        private void takeRecord(Pair<K, V> record) throws Exception {
-            K key = record.first();
-            KeyCell<K, S> cell = open.get(key);
-            if (cell == null) {
-                if (open.size() == MOST_OPEN_CELLS) {
-                    writeOpenCells();
+        private void takeRecords(Iterator<Pair<K, @Nullable Object>> records) throws Exception {
+            Provenance provenance = Provenance.of(task);
+            Supplier<@Nullable SourceRecord> before = provenance.swap(() -> source);
+            while (records.hasNext()) {
+                Pair<K, @Nullable Object> record = records.next();
+                Object value = record.second();
+                if (traced && value instanceof Traced<?> withSource) {
+                    source = withSource.source();
+                    value = withSource.value();
                 }
-                cell = cellOf(key, values.get(key));
-                open.put(key, cell);
+                takeRecord(record.first(), Erased.<@Nullable V>cast(value));
+                source = null;
             }
-            call(key, record.second(), cell, KeyCell.Cause.RECORD);
+            closeCells();
+            provenance.swap(before);
         }
 
-        private void writeOpenCells() {
-            for (KeyCell<K, S> cell : open.values()) {
-                cell.writeValue(values, expiry.stamp(), timesOut);
-                writeTimer(cell);
+        private void takeRecord(K key, @Nullable V value) throws Exception {
+            KeyCell<K, S> cell = cells.get(key);
+            if (cell == null) {
+                cell = cells.open(key);
             }
-            open.clear();
+            if (guarded == null) {
+                call(key, value, cell, KeyCell.Cause.RECORD);
+                cells.tookRecord(cell);
+            } else {
+                guarded.call(key, value, source, cell);
+            }
+            if (cells.isFull() || (guarded != null && guarded.isFull())) {
+                closeCells();
+            }
+        }
+
+        private void closeCells() throws Exception {
+            cells.writeAndCloseAll();
+            if (guarded != null) {
+                guarded.emit(out);
+            }
         }
 
         private void fireTimer(K key) throws Exception {
-            StateEntry<K, S> entry = values.get(key);
-            KeyCell<K, S> cell = cellOf(key, entry);
+            StateEntry<K, S> entry = cells.values.get(key);
+            KeyCell<K, S> cell = cells.cellOf(key, entry);
             cell.setTimer(KeyCell.NO_TIMER);
             call(key, null, cell, KeyCell.Cause.TIMER);
             // Only a record puts a timeout off.
             long stamp = timesOut && entry != null ? expiry.stampOf(entry) : expiry.stamp();
-            cell.writeValue(values, stamp, false);
-            writeTimer(cell);
+            cell.writeValue(cells.values, stamp, false);
+            cells.writeTimer(cell);
         }
 
         private void timeOut(StateEntry<K, S> entry) throws Exception {
-            KeyCell<K, S> cell = cellOf(entry.key(), entry);
+            KeyCell<K, S> cell = cells.cellOf(entry.key(), entry);
             call(entry.key(), null, cell, KeyCell.Cause.TIMEOUT);
-            values.remove(entry.key());
-            writeTimer(cell);
-        }
-
-        private KeyCell<K, S> cellOf(K key, @Nullable StateEntry<K, S> entry) {
-            return new KeyCell<>(key, entry, timers, batchId, expiry.times());
-        }
-
-        private void writeTimer(KeyCell<K, S> cell) {
-            if (cell.writeTimer()) {
-                timersSet++;
-            }
+            cells.values.remove(entry.key());
+            cells.writeTimer(cell);
         }
 
         private void call(K key, @Nullable V value, KeyCell<K, S> cell, KeyCell.Cause cause) throws Exception {
             results.clear();
             cell.begin(cause);
-            Runnable undo = null;
-            // A timer or a timeout is no record, and skipping it would lose the key's result without a trace.
-            if (rejects != null && cause == KeyCell.Cause.RECORD) {
-                rejects.count();
-                undo = cell.savepoint();
-            }
-            try {
-                function.call(key, value, cell, collect);
-            } catch (Exception e) {
-                if (rejects == null || undo == null) {
-                    throw e;
-                }
-                undo.run();
-                Runnable undoAgain = cell.savepoint();
-                rejects.rejectIfRepeated(
-                        value == null ? key : new Pair<>(key, value),
-                        e,
-                        () -> function.call(key, value, cell, collect));
-                undoAgain.run();
-                return;
-            }
-            for (M result : results) {
-                // The result may be the state itself, which the key's next record changes.
-                out.accept(ValueCopier.copy(result));
+            function.call(key, value, cell, collect);
+            for (int i = 0; i < results.size(); i++) {
+                out.accept(results.get(i));
             }
         }
     }

@@ -35,14 +35,14 @@ public final class RunningAggregate<K extends @Nullable Object, V extends @Nulla
         Function2<A, A, A> merge = combine.merge();
         StateTask<Pair<K, A>, Pair<K, A>> task = (state, partition, combined, out) -> {
             ValueTable<K, A> totals = state.values(0);
-            expiry.removeBeforeRecords(totals);
+            expiry.removeBeforeRecords(state);
             long stamp = expiry.stamp();
             totals.updateAll(combined.iterator(), (key, added, cell) -> {
                 A total = cell.exists() ? merge.call(cell.get(), added) : added;
                 cell.set(total, stamp);
                 out.accept(new Pair<>(key, total));
             });
-            expiry.removeAfterRecords(totals);
+            expiry.removeAfterRecords(state);
             return 0;
         };
         return job.run(job.apply(job.place(records, combine), task), true);

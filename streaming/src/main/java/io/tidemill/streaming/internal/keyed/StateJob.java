@@ -119,8 +119,8 @@ public final class StateJob {
     }
 
     /**
-     * Runs a plan from {@code apply}, and keeps its outputs to be read any number of times in this batch. They
-     * count against the memory budget, and spill.
+     * Runs a plan from {@code apply}, and keeps its outputs to be read any number of times in this batch. Each is
+     * copied as it is emitted, counts against the memory budget, and spills.
      *
      * @param underTheirKeys whether the outputs are pairs under the keys of the state
      */

@@ -4,12 +4,15 @@ import io.tidemill.rdd.internal.backend.PartitionFunction;
 import io.tidemill.rdd.internal.plan.Cursor;
 import io.tidemill.rdd.internal.plan.Receiver;
 import io.tidemill.rdd.internal.plan.ShardId;
+import io.tidemill.rdd.internal.plan.SpillingList;
 import io.tidemill.rdd.internal.plan.Step;
 import io.tidemill.rdd.internal.plan.Task;
 import io.tidemill.rdd.internal.plan.Zipper;
 import io.tidemill.state.internal.keyed.KeyedState;
 import io.tidemill.state.internal.keyed.StateChanges;
 import io.tidemill.state.internal.keyed.StateHandle;
+import io.tidemill.streaming.internal.provenance.Provenance;
+import io.tidemill.streaming.internal.provenance.Traced;
 import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
@@ -58,20 +61,33 @@ record StateStep<A extends @Nullable Object, B extends @Nullable Object, O exten
     @Override
     public Cursor<O> open(Task task, int partition, Cursor<A> first, Cursor<B> second) {
         return new Cursor<>() {
-            private boolean done;
+            private @Nullable Cursor<O> rest;
 
+            /** The work pushes all of its outputs at once, so for a reader that pulls they wait where they can spill. */
             @Override
             public boolean advance(Receiver<? super O> out) throws Exception {
-                if (done) {
-                    return false;
+                if (rest == null) {
+                    Provenance provenance = Provenance.of(task);
+                    SpillingList<Traced<O>> outputs = task.newList();
+                    drain(output -> outputs.add(new Traced<>(output, provenance.current())));
+                    Cursor<Traced<O>> kept = outputs.read();
+                    rest = next -> kept.advance(output -> provenance.push(output::source, output.value(), next));
                 }
-                done = true;
+                return rest.advance(out);
+            }
+
+            @Override
+            public void drain(Receiver<? super O> out) throws Exception {
+                if (rest != null) {
+                    rest.drain(out);
+                    return;
+                }
+                rest = Cursor.empty();
                 KeyedState state = handle.open(partition, tasks);
                 long count = work.run(state, partition, first, second, out::accept);
                 LastStep last = task.local(LastStep.class, LastStep::new);
                 last.changes = state.finish();
                 last.count = count;
-                return true;
             }
         };
     }

@@ -9,6 +9,7 @@ import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.rdd.internal.plan.ShuffleMode;
 import io.tidemill.rdd.internal.plan.Step;
+import io.tidemill.rdd.internal.plan.Task;
 import io.tidemill.state.internal.keyed.StateEntry;
 import io.tidemill.state.internal.keyed.ValueTable;
 import io.tidemill.streaming.internal.graph.BatchScope;
@@ -16,13 +17,11 @@ import io.tidemill.streaming.internal.graph.StreamGraph;
 import io.tidemill.streaming.internal.graph.StreamNode;
 import io.tidemill.streaming.internal.provenance.Traced;
 import io.tidemill.streaming.internal.tally.BadRecordRoute;
-import java.util.ArrayList;
-import java.util.HashSet;
+import java.util.Collection;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Calls a function for every key in every batch, and emits all of the state. */
@@ -49,7 +48,7 @@ public final class UpdateState<K extends @Nullable Object, V extends @Nullable O
     /** The function in one task, on values of the form {@code E} in which the shuffle carries them. */
     interface Update<E extends @Nullable Object, S> {
         /** What the function returns, or nothing if there were values and all have been set aside. */
-        Optional<Optional<S>> apply(List<E> values, Optional<S> before) throws Exception;
+        Optional<Optional<S>> apply(Collection<E> values, Optional<S> before, ValueLists lists) throws Exception;
     }
 
     @Override
@@ -62,7 +61,11 @@ public final class UpdateState<K extends @Nullable Object, V extends @Nullable O
         BadRecordRoute route = batch.badRecords(this);
         if (route == null) {
             return visitAll(
-                    job, records, expiry, partition -> (values, before) -> Optional.of(checked.call(values, before)));
+                    job,
+                    records,
+                    expiry,
+                    partition -> (values, before, lists) ->
+                            Optional.of(checked.call(lists.of(values, values.size(), values::iterator), before)));
         }
         Plan<Pair<K, Traced<V>>> traced = batch.tracesSources()
                 ? Traced.attachToValues(origin, records)
@@ -75,26 +78,37 @@ public final class UpdateState<K extends @Nullable Object, V extends @Nullable O
             StateJob job, Plan<Pair<K, E>> records, KeyExpiry expiry, Function<Integer, Update<E, S>> updateIn) {
         Plan<Pair<K, Iterable<E>>> groups = job.place(records, new ShuffleMode.Grouped<>());
         StateTask<Pair<K, Iterable<E>>, Void> task = (state, partition, keys, out) -> {
+            Task running = Objects.requireNonNull(Task.current());
             ValueTable<K, S> table = state.values(0);
+            VisitedKeys<K> visited = new VisitedKeys<>(running.lease(), state.values(1));
+            ValueLists lists = new ValueLists(running.lease());
             Update<E, S> function = updateIn.call(partition);
-            expiry.removeBeforeRecords(table);
-            Set<K> visited = new HashSet<>();
-            keys.drain(group -> {
-                List<E> values = new ArrayList<>();
-                group.second().forEach(values::add);
-                StateEntry<K, S> entry = table.get(group.first());
-                function.apply(values, entry == null ? Optional.empty() : Optional.ofNullable(entry.value()))
-                        .ifPresent(next -> {
-                            write(table, group.first(), next, expiry.stamp());
-                            visited.add(group.first());
-                        });
+            expiry.removeBeforeRecords(state);
+            var prefetched = state.prefetching(keys.iterator(), group -> {
+                table.prefetch(group.first());
+                visited.prefetch(group.first());
             });
-            expiry.removeAfterRecords(table);
-            for (Iterator<StateEntry<K, S>> all = table.scan(); all.hasNext(); ) {
+            while (prefetched.hasNext()) {
+                Pair<K, Iterable<E>> group = prefetched.next();
+                StateEntry<K, S> entry = table.get(group.first());
+                Optional<S> before = entry == null ? Optional.empty() : Optional.ofNullable(entry.value());
+                function.apply((Collection<E>) group.second(), before, lists).ifPresent(next -> {
+                    write(table, group.first(), next, expiry.stamp());
+                    if (next.isPresent()) {
+                        visited.add(group.first());
+                    }
+                });
+            }
+            expiry.removeAfterRecords(state);
+            Iterator<StateEntry<K, S>> all = state.prefetching(table.scan(), entry -> {
+                table.prefetch(entry.key());
+                visited.prefetch(entry.key());
+            });
+            while (all.hasNext()) {
                 StateEntry<K, S> entry = all.next();
-                if (!visited.contains(entry.key())) {
+                if (!visited.take(entry.key())) {
                     // Being visited without values does not prolong a key's life.
-                    function.apply(new ArrayList<>(), Optional.ofNullable(entry.value()))
+                    function.apply(List.of(), Optional.ofNullable(entry.value()), lists)
                             .ifPresent(next -> write(table, entry.key(), next, expiry.stampOf(entry)));
                 }
             }

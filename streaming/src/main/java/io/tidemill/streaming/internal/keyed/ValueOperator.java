@@ -82,7 +82,7 @@ public abstract class ValueOperator<K extends @Nullable Object, S extends @Nulla
         Plan<Pair<K, S>> placed = job.place(PlannedRDD.planOf(initial), new ShuffleMode.Plain<>());
         return job.apply(placed, input, (state, partition, seeds, records, out) -> {
             ValueTable<K, S> values = state.values(0);
-            seeds.drain(seed -> values.put(seed.first(), seed.second(), stamp));
+            values.updateAll(seeds.iterator(), (key, seed, cell) -> cell.set(seed, stamp));
             return work.run(state, partition, records, out);
         });
     }

@@ -38,8 +38,8 @@ public final class Provenance {
     }
 
     /** Pushes an element that was made from {@code source}. */
-    <T extends @Nullable Object> void push(Supplier<@Nullable SourceRecord> source, T element, Receiver<? super T> out)
-            throws Exception {
+    public <T extends @Nullable Object> void push(
+            Supplier<@Nullable SourceRecord> source, T element, Receiver<? super T> out) throws Exception {
         Supplier<@Nullable SourceRecord> before = swap(source);
         try {
             out.accept(element);

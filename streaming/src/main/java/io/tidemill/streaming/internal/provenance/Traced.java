@@ -54,18 +54,6 @@ public record Traced<T extends @Nullable Object>(
         }));
     }
 
-    /** Undoes {@link #attachToValues}, as {@link #detach} does. */
-    public static <K extends @Nullable Object, V extends @Nullable Object> Plan<Pair<K, V>> detachFromValues(
-            Origin origin, Plan<Pair<K, Traced<V>>> plan) {
-        return plan.thenKeepingKeys(origin, Step.<Pair<K, Traced<V>>, Pair<K, V>>push((task, partition, out) -> {
-            Provenance provenance = Provenance.of(task);
-            return pair -> provenance.push(
-                    pair.second()::source,
-                    new Pair<>(pair.first(), pair.second().value()),
-                    out);
-        }));
-    }
-
     /** As {@link #attach}, for state: the source record is a dead letter's line, whose format lasts, or else empty. */
     public static <T extends @Nullable Object> Plan<Pair<T, String>> attachAsText(Plan<T> plan) {
         return attach(plan).then(plan.origin(), Step.map(traced -> new Pair<T, String>(traced.value, traced.line())));

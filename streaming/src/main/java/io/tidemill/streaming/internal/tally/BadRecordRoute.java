@@ -57,6 +57,11 @@ public record BadRecordRoute(NodeReporter reporter, int step, long batchId) impl
             met++;
         }
 
+        /** As {@link #count()}, for several. */
+        public void count(long records) {
+            met += records;
+        }
+
         /**
          * Sets aside the record that is being pushed, or throws if {@code cause} is no fault of the record. Give it only
          * what the user's function itself threw, never what came from downstream, or a {@code BadRecordException}.

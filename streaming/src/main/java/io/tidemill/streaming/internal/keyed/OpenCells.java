@@ -1,0 +1,115 @@
+package io.tidemill.streaming.internal.keyed;
+
+import io.tidemill.rdd.internal.plan.MemoryShare;
+import io.tidemill.rdd.internal.serial.SizeMeter;
+import io.tidemill.state.internal.keyed.KeyedState;
+import io.tidemill.state.internal.keyed.StateEntry;
+import io.tidemill.state.internal.keyed.ValueTable;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The cells of a task of {@link MapWithState}. It keeps those of recent records open, within the memory budget, so that
+ * a busy key is not decoded and encoded for each record. Confined to its task.
+ */
+final class OpenCells<K extends @Nullable Object, S extends @Nullable Object> {
+    private static final int MOST_CELLS = 4096;
+
+    final ValueTable<K, S> values;
+    final ValueTable<K, Object> timers;
+
+    private final MapWithStateTask<K, ?, S, ?> task;
+    private final MemoryShare memory;
+    private final Map<K, KeyCell<K, S>> open = new LinkedHashMap<>();
+    private final SizeMeter keyMeter = new SizeMeter();
+    private final SizeMeter valueMeter = new SizeMeter();
+    private long bytes;
+    private long largest;
+    private boolean usesTimers;
+    private long timersSet;
+
+    OpenCells(MapWithStateTask<K, ?, S, ?> task, KeyedState state, MemoryShare memory) {
+        this.task = task;
+        this.values = state.values(0);
+        this.timers = state.values(1);
+        this.memory = memory;
+        this.usesTimers = task.hasTimers();
+    }
+
+    void prefetch(K key) {
+        values.prefetch(key);
+        prefetchTimer(key);
+    }
+
+    void prefetchTimer(K key) {
+        if (usesTimers) {
+            timers.prefetch(key);
+        }
+    }
+
+    /** The key's cell, if it is open. */
+    @Nullable
+    KeyCell<K, S> get(K key) {
+        return open.get(key);
+    }
+
+    /** Whether all must be written now. The largest is not counted, since any one value must fit the heap. */
+    boolean isFull() {
+        return open.size() > MOST_CELLS || !memory.cover(bytes - largest);
+    }
+
+    /** Opens a cell with what the tables hold, and gives up any that the key had. */
+    KeyCell<K, S> open(K key) {
+        KeyCell<K, S> cell = cellOf(key, values.get(key));
+        KeyCell<K, S> givenUp = open.put(key, cell);
+        bytes += givenUp == null ? keyMeter.next(key) : -givenUp.countedBytes;
+        return cell;
+    }
+
+    /** A cell that is not kept open. */
+    KeyCell<K, S> cellOf(K key, @Nullable StateEntry<K, S> entry) {
+        return new KeyCell<>(key, entry, timers, task.batchId(), task.expiry().times());
+    }
+
+    /** Notes that an open cell has taken a record. */
+    void tookRecord(KeyCell<K, S> cell) {
+        if (Long.bitCount(cell.countRecord()) == 1) {
+            measure(cell);
+        }
+    }
+
+    /** A cell is measured each time that its records have doubled, so it may grow by twice what it has just grown. */
+    void measure(KeyCell<K, S> cell) {
+        long size = valueMeter.next(cell.peek());
+        long counted = size + (cell.measuredBytes == 0 ? 0 : 2 * Math.max(0, size - cell.measuredBytes));
+        bytes += counted - cell.countedBytes;
+        largest = Math.max(largest, counted);
+        cell.measuredBytes = size;
+        cell.countedBytes = counted;
+    }
+
+    /** Writes an open cell, which stays open. */
+    void write(KeyCell<K, S> cell) {
+        cell.writeValue(values, task.expiry().stamp(), task.timesOut());
+        writeTimer(cell);
+    }
+
+    void writeTimer(KeyCell<K, S> cell) {
+        usesTimers |= cell.usesTimer();
+        if (cell.writeTimer()) {
+            timersSet++;
+        }
+    }
+
+    void writeAndCloseAll() {
+        open.values().forEach(this::write);
+        open.clear();
+        bytes = 0;
+        largest = 0;
+    }
+
+    long timersSet() {
+        return timersSet;
+    }
+}
