@@ -10,11 +10,13 @@ import io.tidemill.testkit.Await;
 import io.tidemill.testkit.TestMaster;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Queue;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -28,6 +30,26 @@ class BatchTimeWindowTest extends OperatorFixture {
         List<String> seen = record(words().window(seconds(3)).name("recent"));
         play("v u", "");
         assertThat(seen).containsExactly("z", "y", "x", "w", "v", "u", "w", "v", "u");
+    }
+
+    @Test
+    void aWindowOfVeryManyPartitionsIsReadInOrderByFewerTasks() {
+        Queue<RDD<Integer>> queue = new ArrayDeque<>();
+        ssc = manual();
+        List<List<List<Integer>>> windows = new ArrayList<>();
+        ssc.queueStream(queue)
+                .window(seconds(4), seconds(4))
+                .foreachRDD(rdd -> windows.add(rdd.glom().collect()));
+        ssc.start();
+        for (int partitions : new int[] {301, 1, 150, 97}) {
+            int first = 200 * (int) ssc.status().batches();
+            queue.add(
+                    mill.parallelize(IntStream.range(first, first + 200).boxed().toList(), partitions));
+            ssc.step();
+        }
+        assertThat(windows.get(0)).hasSize(256);
+        assertThat(windows.get(0).stream().flatMap(List::stream))
+                .isEqualTo(IntStream.range(0, 800).boxed().toList());
     }
 
     @Test

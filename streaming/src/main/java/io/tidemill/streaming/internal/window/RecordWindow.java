@@ -3,7 +3,6 @@ package io.tidemill.streaming.internal.window;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.Partitioner;
 import io.tidemill.rdd.RDD;
-import io.tidemill.rdd.internal.plan.Coalesce;
 import io.tidemill.rdd.internal.plan.Cursor;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Plan;
@@ -16,28 +15,22 @@ import io.tidemill.rdd.internal.support.OnDisk;
 import io.tidemill.state.internal.keyed.KeyedState;
 import io.tidemill.state.internal.keyed.SlotTable;
 import io.tidemill.state.internal.keyed.StateChanges;
-import io.tidemill.state.internal.keyed.StateHandle;
 import io.tidemill.streaming.connector.Progress;
 import io.tidemill.streaming.internal.graph.StateLookup;
 import io.tidemill.streaming.internal.graph.StreamGraph;
 import io.tidemill.streaming.internal.graph.StreamNode;
 import io.tidemill.streaming.internal.keyed.ChunkSize;
-import io.tidemill.streaming.internal.keyed.KeyGroupSplit;
 import io.tidemill.streaming.internal.keyed.StateJob;
 import io.tidemill.streaming.internal.keyed.StateTask;
 import io.tidemill.streaming.internal.provenance.Traced;
-import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import java.util.NavigableMap;
-import java.util.Objects;
 import java.util.Optional;
-import java.util.TreeMap;
-import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -59,9 +52,6 @@ public final class RecordWindow<T extends @Nullable Object> extends WindowOperat
     private static final int MOST_RECORDS_IN_CHUNK = 256;
     private static final long FULL_CHUNK_BYTES = 256 * 1024;
 
-    /** Beyond this many, neighbouring partitions are read by one task. */
-    private static final int MOST_PARTITIONS = 256;
-
     /** Keeps {@code input} over windows of {@code shape}. */
     public RecordWindow(StreamGraph graph, Origin origin, StreamNode<T> input, WindowShape shape) {
         super(graph, origin, "window", input, shape, DEFAULT_TASKS);
@@ -75,20 +65,18 @@ public final class RecordWindow<T extends @Nullable Object> extends WindowOperat
     @Override
     StateJob.Outcome<?> advance(StateJob job, Plan<T> records, long time, long pane, long expired) {
         Progress progress = job.progress();
-        Map<Long, int[]> leaving = Map.of();
+        List<StoredBatch> leaving = new ArrayList<>();
         String oldest = progress.get(OLDEST);
         if (oldest == null || Long.parseLong(oldest) <= expired) {
-            NavigableMap<Long, int[]> batches = batchesIn(progress);
-            leaving = batches.headMap(expired, true);
-            for (long old : leaving.keySet()) {
-                progress.remove(BATCH + old);
-                progress.remove(TRACED + old);
-            }
-            Long staying = batches.higherKey(expired);
-            if (staying == null) {
-                progress.remove(OLDEST);
-            } else {
-                progress.put(OLDEST, staying.toString());
+            progress.remove(OLDEST);
+            for (StoredBatch batch : batchesIn(progress)) {
+                if (batch.time() > expired) {
+                    progress.put(OLDEST, Long.toString(batch.time()));
+                    break;
+                }
+                leaving.add(batch);
+                progress.remove(BATCH + batch.time());
+                progress.remove(TRACED + batch.time());
             }
         }
         Plan<?> kept = job.tracesSources() ? Traced.attachAsText(records) : records;
@@ -107,67 +95,43 @@ public final class RecordWindow<T extends @Nullable Object> extends WindowOperat
     }
 
     private <E extends @Nullable Object> StateJob.Outcome<List<List<Pair<Integer, Integer>>>> store(
-            StateJob job, Plan<E> records, long time, Map<Long, int[]> leaving) {
+            StateJob job, Plan<E> records, long time, List<StoredBatch> leaving) {
         Plan<Pair<Pair<Long, Integer>, List<E>>> chunks =
                 records.then(origin, chunking(time, ChunkSize.atMost(FULL_CHUNK_BYTES, mill().settings())));
         return job.collect(job.apply(
-                job.place(chunks, new ShuffleMode.Plain<>()),
-                new Store<>(job.partitioner(), List.copyOf(partsOf(leaving)))));
+                job.place(chunks, new ShuffleMode.Plain<>()), new Store<>(job.partitioner(), List.copyOf(leaving))));
     }
 
     @Override
-    RDD<T> read(StateJob job, List<StateChanges> changes) {
-        List<Part> parts = partsOf(batchesIn(job.progress()));
-        Predicate<Part> traced = part -> job.progress().get(TRACED + part.time()) != null;
-        Plan<T> records = parts.stream().anyMatch(traced)
-                ? Traced.detachText(this.<Pair<T, String>>scan(job, changes, parts, traced.negate()))
-                : scan(job, changes, parts, part -> false);
-        return mill().rdd(new Coalesce<>(origin, records, MOST_PARTITIONS));
+    RDD<T> read(StateJob job, List<StateChanges> changes, long time) {
+        List<StoredBatch> batches = batchesIn(job.progress());
+        boolean traced = batches.stream().anyMatch(StoredBatch::traced);
+        var stored = new WindowSplit.Stored(job.after(List.of()), job.after(changes), time, job.partitioner(), traced);
+        return mill().rdd(
+                        traced
+                                ? Traced.detachText(this.<Pair<T, String>>scan(stored, batches))
+                                : this.<T>scan(stored, batches));
     }
 
-    /** @param lacksSources the parts that another policy stored, and that are to look like the traced ones */
-    private <E extends @Nullable Object> Plan<E> scan(
-            StateJob job, List<StateChanges> changes, List<Part> parts, Predicate<Part> lacksSources) {
-        StateHandle after = job.after(changes);
-        // Laying the changes over the state costs as much as they are long, and only this batch's parts need them.
-        StateHandle before = job.after(List.of());
-        long newest = parts.isEmpty() ? 0 : parts.get(parts.size() - 1).time();
-        Partitioner owners = job.partitioner();
-        List<Split<List<E>>> splits = new ArrayList<>();
-        for (Part part : parts) {
-            boolean padded = lacksSources.test(part);
-            splits.add(new KeyGroupSplit<>(
-                    part.time() == newest ? after : before,
-                    owners.getPartition(part.key()),
-                    owners.numPartitions(),
-                    state -> part.read(state, padded)));
-        }
+    private <E extends @Nullable Object> Plan<E> scan(WindowSplit.Stored stored, List<StoredBatch> batches) {
+        List<Split<List<E>>> splits = WindowSplit.of(stored, batches);
         return new Scan<List<E>>(origin, () -> splits).then(origin, Step.flatMap(List::iterator));
     }
 
-    /** How many chunks each partition of each stored batch has. */
-    private static NavigableMap<Long, int[]> batchesIn(Progress progress) {
-        NavigableMap<Long, int[]> batches = new TreeMap<>();
+    /** The stored batches, oldest first. */
+    private static List<StoredBatch> batchesIn(Progress progress) {
+        List<StoredBatch> batches = new ArrayList<>();
         progress.entries().forEach((key, chunks) -> {
             if (key.startsWith(BATCH)) {
-                batches.put(
-                        Long.parseLong(key.substring(BATCH.length())),
-                        Arrays.stream(chunks.split(","))
-                                .mapToInt(Integer::parseInt)
-                                .toArray());
+                long time = Long.parseLong(key.substring(BATCH.length()));
+                int[] counts = Arrays.stream(chunks.split(","))
+                        .mapToInt(Integer::parseInt)
+                        .toArray();
+                batches.add(new StoredBatch(time, counts, progress.get(TRACED + time) != null));
             }
         });
+        batches.sort(Comparator.comparingLong(StoredBatch::time));
         return batches;
-    }
-
-    private static List<Part> partsOf(Map<Long, int[]> batches) {
-        List<Part> parts = new ArrayList<>();
-        batches.forEach((time, chunks) -> {
-            for (int partition = 0; partition < chunks.length; partition++) {
-                parts.add(new Part(time, partition, chunks[partition]));
-            }
-        });
-        return parts;
     }
 
     private static <T extends @Nullable Object> Step<T, Pair<Pair<Long, Integer>, List<T>>> chunking(
@@ -213,29 +177,8 @@ public final class RecordWindow<T extends @Nullable Object> extends WindowOperat
                 || (value instanceof Optional<?> optional && holdsSpilledGroup(optional.orElse(null)));
     }
 
-    /** One partition of one batch. */
-    private record Part(long time, int partition, int chunks) implements Serializable {
-        Pair<Long, Integer> key() {
-            return new Pair<>(time, partition);
-        }
-
-        @SuppressWarnings("unchecked") // Whoever has the records padded reads them as pairs.
-        <T extends @Nullable Object> Iterator<List<T>> read(KeyedState state, boolean padded) {
-            SlotTable<Pair<Long, Integer>, List<T>> table = state.slots(0);
-            return IntStream.range(0, chunks)
-                    .mapToObj(chunk -> Objects.requireNonNull(table.get(key(), chunk), "A window's chunk is missing.")
-                            .value())
-                    .map(chunk -> padded
-                            ? chunk.stream()
-                                    .map(record -> (T) new Pair<>(record, ""))
-                                    .toList()
-                            : chunk)
-                    .iterator();
-        }
-    }
-
     /** Its outputs are the input partitions that it stored, each with its number of chunks. */
-    private record Store<T extends @Nullable Object>(Partitioner owners, List<Part> leaving)
+    private record Store<T extends @Nullable Object>(Partitioner owners, List<StoredBatch> leaving)
             implements StateTask<Pair<Pair<Long, Integer>, List<T>>, Pair<Integer, Integer>> {
         @Override
         public long run(
@@ -245,15 +188,17 @@ public final class RecordWindow<T extends @Nullable Object> extends WindowOperat
                 Receiver<Pair<Integer, Integer>> out)
                 throws Exception {
             SlotTable<Pair<Long, Integer>, List<T>> table = state.slots(0);
-            Iterator<Part> owned = leaving.stream()
-                    .filter(part -> owners.getPartition(part.key()) == partition)
+            Iterator<Pair<Pair<Long, Integer>, Integer>> owned = leaving.stream()
+                    .flatMap(batch -> IntStream.range(0, batch.partitions())
+                            .mapToObj(part -> new Pair<>(batch.key(part), batch.chunks()[part])))
+                    .filter(part -> part.second() > 0 && owners.getPartition(part.first()) == partition)
                     .iterator();
-            state.prefetching(owned, part -> table.prefetch(part.key(), 0, part.chunks()))
-                    .forEachRemaining(part -> {
-                        for (int chunk = 0; chunk < part.chunks(); chunk++) {
-                            table.remove(part.key(), chunk);
-                        }
-                    });
+            // Further chunks are full ones, which gain nothing by being fetched together.
+            state.prefetching(owned, part -> table.prefetch(part.first(), 0)).forEachRemaining(part -> {
+                for (int chunk = 0; chunk < part.second(); chunk++) {
+                    table.remove(part.first(), chunk);
+                }
+            });
             Map<Integer, Integer> counts = new HashMap<>();
             input.drain(chunk -> table.put(
                     chunk.first(), counts.merge(chunk.first().second(), 1, Integer::sum) - 1L, chunk.second()));

@@ -74,7 +74,7 @@ public final class ReducedWindow<K extends @Nullable Object, V extends @Nullable
     }
 
     @Override
-    RDD<Pair<K, V>> read(StateJob job, List<StateChanges> changes) {
+    RDD<Pair<K, V>> read(StateJob job, List<StateChanges> changes, long time) {
         RDD<Pair<K, V>> totals = mill().rdd(job.values(changes));
         Function<Pair<K, V>, Boolean> shown = keep;
         return shown == null ? totals : origin.during(() -> totals.filter(shown));

@@ -52,8 +52,8 @@ public abstract class WindowOperator<I extends @Nullable Object, T extends @Null
      */
     abstract StateJob.Outcome<?> advance(StateJob job, Plan<I> records, long time, long pane, long expired);
 
-    /** The window once {@code changes} are made. */
-    abstract RDD<T> read(StateJob job, List<StateChanges> changes);
+    /** The window once the {@code changes} of the batch at {@code time} are made. */
+    abstract RDD<T> read(StateJob job, List<StateChanges> changes, long time);
 
     @Override
     public final Duration slide() {
@@ -87,7 +87,7 @@ public abstract class WindowOperator<I extends @Nullable Object, T extends @Null
         if (mayHaveNews(batch, state.progress()) && done.count() > 0) {
             state.progress().put(NEWEST_PANE, Long.toString(shape.paneOf(time)));
         }
-        RDD<T> window = inEveryBatch || time == shape.endFrom(time) ? read(job, done.changes()) : null;
+        RDD<T> window = inEveryBatch || time == shape.endFrom(time) ? read(job, done.changes(), time) : null;
         return new OperatorResult<>(window, Map.of(), done.changes(), state.watermark(), 0);
     }
 
