@@ -12,7 +12,7 @@ import io.tidemill.state.StateTypes;
 import io.tidemill.state.internal.codec.TypeRegistry;
 import io.tidemill.state.internal.files.KeyGroups;
 import io.tidemill.state.internal.log.StateCatalog;
-import io.tidemill.state.internal.snapshot.StateFiles;
+import io.tidemill.state.internal.store.StateFiles;
 import io.tidemill.state.internal.tools.CheckpointView;
 import java.nio.file.Path;
 import java.time.Instant;

@@ -14,9 +14,10 @@ import io.tidemill.state.internal.codec.StateTypeException;
 import io.tidemill.state.internal.codec.TypeRegistry;
 import io.tidemill.state.internal.files.KeyGroups;
 import io.tidemill.state.internal.log.StateCatalog;
-import io.tidemill.state.internal.snapshot.StateFiles;
-import io.tidemill.state.internal.snapshot.StateReader;
+import io.tidemill.state.internal.store.StateFiles;
+import io.tidemill.state.internal.store.StateReader;
 import io.tidemill.state.internal.store.TableLayout;
+import io.tidemill.state.internal.store.WorkerStore;
 import java.util.Iterator;
 import java.util.NoSuchElementException;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +28,6 @@ final class StateSplit<K extends @Nullable Object, V extends @Nullable Object> i
 
     private final StateCatalog.State state;
     private final StateFiles files;
-    private final KeyGroups keyGroups;
     private final int firstGroup;
     private final int endGroup;
     private final StateTypes types;
@@ -44,7 +44,6 @@ final class StateSplit<K extends @Nullable Object, V extends @Nullable Object> i
             TypeRegistry registry) {
         this.state = state;
         this.files = files;
-        this.keyGroups = keyGroups;
         this.firstGroup = keyGroups.firstOf(task, tasks);
         this.endGroup = keyGroups.firstOf(task + 1, tasks);
         this.types = registry.types();
@@ -55,7 +54,8 @@ final class StateSplit<K extends @Nullable Object, V extends @Nullable Object> i
     public Cursor<Pair<K, V>> open(Task task) {
         TypeRegistry registry = driverRegistry == null ? new TypeRegistry(types) : driverRegistry;
         registry.learn(state.contents().schemas());
-        StateReader reader = new StateReader(files, keyGroups, endGroup);
+        StateReader reader =
+                new StateReader(files, WorkerStore.of(task.resources(), task.settings()), firstGroup, endGroup);
         task.onCompletion(reader);
         return Cursor.of(new Pairs(reader, StateDecoder.typed(registry)));
     }
@@ -79,7 +79,7 @@ final class StateSplit<K extends @Nullable Object, V extends @Nullable Object> i
                 if (entry != null && TableLayout.prefixOf(entry) == 0) {
                     next = entry;
                 } else if (nextGroup < endGroup) { // The first table sorts first, so the rest of the group is skipped.
-                    entries = reader.read(nextGroup++).withoutRemovals();
+                    entries = reader.read(nextGroup++);
                 } else {
                     return false;
                 }

@@ -5,8 +5,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.rdd.PairRDD;
 import io.tidemill.rdd.Tidemill;
+import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.state.internal.checkpoint.Owner;
-import io.tidemill.state.internal.checkpoint.Trees;
+import io.tidemill.state.internal.tools.CheckpointView;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
@@ -47,7 +48,9 @@ class SavedCheckpointTest {
             }
             owner.batch(Owner.counting(pages));
             owner.checkpoint.awaitSnapshotThread();
-            assertThat(Trees.read(directory.resolve("snapshots"))).hasSizeLessThanOrEqualTo(3);
+            try (CheckpointView view = CheckpointView.open(Location.of(directory))) {
+                assertThat(view.oldestBatch()).isGreaterThan(2);
+            }
         }
     }
 }

@@ -5,28 +5,37 @@ import io.tidemill.rdd.internal.plan.WorkerResources;
 import io.tidemill.rdd.internal.settings.Settings;
 import io.tidemill.state.StateTypes;
 import io.tidemill.state.internal.codec.TypeRegistry;
+import io.tidemill.state.internal.files.CheckpointDirectory;
 import io.tidemill.state.internal.files.KeyGroups;
-import io.tidemill.state.internal.store.LocalState;
+import io.tidemill.state.internal.files.LocalDirectory;
+import io.tidemill.state.internal.store.LocalStore;
 import io.tidemill.state.internal.store.WorkerStore;
 import java.io.Serializable;
-import java.util.HashMap;
-import java.util.List;
-import java.util.Map;
 
-/** One opening of a checkpoint. Workers keep its states under its {@code id}, so no run sees what another left behind. */
-public record CheckpointSession(String id, KeyGroups keyGroups, StateTypes types, Settings settings)
+/**
+ * One opening of a checkpoint. Workers keep its states under its {@code id}, so no run sees what another left behind.
+ *
+ * @param shards among how many RocksDBs the key groups are shared out
+ */
+public record CheckpointSession(
+        String id,
+        KeyGroups keyGroups,
+        StateTypes types,
+        Settings settings,
+        CheckpointDirectory directory,
+        boolean embedded,
+        int shards)
         implements Serializable {
     /** What a worker keeps for a run. */
     public static final class Local implements AutoCloseable {
         private final WorkerStore store;
-        private final KeyGroups keyGroups;
         private final TypeRegistry registry;
-        private final Map<Integer, LocalState> states = new HashMap<>();
+        private final LocalStore shards;
 
         private Local(WorkerStore store, CheckpointSession run) {
             this.store = store;
-            this.keyGroups = run.keyGroups();
             this.registry = new TypeRegistry(run.types());
+            this.shards = LocalStore.ofRun(store, run.localDirectory(), run.keyGroups(), run.shards());
         }
 
         public TypeRegistry registry() {
@@ -37,14 +46,18 @@ public record CheckpointSession(String id, KeyGroups keyGroups, StateTypes types
             return store;
         }
 
-        synchronized LocalState state(int id) {
-            return states.computeIfAbsent(id, absent -> store.newState(keyGroups));
+        public LocalStore shards() {
+            return shards;
         }
 
         @Override
-        public synchronized void close() {
-            store.release(List.copyOf(states.values()));
+        public void close() {
+            shards.close();
         }
+    }
+
+    public LocalDirectory localDirectory() {
+        return LocalDirectory.ofOwner(directory, settings, embedded);
     }
 
     /** The registry of the worker on which this thread runs a task, or else a new one. */

@@ -133,6 +133,6 @@ final class GroupView {
     }
 
     void stage(long attemptTag, ByteReader changes) {
-        committed.stage(tag, attemptTag, changes);
+        committed.stage(tag, attemptTag, changes, null);
     }
 }

@@ -13,7 +13,7 @@ import io.tidemill.state.internal.keyed.StateHandle;
 import io.tidemill.state.internal.log.StateCatalog;
 import io.tidemill.state.internal.log.StateDelta;
 import io.tidemill.state.internal.store.KeyGroupStore;
-import io.tidemill.state.internal.store.LocalState;
+import io.tidemill.state.internal.store.LocalStore;
 import io.tidemill.state.internal.store.StateVersion;
 import java.util.ArrayList;
 import java.util.List;
@@ -57,6 +57,11 @@ public record VersionHandle(
     }
 
     @Override
+    public int shards() {
+        return run.shards();
+    }
+
+    @Override
     public Partitioner partitioner(int tasks) {
         return new KeyGroupPartitioner(run, name(), tasks);
     }
@@ -83,11 +88,11 @@ public record VersionHandle(
         int first = run.keyGroups().firstOf(task, tasks);
         int end = run.keyGroups().firstOf(task + 1, tasks);
         CheckpointSession.Local local = run.on(resources);
-        KeyGroupStore[] groups = local.state(state.id()).reach(version, first, end);
+        KeyGroupStore[] groups = local.shards().reach(version, first, end);
         if (groups == null) {
             // Someone kept an RDD of an earlier batch. It can be read for as long as the checkpoint retains that batch.
-            LocalState copy = local.store().newState(run.keyGroups());
-            atEnd.accept(() -> local.store().release(List.of(copy)));
+            LocalStore copy = LocalStore.ofReader(local.store(), version.files(), first, end);
+            atEnd.accept(copy);
             try {
                 groups = requireNonNull(copy.reach(version, first, end));
             } catch (CheckpointException unreadable) {
@@ -105,7 +110,7 @@ public record VersionHandle(
             WorkerResources resources, @Nullable Object key, Function<KeyedState, Optional<Object>> reader) {
         CheckpointSession.Local local = run.on(resources);
         int group = KeyGroupPartitioner.groupOf(key, run.keyGroups(), local.registry(), name());
-        KeyGroupStore[] groups = local.state(state.id()).reach(version, group, group + 1);
+        KeyGroupStore[] groups = local.shards().reach(version, group, group + 1);
         if (groups == null) {
             throw new CheckpointException("State '" + name() + "' has moved past batch " + version.batch() + ".");
         }

@@ -30,6 +30,7 @@ import io.tidemill.state.internal.log.StateCatalog;
 import io.tidemill.state.internal.log.StateDelta;
 import io.tidemill.state.internal.log.StateSummary;
 import io.tidemill.state.internal.settings.StateSettings;
+import io.tidemill.state.internal.store.RocksLibrary;
 import java.io.Closeable;
 import java.io.IOException;
 import java.time.Instant;
@@ -92,6 +93,10 @@ public final class Checkpoint implements AutoCloseable {
                     + manifest.keyGroups().count() + " key groups, which cannot change. Remove the setting "
                     + StateSettings.KEY_GROUPS + ", or use a new checkpoint.");
         }
+        if (host.cluster() == null
+                && manifest.latestSnapshot().shardFiles().findAny().isPresent()) {
+            RocksLibrary.preload(host.settings());
+        }
         List<DataFileRef> files =
                 CheckpointFileVerifier.verify(directory, manifest, manifest.latestSnapshot(), VERIFIED_BYTES);
         cleaner = new FileCleaner(directory, manifest, files, leftovers);
@@ -99,7 +104,14 @@ public final class Checkpoint implements AutoCloseable {
         if (isNew) {
             manifest.restartAs(UUID.randomUUID().toString());
         }
-        session = new CheckpointSession(UUID.randomUUID().toString(), manifest.keyGroups(), types, host.settings());
+        session = new CheckpointSession(
+                UUID.randomUUID().toString(),
+                manifest.keyGroups(),
+                types,
+                host.settings(),
+                directory,
+                host.cluster() == null,
+                host.shardsFor(manifest));
         versions = new StateVersionTracker(directory, manifest, session, host.resources());
         snapshots = new SnapshotScheduler(directory, manifest, host);
         session.on(host.resources()); // Here, the application's class loaders are on the stack.
@@ -177,7 +189,7 @@ public final class Checkpoint implements AutoCloseable {
     /** Refuses workers that cannot read and write this directory or, for a stream with state, cannot run RocksDB. */
     public void requireFitWorkers(boolean stateful) {
         try {
-            host.checkWorkers(directory, stateful);
+            host.checkWorkers(session, stateful);
         } catch (IOException failure) {
             throw directory.explain(failure);
         }
@@ -346,7 +358,7 @@ public final class Checkpoint implements AutoCloseable {
             writer.roll();
             cleaner.segmentBegan();
         }
-        snapshots.startSnapshot();
+        snapshots.startSnapshot(versions.snapshotTasks());
     }
 
     /** Waits for the running snapshot. Pruning follows even one that failed, to delete what it wrote. */

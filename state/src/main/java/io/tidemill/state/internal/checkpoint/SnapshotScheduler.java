@@ -8,25 +8,18 @@ import io.tidemill.state.CheckpointException;
 import io.tidemill.state.internal.files.CheckpointDirectory;
 import io.tidemill.state.internal.files.SnapshotFile;
 import io.tidemill.state.internal.formatone.LayeredSnapshot;
-import io.tidemill.state.internal.formatone.LayeredSnapshot.Layer;
 import io.tidemill.state.internal.log.CheckpointSegment;
 import io.tidemill.state.internal.log.Manifest;
 import io.tidemill.state.internal.log.SnapshotTaken;
 import io.tidemill.state.internal.log.StateCatalog;
 import io.tidemill.state.internal.log.StateSnapshot;
 import io.tidemill.state.internal.settings.StateSettings;
-import io.tidemill.state.internal.snapshot.SnapshotTask;
-import io.tidemill.state.internal.snapshot.StateFiles;
 import java.time.Instant;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -150,32 +143,10 @@ final class SnapshotScheduler {
     }
 
     /** Starts a snapshot of the last batch, which must be durable. */
-    void startSnapshot() {
+    void startSnapshot(List<SnapshotTask> tasks) {
         long batch = manifest.lastBatch();
-        Map<Integer, List<Layer>> layers = new HashMap<>();
-        Map<Integer, List<SnapshotTask>> tasks = new TreeMap<>();
-        for (StateCatalog.State state : manifest.catalog().states()) {
-            StateFiles files = StateFiles.of(directory, manifest, state);
-            layers.put(state.id(), files.layers());
-            if (!files.segments().isEmpty()) {
-                tasks.put(
-                        state.id(),
-                        SnapshotTask.plan(
-                                files,
-                                state.contents().bytes(),
-                                manifest.keyGroups(),
-                                manifest.current().number()));
-            }
-        }
-        snapshot = new FutureTask<>(() -> {
-            tasks.forEach((id, ofState) -> {
-                Stream<Layer> older = requireNonNull(layers.get(id)).stream()
-                        .skip(ofState.get(0).input().layers().size());
-                Layer newest = new Layer(host.runSnapshot(ofState));
-                layers.put(id, Stream.concat(Stream.of(newest), older).toList());
-            });
-            return new StateSnapshot(batch, batch, List.of(), new LayeredSnapshot(new TreeMap<>(layers)));
-        });
+        snapshot =
+                new FutureTask<>(() -> new StateSnapshot(batch, batch, host.runSnapshot(tasks), LayeredSnapshot.NONE));
         start(snapshot);
     }
 

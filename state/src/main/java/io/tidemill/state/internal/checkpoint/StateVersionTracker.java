@@ -12,8 +12,9 @@ import io.tidemill.state.internal.log.Manifest;
 import io.tidemill.state.internal.log.StateCatalog;
 import io.tidemill.state.internal.log.StateDelta;
 import io.tidemill.state.internal.log.StateSummary;
-import io.tidemill.state.internal.snapshot.StateFiles;
 import io.tidemill.state.internal.store.KeyGroupStore;
+import io.tidemill.state.internal.store.ShardExport;
+import io.tidemill.state.internal.store.StateFiles;
 import io.tidemill.state.internal.store.StateVersion;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -24,6 +25,7 @@ import java.util.Optional;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Which version of each state is current, and which is durable. Changed by the batch thread alone. */
@@ -59,15 +61,26 @@ final class StateVersionTracker {
     }
 
     VersionHandle handle(StateCatalog.State state) {
-        StateVersion version = new StateVersion(
-                manifest.lastBatch(),
-                tagsOf(state),
-                state.contents().entries(),
-                StateFiles.of(directory, manifest, state));
         long keyTags = session.types().statesWithMixedKeys().contains(state.name())
                 ? 0
                 : earlierKeyTags.getOrDefault(state.id(), 0L);
-        return new VersionHandle(session, state, version, manifest.current().number(), keyTags, List.of());
+        return new VersionHandle(
+                session, state, versionOf(state), manifest.current().number(), keyTags, List.of());
+    }
+
+    private StateVersion versionOf(StateCatalog.State state) {
+        return new StateVersion(tagsOf(state), state.lastChanged(), StateFiles.of(directory, manifest, state));
+    }
+
+    /** The tasks for a snapshot of the last batch, which must be durable. Without states there are none. */
+    List<SnapshotTask> snapshotTasks() {
+        List<StateVersion> versions =
+                manifest.catalog().states().stream().map(this::versionOf).toList();
+        ShardExport request = new ShardExport(
+                versions, manifest.catalog().droppedIds(), manifest.current().number());
+        return IntStream.range(0, versions.isEmpty() ? 0 : session.shards())
+                .mapToObj(shard -> new SnapshotTask(session, shard, request))
+                .toList();
     }
 
     /** Makes the attempts' versions current, and adds what they changed to {@code all}. */

@@ -30,7 +30,7 @@ public record SnapshotFile(String name, String rocksName, long length, int check
     }
 
     /** Whether RocksDB never writes to the file again, so that a database and a snapshot can share it. */
-    static boolean isImmutable(String rocksName) {
+    public static boolean isImmutable(String rocksName) {
         return rocksName.endsWith(".sst");
     }
 

@@ -20,7 +20,7 @@ public record LayeredSnapshot(SortedMap<Integer, List<Layer>> layers) implements
     public static final LayeredSnapshot NONE = new LayeredSnapshot(Collections.emptySortedMap());
 
     /** Files that cover all key groups between them, each section in key order. Its entries hide those of older layers. */
-    public record Layer(List<DataFileRef> files) implements Serializable {
+    record Layer(List<DataFileRef> files) implements Serializable {
         public long bytes() {
             return files.stream().mapToLong(DataFileRef::length).sum();
         }

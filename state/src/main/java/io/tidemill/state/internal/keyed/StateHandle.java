@@ -17,6 +17,9 @@ public interface StateHandle extends Serializable {
     /** How many values, slots and timed entries the state holds. Timers are not counted. */
     long entries();
 
+    /** Among how many shards the key groups are shared out. With a multiple of it as tasks, no task needs two. */
+    int shards();
+
     /** Sends each key to the task that owns its key group. Tasks beyond the number of key groups own nothing. */
     Partitioner partitioner(int tasks);
 

@@ -7,9 +7,11 @@ import io.tidemill.state.internal.bytes.MalformedBytesException;
 import java.io.Serializable;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 
 /** The named states. Files know a state by an id that is never used again, so dropping or renaming rewrites nothing. */
 public final class StateCatalog {
@@ -32,6 +34,14 @@ public final class StateCatalog {
     /** In the order of their declaration. */
     public Collection<State> states() {
         return Collections.unmodifiableCollection(states.values());
+    }
+
+    /** The ids of all states that were ever dropped. */
+    public List<Integer> droppedIds() {
+        return IntStream.range(0, nextId)
+                .filter(id -> !states.containsKey(id))
+                .boxed()
+                .toList();
     }
 
     public Optional<State> find(String name) {

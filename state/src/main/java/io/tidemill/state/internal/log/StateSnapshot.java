@@ -23,10 +23,6 @@ public record StateSnapshot(long batch, long completeAt, List<ShardFiles> shards
         implements Serializable {
     static final StateSnapshot EMPTY = new StateSnapshot(0, 0, List.of(), LayeredSnapshot.NONE);
 
-    public List<LayeredSnapshot.Layer> layersOf(int stateId) {
-        return layers.layers().getOrDefault(stateId, List.of());
-    }
-
     /** The files of its layers. */
     public Stream<DataFileRef> files() {
         return layers.files();

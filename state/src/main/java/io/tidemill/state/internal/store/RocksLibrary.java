@@ -4,24 +4,47 @@ import io.tidemill.rdd.internal.settings.Settings;
 import io.tidemill.rdd.internal.storage.ScratchDirectory;
 import io.tidemill.state.CheckpointException;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.Collections;
+import java.util.List;
 import org.rocksdb.NativeLibraryLoader;
 import org.rocksdb.RocksDB;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Loads RocksDB's native library, unless it is an older one than ours or would be this JVM's second. */
 public final class RocksLibrary {
     private static final int MAJOR_VERSION = 11;
     private static final String CLASS_FILE = "org/rocksdb/RocksDB.class";
+    private static final Logger LOG = LoggerFactory.getLogger(RocksLibrary.class);
+
+    private static volatile boolean loaded;
 
     private RocksLibrary() {}
 
     /** Loads the library now, and not when the cache first overflows, which may be hours into a job. */
     public static void require(Settings settings) {
-        try (ScratchDirectory scratch = ScratchDirectory.create(settings)) {
-            load(scratch.path());
-        } catch (IOException | RuntimeException | LinkageError failure) {
+        try {
+            ScratchDirectory.create(settings).close();
+        } catch (IOException failure) {
             throw cannotStart(failure);
+        }
+        load(settings);
+    }
+
+    /** Starts loading the library beside other work. A failure is left for whoever needs it. */
+    public static void preload(Settings settings) {
+        if (!loaded) {
+            // No daemon, so that the JVM does not end in the middle of it.
+            new Thread(
+                            () -> {
+                                try {
+                                    load(settings);
+                                } catch (CheckpointException failure) {
+                                    LOG.debug("RocksDB could not be loaded ahead", failure);
+                                }
+                            },
+                            "tidemill-rocksdb-load")
+                    .start();
         }
     }
 
@@ -32,13 +55,34 @@ public final class RocksLibrary {
                 > 1;
     }
 
-    static void load(Path scratch) throws IOException {
-        if (RocksDB.rocksdbVersion() == null) {
-            refuseLoadedRival();
-            // Left to itself RocksDB unpacks under a new name each time, and a killed process never deletes that.
-            NativeLibraryLoader.getInstance().loadLibrary(scratch.toString());
+    static synchronized void load(Settings settings) {
+        try {
+            if (!loaded && RocksDB.rocksdbVersion() == null) {
+                refuseLoadedRival();
+                loadFile(settings);
+            }
+        } catch (IOException | RuntimeException | LinkageError failure) {
+            throw cannotStart(failure);
         }
-        RocksDB.loadLibrary();
+        refuseOlder();
+        loaded = true;
+    }
+
+    private static void loadFile(Settings settings) throws IOException {
+        try (ScratchDirectory scratch = ScratchDirectory.create(settings)) {
+            try {
+                RocksDB.loadLibrary(
+                        List.of(UnpackedLibrary.beside(scratch.path()).toString()));
+            } catch (IOException | UnsatisfiedLinkError unusable) {
+                LOG.debug("Unpacking RocksDB for this process alone", unusable);
+                // Left to itself RocksDB unpacks under a new name each time, and a killed process never deletes that.
+                NativeLibraryLoader.getInstance().loadLibrary(scratch.path().toString());
+                RocksDB.loadLibrary();
+            }
+        }
+    }
+
+    private static void refuseOlder() {
         if (RocksDB.rocksdbVersion().getMajor() < MAJOR_VERSION) {
             throw new CheckpointException(
                     "RocksDB %s from %s hides version %d, which Tidemill needs. Put Tidemill's rocksdbjni first on the class path, as 'tidemill classpath --cluster' does; on executors, leave spark.executor.userClassPathFirst true."
@@ -51,22 +95,22 @@ public final class RocksLibrary {
 
     /** Two versions crash the JVM even from separate class loaders, and an executor has Spark's in its system loader. */
     private static void refuseLoadedRival() {
-        Object loaded;
+        Object rival;
         try {
-            loaded = Class.forName(RocksDB.class.getName(), true, ClassLoader.getSystemClassLoader())
+            rival = Class.forName(RocksDB.class.getName(), true, ClassLoader.getSystemClassLoader())
                     .getMethod("rocksdbVersion")
                     .invoke(null);
         } catch (ReflectiveOperationException noRival) {
             return;
         }
-        if (loaded != null && !loaded.toString().startsWith(MAJOR_VERSION + ".")) {
+        if (rival != null && !rival.toString().startsWith(MAJOR_VERSION + ".")) {
             throw new CheckpointException(
                     "This JVM has loaded RocksDB %s, and loading Tidemill's beside it would crash it. Run what uses the other, such as Structured Streaming, as a separate application."
-                            .formatted(loaded));
+                            .formatted(rival));
         }
     }
 
-    static CheckpointException cannotStart(Throwable failure) {
+    private static CheckpointException cannotStart(Throwable failure) {
         return failure instanceof CheckpointException explained
                 ? explained
                 : new CheckpointException(

@@ -3,57 +3,64 @@ package io.tidemill.state.internal.store;
 import io.tidemill.rdd.internal.plan.WorkerResources;
 import io.tidemill.rdd.internal.settings.Settings;
 import io.tidemill.state.CheckpointException;
-import io.tidemill.state.internal.files.KeyGroups;
 import io.tidemill.state.internal.settings.StateSettings;
-import java.util.Collection;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
+import org.rocksdb.Cache;
+import org.slf4j.LoggerFactory;
 
 /**
  * All the state that one worker holds, for all its streams, under one budget for the heap and one for native memory.
- * RocksDB starts when the cache first overflows, and stops with the last stream. Thread-safe.
+ * RocksDB is loaded when a shard first needs it. Thread-safe.
  */
 public final class WorkerStore implements AutoCloseable {
+    /** However small the cache, this much of the changes that ride in commit records can be staged. */
+    private static final long LEAST_STAGED_BYTES = 4 << 20;
+
     private final Settings settings;
     private final long cacheBudget;
     private final AtomicLong cached = new AtomicLong();
-    private final AtomicLong filters = new AtomicLong();
-    private final Set<KeyGroupStore> evicting = ConcurrentHashMap.newKeySet();
-    private final Set<LocalState> states = ConcurrentHashMap.newKeySet();
-    private @Nullable RocksStore rocks;
+    private final AtomicLong staged = new AtomicLong();
+    private final Set<CachedShard> shards = Collections.synchronizedSet(new LinkedHashSet<>());
+    private final Set<LocalStore> stores = new HashSet<>();
+    private final Object evicting = new Object();
+    private volatile boolean compactsInBackground = true;
+    private @Nullable RocksOptions rocks;
 
-    private WorkerStore(Settings settings) {
+    /** A store for a tool that has no worker. The caller must close it. */
+    public WorkerStore(Settings settings) {
         this.settings = settings;
         this.cacheBudget = settings.get(StateSettings.CACHE_MEMORY);
     }
 
     /** The store among a worker's resources. */
-    public static WorkerStore of(WorkerResources resources, Settings settings) throws Exception {
-        return resources.get("state", WorkerStore.class, WorkerStore.class, () -> new WorkerStore(settings));
+    public static WorkerStore of(WorkerResources resources, Settings settings) {
+        try {
+            return resources.get("state", WorkerStore.class, WorkerStore.class, () -> new WorkerStore(settings));
+        } catch (RuntimeException failure) {
+            throw failure;
+        } catch (Exception impossible) {
+            throw new IllegalStateException(impossible);
+        }
     }
 
-    /** A new, empty state, which the caller must {@link #release}. */
-    public synchronized LocalState newState(KeyGroups keyGroups) {
-        LocalState state = new LocalState(this, keyGroups);
-        states.add(state);
-        return state;
+    /** Makes the threads that write do the merging too, so that the same batches give the same files. Call it first. */
+    public void compactInForeground() {
+        compactsInBackground = false;
     }
 
-    public void release(Collection<LocalState> released) {
-        RocksStore unused = null;
-        synchronized (this) {
-            states.removeAll(released);
-            if (states.isEmpty()) {
-                unused = rocks;
-                rocks = null;
-            }
-        }
-        try (RocksStore closing = unused) {
-            released.forEach(state -> state.discard(closing == null));
-        }
+    boolean compactsInBackground() {
+        return compactsInBackground;
+    }
+
+    Settings settings() {
+        return settings;
     }
 
     /** The heap that the cache takes now. */
@@ -61,66 +68,110 @@ public final class WorkerStore implements AutoCloseable {
         return cached.get();
     }
 
-    synchronized RocksStore rocks() {
-        if (states.isEmpty()) {
+    /** Loads RocksDB and gives the cache that holds its native memory, which is good while some stream's run is open. */
+    public Cache blockCache() {
+        return rocks().cache();
+    }
+
+    synchronized RocksOptions rocks() {
+        if (stores.isEmpty()) {
             throw new CheckpointException("The state store is closed, because its stream has stopped.");
         }
         if (rocks == null) {
-            rocks = new RocksStore(settings);
+            RocksLibrary.load(settings);
+            rocks = new RocksOptions(settings.get(StateSettings.NATIVE_MEMORY), compactsInBackground);
         }
         return rocks;
+    }
+
+    synchronized void opened(LocalStore store) {
+        stores.add(store);
+    }
+
+    synchronized void closed(LocalStore store) {
+        stores.remove(store);
+        if (stores.isEmpty() && rocks != null) {
+            rocks.close();
+            rocks = null;
+        }
+    }
+
+    void add(CachedShard shard) {
+        shards.add(shard);
+    }
+
+    void remove(CachedShard shard) {
+        shards.remove(shard);
     }
 
     void account(long bytes) {
         cached.addAndGet(bytes);
     }
 
-    /** Filters count as cache, but cannot be evicted. */
-    void accountFilter(long bytes) {
-        filters.addAndGet(bytes);
-        account(bytes);
+    /** Whether there is room to stage changes. Those that are {@code inline} get more, as only the log has them besides. */
+    boolean reserveStaged(long bytes, boolean inline) {
+        long limit = cacheBudget / 4 + (inline ? Math.max(LEAST_STAGED_BYTES, cacheBudget / 8) : 0);
+        if (staged.addAndGet(bytes) > limit) {
+            releaseStaged(bytes);
+            return false;
+        }
+        return true;
     }
 
-    boolean hasRoomForFilters() {
-        return filters.get() < cacheBudget / 2;
+    void releaseStaged(long bytes) {
+        staged.addAndGet(-bytes);
     }
 
     boolean hasRoom() {
         return cached.get() <= cacheBudget;
     }
 
-    /** Restoring leaves part of the cache for what the first batches write. */
-    boolean hasRoomToLoad() {
-        return cached.get() <= cacheBudget - cacheBudget / 4;
-    }
-
-    /** Evicts from the largest groups, whose sorted runs are the cheapest to write. The caller holds no group's lock. */
+    /** The caller holds no group's lock. */
     void evictToBudget() {
-        while (!hasRoom()) {
-            KeyGroupStore largest = null;
-            long most = 0;
-            for (KeyGroupStore group :
-                    states.stream().flatMap(LocalState::groups).toList()) {
-                if (group.heapBytes() > most && !evicting.contains(group)) {
-                    largest = group;
-                    most = group.heapBytes();
-                }
-            }
-            if (largest == null) {
-                return;
-            }
-            if (evicting.add(largest)) {
-                try {
-                    largest.evict();
-                } finally {
-                    evicting.remove(largest);
-                }
+        if (!hasRoom()) {
+            synchronized (evicting) {
+                while (!hasRoom() && evictHalf()) {}
             }
         }
     }
 
+    /** Evicts from the largest groups, with one sorted run for each shard. False if there are none. */
+    private boolean evictHalf() {
+        record Candidate(CachedGroup group, long bytes) {}
+        List<CachedShard> open = List.copyOf(shards);
+        List<Candidate> largestFirst = open.stream()
+                .flatMap(shard -> shard.groups().stream())
+                .map(group -> new Candidate(group, group.heapBytes()))
+                .filter(candidate -> candidate.bytes() > 0)
+                .sorted(Comparator.comparingLong(Candidate::bytes).reversed())
+                .toList();
+        Set<CachedGroup> victims = new HashSet<>();
+        long excess = cached.get() - cacheBudget / 2;
+        for (int next = 0; next < largestFirst.size() && excess > 0; next++) {
+            victims.add(largestFirst.get(next).group());
+            excess -= largestFirst.get(next).bytes();
+        }
+        for (CachedShard shard : open) {
+            List<CachedGroup> groups =
+                    shard.groups().stream().filter(victims::contains).toList();
+            try {
+                if (!groups.isEmpty()) {
+                    shard.flush(groups, true);
+                }
+            } catch (LocalCopyException lost) {
+                // It may be another stream's. It has closed itself, and its next user rebuilds it.
+                LoggerFactory.getLogger(WorkerStore.class).debug("A shard was lost during an eviction", lost);
+            }
+        }
+        return !victims.isEmpty();
+    }
+
     @Override
     public void close() {
-        release(List.copyOf(states));
+        List<LocalStore> open;
+        synchronized (this) {
+            open = List.copyOf(stores);
+        }
+        open.forEach(LocalStore::close);
     }
 }

@@ -1,5 +1,6 @@
 package io.tidemill.state.internal.tools;
 
+import io.tidemill.rdd.internal.settings.Settings;
 import io.tidemill.state.StateTypes;
 import io.tidemill.state.internal.attempt.KeyGroupPartitioner;
 import io.tidemill.state.internal.attempt.ValueDeadline;
@@ -15,9 +16,10 @@ import io.tidemill.state.internal.codec.TypeRegistry;
 import io.tidemill.state.internal.files.CheckpointFolder;
 import io.tidemill.state.internal.files.KeyGroups;
 import io.tidemill.state.internal.log.StateCatalog;
-import io.tidemill.state.internal.snapshot.StateFiles;
-import io.tidemill.state.internal.snapshot.StateReader;
+import io.tidemill.state.internal.store.StateFiles;
+import io.tidemill.state.internal.store.StateReader;
 import io.tidemill.state.internal.store.TableLayout;
+import io.tidemill.state.internal.store.WorkerStore;
 import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -95,9 +97,10 @@ public final class StateExport {
             int[] groups, Predicate<@Nullable Object> wanted, Consumer<Map<String, @Nullable Object>> lines) {
         StateFiles files = StateFiles.of(view.directory(), view.manifest(), state);
         long count = 0;
-        try (StateReader reader = new StateReader(files, view.manifest().keyGroups(), groups[groups.length - 1] + 1)) {
+        try (WorkerStore store = new WorkerStore(Settings.of(Map.of()));
+                StateReader reader = new StateReader(files, store, groups[0], groups[groups.length - 1] + 1)) {
             for (int group : groups) {
-                EntryCursor entries = reader.read(group).withoutRemovals();
+                EntryCursor entries = reader.read(group);
                 for (ByteEntry entry = entries.next(); entry != null; entry = entries.next()) {
                     Map<String, @Nullable Object> line = describe(entry);
                     if (!line.isEmpty() && wanted.test(line.get("key"))) {

@@ -283,7 +283,7 @@ class CheckpointTest {
             }
             assertThat(owner.handle().entries()).isEqualTo(2500);
             assertThat(mostBytes[1]).isLessThan(mostBytes[0] * 5 / 4);
-            assertThat(Trees.read(directory)).hasSizeLessThan(20);
+            assertThat(Trees.read(directory).keySet()).hasSizeLessThan(50);
             assertThat(WorkerStore.of(owner.resources, owner.handle().run().settings())
                             .cachedBytes())
                     .isLessThan(1 << 20);

@@ -74,7 +74,10 @@ class OwnershipTest {
                 assertThat(successor.contents())
                         .isEqualTo(Map.of(Colour.RED, 2L, new Painted(Colour.GREEN, "door"), 2L));
             }
-            assertThat(temporary).isEmptyDirectory();
+            assertThat(Trees.read(temporary).keySet())
+                    .singleElement()
+                    .asString()
+                    .matches("tidemill-rocksdb-.*librocksdbjni.*");
         }
     }
 

@@ -1,0 +1,254 @@
+package io.tidemill.state.internal.store;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.rdd.internal.storage.Storage;
+import io.tidemill.state.internal.bytes.ByteEntry;
+import io.tidemill.state.internal.bytes.ByteTable;
+import io.tidemill.state.internal.bytes.EntryCursor;
+import io.tidemill.state.internal.files.CheckpointDirectory;
+import io.tidemill.state.internal.files.LocalDirectory;
+import io.tidemill.state.internal.files.ShardDirectory;
+import io.tidemill.state.internal.files.ShardFiles;
+import io.tidemill.state.internal.files.SnapshotFile;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.LockSupport;
+import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.StampedLock;
+import org.jspecify.annotations.Nullable;
+import org.rocksdb.Options;
+import org.rocksdb.ReadOptions;
+import org.rocksdb.RocksDB;
+import org.rocksdb.RocksDBException;
+import org.rocksdb.RocksIterator;
+import org.rocksdb.Slice;
+import org.rocksdb.SstFileReader;
+import org.rocksdb.WriteOptions;
+
+/**
+ * One RocksDB, with all states' entries for a range of key groups. It opens at the first read or write, and has no
+ * write-ahead log, since it is rebuilt from the checkpoint after any failure. Every failure is a {@link
+ * LocalCopyException}.
+ *
+ * <p>Thread-safe. A closed handle can kill the JVM, so handles are only lent, and closing waits for calls under way.
+ */
+final class Shard implements AutoCloseable {
+    /** With this many runs unmerged, writing waits. RocksDB itself would never hold up an ingestion. */
+    private static final int MOST_UNMERGED_RUNS = 2 * RocksOptions.SORTED_RUNS;
+
+    private static final long MERGE_POLL_NANOS = 10_000_000;
+
+    /** Up to this size, a shard is rewritten as soon as keys have been purged from it. */
+    private static final long QUICKLY_COMPACTED_BYTES = 256 << 20;
+
+    private final ReadWriteLock guard = new StampedLock().asReadWriteLock();
+    private final WorkerStore store;
+    private final LocalDirectory local;
+    private final CheckpointDirectory checkpoint;
+    private final Set<String> checkedFiles = ConcurrentHashMap.newKeySet();
+    private volatile @Nullable ShardDirectory directory;
+    private volatile @Nullable RocksDB db;
+    private boolean closed;
+
+    /** Work on the open database, which must make no other call to the shard. */
+    interface Call<T extends @Nullable Object> {
+        T on(RocksDB db) throws RocksDBException, IOException;
+    }
+
+    interface Reader<T extends @Nullable Object> {
+        T read(ShardCursor cursor) throws RocksDBException;
+    }
+
+    /** Takes a snapshot's files at once, as they may be pruned later. An empty shard touches no disk. */
+    Shard(WorkerStore store, LocalDirectory local, CheckpointDirectory checkpoint, ShardFiles files, boolean checked) {
+        this.store = store;
+        this.local = local;
+        this.checkpoint = checkpoint;
+        if (!files.files().isEmpty()) {
+            directory = restore(files, checked);
+            files.files().forEach(file -> checkedFiles.add(file.rocksName()));
+        }
+    }
+
+    private ShardDirectory restore(ShardFiles files, boolean checked) {
+        try {
+            return local.restore(files, checked);
+        } catch (IOException failure) {
+            throw new LocalCopyException(checkpoint.explain(failure), false);
+        }
+    }
+
+    /** Whether nothing was restored and nothing has been written. */
+    boolean isEmpty() {
+        return directory == null;
+    }
+
+    /** Only for a shard that is not empty. */
+    ShardDirectory directory() {
+        return requireNonNull(directory);
+    }
+
+    Options options() {
+        return store.rocks().options();
+    }
+
+    byte @Nullable [] get(ShardKey group, ByteEntry key) {
+        byte[] whole = group.of(key);
+        return call(open -> open.get(whole));
+    }
+
+    /** Adds these keys' entries to {@code found}, with a removal for each that is absent, but for large values. */
+    void getAll(ShardKey group, EntryCursor sortedKeys, ByteTable found) {
+        call(open -> {
+            MultiGet.run(open, group, sortedKeys, found);
+            return true;
+        });
+    }
+
+    /** Lends a cursor over a group's entries from one key up to, and without, another. It starts with a seek. */
+    <T extends @Nullable Object> T read(ShardKey group, byte[] from, byte[] until, Reader<T> reader) {
+        return call(open -> {
+            try (Slice lower = new Slice(group.of(from));
+                    Slice upper = new Slice(group.of(until));
+                    ReadOptions options = new ReadOptions();
+                    RocksIterator iterator =
+                            open.newIterator(options.setIterateLowerBound(lower).setIterateUpperBound(upper))) {
+                T result = reader.read(new ShardCursor(iterator, group));
+                iterator.status(); // A read error also ends the entries, and would pass for their end.
+                return result;
+            }
+        });
+    }
+
+    /** Waits while merging is far behind. An interrupt ends the wait, and is kept. */
+    void awaitMerging() {
+        while (!Thread.currentThread().isInterrupted() && call(this::isFarBehind)) {
+            LockSupport.parkNanos(MERGE_POLL_NANOS);
+        }
+    }
+
+    private boolean isFarBehind(RocksDB open) throws RocksDBException {
+        if (Integer.parseInt(open.getProperty("rocksdb.num-files-at-level0")) < MOST_UNMERGED_RUNS) {
+            return false;
+        }
+        if (!store.compactsInBackground()) {
+            open.compactRange();
+        }
+        return open.getLongProperty("rocksdb.num-running-compactions") > 0;
+    }
+
+    /** Deletes whole key groups: from each first up to the second of a pair. */
+    void purge(List<Pair<ShardKey, ShardKey>> ranges) {
+        boolean purged = false;
+        for (Pair<ShardKey, ShardKey> range : ranges) {
+            purged |= call(
+                    open -> purge(open, range.first().start(), range.second().start()));
+        }
+        if (purged) {
+            call(open -> {
+                if (open.getLongProperty("rocksdb.live-sst-files-size") <= QUICKLY_COMPACTED_BYTES) {
+                    open.compactRange();
+                }
+                return true;
+            });
+        }
+    }
+
+    private static boolean purge(RocksDB open, byte[] from, byte[] until) throws RocksDBException {
+        try (Slice upper = new Slice(until);
+                ReadOptions options = new ReadOptions();
+                RocksIterator iterator = open.newIterator(options.setIterateUpperBound(upper))) {
+            iterator.seek(from);
+            iterator.status();
+            if (!iterator.isValid()) {
+                return false;
+            }
+        }
+        try (WriteOptions unlogged = new WriteOptions()) {
+            open.deleteFilesInRanges(open.getDefaultColumnFamily(), List.of(from, until), false);
+            open.deleteRange(unlogged.setDisableWAL(true), from, until);
+        }
+        return true;
+    }
+
+    /** A new directory with links to the database's files as they are now. New files are checked, lest damage be saved. */
+    Path export() {
+        return call(open -> {
+            Path target = directory().newPath();
+            try (org.rocksdb.Checkpoint links = org.rocksdb.Checkpoint.create(open)) {
+                links.createCheckpoint(target.toString());
+            }
+            List<String> names = Storage.of(Location.of(target)).names(Location.of(target));
+            for (String name : names) {
+                if (SnapshotFile.isImmutable(name) && checkedFiles.add(name)) {
+                    try (SstFileReader reader = new SstFileReader(options())) {
+                        reader.open(target.resolve(name).toString());
+                        reader.verifyChecksum();
+                    }
+                }
+            }
+            checkedFiles.retainAll(Set.copyOf(names));
+            return target;
+        });
+    }
+
+    <T extends @Nullable Object> T call(Call<T> call) {
+        guard.readLock().lock();
+        try {
+            if (closed) {
+                throw LocalCopyException.closed();
+            }
+            RocksDB open = db;
+            return call.on(open == null ? open() : open);
+        } catch (RocksDBException | IOException failure) {
+            throw failed(failure);
+        } finally {
+            guard.readLock().unlock();
+        }
+    }
+
+    private synchronized RocksDB open() throws RocksDBException {
+        if (db == null) {
+            Options shared = options();
+            boolean isNew = directory == null;
+            if (isNew) {
+                directory = restore(ShardFiles.empty(0, 0), false);
+            }
+            // Were the restored files gone, a new and empty database must not pass for them.
+            try (Options options = new Options(shared)) {
+                db = RocksDB.open(
+                        options.setCreateIfMissing(isNew), directory().path().toString());
+            }
+        }
+        return db;
+    }
+
+    LocalCopyException failed(Exception failure) {
+        return new LocalCopyException(directory().explain(failure), true);
+    }
+
+    @Override
+    public void close() {
+        guard.writeLock().lock();
+        try {
+            if (closed) {
+                return;
+            }
+            closed = true;
+            if (db != null) {
+                db.close();
+            }
+            if (directory != null) {
+                directory.close();
+            }
+        } finally {
+            guard.writeLock().unlock();
+        }
+    }
+}
