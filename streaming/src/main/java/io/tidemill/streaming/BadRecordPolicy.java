@@ -37,7 +37,7 @@ public final class BadRecordPolicy {
     /**
      * Skips and counts the record, and writes what {@code format} makes of it to {@code sink}, exactly once.
      *
-     * <p>Cost: a batch's bad records pass through the driver's heap, where {@code format} runs. For the whole stream,
+     * <p>Cost: a batch's bad records wait in the checkpoint if they are many. {@code format} runs on the driver. For the whole stream,
      * it also keeps each record's bytes beside it wherever a batch is held, joined, windowed or shuffled to its state.
      */
     public static <T extends @Nullable Object> BadRecordPolicy deadLetter(

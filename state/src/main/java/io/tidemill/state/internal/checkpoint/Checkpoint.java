@@ -42,6 +42,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -385,15 +386,16 @@ public final class Checkpoint implements AutoCloseable {
     }
 
     /**
-     * Deletes the files of the pending batch's attempts, but for staged output and the changes that are still to be
-     * committed. No job of the batch may be running.
+     * Deletes the files of the pending batch's attempts, but for staged output, the changes that are still to be
+     * committed and the files that are still to be read. No job of the batch may be running.
      */
-    public void deleteFailedAttempts(List<StateChanges> stillToCommit) {
+    public void deleteFailedAttempts(List<StateChanges> stillToCommit, List<DataFileRef> stillToRead) {
         if (log != null && manifest.pending().isPresent()) {
-            cleaner.deleteFailedAttempts(stillToCommit.stream()
+            Stream<DataFileRef> changes = stillToCommit.stream()
                     .map(attempt -> ((AttemptResult) attempt).changes().file())
-                    .filter(Objects::nonNull)
-                    .toList());
+                    .filter(Objects::nonNull);
+            cleaner.deleteFailedAttempts(
+                    Stream.concat(changes, stillToRead.stream()).toList());
         }
     }
 
@@ -478,7 +480,7 @@ public final class Checkpoint implements AutoCloseable {
                 Closeable release = () -> host.release(session.id());
                 Closeable stopSnapshots = snapshots::stop) {
             versions.close();
-            deleteFailedAttempts(List.of());
+            deleteFailedAttempts(List.of(), List.of());
             if (log != null && usable) {
                 sync(log);
                 shortenTail(log);

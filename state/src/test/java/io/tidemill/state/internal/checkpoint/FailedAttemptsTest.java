@@ -33,7 +33,7 @@ class FailedAttemptsTest {
             stagePart(owner);
             assertThat(dataFiles(directory)).hasSize(needed.size() + 2);
 
-            owner.checkpoint.deleteFailedAttempts(good);
+            owner.checkpoint.deleteFailedAttempts(good, List.of());
 
             assertThat(dataFiles(directory)).isEqualTo(needed);
             owner.commit(good);

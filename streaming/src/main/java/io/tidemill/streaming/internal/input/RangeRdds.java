@@ -23,7 +23,7 @@ public final class RangeRdds {
     /** For a batch job: a bad record fails the job, and the reader's resources last as long as the mill. */
     public static <T extends @Nullable Object> RDD<T> of(
             Tidemill mill, String operator, RangeReader<T> reader, List<Range> ranges) {
-        NodeReporter reporter = new NodeReporter(0, operator, Treatment.FAIL, false, null);
+        NodeReporter reporter = new NodeReporter(0, operator, Treatment.FAIL, false, null, null);
         return Mill.of(mill).rdd(scan(Origin.capture(operator), reader, ranges, BATCH_JOBS, reporter));
     }
 

@@ -23,6 +23,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -169,8 +170,8 @@ final class BatchRunner {
         }
         if (tally.bad() > 0 && timer.started.isAfter(nextWarning)) {
             nextWarning = timer.started.plus(BETWEEN_WARNINGS);
-            BadRecord first =
-                    tally.setAside(node -> true).firstEntry().getValue().get(0);
+            BadRecord first = Objects.requireNonNull(
+                    tally.setAside(node -> true).firstEntry().getValue().first());
             LOG.warn(
                     "Batch {} set aside {} bad records, the first from {} at {}: {}. The status counts them all.",
                     header.id(),

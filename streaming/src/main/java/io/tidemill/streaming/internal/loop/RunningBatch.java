@@ -11,6 +11,9 @@ import io.tidemill.rdd.internal.mill.PlannedRDD;
 import io.tidemill.rdd.internal.plan.Cached;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Plan;
+import io.tidemill.state.internal.checkpoint.StagingArea;
+import io.tidemill.state.internal.files.DataFileRef;
+import io.tidemill.state.internal.keyed.StateChanges;
 import io.tidemill.streaming.connector.SourcePlan;
 import io.tidemill.streaming.internal.failure.FailureNote;
 import io.tidemill.streaming.internal.graph.BatchHeader;
@@ -31,6 +34,7 @@ import io.tidemill.streaming.internal.pace.OutageRetrier;
 import io.tidemill.streaming.internal.provenance.Traced;
 import io.tidemill.streaming.internal.tally.BadRecordHandling.Treatment;
 import io.tidemill.streaming.internal.tally.BadRecordRoute;
+import io.tidemill.streaming.internal.tally.BadRecordStore;
 import io.tidemill.streaming.internal.tally.BatchTally;
 import io.tidemill.streaming.internal.tally.NodeReporter;
 import io.tidemill.streaming.internal.tally.PartitionReport;
@@ -68,7 +72,12 @@ final class RunningBatch implements BatchScope, AutoCloseable {
         this.backend = stream.definition.mill().backend();
         this.reports = backend.collectionAccumulator(null);
         this.rejections = new BatchRejections(
-                stream.order, stream.definition.badRecords(), ceilings, stream.deadLetters, reports);
+                stream.order,
+                stream.definition.badRecords(),
+                ceilings,
+                stream.deadLetters,
+                reports,
+                new BadRecordStore(stream.checkpoint.stagingArea(), backend.resources()));
         this.rdds = new RDD<?>[stream.order.nodes().size()];
         this.jobs = backend.openGroup("batch " + id());
         // A replayed batch finds the directories that it saved before, and may replace them.
@@ -137,6 +146,9 @@ final class RunningBatch implements BatchScope, AutoCloseable {
             });
         }
         freeHeldFrom(0);
+        if (tally.bad() > 0 && !rejections.files().isEmpty()) {
+            deleteFilesBut(List.of());
+        }
         return tally;
     }
 
@@ -168,12 +180,17 @@ final class RunningBatch implements BatchScope, AutoCloseable {
             } catch (Exception e) {
                 freeHeldFrom(heldBefore);
                 requireLogged();
-                stream.checkpoint.deleteFailedAttempts(updates.values().stream()
-                        .flatMap(update -> update.result().changes().stream())
-                        .toList());
+                deleteFilesBut(rejections.files());
                 throw e;
             }
         };
+    }
+
+    private void deleteFilesBut(List<DataFileRef> stillToRead) {
+        List<StateChanges> stillToCommit = updates.values().stream()
+                .flatMap(update -> update.result().changes().stream())
+                .toList();
+        stream.checkpoint.deleteFailedAttempts(stillToCommit, stillToRead);
     }
 
     /** A batch's failure, with the user's own exception as its direct cause even if a job has wrapped it. */
@@ -186,8 +203,9 @@ final class RunningBatch implements BatchScope, AutoCloseable {
     }
 
     private NodeReporter reporter(StreamNode<?> node, String name) {
-        return new NodeReporter(
-                stream.order.placeOf(node), name, stream.policyOf(node).treatment(), tracesSources(), reports);
+        Treatment treatment = stream.policyOf(node).treatment();
+        StagingArea staging = treatment == Treatment.KEEP ? stream.checkpoint.stagingArea() : null;
+        return new NodeReporter(stream.order.placeOf(node), name, treatment, tracesSources(), reports, staging);
     }
 
     @Override

@@ -39,9 +39,7 @@ public final class BadRecordCeilings {
 
         static Count of(PartitionReport pass) {
             return new Count(
-                    pass.records() + pass.bad(),
-                    pass.bad(),
-                    pass.setAside().isEmpty() ? null : pass.setAside().get(0));
+                    pass.records() + pass.bad(), pass.bad(), pass.setAside().first());
         }
 
         static Count parse(String text) {

@@ -2,20 +2,23 @@ package io.tidemill.streaming.internal.output;
 
 import io.tidemill.rdd.CollectionAccumulator;
 import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.internal.mill.Mill;
+import io.tidemill.state.internal.files.DataFileRef;
 import io.tidemill.streaming.connector.BadRecord;
 import io.tidemill.streaming.internal.graph.RunOrder;
 import io.tidemill.streaming.internal.graph.StreamNode;
 import io.tidemill.streaming.internal.tally.BadRecordHandling;
 import io.tidemill.streaming.internal.tally.BadRecordHandling.Treatment;
+import io.tidemill.streaming.internal.tally.BadRecordStore;
+import io.tidemill.streaming.internal.tally.BadRecords;
 import io.tidemill.streaming.internal.tally.BatchTally;
 import io.tidemill.streaming.internal.tally.PartitionReport;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Collection;
+import java.util.Collections;
 import java.util.HashMap;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.NavigableSet;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -30,12 +33,13 @@ public final class BatchRejections {
     private final BadRecordCeilings ceilings;
     private final NavigableSet<Integer> letterNodes;
     private final CollectionAccumulator<PartitionReport> reports;
+    private final BadRecordStore store;
 
     /** By the number of each sink's output. */
     private final Map<Integer, PartitionReport> refusals = new HashMap<>();
 
-    /** One log for each sink that had the batch already, by node. Sinks behind one node have logged the same letters. */
-    private final List<Map<Integer, List<BadRecord>>> owed = new ArrayList<>();
+    /** One log for each sink that had the batch already. Sinks behind one node have logged the same letters. */
+    private final List<BadRecords> owed = new ArrayList<>();
 
     /** Nothing yet, for a stream with {@code policy} whose tasks add to {@code reports}. */
     public BatchRejections(
@@ -43,7 +47,9 @@ public final class BatchRejections {
             BadRecordHandling policy,
             BadRecordCeilings ceilings,
             DeadLetterSinks deadLetters,
-            CollectionAccumulator<PartitionReport> reports) {
+            CollectionAccumulator<PartitionReport> reports,
+            BadRecordStore store) {
+        this.store = store;
         this.order = order;
         this.treatment = policy.treatment();
         this.ceilings = ceilings;
@@ -58,6 +64,17 @@ public final class BatchRejections {
         return new BatchTally(all);
     }
 
+    /** The files that hold what the batch has set aside so far, which the checkpoint's log does not name. */
+    public List<DataFileRef> files() {
+        return tally().passes().stream()
+                .flatMap(pass -> pass.setAside().files())
+                .toList();
+    }
+
+    BadRecordStore store() {
+        return store;
+    }
+
     /** What the stream's own policy does about a sink's refusal. */
     Treatment treatment() {
         return treatment;
@@ -69,12 +86,12 @@ public final class BatchRejections {
 
     /** Counts what the sink of an output has refused, in place of what an earlier attempt counted. */
     void count(int output, StreamNode<?> node, RefusalLog.Entry outcome) {
-        List<BadRecord> refused = List.copyOf(outcome.refused().values());
+        BadRecords refused = outcome.refused();
         // Each output counts as a step of the node that it reads, below that node's own. That node is never the source
         // itself, whose figures and policy are its own, but the one that every facade puts behind it.
-        long good = outcome.met() - refused.size();
+        long good = outcome.met() - refused.count();
         refusals.put(
-                output, new PartitionReport(order.placeOf(node), -1 - output, 0, good, 0, refused.size(), 0, refused));
+                output, new PartitionReport(order.placeOf(node), -1 - output, 0, good, 0, refused.count(), 0, refused));
     }
 
     /** Throws if the batch has set aside too much. It must not reach a sink then, which a replay would pass by. */
@@ -83,9 +100,9 @@ public final class BatchRejections {
     }
 
     /** The letters so far of some nodes, without the sinks' refusals, which have a log of their own. */
-    Map<Integer, List<BadRecord>> lettersOf(List<StreamNode<?>> nodes) {
+    NavigableMap<Integer, BadRecords> lettersOf(List<StreamNode<?>> nodes) {
         if (!writesLetters()) {
-            return Map.of();
+            return Collections.emptyNavigableMap();
         }
         Set<Integer> places =
                 nodes.stream().map(order::placeOf).filter(letterNodes::contains).collect(Collectors.toSet());
@@ -93,12 +110,12 @@ public final class BatchRejections {
     }
 
     /** Takes over what {@link #lettersOf} gave an earlier attempt. Throws if the stream could only drop them. */
-    void owe(Map<Integer, List<BadRecord>> letters) {
-        if (letters.isEmpty()) {
+    void owe(BadRecords letters) {
+        BadRecord first = letters.first();
+        if (first == null) {
             return;
         }
         if (!writesLetters() && treatment == Treatment.FAIL) {
-            BadRecord first = letters.values().iterator().next().get(0);
             throw new TidemillException("""
                     An earlier run gave a sink this batch without the record at %s, which '%s' rejected, and may not \
                     have written its dead letter. Restart with the dead-letter policy, or with \
@@ -108,35 +125,14 @@ public final class BatchRejections {
     }
 
     /** The batch's dead letters by node, with the owed ones unless this attempt has rejected the same records again. */
-    Map<Integer, List<BadRecord>> letters() {
-        Map<Integer, List<BadRecord>> byNode = tally().setAside(letterNodes::contains);
-        for (Map<Integer, List<BadRecord>> log : owed) {
-            Map<String, Collection<BadRecord>> unmatched = byNode.values().stream()
-                    .flatMap(List::stream)
-                    .collect(Collectors.groupingBy(BadRecord::position, Collectors.toCollection(ArrayDeque::new)));
-            log.forEach((node, letters) -> {
-                // An edit of the program may have moved the nodes. The last has the stream's own policy, if any.
-                int sender = letterNodes.contains(node) ? node : letterNodes.last();
-                for (BadRecord letter : letters) {
-                    if (!takeTwin(letter, unmatched.getOrDefault(letter.position(), List.of()))) {
-                        byNode.computeIfAbsent(sender, none -> new ArrayList<>())
-                                .add(letter);
-                    }
-                }
-            });
+    NavigableMap<Integer, BadRecords> letters(Mill mill) {
+        NavigableMap<Integer, BadRecords> byNode = tally().setAside(letterNodes::contains);
+        for (BadRecords log : owed) {
+            OwedLetters.unmatched(mill, store.area(), log, BadRecords.concat(byNode.values()))
+                    // An edit of the program may have moved the nodes. The last has the stream's own policy, if any.
+                    .forEach((node, letters) -> byNode.merge(
+                            letterNodes.contains(node) ? node : letterNodes.last(), letters, BadRecords::plus));
         }
         return byNode;
-    }
-
-    /** An edit moves the line that an origin names, and the text that stands for a value may differ between runs. */
-    private static boolean takeTwin(BadRecord letter, Collection<BadRecord> atItsPosition) {
-        for (Iterator<BadRecord> others = atItsPosition.iterator(); others.hasNext(); ) {
-            BadRecord other = others.next();
-            if (other.origin().equals(letter.origin()) || other.source().equals(letter.source())) {
-                others.remove();
-                return true;
-            }
-        }
-        return false;
     }
 }

@@ -1,16 +1,29 @@
 package io.tidemill.streaming.internal.output;
 
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.internal.mill.Mill;
+import io.tidemill.rdd.internal.plan.Cursor;
 import io.tidemill.rdd.internal.plan.Origin;
-import io.tidemill.streaming.connector.BadRecord;
+import io.tidemill.rdd.internal.plan.Scan;
+import io.tidemill.rdd.internal.plan.Split;
+import io.tidemill.state.internal.checkpoint.StagingArea;
+import io.tidemill.state.internal.files.DataFileRef;
 import io.tidemill.streaming.connector.Sink;
 import io.tidemill.streaming.internal.graph.BatchScope;
 import io.tidemill.streaming.internal.tally.BadRecordHandling.DeadLetter;
+import io.tidemill.streaming.internal.tally.BadRecordStore;
+import io.tidemill.streaming.internal.tally.BadRecords;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.NavigableSet;
+import java.util.Objects;
+import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A stream's dead-letter sinks, and which nodes send to each. Confined to the batch thread. */
@@ -69,20 +82,59 @@ public final class DeadLetterSinks {
 
     /** Commits a batch's bad records, once every job that can meet one has run. It may be called again. */
     public void deliver(BatchScope batch, BatchRejections rejections) throws Exception {
-        Map<Integer, List<BadRecord>> byNode = rejections.letters();
+        NavigableMap<Integer, BadRecords> byNode = rejections.letters(environment.mill());
         for (Destination destination : destinations.values()) {
-            List<@Nullable Object> letters = new ArrayList<>();
-            for (Map.Entry<Integer, DeadLetter<?>> sender :
-                    destination.senders().entrySet()) {
-                for (BadRecord record : byNode.getOrDefault(sender.getKey(), List.of())) {
-                    letters.add(sender.getValue().format().call(record));
-                }
-            }
+            NavigableMap<Integer, BadRecords> own = new TreeMap<>(byNode);
+            own.keySet().retainAll(destination.senders().keySet());
             // Parts that an earlier run staged are finished even if this run found nothing.
             SinkCoordinator<@Nullable Object> sink = destination.coordinator();
-            if (!letters.isEmpty() || sink.stagedParts().exist()) {
-                OutputRunner.deliver(environment.mill().parallelize(letters, 1), sink, batch, rejections);
+            if (!own.isEmpty() || sink.stagedParts().exist()) {
+                OutputRunner.deliver(format(own, destination, rejections.store()), sink, batch, rejections);
             }
         }
+    }
+
+    /** The letters in one partition. A format runs in the driver's JVM, so it need not be serializable. */
+    private RDD<@Nullable Object> format(
+            NavigableMap<Integer, BadRecords> records, Destination destination, BadRecordStore store) {
+        Mill mill = environment.mill();
+        if (records.values().stream().flatMap(BadRecords::files).findAny().isEmpty()) {
+            List<@Nullable Object> letters = new ArrayList<>();
+            try (NodeLetters entries = new NodeLetters(store, records)) {
+                formatted(entries, destination).iterator().forEachRemaining(letters::add);
+            }
+            return mill.parallelize(letters, 1);
+        }
+        Split<@Nullable Object> split;
+        if (mill.backend().isRemote()) {
+            try (NodeLetters entries = new NodeLetters(store, records)) {
+                Iterator<@Nullable Object> letters =
+                        formatted(entries, destination).iterator();
+                split = staged(store.area(), store.area().write(store.resources(), letters));
+            }
+        } else {
+            split = task -> {
+                NodeLetters entries = new NodeLetters(store, records);
+                task.onCompletion(entries);
+                return formatted(entries, destination);
+            };
+        }
+        return mill.rdd(new Scan<@Nullable Object>(destination.coordinator().origin, () -> List.of(split)));
+    }
+
+    private static Cursor<@Nullable Object> formatted(NodeLetters entries, Destination destination) {
+        Cursor<BadRecords.Entry> unformatted = Cursor.of(entries);
+        return out -> unformatted.advance(
+                entry -> out.accept(Objects.requireNonNull(destination.senders().get(entry.group()))
+                        .format()
+                        .call(entry.record())));
+    }
+
+    private static Split<@Nullable Object> staged(StagingArea area, DataFileRef file) {
+        return task -> {
+            Stream<@Nullable Object> letters = area.read(task.resources(), file);
+            task.onCompletion(letters);
+            return Cursor.of(letters.iterator());
+        };
     }
 }

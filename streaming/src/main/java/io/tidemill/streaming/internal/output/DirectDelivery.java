@@ -35,7 +35,7 @@ final class DirectDelivery<T extends @Nullable Object> {
 
     /** Tries one transaction. Returns false if it has failed and another is worth trying. */
     private boolean attempt() throws Exception {
-        int refusedBefore = refusals.size();
+        long refusedBefore = refusals.size();
         TransactionAttempt<T> transaction = new TransactionAttempt<>(batch.sink.open(), batch.scope.id(), refusals);
         boolean logging = false;
         try {
@@ -43,7 +43,7 @@ final class DirectDelivery<T extends @Nullable Object> {
             batch.backend.run(batch.sink.origin, records, new OrderedWrites<>(transaction, batch.order));
             transaction.flush();
             logging = true;
-            batch.logRefusals(new RefusalLog.Entry(transaction.met(), refusals.byPosition()));
+            batch.logRefusals(new RefusalLog.Entry(transaction.met(), refusals.records()));
             batch.logLetters();
             logging = false;
             refusedBefore = refusals.size();

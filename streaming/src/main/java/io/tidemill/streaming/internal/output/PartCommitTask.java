@@ -5,17 +5,17 @@ import io.tidemill.rdd.internal.plan.Split;
 import io.tidemill.rdd.internal.plan.Task;
 import io.tidemill.state.internal.checkpoint.StagingArea;
 import io.tidemill.state.internal.files.DataFileRef;
-import io.tidemill.streaming.connector.BadRecord;
 import io.tidemill.streaming.connector.Sink;
 import io.tidemill.streaming.connector.SinkContext;
 import io.tidemill.streaming.connector.SinkWriter;
 import io.tidemill.streaming.connector.UnavailableException;
 import io.tidemill.streaming.internal.tally.BadRecordHandling.Treatment;
+import io.tidemill.streaming.internal.tally.BadRecordStore;
+import io.tidemill.streaming.internal.tally.BadRecords;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
-import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -37,7 +37,7 @@ record PartCommitTask<T extends @Nullable Object>(
         StagingArea area,
         NavigableMap<Integer, DataFileRef> files,
         Treatment treatment,
-        Map<OutputPosition, BadRecord> refused)
+        PositionSet refused)
         implements Split<RefusalLog.Entry> {
 
     @Override
@@ -83,29 +83,31 @@ record PartCommitTask<T extends @Nullable Object>(
     }
 
     private RefusalLog.Entry send(Task task, SinkWriter<? super T> writer) throws Exception {
-        RefusedRecords refusals = new RefusedRecords(context.sinkName(), batchId, treatment);
-        refusals.addAll(refused);
+        RefusedRecords refusals = new RefusedRecords(
+                context.sinkName(),
+                batchId,
+                treatment,
+                new BadRecordStore(area, task.resources()),
+                refused.copyOf(files::containsKey));
         TransactionAttempt<T> transaction = new TransactionAttempt<>(writer, batchId, refusals);
         try {
             for (Map.Entry<Integer, DataFileRef> file : files.entrySet()) {
                 write(task, transaction, file.getKey(), file.getValue());
             }
             transaction.flush();
-            if (refusals.size() == refused.size()) {
+            if (refusals.size() == 0) {
                 transaction.commit();
-                return new RefusalLog.Entry(transaction.met(), new TreeMap<>());
+                return new RefusalLog.Entry(transaction.met(), BadRecords.NONE);
             }
             transaction.abort();
         } catch (Exception | Error e) {
             transaction.abort();
             refusals.throwIfFatal();
-            if (e instanceof Error || task.isInterrupted() || refusals.size() == refused.size()) {
+            if (e instanceof Error || task.isInterrupted() || refusals.size() == 0) {
                 throw e;
             }
         }
-        TreeMap<OutputPosition, BadRecord> found = refusals.byPosition();
-        found.keySet().removeAll(refused.keySet());
-        return new RefusalLog.Entry(transaction.met(), found);
+        return new RefusalLog.Entry(transaction.met(), refusals.records());
     }
 
     @SuppressWarnings("unchecked") // The file was staged from this sink's stream.

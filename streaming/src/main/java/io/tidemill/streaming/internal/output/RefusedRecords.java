@@ -4,13 +4,11 @@ import io.tidemill.streaming.connector.BadRecord;
 import io.tidemill.streaming.connector.SourceRecord;
 import io.tidemill.streaming.internal.failure.FailureKind;
 import io.tidemill.streaming.internal.provenance.Provenance;
+import io.tidemill.streaming.internal.tally.BadRecordBuffer;
 import io.tidemill.streaming.internal.tally.BadRecordHandling.Treatment;
+import io.tidemill.streaming.internal.tally.BadRecordStore;
+import io.tidemill.streaming.internal.tally.BadRecords;
 import io.tidemill.streaming.internal.tally.PartitionTally;
-import java.util.HashSet;
-import java.util.Map;
-import java.util.NavigableMap;
-import java.util.Set;
-import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** The records of one batch that one sink has refused, which later attempts leave out. Thread-safe. */
@@ -20,7 +18,9 @@ final class RefusedRecords {
     private final Treatment treatment;
 
     // Guarded by this.
-    private final NavigableMap<OutputPosition, BadRecord> refused = new TreeMap<>();
+    private final PositionSet leftOut;
+    private final BadRecordBuffer refused;
+    private long size;
     private @Nullable Fatal fatal;
 
     /** A refusal under the policy to fail, with the sink's reason. The driver adds the source record's position. */
@@ -39,7 +39,10 @@ final class RefusedRecords {
         }
     }
 
-    RefusedRecords(String sinkName, long batchId, Treatment treatment) {
+    /** Takes over {@code earlier}, the positions that are left out but are not among {@link #records}. */
+    RefusedRecords(String sinkName, long batchId, Treatment treatment, BadRecordStore store, PositionSet earlier) {
+        this.leftOut = earlier;
+        this.refused = new BadRecordBuffer(store);
         this.sinkName = sinkName;
         this.batchId = batchId;
         this.treatment = treatment;
@@ -63,16 +66,17 @@ final class RefusedRecords {
             fatal = fatal != null ? fatal : new Fatal(position, batchId, cause);
             throw fatal;
         }
-        SourceRecord kept = source != null ? source : standIn(position.describe(batchId), record);
-        refused.putIfAbsent(position, new BadRecord(origin, kept, PartitionTally.errorOf(cause)));
+        if (!leftOut.contains(position.partition(), position.index())) {
+            SourceRecord kept = source != null ? source : standIn(position.describe(batchId), record);
+            refused.add(
+                    position.partition(), position.index(), new BadRecord(origin, kept, PartitionTally.errorOf(cause)));
+            leftOut.add(position.partition(), position.index());
+            size++;
+        }
     }
 
     private SourceRecord standIn(String where, @Nullable Object record) {
         return areKept() ? Provenance.standIn(where, record) : new SourceRecord(where, null);
-    }
-
-    synchronized void addAll(Map<OutputPosition, BadRecord> earlier) {
-        refused.putAll(earlier);
     }
 
     /** Throws the refusal that fails the batch, which a sink may have swallowed or wrapped. */
@@ -82,22 +86,16 @@ final class RefusedRecords {
         }
     }
 
-    synchronized int size() {
-        return refused.size();
+    synchronized long size() {
+        return size;
     }
 
-    synchronized Set<Long> indexesIn(int partition) {
-        if (refused.isEmpty()) {
-            return Set.of();
-        }
-        Set<Long> indexes = new HashSet<>();
-        refused.subMap(new OutputPosition(partition, 0), new OutputPosition(partition + 1, 0))
-                .forEach((position, record) -> indexes.add(position.index()));
-        return indexes;
+    /** What a pass over a partition that begins now leaves out. */
+    synchronized PositionSet leftOutOf(int partition) {
+        return leftOut.copyOf(other -> other == partition);
     }
 
-    @SuppressWarnings("NonApiType") // It travels, so its type must be known to be serializable.
-    synchronized TreeMap<OutputPosition, BadRecord> byPosition() {
-        return new TreeMap<>(refused);
+    synchronized BadRecords records() {
+        return refused.records();
     }
 }

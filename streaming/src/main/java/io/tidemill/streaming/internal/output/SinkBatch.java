@@ -6,9 +6,11 @@ import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.streaming.connector.BadRecord;
 import io.tidemill.streaming.internal.graph.BatchScope;
 import io.tidemill.streaming.internal.tally.BadRecordHandling.Treatment;
+import io.tidemill.streaming.internal.tally.BadRecordStore;
 import io.tidemill.streaming.internal.tally.PartitionTally;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** One batch on its way to one sink, and what a direct and a staged delivery both do. Confined to the batch thread. */
@@ -21,6 +23,7 @@ final class SinkBatch<T extends @Nullable Object> {
 
     final Plan<T> records;
     final SourceOrder order;
+    final BadRecordStore store;
     final RefusalLog log;
 
     /** What becomes of a record that the sink refuses. A dead letter has nowhere else to go, and fails the batch. */
@@ -36,12 +39,13 @@ final class SinkBatch<T extends @Nullable Object> {
         this.sinkName = sink.progress.nameIn(scope.id());
         this.records = records;
         this.order = new SourceOrder(records, sink.upstream, scope);
-        this.log = new RefusalLog(sink.environment.checkpoint(), backend.resources(), sinkName);
+        this.store = rejections.store();
+        this.log = new RefusalLog(sink.environment.checkpoint(), store, sinkName);
         this.treatment = sink.takesLetters() ? Treatment.FAIL : rejections.treatment();
     }
 
     RefusedRecords noRefusals() {
-        return new RefusedRecords(sinkName, scope.id(), treatment);
+        return new RefusedRecords(sinkName, scope.id(), treatment, store, new PositionSet());
     }
 
     /** Whether the sink has the batch from an earlier attempt, whose refusals and letters are then taken over. */
@@ -65,7 +69,7 @@ final class SinkBatch<T extends @Nullable Object> {
         if (treatment != Treatment.FAIL) {
             rejections.count(sink.output, sink.upstream.get(0), outcome);
         } else if (!outcome.refused().isEmpty()) {
-            BadRecord first = outcome.refused().firstEntry().getValue();
+            BadRecord first = Objects.requireNonNull(outcome.refused().first());
             throw new TidemillException("An earlier run has set aside the record at %s, which the %s refused. %s"
                     .formatted(first.position(), first.origin(), remedy()));
         }

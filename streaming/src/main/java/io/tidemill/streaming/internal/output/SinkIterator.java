@@ -12,7 +12,6 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.NoSuchElementException;
-import java.util.Set;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -23,7 +22,7 @@ final class SinkIterator<T extends @Nullable Object> implements Iterator<T>, Tak
     private final Cursor<T> cursor;
     private final int partition;
     private final RefusedRecords refusals;
-    private final Set<Long> leftOut;
+    private final PositionSet leftOut;
     private final @Nullable Provenance provenance;
     private final List<T> pushed = new ArrayList<>();
     private final List<@Nullable SourceRecord> sources = new ArrayList<>();
@@ -42,7 +41,7 @@ final class SinkIterator<T extends @Nullable Object> implements Iterator<T>, Tak
         this.cursor = cursor;
         this.partition = partition;
         this.refusals = refusals;
-        this.leftOut = refusals.indexesIn(partition);
+        this.leftOut = refusals.leftOutOf(partition);
         this.provenance = provenance;
     }
 
@@ -90,7 +89,7 @@ final class SinkIterator<T extends @Nullable Object> implements Iterator<T>, Tak
     public boolean hasNext() {
         while (true) {
             if (next < pushed.size()) {
-                if (leftOut.isEmpty() || !leftOut.contains(start + next)) {
+                if (!leftOut.contains(partition, start + next)) {
                     return true;
                 }
                 next++;

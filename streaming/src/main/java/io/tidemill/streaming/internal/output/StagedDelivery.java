@@ -4,13 +4,17 @@ import io.tidemill.rdd.internal.backend.PartitionFunction;
 import io.tidemill.rdd.internal.plan.Cursor;
 import io.tidemill.rdd.internal.plan.Scan;
 import io.tidemill.rdd.internal.plan.Task;
+import io.tidemill.rdd.internal.serial.SizeMeter;
 import io.tidemill.rdd.internal.support.Causes;
 import io.tidemill.state.internal.checkpoint.Checkpoint;
 import io.tidemill.state.internal.checkpoint.StagingArea;
 import io.tidemill.state.internal.files.DataFileRef;
 import io.tidemill.streaming.connector.BadRecord;
 import io.tidemill.streaming.internal.output.StagedParts.StagedFile;
+import io.tidemill.streaming.internal.tally.BadRecordBuffer;
 import io.tidemill.streaming.internal.tally.BadRecordHandling.Treatment;
+import io.tidemill.streaming.internal.tally.BadRecordStore;
+import io.tidemill.streaming.internal.tally.BadRecords;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -27,6 +31,9 @@ import org.jspecify.annotations.Nullable;
  * thread.
  */
 final class StagedDelivery<T extends @Nullable Object> {
+    /** The driver holds this much of refusals at a time, and about three times as much with their source records. */
+    private static final long BYTES_FOR_EACH_PASS = Runtime.getRuntime().maxMemory() / 32;
+
     private final SinkBatch<T> batch;
     private final SinkCoordinator<T> sink;
     private final Checkpoint checkpoint;
@@ -104,6 +111,8 @@ final class StagedDelivery<T extends @Nullable Object> {
         List<StagedFile> files = staged.read();
         RefusalLog.Entry logged = batch.log.read();
         batch.count(logged);
+        PositionSet refused = new PositionSet();
+        addPositions(logged.refused(), refused);
         Map<Integer, Long> met = new HashMap<>();
         List<Integer> due = files.stream().map(StagedFile::part).distinct().toList();
         for (long previous = previousBatch; !due.isEmpty(); previous = 0) {
@@ -111,23 +120,24 @@ final class StagedDelivery<T extends @Nullable Object> {
             checkpoint.checkOwner();
             List<PartCommitTask<T>> tasks = new ArrayList<>();
             for (int part : due) {
-                tasks.add(taskOf(part, files, previous, logged.refused()));
+                tasks.add(taskOf(part, files, previous, refused));
             }
             List<RefusalLog.Entry> outcomes = batch.backend.run(
                     sink.origin, new Scan<RefusalLog.Entry>(sink.origin, () -> tasks), new AwaitOutcome());
-            Map<OutputPosition, BadRecord> found = new TreeMap<>();
+            BadRecords found = BadRecords.NONE;
             List<Integer> again = new ArrayList<>();
             for (int i = 0; i < due.size(); i++) {
                 met.put(due.get(i), outcomes.get(i).met());
-                found.putAll(outcomes.get(i).refused());
+                found = found.plus(outcomes.get(i).refused());
                 if (!outcomes.get(i).refused().isEmpty()) {
                     again.add(due.get(i));
                 }
             }
             logged = new RefusalLog.Entry(
-                    Math.max(logged.met(), met.values().stream().reduce(0L, Long::sum)), logged.refused());
+                    Math.max(logged.met(), met.values().stream().reduce(0L, Long::sum)),
+                    logged.refused().plus(withSources(files, found)));
             if (!found.isEmpty()) {
-                logged.refused().putAll(withSources(files, found));
+                addPositions(found, refused);
                 batch.logRefusals(logged);
             }
             due = again;
@@ -135,16 +145,19 @@ final class StagedDelivery<T extends @Nullable Object> {
         return logged;
     }
 
-    private PartCommitTask<T> taskOf(
-            int part, List<StagedFile> files, long previousBatch, Map<OutputPosition, BadRecord> refused) {
+    private void addPositions(BadRecords records, PositionSet positions) {
+        try (BadRecordStore.Reader entries = batch.store.read(records)) {
+            entries.forEachRemaining(entry -> positions.add(entry.group(), entry.index()));
+        }
+    }
+
+    private PartCommitTask<T> taskOf(int part, List<StagedFile> files, long previousBatch, PositionSet refused) {
         NavigableMap<Integer, DataFileRef> own = new TreeMap<>();
         for (int number = 0; number < files.size(); number++) {
             if (files.get(number).part() == part) {
                 own.put(number, files.get(number).file());
             }
         }
-        Map<OutputPosition, BadRecord> leftOut = new HashMap<>(refused);
-        leftOut.keySet().removeIf(position -> !own.containsKey(position.partition()));
         return new PartCommitTask<>(
                 sink.declared,
                 sink.contextOf(batch.sinkName, part),
@@ -154,25 +167,35 @@ final class StagedDelivery<T extends @Nullable Object> {
                 checkpoint.stagingArea(),
                 own,
                 batch.treatment,
-                leftOut);
+                refused.copyOf(own::containsKey));
     }
 
-    /** Staged files do not hold source records, so dead letters get theirs from another pass over the input. */
-    private Map<OutputPosition, BadRecord> withSources(List<StagedFile> files, Map<OutputPosition, BadRecord> refused) {
-        if (batch.treatment == Treatment.KEEP) {
-            Map<OutputPosition, SourceLookup.Found> all = batch.findSources(refused.keySet().stream()
-                    .map(position -> inPlan(files, position))
-                    .toList());
-            refused.replaceAll((position, bad) -> {
-                SourceLookup.Found found = all.get(inPlan(files, position));
-                return found != null
-                                && (positionsHold()
-                                        || Arrays.equals(found.result().content(), bad.content()))
-                        ? new BadRecord(bad.origin(), found.source(), bad.error())
-                        : bad;
-            });
+    /** Staged files do not hold source records, so dead letters get theirs from further passes over the input. */
+    private BadRecords withSources(List<StagedFile> files, BadRecords refused) {
+        if (batch.treatment != Treatment.KEEP) {
+            return refused;
         }
-        return refused;
+        BadRecordBuffer traced = new BadRecordBuffer(batch.store);
+        try (BadRecordStore.Reader entries = batch.store.read(refused)) {
+            while (entries.hasNext()) {
+                Map<OutputPosition, BadRecords.Entry> slice = new TreeMap<>();
+                for (long bytes = 0; bytes < BYTES_FOR_EACH_PASS && entries.hasNext(); ) {
+                    BadRecords.Entry entry = entries.next();
+                    slice.put(inPlan(files, new OutputPosition(entry.group(), entry.index())), entry);
+                    bytes += SizeMeter.of(entry);
+                }
+                Map<OutputPosition, SourceLookup.Found> all = batch.findSources(List.copyOf(slice.keySet()));
+                slice.forEach((position, entry) ->
+                        traced.add(entry.group(), entry.index(), withSource(entry.record(), all.get(position))));
+            }
+        }
+        return traced.records();
+    }
+
+    private BadRecord withSource(BadRecord bad, SourceLookup.@Nullable Found found) {
+        return found != null && (positionsHold() || Arrays.equals(found.result().content(), bad.content()))
+                ? new BadRecord(bad.origin(), found.source(), bad.error())
+                : bad;
     }
 
     /** Where the batch's plan has the record at a position in the staged files, if {@link #positionsHold}. */

@@ -1,7 +1,5 @@
 package io.tidemill.streaming.internal.tally;
 
-import io.tidemill.streaming.connector.BadRecord;
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -9,6 +7,7 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.function.IntPredicate;
 import java.util.function.ToLongFunction;
+import java.util.stream.Collectors;
 
 /** A batch's reports, with one pass for each partition of each node. Immutable. */
 public final class BatchTally {
@@ -44,13 +43,14 @@ public final class BatchTally {
     }
 
     /** What the chosen nodes set aside, by node, in an order that does not depend on which task finished first. */
-    public NavigableMap<Integer, List<BadRecord>> setAside(IntPredicate nodes) {
-        NavigableMap<Integer, List<BadRecord>> records = new TreeMap<>();
-        for (PartitionReport pass : passes) {
-            if (!pass.setAside().isEmpty() && nodes.test(pass.node())) {
-                records.computeIfAbsent(pass.node(), node -> new ArrayList<>()).addAll(pass.setAside());
-            }
-        }
-        return records;
+    public NavigableMap<Integer, BadRecords> setAside(IntPredicate nodes) {
+        return passes.stream()
+                .filter(pass -> !pass.setAside().isEmpty() && nodes.test(pass.node()))
+                .collect(Collectors.groupingBy(
+                        PartitionReport::node,
+                        TreeMap::new,
+                        Collectors.mapping(
+                                PartitionReport::setAside,
+                                Collectors.collectingAndThen(Collectors.toList(), BadRecords::concat))));
     }
 }

@@ -2,6 +2,7 @@ package io.tidemill.streaming.internal.tally;
 
 import io.tidemill.rdd.CollectionAccumulator;
 import io.tidemill.rdd.internal.serial.Immutable;
+import io.tidemill.state.internal.checkpoint.StagingArea;
 import io.tidemill.streaming.internal.tally.BadRecordHandling.Treatment;
 import java.io.Serializable;
 import org.jspecify.annotations.Nullable;
@@ -12,11 +13,13 @@ import org.jspecify.annotations.Nullable;
  * @param name what a bad record gives as its origin
  * @param traced whether a later step may ask for the bytes of a source record
  * @param reports null if nobody is counting
+ * @param staging where bad records wait for a dead-letter sink; null if none will get them
  */
 public record NodeReporter(
         int node,
         String name,
         Treatment treatment,
         boolean traced,
-        @Nullable CollectionAccumulator<PartitionReport> reports)
+        @Nullable CollectionAccumulator<PartitionReport> reports,
+        @Nullable StagingArea staging)
         implements Serializable, Immutable {}

@@ -1,9 +1,7 @@
 package io.tidemill.streaming.internal.tally;
 
 import io.tidemill.rdd.internal.serial.Immutable;
-import io.tidemill.streaming.connector.BadRecord;
 import java.io.Serializable;
-import java.util.List;
 
 /**
  * What one pass over one partition of a node met.
@@ -14,13 +12,8 @@ import java.util.List;
  * @param setAside every bad record if there is a dead-letter sink, and otherwise the first, without its content
  */
 public record PartitionReport(
-        int node, int step, int partition, long records, long bytes, long bad, long lost, List<BadRecord> setAside)
+        int node, int step, int partition, long records, long bytes, long bad, long lost, BadRecords setAside)
         implements Serializable, Immutable {
-    /** Copies the list. */
-    public PartitionReport {
-        setAside = List.copyOf(setAside);
-    }
-
     /** Of two passes over one partition, the one that got further: {@code take} may end one early. */
     PartitionReport further(PartitionReport other) {
         return other.records + other.bad + other.lost > records + bad + lost ? other : this;

@@ -1,13 +1,14 @@
 package io.tidemill.streaming.internal.tally;
 
 import io.tidemill.rdd.CollectionAccumulator;
+import io.tidemill.rdd.internal.plan.Task;
+import io.tidemill.state.internal.checkpoint.StagingArea;
 import io.tidemill.streaming.connector.BadRecord;
 import io.tidemill.streaming.connector.BadRecordException;
 import io.tidemill.streaming.connector.SourceRecord;
-import io.tidemill.streaming.internal.tally.BadRecordHandling.Treatment;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.Objects;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Gathers the bad and lost records of one pass. Confined to its task. */
 public final class PartitionTally {
@@ -16,7 +17,8 @@ public final class PartitionTally {
     private final NodeReporter reporter;
     private final int step;
     private final int partition;
-    private final List<BadRecord> setAside = new ArrayList<>();
+    private @Nullable BadRecordBuffer kept;
+    private @Nullable BadRecord example;
     private long bad;
     private long lost;
 
@@ -29,11 +31,15 @@ public final class PartitionTally {
 
     /** Counts a bad record, which is asked for only if it is the first or a dead-letter sink will get it. */
     public void reject(Supplier<SourceRecord> source, Exception cause) {
-        boolean keep = reporter.treatment() == Treatment.KEEP;
-        if (keep || bad == 0) {
-            SourceRecord record = source.get();
-            setAside.add(new BadRecord(
-                    reporter.name(), keep ? record : new SourceRecord(record.position(), null), errorOf(cause)));
+        StagingArea staging = reporter.staging();
+        if (staging != null) {
+            if (kept == null) {
+                kept = new BadRecordBuffer(new BadRecordStore(staging, task().resources()));
+            }
+            kept.add(0, bad, new BadRecord(reporter.name(), source.get(), errorOf(cause)));
+        } else if (bad == 0) {
+            example =
+                    new BadRecord(reporter.name(), new SourceRecord(source.get().position(), null), errorOf(cause));
         }
         bad++;
     }
@@ -57,7 +63,14 @@ public final class PartitionTally {
     public void report(long records, long bytes) {
         CollectionAccumulator<PartitionReport> reports = reporter.reports();
         if (reports != null && records + bad + lost > 0) {
+            BadRecords setAside = kept != null && task().failure() == null
+                    ? kept.records()
+                    : example == null ? BadRecords.NONE : BadRecords.of(example);
             reports.add(new PartitionReport(reporter.node(), step, partition, records, bytes, bad, lost, setAside));
         }
+    }
+
+    private static Task task() {
+        return Objects.requireNonNull(Task.current(), "Records are counted only in a task.");
     }
 }
