@@ -102,6 +102,9 @@ final class DeadLetterLine {
         if (bytes == null) {
             return NULL;
         }
+        if (separators.isEmpty() && isPlainAscii(bytes)) {
+            return new String(bytes, UTF_8);
+        }
         StringBuilder escaped = new StringBuilder(bytes.length);
         CharsetDecoder decoder = UTF_8.newDecoder();
         ByteBuffer left = ByteBuffer.wrap(bytes);
@@ -114,6 +117,15 @@ final class DeadLetterLine {
             }
         }
         return escaped.toString();
+    }
+
+    private static boolean isPlainAscii(byte[] bytes) {
+        for (byte character : bytes) {
+            if (character < ' ' || character > '~' || character == '\\') {
+                return false;
+            }
+        }
+        return true;
     }
 
     private static void append(int character, String separators, StringBuilder escaped) {
@@ -153,6 +165,9 @@ final class DeadLetterLine {
     private static byte @Nullable [] bytesOf(String field) {
         if (field.equals(NULL)) {
             return null;
+        }
+        if (field.indexOf('\\') < 0) {
+            return field.getBytes(UTF_8);
         }
         ByteArrayOutputStream bytes = new ByteArrayOutputStream(field.length());
         Matcher escape = ESCAPE.matcher(field);
