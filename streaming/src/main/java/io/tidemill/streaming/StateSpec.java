@@ -78,7 +78,10 @@ public final class StateSpec<
         return this;
     }
 
-    /** How many tasks share the keys; by default, as many as the mill runs at once. It may change between runs. */
+    /**
+     * How many tasks share the keys; by default, as many as the mill runs at once. It may change between runs. A cluster
+     * rounds the tasks up to a multiple of its shards, and gives the results in this many partitions.
+     */
     public StateSpec<K, V, S, M> numPartitions(int partitions) {
         this.placement = StatePartitioning.into(partitions);
         return this;

@@ -8,4 +8,9 @@ public record ShardId(int index, int count) implements Serializable {
     public ShardId {
         Objects.checkIndex(index, count);
     }
+
+    /** Where a task's keys start. They also end there if {@code tasks} is a multiple of {@code shards}. */
+    public static ShardId ofTask(int task, int tasks, int shards) {
+        return new ShardId((int) ((long) task * shards / tasks), shards);
+    }
 }

@@ -2,9 +2,12 @@ package io.tidemill.state.internal.checkpoint;
 
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.rdd.internal.backend.Backend;
+import io.tidemill.rdd.internal.backend.PartitionFunction;
 import io.tidemill.rdd.internal.mill.Mill;
+import io.tidemill.rdd.internal.plan.Cursor;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Scan;
+import io.tidemill.rdd.internal.plan.Task;
 import io.tidemill.rdd.internal.plan.WorkerResources;
 import io.tidemill.rdd.internal.settings.Settings;
 import io.tidemill.rdd.internal.storage.ScratchDirectory;
@@ -13,7 +16,6 @@ import io.tidemill.state.internal.files.ShardFiles;
 import io.tidemill.state.internal.log.Manifest;
 import io.tidemill.state.internal.store.RocksLibrary;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -58,11 +60,20 @@ record CheckpointHost(
         }
         Origin origin = Origin.of(
                 "a snapshot", tasks.get(0).session().directory().root().toString());
-        return Mill.of(cluster).backend().run(origin, new Scan<ShardFiles>(origin, () -> tasks), (task, saved) -> {
-            List<ShardFiles> one = new ArrayList<>();
-            saved.drain(one::add);
-            return one.get(0);
-        });
+        return Mill.of(cluster).backend().run(origin, new Scan<ShardFiles>(origin, () -> tasks), new SavedShard());
+    }
+
+    /** A speculative copy would download its whole shard, and then upload it under new names. */
+    private record SavedShard() implements PartitionFunction<ShardFiles, ShardFiles> {
+        @Override
+        public ShardFiles apply(Task task, Cursor<ShardFiles> saved) {
+            return saved.iterator().next();
+        }
+
+        @Override
+        public boolean isExclusive() {
+            return true;
+        }
     }
 
     /** Frees an owner's resources on the driver and on every worker. */

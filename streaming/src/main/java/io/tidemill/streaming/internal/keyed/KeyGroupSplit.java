@@ -20,6 +20,6 @@ public record KeyGroupSplit<T extends @Nullable Object>(
 
     @Override
     public ShardId shard() {
-        return new ShardId(owner, tasks);
+        return ShardId.ofTask(owner, tasks, handle.shards());
     }
 }

@@ -7,6 +7,7 @@ import io.tidemill.rdd.internal.backend.PartitionFunction;
 import io.tidemill.rdd.internal.mill.KeyedPlans;
 import io.tidemill.rdd.internal.mill.Mill;
 import io.tidemill.rdd.internal.mill.PlannedRDD;
+import io.tidemill.rdd.internal.plan.Coalesce;
 import io.tidemill.rdd.internal.plan.Narrow;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Plan;
@@ -34,6 +35,9 @@ public final class StateJob {
     private final BatchScope batch;
     private final OperatorState state;
     private final Partitioner partitioner;
+    /** How many partitions the results have. A cluster may run more tasks. */
+    private final int partitions;
+
     private final List<Plan<?>> shuffles = new ArrayList<>(2);
 
     /**
@@ -53,7 +57,11 @@ public final class StateJob {
         this.origin = origin;
         this.batch = batch;
         this.state = state;
-        this.partitioner = state.handle().partitioner(tasks);
+        int shards = state.handle().shards();
+        boolean remote = mill.backend().isRemote();
+        this.partitions = tasks != StatefulOperator.DEFAULT_TASKS ? tasks : remote ? shards : mill.defaultParallelism();
+        // A task that spanned two shards would bring one of them, with all its states, to a second executor.
+        this.partitioner = state.handle().partitioner(remote ? ((partitions - 1) / shards + 1) * shards : partitions);
     }
 
     /** Sends each key to the task that holds its state. */
@@ -132,8 +140,10 @@ public final class StateJob {
             freeInputs();
         }
         // What one reader does to a mutable output must not show to the next.
-        return kept.giving(mill.rdd(new Narrow<O, O>(
-                origin, kept.output(), Step.map(ValueCopier::copy), underTheirKeys ? partitioner : null)));
+        Plan<O> outputs = new Narrow<O, O>(
+                origin, kept.output(), Step.map(ValueCopier::copy), underTheirKeys ? partitioner : null);
+        return kept.giving(mill.rdd(
+                partitions == partitioner.numPartitions() ? outputs : new Coalesce<>(origin, outputs, partitions)));
     }
 
     /** Runs no task and gives no output, for a batch that is known to change nothing. */
@@ -154,8 +164,9 @@ public final class StateJob {
             }
             return splits;
         });
-        return new Narrow<StateEntry<K, V>, Pair<K, V>>(
+        Plan<Pair<K, V>> pairs = new Narrow<StateEntry<K, V>, Pair<K, V>>(
                 origin, entries, Step.map(entry -> new Pair<>(entry.key(), entry.value())), partitioner);
+        return KeyedPlans.arrange(origin, pairs, state.handle().partitioner(partitions), new ShuffleMode.Plain<>());
     }
 
     /** The state once {@code changes} are made. */

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * decides only the number of tasks and where their results go.
  */
 public record StatePartitioning(int tasks, @Nullable Partitioner partitioner) {
-    /** Over as many tasks as the mill runs at once. */
+    /** See {@link StatefulOperator#DEFAULT_TASKS}. */
     public static final StatePartitioning DEFAULT = new StatePartitioning(StatefulOperator.DEFAULT_TASKS, null);
 
     /** Over this many tasks. */

@@ -94,6 +94,6 @@ record StateStep<A extends @Nullable Object, B extends @Nullable Object, O exten
 
     @Override
     public ShardId shard(int partition) {
-        return new ShardId(partition, tasks);
+        return ShardId.ofTask(partition, tasks, handle.shards());
     }
 }

@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What all operators with state share. Its options are set while the stream is declared, and fixed once it starts. */
 public abstract class StatefulOperator<T extends @Nullable Object> extends DerivedNode<T> implements StatefulNode<T> {
-    /** For {@code tasks}: as many as the mill runs at once. */
+    /** For {@code tasks}: as many as the mill runs at once, or on a cluster one for each shard. */
     public static final int DEFAULT_TASKS = 0;
 
     /** The graph that the operator belongs to. */
@@ -63,7 +63,7 @@ public abstract class StatefulOperator<T extends @Nullable Object> extends Deriv
 
     /** This batch's job on the committed state. */
     protected final StateJob newJob(BatchScope batch, OperatorState state) {
-        return new StateJob(mill(), origin, batch, state, tasks == DEFAULT_TASKS ? mill().defaultParallelism() : tasks);
+        return new StateJob(mill(), origin, batch, state, tasks);
     }
 
     /** Whether an operator further up had results to give up as this finishing batch began. */

@@ -114,6 +114,9 @@ public final class RecordWindow<T extends @Nullable Object> extends WindowOperat
     }
 
     private <E extends @Nullable Object> Plan<E> scan(WindowSplit.Stored stored, List<StoredBatch> batches) {
+        if (mill().backend().isRemote() && WindowSplit.partitionsOf(batches) > WindowSplit.MOST_PARTITIONS) {
+            return WindowShardSplit.<E>chunks(origin, stored, batches).then(origin, Step.flatMap(List::iterator));
+        }
         List<Split<List<E>>> splits = WindowSplit.of(stored, batches);
         return new Scan<List<E>>(origin, () -> splits).then(origin, Step.flatMap(List::iterator));
     }

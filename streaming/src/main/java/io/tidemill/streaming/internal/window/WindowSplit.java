@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 record WindowSplit<T extends @Nullable Object>(Stored stored, List<StoredBatch> batches, int from, int until)
         implements Split<List<T>> {
     /** Beyond this many, neighbouring partitions are read by one task. */
-    private static final int MOST_PARTITIONS = 256;
+    static final int MOST_PARTITIONS = 256;
 
     /**
      * Where a window's chunks are.
@@ -35,11 +35,19 @@ record WindowSplit<T extends @Nullable Object>(Stored stored, List<StoredBatch> 
      * @param traced whether every record is to be paired with its source record, also if it was stored without
      */
     record Stored(StateHandle committed, StateHandle after, long time, Partitioner owners, boolean traced)
-            implements Serializable {}
+            implements Serializable {
+        ShardId shardOf(int owner) {
+            return ShardId.ofTask(owner, owners.numPartitions(), committed.shards());
+        }
+    }
+
+    static long partitionsOf(List<StoredBatch> batches) {
+        return batches.stream().mapToLong(StoredBatch::partitions).sum();
+    }
 
     /** The splits of a whole window, in order. */
     static <T extends @Nullable Object> List<Split<List<T>>> of(Stored stored, List<StoredBatch> batches) {
-        long partitions = batches.stream().mapToLong(StoredBatch::partitions).sum();
+        long partitions = partitionsOf(batches);
         long count = Math.min(partitions, MOST_PARTITIONS);
         List<Split<List<T>>> splits = new ArrayList<>();
         int batch = 0;
@@ -81,8 +89,7 @@ record WindowSplit<T extends @Nullable Object>(Stored stored, List<StoredBatch> 
 
     @Override
     public ShardId shard() {
-        Partitioner owners = stored.owners();
-        return new ShardId(owners.getPartition(batches.get(0).key(from)), owners.numPartitions());
+        return stored.shardOf(stored.owners().getPartition(batches.get(0).key(from)));
     }
 
     /** @param place the task that owns the table, and whether it must have the batch's changes */
