@@ -127,6 +127,7 @@ final class Testbed {
             configuration.set(
                     MiniDFSCluster.HDFS_MINIDFS_BASEDIR, emptied("hdfs").toString());
             configuration.set("dfs.heartbeat.interval", "1");
+            configuration.set("dfs.namenode.audit.loggers", HdfsReads.class.getName());
             hdfs = new MiniDFSCluster.Builder(configuration).numDataNodes(1).build();
         }
         return hdfs.getURI() + "/" + UUID.randomUUID();
