@@ -67,12 +67,6 @@ public final class Checkpoint implements AutoCloseable {
     private final List<DataFileRef> delivered = new ArrayList<>();
     private @Nullable CheckpointLogWriter log;
     private long durableBatch;
-    /**
-     * Whether a state may have been dropped since the last commit. A snapshot would lack it, and yet be taken for that
-     * commit's by a rewind that cannot read as far as the drop.
-     */
-    private boolean mayHaveDropped = true;
-
     private boolean pruningDue;
     private boolean usable = true;
     private boolean closed;
@@ -285,7 +279,6 @@ public final class Checkpoint implements AutoCloseable {
     public void edit(ManifestEdit edit) {
         claim(edit.droppedStates());
         if (!edit.isEmpty()) {
-            mayHaveDropped |= !edit.droppedStates().isEmpty();
             write(writer -> writer.append(edit));
         }
     }
@@ -319,7 +312,6 @@ public final class Checkpoint implements AutoCloseable {
             cleaner.keep(commit.files());
             writer.append(commit);
             delivered.addAll(parts);
-            mayHaveDropped = false;
             boolean snapshotStarts = snapshots.isDue();
             if (snapshotStarts) {
                 startSnapshot(writer);
@@ -350,7 +342,7 @@ public final class Checkpoint implements AutoCloseable {
 
     /** Whether a snapshot that is not yet due would help the next start. */
     private boolean wantsSnapshot() {
-        return directory.isDurable() && !mayHaveDropped && manifest.pending().isEmpty() && snapshots.isWorthwhile();
+        return directory.isDurable() && manifest.pending().isEmpty() && snapshots.isWorthwhile();
     }
 
     private void startSnapshot(CheckpointLogWriter writer) throws IOException {
@@ -400,7 +392,12 @@ public final class Checkpoint implements AutoCloseable {
     }
 
     public void sync() {
-        write(this::sync);
+        write(writer -> {
+            sync(writer);
+            if (snapshots.isImportDue()) {
+                startSnapshot(writer);
+            }
+        });
     }
 
     private void sync(CheckpointLogWriter writer) throws IOException {

@@ -92,7 +92,18 @@ final class SnapshotScheduler {
     boolean isDue() {
         return snapshot == null
                 && (isOverdue()
-                        || (!isBusy() && logExceeds(dueAtBytes(), MOST_SEGMENTS) && logBytes() >= retryAtBytes));
+                        || (!isBusy()
+                                && (awaitsImport() || logExceeds(dueAtBytes(), MOST_SEGMENTS))
+                                && logBytes() >= retryAtBytes));
+    }
+
+    /** Whether the first try at replacing a snapshot of format 1 is still to be made. It need not wait for a commit. */
+    boolean isImportDue() {
+        return snapshot == null && failures == 0 && awaitsImport();
+    }
+
+    private boolean awaitsImport() {
+        return manifest.latestSnapshot().hasLayers();
     }
 
     boolean isRunning() {
@@ -101,7 +112,9 @@ final class SnapshotScheduler {
 
     /** Whether the next start would gain much by a snapshot. */
     boolean isWorthwhile() {
-        return !manifest.catalog().states().isEmpty() && logBytes() > Math.min(SIZEABLE_LOG_BYTES, mostLogBytes / 2);
+        return awaitsImport()
+                || (!manifest.catalog().states().isEmpty()
+                        && logBytes() > Math.min(SIZEABLE_LOG_BYTES, mostLogBytes / 2));
     }
 
     /** Whether no state has changed for a while, which is the longer the more snapshots have failed. Ask it regularly. */

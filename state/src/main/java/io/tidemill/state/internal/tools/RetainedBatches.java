@@ -14,6 +14,7 @@ import io.tidemill.state.internal.log.CheckpointSegment;
 import io.tidemill.state.internal.log.LogRecord;
 import io.tidemill.state.internal.log.Manifest;
 import io.tidemill.state.internal.log.ManifestRecovery;
+import io.tidemill.state.internal.log.StateCatalog;
 import io.tidemill.state.internal.log.StateSnapshot;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -22,11 +23,13 @@ import java.util.List;
 import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.TreeSet;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 
 /** What can still be read of a checkpoint's retained batches, whether or not the checkpoint is sound. */
 final class RetainedBatches {
@@ -62,12 +65,19 @@ final class RetainedBatches {
             throw new CheckpointException("Checkpoint " + directory.root() + " cannot return to batch " + batch
                     + ". Choose one of those it retains, from " + oldest + " to " + newest.lastBatch() + ".");
         }
-        Manifest manifest = manifestAt(batch);
+        Reading reading = manifestAt(batch);
+        Manifest manifest = reading.manifest();
         manifest.restartAs(UUID.randomUUID().toString());
         // A snapshot that was still being taken at that batch may hold what later ones wrote.
         List<StateSnapshot> snapshots = newest.snapshots().stream()
                 .filter(snapshot -> snapshot.completeAt() <= batch)
+                .filter(snapshot -> snapshot.batch() < batch || !mayHideADrop(reading))
                 .toList();
+        if (snapshots.isEmpty()) {
+            throw directory.damaged(
+                    directory.journal().locationOf(manifest.current().number()),
+                    "it cannot be read as far as the end of batch " + batch);
+        }
         for (int kept = snapshots.size(); ; kept--) {
             try {
                 CheckpointFileVerifier.verify(directory, manifest, snapshots.get(kept - 1), Long.MAX_VALUE);
@@ -81,7 +91,18 @@ final class RetainedBatches {
         }
     }
 
-    private Manifest manifestAt(long batch) throws IOException {
+    /** @param whole whether the log could be read up to the next batch */
+    private record Reading(Manifest manifest, boolean whole) {}
+
+    /** A state may have been dropped in what cannot be read, and then be missing from a snapshot of this very batch. */
+    private boolean mayHideADrop(Reading reading) {
+        Set<Integer> live =
+                newest.catalog().states().stream().map(StateCatalog.State::id).collect(Collectors.toSet());
+        return !reading.whole()
+                && !reading.manifest().catalog().states().stream().allMatch(state -> live.contains(state.id()));
+    }
+
+    private Reading manifestAt(long batch) throws IOException {
         List<CheckpointSegment> segments = new ArrayList<>(newest.segmentsAfter(0));
         segments.add(newest.current());
         Collections.reverse(segments);
@@ -97,7 +118,7 @@ final class RetainedBatches {
             if (segment.baseBatch() <= batch && batch <= segment.lastBatch()) {
                 Optional<Manifest> manifest = ManifestRecovery.within(directory, segment.number(), earlier);
                 if (manifest.isPresent() && (manifest.get().lastBatch() == batch || passed.get())) {
-                    return manifest.get();
+                    return new Reading(manifest.get(), passed.get());
                 }
                 blamed = directory.journal().locationOf(segment.number());
             }

@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.internal.plan.WorkerResources;
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.rdd.internal.storage.Storage;
 import io.tidemill.state.CheckpointException;
 import io.tidemill.state.internal.attempt.VersionHandle;
 import io.tidemill.state.internal.keyed.KeyedState;
@@ -287,6 +289,20 @@ class CheckpointTest {
             assertThat(WorkerStore.of(owner.resources, owner.handle().run().settings())
                             .cachedBytes())
                     .isLessThan(1 << 20);
+        }
+    }
+
+    @Test
+    void aStoppedCheckpointCanBeMovedToADirectoryOfAnyName() throws Exception {
+        Location before = Location.of(directory).resolve("before");
+        try (Owner owner = Ledger.open(before)) {
+            Ledger.runTo(owner, 4);
+        }
+        Location after = Location.of(directory).resolve("after; 100% \u00e9\ud83c\udf0a");
+        Storage.of(before).rename(before, after);
+        try (Owner owner = Ledger.open(after)) {
+            Ledger.runTo(owner, 8);
+            Ledger.assertConsistent(owner);
         }
     }
 

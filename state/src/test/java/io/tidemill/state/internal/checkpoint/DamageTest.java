@@ -8,6 +8,10 @@ import io.tidemill.journal.internal.FrameFormat;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.state.CheckpointException;
 import io.tidemill.state.internal.bytes.Bytes;
+import io.tidemill.state.internal.files.CheckpointDirectory;
+import io.tidemill.state.internal.log.ManifestEdit;
+import io.tidemill.state.internal.log.ManifestRecovery;
+import io.tidemill.state.internal.log.StateSnapshot;
 import io.tidemill.state.internal.tools.CheckpointRepair;
 import io.tidemill.state.internal.tools.CheckpointVerification;
 import java.io.IOException;
@@ -15,12 +19,16 @@ import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -40,7 +48,9 @@ class DamageTest {
         }
         try (Owner second = Ledger.open(Location.of(directory))) {
             Ledger.runTo(second, batches);
-            return Trees.read(directory);
+            SortedMap<String, ByteBuffer> files = Trees.read(directory);
+            files.keySet().removeIf(name -> name.startsWith("local/")); // No start reads it.
+            return files;
         }
     }
 
@@ -57,12 +67,13 @@ class DamageTest {
     }
 
     @Test
-    void damageToAnyFileIsHarmlessOrNamedAndRewindingIsTheWayOut() throws Exception {
+    void damageToAnyFileIsHarmlessOrNamedAndRewindingMendsAllButATableOfEverySnapshot() throws Exception {
         SortedMap<String, ByteBuffer> files = killedAfter(BATCHES);
         assertThat(files.keySet().stream()
                         .map(name -> name.replaceAll("/.*", ""))
                         .distinct())
                 .containsExactlyInAnyOrder("changes", "log", "marks", "snapshots", "tidemill-checkpoint");
+        Set<String> inEverySnapshot = inEverySnapshot(Trees.write(files, scratch.resolve("sound")));
         Set<String> refused = new TreeSet<>();
         for (String name : files.keySet()) {
             byte[] bytes = Trees.bytes(files.get(name));
@@ -78,11 +89,31 @@ class DamageTest {
                 Path directory = with(files, name, damaged);
                 if (!opensOrNames(directory, name, BATCHES)) {
                     refused.add(name.replaceAll("/.*", ""));
-                    rewindAndFinish(directory, name);
+                    if (inEverySnapshot.contains(name)) {
+                        assertThat(CheckpointVerification.of(Location.of(directory))
+                                        .lastSoundBatch())
+                                .isEmpty();
+                    } else {
+                        rewindAndFinish(directory, name);
+                    }
                 }
             }
         }
         assertThat(refused).contains("log", "snapshots", "tidemill-checkpoint").doesNotContain("marks");
+    }
+
+    /** Only a backup replaces these. */
+    private static Set<String> inEverySnapshot(Path directory) throws IOException {
+        List<StateSnapshot> snapshots = ManifestRecovery.latest(new CheckpointDirectory(Location.of(directory), true))
+                .orElseThrow()
+                .snapshots();
+        return snapshots
+                .get(0)
+                .shardFiles()
+                .filter(file -> snapshots.stream()
+                        .allMatch(snapshot -> snapshot.shardFiles().anyMatch(file::equals)))
+                .map(file -> "snapshots/" + file.name())
+                .collect(Collectors.toSet());
     }
 
     @Test
@@ -143,6 +174,69 @@ class DamageTest {
             assertThat(owner.checkpoint.lastBatch()).isEqualTo(sound);
             Ledger.runTo(owner, BATCHES + 1);
             Ledger.assertConsistent(owner);
+        }
+    }
+
+    @Test
+    void aRewindThatCannotReadADropBringsTheStateBackWithItsEntries() throws Exception {
+        Path directory = scratch.resolve("original");
+        try (Owner owner = Ledger.open(Location.of(directory))) {
+            owner.put("key", "x".repeat(60_000));
+            owner.checkpoint.edit(new ManifestEdit().dropState(Owner.STATE).declareState(Owner.STATE, "successor"));
+        }
+        // The stop has snapshotted batch 1 without the state. Batch 2 goes where it will be lost, with the drop before
+        // it.
+        try (Owner owner = Ledger.open(Location.of(directory))) {
+            owner.count("another");
+        }
+        Ledger.open(Location.of(directory)).close();
+        Files.delete(directory.resolve("log/000000000003"));
+        Path first = directory.resolve("log/000000000001");
+        Files.write(first, flipped(Files.readAllBytes(first), (int) Files.size(first) - 1));
+
+        try (CheckpointRepair rewind = CheckpointRepair.rewind(Location.of(directory), 1)) {
+            rewind.apply();
+        }
+        try (Owner owner = new Owner(directory)) {
+            assertThat(owner.contents()).containsOnlyKeys("key");
+        }
+    }
+
+    @Test
+    void aStartReadsAFixedShareOfALargeSnapshotAndATaskNamesDamageToTheRest() throws Exception {
+        Path directory = scratch.resolve("large");
+        Random random = new Random(1);
+        try (Owner owner = new Owner(directory)) {
+            owner.tasks = 1;
+            owner.batch((state, owns) -> {
+                for (int key = 0; key < 20; key++) {
+                    byte[] noise = new byte[1 << 20];
+                    random.nextBytes(noise);
+                    state.values(0).put(key, noise);
+                }
+            });
+        }
+        Path table;
+        try (Stream<Path> files = Files.list(directory.resolve("snapshots"))) {
+            table = files.max(Comparator.comparingLong(file -> file.toFile().length()))
+                    .orElseThrow();
+        }
+        Files.write(table, flipped(Files.readAllBytes(table), 10 << 20));
+
+        try (Owner owner = new Owner(directory)) {
+            assertThatThrownBy(owner::contents).hasMessageContainingAll(table + " is damaged", "rewind");
+        }
+        rewindAndExpect(directory, 1, 20);
+    }
+
+    private static void rewindAndExpect(Path directory, long batch, int entries) throws Exception {
+        assertThat(CheckpointVerification.of(Location.of(directory)).lastSoundBatch())
+                .hasValue(batch);
+        try (CheckpointRepair rewind = CheckpointRepair.rewind(Location.of(directory), batch)) {
+            rewind.apply();
+        }
+        try (Owner owner = new Owner(directory)) {
+            assertThat(owner.contents()).hasSize(entries);
         }
     }
 

@@ -11,6 +11,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -91,6 +92,26 @@ class FailedAttemptsTest {
             Ledger.runTo(owner, 9);
             Ledger.assertConsistent(owner);
         }
+    }
+
+    @Test
+    void beingKilledDuringEachSnapshotLeavesNoMoreThanTheLastRunsFiles() throws Exception {
+        Path current = directory.resolve("0");
+        for (int start = 1; start <= 4; start++) {
+            try (Owner owner = new Owner(current, "checkpoint.snapshotBytes", "300k")) {
+                assertThat(Trees.read(current).keySet()).noneMatch(name -> name.startsWith("snapshots/"));
+                owner.put("key", "x".repeat(start == 1 ? 310_000 : 10) + start);
+                owner.checkpoint.awaitSnapshotThread();
+                assertThat(current.resolve("local").toFile().list()).hasSize(1);
+                assertThat(current.resolve("snapshots")).isNotEmptyDirectory();
+                // What a kill would leave before the snapshot is logged.
+                current = Trees.write(Trees.read(current), directory.resolve(Integer.toString(start)));
+            }
+        }
+        try (Owner owner = new Owner(current)) {
+            assertThat(owner.contents()).isEqualTo(Map.of("key", "x".repeat(10) + 4));
+        }
+        assertThat(current.resolve("local")).isEmptyDirectory();
     }
 
     private static List<StateChanges> largeAttempt(Owner owner, String value) throws Exception {

@@ -9,7 +9,6 @@ import io.tidemill.state.internal.files.CheckpointDirectory;
 import io.tidemill.state.internal.files.DataFileRef;
 import io.tidemill.state.internal.files.SnapshotFile;
 import io.tidemill.state.internal.log.Manifest;
-import io.tidemill.state.internal.log.ManifestEdit;
 import io.tidemill.state.internal.log.ManifestRecovery;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -104,15 +103,6 @@ class SnapshotScheduleTest {
         }
         assertThat(logged().latestSnapshot().batch()).as("after a short tail").isEqualTo(2);
         assertRestartsWithTheLastWrite();
-    }
-
-    @Test
-    void noSnapshotOfABatchLacksAStateThatWasDroppedAfterIt() throws Exception {
-        try (Owner owner = open()) {
-            write(owner, 60);
-            owner.checkpoint.edit(new ManifestEdit().dropState(Owner.STATE).declareState("other", "test"));
-        }
-        assertThat(logged().latestSnapshot().batch()).isZero();
     }
 
     @ParameterizedTest
