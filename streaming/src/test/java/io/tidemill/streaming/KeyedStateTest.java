@@ -330,6 +330,24 @@ class KeyedStateTest extends OperatorFixture {
     }
 
     @Test
+    void mapWithStateSeesEveryRecordWhenBusyKeysFollowManyThatComeOnce() {
+        StateSpec<String, Long, List<Long>, String> spec = StateSpec.function((key, value, state) -> {
+            if (!state.exists()) {
+                state.update(new ArrayList<>());
+            }
+            state.get().add(value.orElseThrow());
+            return key.startsWith("busy") && value.orElseThrow() == 0
+                    ? key + state.get().size()
+                    : "";
+        });
+        Trace trace = trace(pairs().mapWithState(spec.numPartitions(1)).filter(result -> !result.isEmpty()));
+        String once = IntStream.range(0, 5000).mapToObj(key -> key + "=1 ").collect(Collectors.joining());
+        play(once + "busyA=1 busyB=1 busyA=1 ".repeat(300) + "busyA=0 busyB=0", "busyB=0");
+        assertThat(trace.all()).containsExactly("busyA601", "busyB301", "busyB302");
+        assertThat(storedEntries()).isEqualTo(5002);
+    }
+
+    @Test
     @Tag(TestMaster.ANY)
     void timersFireOnceAndMayBeReplacedCancelledOrSetAgain() {
         useHarshMill();

@@ -51,6 +51,9 @@ public final class KeyCell<K extends @Nullable Object, S extends @Nullable Objec
 
     long countedBytes;
 
+    /** Whether {@link OpenCells} holds it for further records. */
+    boolean kept;
+
     KeyCell(K key, @Nullable StateEntry<K, S> entry, ValueTable<K, Object> timers, long batchId, BatchTimeClock times) {
         this.key = key;
         this.timers = timers;

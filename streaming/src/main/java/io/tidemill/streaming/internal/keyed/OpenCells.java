@@ -11,10 +11,15 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The cells of a task of {@link MapWithState}. It keeps those of recent records open, within the memory budget, so that
- * a busy key is not decoded and encoded for each record. Confined to its task.
+ * a busy key is not decoded and encoded for each record. While keys hardly repeat, a small cell is instead written at
+ * once, when its place in the tables is still in the processor's cache. Confined to its task.
  */
 final class OpenCells<K extends @Nullable Object, S extends @Nullable Object> {
     private static final int MOST_CELLS = 4096;
+    private static final int SMALL_BYTES = 1024;
+
+    /** After so many cells that were not kept, a round of open ones shows whether keys have begun to repeat. */
+    private static final int CELLS_BETWEEN_ROUNDS = 32 * MOST_CELLS;
 
     final ValueTable<K, S> values;
     final ValueTable<K, Object> timers;
@@ -26,6 +31,8 @@ final class OpenCells<K extends @Nullable Object, S extends @Nullable Object> {
     private final SizeMeter valueMeter = new SizeMeter();
     private long bytes;
     private long largest;
+    private long recordsInRound;
+    private int untilNextRound;
     private boolean usesTimers;
     private long timersSet;
 
@@ -51,7 +58,7 @@ final class OpenCells<K extends @Nullable Object, S extends @Nullable Object> {
     /** The key's cell, if it is open. */
     @Nullable
     KeyCell<K, S> get(K key) {
-        return open.get(key);
+        return open.isEmpty() ? null : open.get(key);
     }
 
     /** Whether all must be written now. The largest is not counted, since any one value must fit the heap. */
@@ -59,12 +66,21 @@ final class OpenCells<K extends @Nullable Object, S extends @Nullable Object> {
         return open.size() > MOST_CELLS || !memory.cover(bytes - largest);
     }
 
-    /** Opens a cell with what the tables hold, and gives up any that the key had. */
+    /** Opens a cell with what the tables hold, and gives up any that the key had. Pass it to {@link #tookRecord}. */
     KeyCell<K, S> open(K key) {
         KeyCell<K, S> cell = cellOf(key, values.get(key));
-        KeyCell<K, S> givenUp = open.put(key, cell);
-        bytes += givenUp == null ? keyMeter.next(key) : -givenUp.countedBytes;
+        if (untilNextRound > 0) {
+            untilNextRound--;
+        } else {
+            keep(cell);
+        }
         return cell;
+    }
+
+    private void keep(KeyCell<K, S> cell) {
+        cell.kept = true;
+        KeyCell<K, S> givenUp = open.put(cell.key(), cell);
+        bytes += givenUp == null ? keyMeter.next(cell.key()) : -givenUp.countedBytes;
     }
 
     /** A cell that is not kept open. */
@@ -74,7 +90,16 @@ final class OpenCells<K extends @Nullable Object, S extends @Nullable Object> {
 
     /** Notes that an open cell has taken a record. */
     void tookRecord(KeyCell<K, S> cell) {
-        if (Long.bitCount(cell.countRecord()) == 1) {
+        long records = cell.countRecord();
+        if (!cell.kept) {
+            if (valueMeter.next(cell.peek()) < SMALL_BYTES) {
+                write(cell);
+                return;
+            }
+            keep(cell);
+        }
+        recordsInRound++;
+        if (Long.bitCount(records) == 1) {
             measure(cell);
         }
     }
@@ -103,6 +128,11 @@ final class OpenCells<K extends @Nullable Object, S extends @Nullable Object> {
     }
 
     void writeAndCloseAll() {
+        // Under a bad-record policy, calls are redone from what the tables held when the round began.
+        if (task.route() == null && open.size() > MOST_CELLS && recordsInRound < 2L * MOST_CELLS) {
+            untilNextRound = CELLS_BETWEEN_ROUNDS;
+        }
+        recordsInRound = 0;
         open.values().forEach(this::write);
         open.clear();
         bytes = 0;
