@@ -9,7 +9,6 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.LogTruncationException;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
@@ -27,6 +26,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class PartitionCursor<K extends @Nullable Object, V extends @Nullable Object>
         implements RangeCursor<KafkaRecord<K, V>> {
+    private static final int RECORDS_PER_ADVANCE = 16;
+    private static final long UNKNOWN = -1;
     private static final Duration BETWEEN_DIAGNOSES = Duration.ofSeconds(1);
     private static final Duration LONGEST_THROTTLE = Duration.ofMinutes(10);
 
@@ -34,7 +35,7 @@ final class PartitionCursor<K extends @Nullable Object, V extends @Nullable Obje
     private final LossPolicy losses;
     private final CursorPool<K, V> pool;
     private final RecordDecoder<K, V> decoder;
-    private final Consumer<ByteBuffer, ByteBuffer> consumer;
+    private final BoundedConsumer consumer;
 
     private Range range = Range.ofRecords("", 0, 0);
     private TopicPartition partition = new TopicPartition("", 0);
@@ -55,13 +56,15 @@ final class PartitionCursor<K extends @Nullable Object, V extends @Nullable Obje
 
     private int next;
     private long fetchedUpTo;
+    /** What {@link #endOfPlannedRecords} says of the range and the fetched records. */
+    private long plannedUntil = UNKNOWN;
 
     PartitionCursor(KafkaCluster cluster, RecordDecoder<K, V> decoder, LossPolicy losses, CursorPool<K, V> pool) {
         this.cluster = cluster;
         this.losses = losses;
         this.pool = pool;
         this.decoder = decoder;
-        this.consumer = RawConsumers.open(cluster.kafka(), Map.of());
+        this.consumer = new BoundedConsumer(cluster.kafka(), Map.of());
     }
 
     boolean isOn(String partitionName) {
@@ -83,23 +86,32 @@ final class PartitionCursor<K extends @Nullable Object, V extends @Nullable Obje
         leased = true;
         finished = false;
         bytesRead = 0;
+        plannedUntil = UNKNOWN;
     }
 
     @Override
     public boolean advance(Emitter<KafkaRecord<K, V>> out) throws Exception {
         if (!positioned || (next == fetched.size() && fetchedUpTo < range.until())) {
             fetch(out);
+            plannedUntil = UNKNOWN;
         }
-        long until = endOfPlannedRecords();
+        if (plannedUntil == UNKNOWN) {
+            plannedUntil = endOfPlannedRecords();
+        }
+        long until = plannedUntil;
         List<ConsumerRecord<ByteBuffer, ByteBuffer>> records = fetched;
         int index = next;
         long bytes = 0;
-        while (index < records.size() && records.get(index).offset() < until) {
+        int pauseAt = index + RECORDS_PER_ADVANCE;
+        while (index < records.size() && records.get(index).offset() < until && index < pauseAt) {
             decoding = index;
             bytes += decoder.decode(records.get(index++), out);
         }
         next = index;
         bytesRead += bytes;
+        if (index < records.size() && records.get(index).offset() < until) {
+            return true;
+        }
         if (until < range.until()) {
             fetchedUpTo = until;
             abandonRange(out);
@@ -132,7 +144,7 @@ final class PartitionCursor<K extends @Nullable Object, V extends @Nullable Obje
 
     void dispose() {
         try (decoder) {
-            RawConsumers.close(consumer);
+            consumer.close();
         }
     }
 
@@ -178,7 +190,6 @@ final class PartitionCursor<K extends @Nullable Object, V extends @Nullable Obje
         partition = StoredOffsets.partitionNamed(range.partition());
         fetchedUpTo = range.from();
         if (topicIsTheSame(out)) {
-            consumer.assign(List.of(partition));
             consumer.seek(partition, fetchedUpTo);
             positioned = true;
         }
@@ -191,8 +202,8 @@ final class PartitionCursor<K extends @Nullable Object, V extends @Nullable Obje
         Duration patience = cluster.kafka().timeout();
         while (fetchedUpTo == start) {
             try {
-                fetched = RawConsumers.poll(consumer, RawConsumers.POLL).records(partition);
-                fetchedUpTo = consumer.position(partition);
+                fetched = consumer.poll(RawConsumers.POLL);
+                fetchedUpTo = consumer.position();
             } catch (LogTruncationException e) {
                 OffsetAndMetadata parting = e.divergentOffsets().get(partition);
                 losses.onTruncated(partition, parting == null ? fetchedUpTo : parting.offset(), range.until());

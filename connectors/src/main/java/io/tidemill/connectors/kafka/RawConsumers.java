@@ -34,12 +34,19 @@ final class RawConsumers {
     private RawConsumers() {}
 
     static Consumer<ByteBuffer, ByteBuffer> open(ClientProperties kafka, Map<String, String> overrides) {
+        return open(kafka, overrides, new ByteBufferDeserializer());
+    }
+
+    static Consumer<ByteBuffer, ByteBuffer> open(
+            ClientProperties kafka, Map<String, String> overrides, ByteBufferDeserializer views) {
         Map<String, String> fixed = new HashMap<>(FIXED);
         fixed.putAll(overrides);
-        return kafka.create(
-                DEFAULTS,
-                fixed,
-                all -> new KafkaConsumer<>(all, new ByteBufferDeserializer(), new ByteBufferDeserializer()));
+        return kafka.create(DEFAULTS, fixed, all -> new KafkaConsumer<>(all, views, views));
+    }
+
+    /** The value that {@link #open} gives to a property that has a default here. */
+    static String property(String name, ClientProperties kafka, Map<String, String> overrides) {
+        return overrides.getOrDefault(name, kafka.given().getOrDefault(name, DEFAULTS.getOrDefault(name, "")));
     }
 
     /** Snappy is loaded only as a record is read, where the consumer no longer wraps what goes wrong. */

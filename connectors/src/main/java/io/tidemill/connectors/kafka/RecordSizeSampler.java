@@ -3,7 +3,6 @@ package io.tidemill.connectors.kafka;
 import java.nio.ByteBuffer;
 import java.util.List;
 import java.util.Map;
-import org.apache.kafka.clients.consumer.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.OffsetOutOfRangeException;
 import org.apache.kafka.common.KafkaException;
@@ -30,7 +29,7 @@ final class RecordSizeSampler implements AutoCloseable {
             "interceptor.classes", "");
 
     private final ClientProperties kafka;
-    private @Nullable Consumer<ByteBuffer, ByteBuffer> consumer;
+    private @Nullable BoundedConsumer consumer;
 
     /** One partition's last two samples. The larger counts, since a range lies between them. */
     static final class Estimate {
@@ -91,7 +90,7 @@ final class RecordSizeSampler implements AutoCloseable {
     @Override
     public void close() {
         if (consumer != null) {
-            RawConsumers.close(consumer);
+            consumer.close();
             consumer = null;
         }
     }
@@ -113,12 +112,11 @@ final class RecordSizeSampler implements AutoCloseable {
     /** Gives up on missing records and on a silent broker, since the range's reader will meet and report the same. */
     private List<ConsumerRecord<ByteBuffer, ByteBuffer>> fetch(TopicPartition partition, long offset) {
         if (consumer == null) {
-            consumer = RawConsumers.open(kafka, SMALL_FETCHES);
+            consumer = new BoundedConsumer(kafka, SMALL_FETCHES);
         }
         try {
-            consumer.assign(List.of(partition));
             consumer.seek(partition, offset);
-            return RawConsumers.poll(consumer, kafka.timeout().dividedBy(4)).records(partition);
+            return consumer.poll(kafka.timeout().dividedBy(4));
         } catch (OffsetOutOfRangeException e) {
             return List.of();
         } catch (KafkaException e) {
