@@ -1,5 +1,6 @@
 package io.tidemill.connectors.jdbc;
 
+import io.tidemill.rdd.internal.serial.SizeMeter;
 import io.tidemill.streaming.connector.BadRecordException;
 import io.tidemill.streaming.connector.TakenRecord;
 import io.tidemill.streaming.connector.UnavailableException;
@@ -20,6 +21,9 @@ import org.jspecify.annotations.Nullable;
 final class ChunkSender<T extends @Nullable Object> {
     private static final String BINDER = "A JDBC sink's binder";
     private static final int MOST_ROWS = 1000;
+    /** The driver holds a copy of each row until its chunk is sent, and we hold the record. */
+    private static final long MOST_BYTES = 4L << 20;
+
     private static final int CHUNKS_PER_TIMEOUT = 4;
 
     private final JdbcSession session;
@@ -27,6 +31,8 @@ final class ChunkSender<T extends @Nullable Object> {
     private final PreparedStatement statement;
     private final double targetNanos;
     private final List<Row<T>> bound = new ArrayList<>();
+    private final SizeMeter sizes = new SizeMeter();
+    private long boundBytes;
     private final PacketLimit packetLimit;
     private final boolean hasSavepoints;
     private boolean releasesSavepoints = true;
@@ -71,9 +77,10 @@ final class ChunkSender<T extends @Nullable Object> {
     }
 
     void add(T record, @Nullable TakenRecord taken) throws SQLException, InterruptedException {
-        if (bound.size() >= chunkRows) {
+        if (bound.size() >= chunkRows || boundBytes >= MOST_BYTES) {
             send();
         }
+        boundBytes = (bound.isEmpty() ? 0 : boundBytes) + sizes.next(record);
         bind(new Row<>(record, taken));
     }
 

@@ -2,6 +2,7 @@ package io.tidemill.connectors.kafka;
 
 import io.tidemill.rdd.TidemillException;
 import io.tidemill.rdd.function.Function;
+import io.tidemill.rdd.internal.serial.SizeMeter;
 import io.tidemill.streaming.connector.BadRecordException;
 import io.tidemill.streaming.connector.SinkContext;
 import io.tidemill.streaming.connector.SinkTransaction;
@@ -50,6 +51,14 @@ final class KafkaWriter<T extends @Nullable Object> implements SinkWriter<T> {
     private static final Duration EXPIRY_DELAY = Duration.ofSeconds(20);
 
     private static final int TAKEOVER_TRIES = 5;
+
+    /**
+     * A record is kept until it is acknowledged, in case it is rejected. The producer's buffer bounds only what is sent
+     * of it, which compression or the encoder can make far smaller. So a task waits after this much.
+     */
+    private static final long MOST_HELD_BYTES = Math.max(
+            4L << 20,
+            Runtime.getRuntime().maxMemory() / 8 / Runtime.getRuntime().availableProcessors());
 
     /** The broker has dropped the transaction or forgotten the producer, and a new one will do. */
     private static final List<Class<? extends KafkaException>> LOST_TRANSACTION = List.of(
@@ -183,6 +192,8 @@ final class KafkaWriter<T extends @Nullable Object> implements SinkWriter<T> {
             Map<String, Cluster> layouts = new HashMap<>();
             Function<T, ProducerRecord<byte[], byte[]>> encoding =
                     encoder.forThisTask(topic -> layouts.computeIfAbsent(topic, this::layoutOf));
+            SizeMeter sizes = new SizeMeter();
+            long held = 0;
             while (records.hasNext()) {
                 T record = records.next();
                 TakenRecord taken = TakenRecord.lastOf(records);
@@ -191,6 +202,19 @@ final class KafkaWriter<T extends @Nullable Object> implements SinkWriter<T> {
                 } catch (BadRecordException refusal) {
                     taken.refuse(refusal);
                 }
+                held += sizes.next(record);
+                if (held > MOST_HELD_BYTES) {
+                    awaitAcknowledgements();
+                    held = 0;
+                }
+            }
+        }
+
+        private void awaitAcknowledgements() {
+            try {
+                producer.flush();
+            } catch (KafkaException | IllegalStateException e) {
+                throw explain(e);
             }
         }
 

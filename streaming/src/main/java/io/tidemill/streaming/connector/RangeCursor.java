@@ -10,8 +10,8 @@ import org.jspecify.annotations.Nullable;
 @FunctionalInterface
 public interface RangeCursor<T extends @Nullable Object> extends AutoCloseable {
     /**
-     * Pushes the next few records, in source order: none, one, or as many as one fetch brought. What one call pushes
-     * may be held in memory. Exceptions from {@code out} come from the rest of the job and must pass through unchanged.
+     * Pushes the next few records, in source order: none, one, or a dozen or so. What the job makes of one call's records
+     * may be held in memory, and can be far larger than they are. Exceptions from {@code out} come from the rest of the job and must pass through unchanged.
      * A call that blocks must end promptly when its thread is interrupted.
      *
      * @return false once the range is used up

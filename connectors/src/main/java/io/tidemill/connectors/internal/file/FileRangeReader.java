@@ -21,6 +21,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads a planned range on any machine that sees the file, after making sure that it still holds what was planned. */
 public record FileRangeReader(TextOptions options, boolean skipLostInput) implements RangeReader<String> {
+    private static final int LINES_PER_ADVANCE = 16;
     private static final int BYTES_PER_ADVANCE = 1 << 14;
 
     @Override
@@ -152,7 +153,7 @@ public record FileRangeReader(TextOptions options, boolean skipLostInput) implem
         @Override
         public boolean advance(Emitter<String> out) throws Exception {
             long pauseAt = lines.position() + BYTES_PER_ADVANCE;
-            while (lines.position() < pauseAt) {
+            for (int left = LINES_PER_ADVANCE; left > 0 && lines.position() < pauseAt; left--) {
                 String line;
                 try {
                     line = lines.readLine();

@@ -19,6 +19,7 @@ import org.jspecify.annotations.Nullable;
 /** Reads ranges of a source's log, on any machine that sees the checkpoint. */
 public record LogReader<T extends @Nullable Object>(Location directory, Decoder<T> decoder) implements RangeReader<T> {
     private static final String OFFSET = "offset";
+    private static final int RECORDS_PER_ADVANCE = 16;
 
     /** Turns a logged record back into what the stream carries. */
     @FunctionalInterface
@@ -60,6 +61,11 @@ public record LogReader<T extends @Nullable Object>(Location directory, Decoder<
         private final LogSegment.Reader bursts;
         private final Decoder<T> decoder;
         private ByteBuffer record = ByteBuffer.allocate(0);
+        /** What is left of the current burst: the records from {@code number} until {@code burstEnd}. */
+        private ByteBuffer payload = record;
+
+        private long number;
+        private long burstEnd;
         private long next;
         private long bytesRead;
 
@@ -76,13 +82,18 @@ public record LogReader<T extends @Nullable Object>(Location directory, Decoder<
             if (next == range.until()) {
                 return false;
             }
-            Burst burst = bursts.next();
-            if (burst == null || burst.firstRecord() > next) {
-                throw new LogSegment.Damage(
-                        segment.file(), "is missing, damaged or cut short at byte " + bursts.offset());
+            if (number == burstEnd) {
+                Burst burst = bursts.next();
+                if (burst == null || burst.firstRecord() > next) {
+                    throw new LogSegment.Damage(
+                            segment.file(), "is missing, damaged or cut short at byte " + bursts.offset());
+                }
+                payload = burst.records();
+                number = burst.firstRecord();
+                burstEnd = burst.endRecord();
             }
-            ByteBuffer payload = burst.records();
-            for (long number = burst.firstRecord(); number < Math.min(burst.endRecord(), range.until()); number++) {
+            long pauseAt = Math.min(range.until(), next + RECORDS_PER_ADVANCE);
+            for (; number < Math.min(burstEnd, pauseAt); number++) {
                 int length = payload.getInt();
                 if (number == next) {
                     record = payload.slice(payload.position(), length);
