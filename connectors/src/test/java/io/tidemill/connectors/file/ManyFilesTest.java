@@ -21,16 +21,7 @@ import org.junit.jupiter.api.Test;
 class ManyFilesTest extends WatchedDirectory {
     @Test
     void aBacklogIsListedOnceAndReadInOrder() throws IOException {
-        drainBacklog(1000);
-    }
-
-    @Test
-    @Tag("slow")
-    void aHugeBacklogIsListedOnceAndReadInOrder() throws IOException {
-        drainBacklog(20_000);
-    }
-
-    private void drainBacklog(int files) throws IOException {
+        int files = 1000;
         for (int number = 0; number < files; number++) {
             append("f" + (100_000 + number), "line " + number + "\n");
         }

@@ -45,7 +45,7 @@ public interface StreamStatus {
     /** How much of that time was spent in batches, from 0 to 1. */
     double busyFraction();
 
-    /** The last hundred batches at most, oldest first. The newest holds each partition's lag. */
+    /** The last hundred batches, or fewer if they read thousands of ranges, oldest first. The newest holds each partition's lag. */
     List<BatchReport> recentBatches();
 
     /** The newest committed batch of this run. */

@@ -59,7 +59,7 @@ record CutLineJoiner(FileProgress tracked, WriterDetector writers) {
         }
         Optional<FileStatus> now = ListedFiles.status(log);
         return now.isPresent()
-                && tracked.files().stream()
+                && tracked.files()
                         .noneMatch(file -> file.location().equals(log) && !file.missing() && file.position() > 0)
                 && (now.get().length() > 0
                         || writers.isOpen(log)

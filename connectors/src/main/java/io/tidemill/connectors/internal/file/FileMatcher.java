@@ -1,6 +1,7 @@
 package io.tidemill.connectors.internal.file;
 
 import static java.util.stream.Collectors.groupingBy;
+import static java.util.stream.Collectors.toCollection;
 import static java.util.stream.Collectors.toSet;
 
 import io.tidemill.connectors.internal.file.ListedFiles.MovedException;
@@ -47,7 +48,8 @@ final class FileMatcher {
 
     final Set<FileStatus> newFiles;
 
-    final Map<Location, FileStatus> listed = new HashMap<>();
+    final UnchangedFiles unchanged;
+    final Map<Location, FileStatus> listed;
     final NearbyDirectories nearby = new NearbyDirectories();
 
     private final MovedFileSearch movedFiles;
@@ -69,14 +71,17 @@ final class FileMatcher {
     FileMatcher(
             List<TrackedFile> entries,
             List<FileStatus> listing,
+            UnchangedFiles unchanged,
             Tools tools,
             Predicate<TrackedFile> recentlyLost,
             long trustedBeforeMillis) {
         entries.stream()
                 .sorted(Comparator.comparingLong(TrackedFile::id).reversed())
                 .forEach(seen -> lost.put(seen.id(), seen));
-        this.newFiles = new LinkedHashSet<>(listing);
-        listing.forEach(file -> listed.put(file.location(), file));
+        this.newFiles =
+                listing.stream().filter(file -> !unchanged.contains(file)).collect(toCollection(LinkedHashSet::new));
+        this.unchanged = unchanged;
+        this.listed = unchanged.listed;
         this.movedFiles = new MovedFileSearch(nearby, tools.held(), listed);
         this.recentlyLost = recentlyLost;
         this.tools = tools;
@@ -145,20 +150,29 @@ final class FileMatcher {
     private void followLostFiles() throws IOException {
         Set<Location> directories =
                 lost.values().stream().map(seen -> seen.location().parent()).collect(toSet());
+        Set<Inode> sought =
+                lost.values().stream().map(seen -> Inode.of(seen.status())).collect(toSet());
+        long asListed = 0;
         for (Location directory : directories) {
             Optional<FileStatus> before = ListedFiles.status(directory);
-            unwatched.addAll(nearby.filesIn(directory));
+            List<FileStatus> files = nearby.filesIn(directory);
             namesWereChanging |= !ListedFiles.status(directory).equals(before);
+            for (FileStatus file : files) {
+                FileStatus earlier = listed.get(file.location());
+                if (earlier == null) {
+                    unwatched.add(file);
+                } else if (earlier.identity().equals(file.identity())) {
+                    asListed++;
+                }
+                if (sought.contains(Inode.of(file))) {
+                    sighted.add(Inode.of(file));
+                }
+            }
         }
-        Map<Location, String> relisted = new HashMap<>();
-        for (FileStatus file : unwatched) {
-            relisted.put(file.location(), file.identity());
-            sighted.add(Inode.of(file));
-        }
-        namesWereChanging |= listed.entrySet().stream()
-                .anyMatch(name -> !name.getValue().identity().equals(relisted.get(name.getKey()))
-                        && directories.contains(name.getKey().parent()));
-        unwatched.removeIf(file -> listed.containsKey(file.location()));
+        namesWereChanging |= asListed
+                < listed.keySet().stream()
+                        .filter(name -> directories.contains(name.parent()))
+                        .count();
         newFiles.addAll(unwatched);
         match(
                 TrackedFile::location,
@@ -190,6 +204,7 @@ final class FileMatcher {
                 found.values().stream().map(FileMatcher::identityOf).collect(toSet());
         far.removeIf(file -> listed.containsKey(file.location())
                 || claimed.contains(identityOf(file))
+                || unchanged.includesIdentity(identityOf(file))
                 || tools.watch().isArchive(file.location().parent()));
         // A directory that holds an earlier rotated file has been listed already.
         List<FileStatus> fresh = far.stream().filter(unwatched::add).toList();
@@ -342,12 +357,19 @@ final class FileMatcher {
 
     /** A listing shows a file twice if it has a link, or was renamed while the listing was made. */
     private void dropSecondNames() throws IOException {
+        if (newFiles.isEmpty()) {
+            return;
+        }
         Map<String, FileStatus> byIdentity = new HashMap<>();
         Set<Inode> taken = new HashSet<>();
-        for (TrackedFile seen : found.values()) {
-            byIdentity.put(seen.status().identity(), seen.status());
-            taken.add(Inode.of(seen.status()));
-        }
+        Set<String> identities =
+                newFiles.stream().map(file -> Inode.of(file).identity()).collect(toSet());
+        Stream.concat(unchanged.statuses(), found.values().stream().map(TrackedFile::status))
+                .filter(known -> identities.contains(Inode.of(known).identity()))
+                .forEach(known -> {
+                    byIdentity.put(known.identity(), known);
+                    taken.add(Inode.of(known));
+                });
         for (FileStatus file : List.copyOf(newFiles)) {
             FileStatus twin = file.identity().isEmpty() ? null : byIdentity.putIfAbsent(file.identity(), file);
             if (!taken.add(Inode.of(file)) || (twin != null && holdTheSame(twin, file))) {

@@ -291,6 +291,8 @@ public final class FilePlanner implements SourcePlanner {
         if (current.isExhausted()) {
             if (!cut.after().complete()) {
                 joinCutLine(cut.after(), batch);
+            } else if (cleaner == null) {
+                settledFiles.forget(status);
             }
             finish(status);
         }

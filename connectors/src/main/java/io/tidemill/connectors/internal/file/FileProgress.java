@@ -5,16 +5,18 @@ import static java.util.stream.Collectors.joining;
 import io.tidemill.rdd.internal.storage.FileStatus;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.streaming.connector.Progress;
-import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The record of seen files: the source's progress, with a parsed copy. Confined to the planner. */
+/**
+ * The record of seen files: a view of the source's progress. Entries are parsed as they are asked for, since a parsed
+ * copy would double what a large directory takes of the heap. Confined to the planner.
+ */
 final class FileProgress {
     private static final String FILE_PREFIX = "file-";
     /** Names the log that was emptied after the file with this id was copied from it. */
@@ -22,11 +24,10 @@ final class FileProgress {
     /** Lists the logs whose rotated files are still being searched for, each with the time from which they count. */
     private static final String SEARCHES = "searches";
 
-    /** Rises with every change, so it tells when a replay or an undone plan has left the copy behind. */
+    /** Rises with every change, so it tells when a replay or an undone plan has left the planner behind. */
     private static final String REVISION = "revision";
 
     private final Progress progress;
-    private final Map<Long, TrackedFile> files = new LinkedHashMap<>();
     private @Nullable String storedRevision = "not loaded";
     private long counter;
 
@@ -35,16 +36,10 @@ final class FileProgress {
     }
 
     static List<TrackedFile> filesIn(Progress progress) {
-        List<TrackedFile> files = new ArrayList<>();
-        progress.entries().forEach((key, value) -> {
-            if (key.startsWith(FILE_PREFIX)) {
-                files.add(TrackedFile.parse(Long.parseLong(key.substring(FILE_PREFIX.length())), value));
-            }
-        });
-        return files;
+        return new FileProgress(progress).files().toList();
     }
 
-    /** Brings the copy up to date, and tells whether that was needed. */
+    /** Takes over the stored revision, and tells whether the progress has been changed from outside. */
     boolean reloadIfStale() {
         String revision = progress.get(REVISION);
         if (Objects.equals(revision, storedRevision)) {
@@ -52,8 +47,6 @@ final class FileProgress {
         }
         storedRevision = revision;
         counter = revision == null ? 0 : Long.parseLong(revision);
-        files.clear();
-        filesIn(progress).forEach(file -> files.put(file.id(), file));
         return true;
     }
 
@@ -62,12 +55,15 @@ final class FileProgress {
         return storedRevision == null;
     }
 
-    List<TrackedFile> files() {
-        return List.copyOf(files.values());
+    Stream<TrackedFile> files() {
+        return progress.entries().entrySet().stream()
+                .filter(entry -> entry.getKey().startsWith(FILE_PREFIX))
+                .map(entry -> TrackedFile.parse(
+                        Long.parseLong(entry.getKey().substring(FILE_PREFIX.length())), entry.getValue()));
     }
 
     Optional<TrackedFile> find(long id) {
-        return Optional.ofNullable(files.get(id));
+        return Optional.ofNullable(progress.get(FILE_PREFIX + id)).map(text -> TrackedFile.parse(id, text));
     }
 
     /** A new file, which is stored only once it is {@link #put}. */
@@ -76,14 +72,14 @@ final class FileProgress {
     }
 
     void put(TrackedFile file) {
-        if (!file.equals(files.put(file.id(), file))) {
+        if (!find(file.id()).equals(Optional.of(file))) {
             progress.put(FILE_PREFIX + file.id(), file.format());
             revise();
         }
     }
 
     void putIfAbsent(TrackedFile file) {
-        if (!files.containsKey(file.id())) {
+        if (find(file.id()).isEmpty()) {
             put(file);
         }
     }
@@ -123,7 +119,7 @@ final class FileProgress {
 
     /** Returns the entry, if there was one. */
     Optional<TrackedFile> remove(long id) {
-        TrackedFile file = files.remove(id);
+        TrackedFile file = find(id).orElse(null);
         if (file != null) {
             progress.remove(FILE_PREFIX + id);
             if (logCopiedTo(file).isPresent()) {

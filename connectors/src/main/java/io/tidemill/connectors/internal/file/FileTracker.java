@@ -1,5 +1,6 @@
 package io.tidemill.connectors.internal.file;
 
+import static java.util.stream.Collectors.toMap;
 import static java.util.stream.Collectors.toSet;
 
 import io.tidemill.connectors.internal.file.ListedFiles.MovedException;
@@ -13,7 +14,9 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /**
  * Decides which files of a listing have been seen before, and prunes the progress of those that are gone. Confined to the
@@ -71,16 +74,22 @@ final class FileTracker implements Closeable {
      */
     Findings look(List<FileStatus> listing, boolean lastListing) throws IOException, InterruptedException {
         long now = System.currentTimeMillis();
-        List<TrackedFile> entries =
-                tracked.files().stream().filter(seen -> !unreadable.hide(seen)).toList();
+        long trustedBeforeMillis = lastListingMillis - TIME_GRAIN_MILLIS;
+        List<FileStatus> readable = listing.stream()
+                .filter(file -> !unreadable.hide(file.location()))
+                .toList();
+        UnchangedFiles unchanged = new UnchangedFiles(tracked, readable, trustedBeforeMillis);
+        List<TrackedFile> entries = unchanged.otherEntries.stream()
+                .filter(seen -> !unreadable.hide(seen))
+                .sorted(Comparator.comparingLong(TrackedFile::id))
+                .toList();
         FileMatcher matcher = new FileMatcher(
                 entries,
-                listing.stream()
-                        .filter(file -> !unreadable.hide(file.location()))
-                        .toList(),
+                readable,
+                unchanged,
                 tools,
                 seen -> misses.getOrDefault(seen.id(), 0) < FAR_SEARCHES,
-                lastListingMillis - TIME_GRAIN_MILLIS);
+                trustedBeforeMillis);
         matcher.run();
         List<TrackedFile> known = new ArrayList<>(matcher.found.values());
         known.addAll(matcher.foundBlank);
@@ -94,7 +103,13 @@ final class FileTracker implements Closeable {
         }
         List<TrackedFile> between = missedRotations.find(entries, known);
         known.addAll(between);
-        settledFiles.observe(known.stream().map(TrackedFile::status).toList(), matcher.newFiles);
+        // Of a file that has been read, only its removal asks whether it has settled.
+        Stream<FileStatus> removable = tools.consumedFilesLeave() ? unchanged.statuses() : Stream.empty();
+        entries.stream().filter(seen -> !seen.missing()).forEach(seen -> settledFiles.recall(seen.status()));
+        settledFiles.observe(
+                Stream.concat(known.stream().map(TrackedFile::status), removable)
+                        .toList(),
+                matcher.newFiles);
 
         List<TrackedFile> newcomers = new ArrayList<>(matcher.foundBlank);
         matcher.newFiles.forEach(file -> newcomers.add(tracked.unread(file)));
@@ -102,7 +117,9 @@ final class FileTracker implements Closeable {
         Set<Location> reused = newcomers.isEmpty()
                 ? Set.of()
                 : entries.stream().map(TrackedFile::location).collect(toSet());
-        for (TrackedFile file : tools.copies().admit(newcomers, matcher.found.values(), lastListing)) {
+        List<TrackedFile> followed = new ArrayList<>(matcher.found.values());
+        followed.addAll(unchanged.possibleOriginalsOf(newcomers));
+        for (TrackedFile file : tools.copies().admit(newcomers, followed, lastListing)) {
             // Rotation may empty or compress a log before its turn. Only its content shows that, and leads to the copy.
             boolean unwatched = !matcher.isListed(file.location());
             boolean pin = file.isBlank()
@@ -118,11 +135,12 @@ final class FileTracker implements Closeable {
         unread.addAll(matcher.found.values());
         unread.addAll(between);
         unread.removeIf(TrackedFile::complete);
-        unread.sort(oldestFirst());
+        unread.sort(oldestFirst(entries));
         cutLines.noteCopies(entries, matcher, unread);
 
         List<FileStatus> present = new ArrayList<>(matcher.newFiles);
         known.forEach(seen -> present.add(seen.status()));
+        unchanged.statuses().forEach(present::add);
         tools.held().hold(present);
         known.forEach(tracked::put);
         tracked.setUnfinishedSearches(missedRotations.unfinishedSearches());
@@ -136,9 +154,10 @@ final class FileTracker implements Closeable {
     }
 
     /** A copy has the age of the file that it was made from, which the progress still shows. */
-    private Comparator<TrackedFile> oldestFirst() {
+    private static Comparator<TrackedFile> oldestFirst(List<TrackedFile> entries) {
         Map<Location, String> names = new HashMap<>();
-        return Comparator.comparingLong((TrackedFile file) -> tracked.find(file.id())
+        Map<Long, TrackedFile> entriesById = entries.stream().collect(toMap(TrackedFile::id, seen -> seen));
+        return Comparator.comparingLong((TrackedFile file) -> Optional.ofNullable(entriesById.get(file.id()))
                         .filter(before -> !before.location().equals(file.location())
                                 && !before.status()
                                         .identity()

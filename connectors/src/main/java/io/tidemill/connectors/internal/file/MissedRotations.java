@@ -171,7 +171,9 @@ final class MissedRotations {
     }
 
     private boolean isUnknown(FileStatus file) {
-        return !taken.contains(FileMatcher.identityOf(file)) && !watch.covers(file.location());
+        return !taken.contains(FileMatcher.identityOf(file))
+                && !watch.covers(file.location())
+                && !matcher.unchanged.includesIdentity(FileMatcher.identityOf(file));
     }
 
     private boolean isWhole(FileStatus file, Location log, boolean renamed) throws IOException {
@@ -193,7 +195,10 @@ final class MissedRotations {
             }
         }
         entries.forEach(seen -> lastWritten.remove(seen.location()));
-        lastWritten.keySet().removeIf(log -> !watch.covers(log) || logsWithALostFile.contains(log));
+        lastWritten
+                .keySet()
+                .removeIf(log ->
+                        matcher.unchanged.includesName(log) || !watch.covers(log) || logsWithALostFile.contains(log));
         return lastWritten;
     }
 

@@ -50,6 +50,15 @@ final class SettledFiles implements Closeable {
         newFiles.forEach(file -> observe(file, before, true));
     }
 
+    /** Takes a file as having been seen before, so that it does not pass for one that has just been moved in. */
+    void recall(FileStatus file) {
+        sightings.putIfAbsent(file.location(), new Sighting(file, clock.millis(), false, false));
+    }
+
+    void forget(FileStatus file) {
+        sightings.remove(file.location());
+    }
+
     private void observe(FileStatus file, Map<Location, Sighting> before, boolean isNew) {
         Sighting last = before.get(file.location());
         if (last == null || !last.status().equals(file)) {

@@ -5,7 +5,8 @@ import io.tidemill.state.internal.bytes.ByteWriter;
 import io.tidemill.state.internal.bytes.MalformedBytesException;
 
 /** One frame of a log segment, after the {@link Manifest} with which each begins. Its first byte is its type. */
-public sealed interface LogRecord permits BatchPlan, BatchCommit, ManifestEdit, StagedOutput, SnapshotTaken {
+public sealed interface LogRecord
+        permits BatchPlan, BatchCommit, ManifestEdit, PackedEdit, StagedOutput, SnapshotTaken {
     void write(ByteWriter out);
 
     /** Throws a {@link MalformedBytesException} if the record cannot come next. */
@@ -24,6 +25,7 @@ public sealed interface LogRecord permits BatchPlan, BatchCommit, ManifestEdit, 
             case BatchPlan.TYPE -> BatchPlan.read(in);
             case BatchCommit.TYPE -> BatchCommit.read(in);
             case ManifestEdit.TYPE -> ManifestEdit.read(in);
+            case PackedEdit.TYPE -> PackedEdit.read(in);
             case StagedOutput.TYPE -> StagedOutput.read(in);
             case SnapshotTaken.TYPE -> SnapshotTaken.read(in);
             case SnapshotTaken.FORMAT_ONE_TYPE -> SnapshotTaken.readFormatOne(in);

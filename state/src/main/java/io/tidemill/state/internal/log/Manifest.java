@@ -221,7 +221,7 @@ public final class Manifest {
         out.writeAll(snapshots, StateSnapshot::write);
         out.writeAll(retainedSegments(), CheckpointSegment::write);
         catalog.write(out);
-        List<LogRecord> rest = new ArrayList<>(List.of(progress.asEdit()));
+        List<LogRecord> rest = new ArrayList<>(progress.asEdits());
         pending().ifPresent(rest::add);
         staged.forEach((sink, parts) -> rest.add(new StagedOutput(sink, parts)));
         out.writeAll(rest, LogRecord::write);

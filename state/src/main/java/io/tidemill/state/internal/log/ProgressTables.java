@@ -1,13 +1,17 @@
 package io.tidemill.state.internal.log;
 
 import io.tidemill.state.internal.bytes.MalformedBytesException;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 
 /** Named maps of text that commit together with state, such as source positions. An empty table does not exist. */
 public final class ProgressTables {
+    private static final int PACKED_CHARACTERS = 1 << 16;
+
     private final Map<String, Map<String, String>> tables = new HashMap<>();
     private final Map<String, Map<String, String>> views = new TreeMap<>();
 
@@ -50,10 +54,23 @@ public final class ProgressTables {
         entries.forEach((key, value) -> put(newName, key, value));
     }
 
-    /** The edit that makes these tables from none. */
-    ManifestEdit asEdit() {
+    /** The edits that make these tables from none. */
+    List<LogRecord> asEdits() {
+        List<LogRecord> edits = new ArrayList<>();
         ManifestEdit edit = new ManifestEdit();
-        views.forEach((table, entries) -> entries.forEach((key, value) -> edit.put(table, key, value)));
-        return edit;
+        long characters = 0;
+        for (Map.Entry<String, Map<String, String>> table : views.entrySet()) {
+            for (Map.Entry<String, String> entry : table.getValue().entrySet()) {
+                edit.put(table.getKey(), entry.getKey(), entry.getValue());
+                characters += entry.getKey().length() + entry.getValue().length();
+                if (characters >= PACKED_CHARACTERS) {
+                    edits.add(new PackedEdit(edit));
+                    edit = new ManifestEdit();
+                    characters = 0;
+                }
+            }
+        }
+        edits.add(edit);
+        return edits;
     }
 }

@@ -20,9 +20,11 @@ import java.io.ByteArrayOutputStream;
 import java.io.ObjectInputStream;
 import java.io.ObjectOutputStream;
 import java.nio.ByteBuffer;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -259,6 +261,26 @@ class CheckpointTest {
             assertThat(owner.contents()).isEqualTo(Map.of("b", 1L));
             owner.checkpoint.edit(new ManifestEdit().dropState(Owner.STATE).declareState(Owner.STATE, "other"));
             assertThat(owner.contents()).isEmpty();
+        }
+    }
+
+    @Test
+    void aLargeProgressTableComesBackWholeFromAManifestThatIsFarSmaller() throws Exception {
+        ManifestEdit edit = new ManifestEdit();
+        Map<String, String> entries = new HashMap<>();
+        for (int number = 0; number < 5000; number++) {
+            entries.put("file-" + number, "much alike, ".repeat(15) + number);
+        }
+        entries.forEach((key, value) -> edit.put("files", key, value));
+        try (Owner owner = new Owner(directory)) {
+            owner.checkpoint.edit(edit);
+        }
+        new Owner(directory).close();
+
+        try (Owner owner = new Owner(directory);
+                Stream<Path> segments = Files.list(directory.resolve("log"))) {
+            assertThat(owner.checkpoint.progress()).containsEntry("files", entries);
+            assertThat(Files.size(segments.max(Path::compareTo).orElseThrow())).isLessThan(100_000);
         }
     }
 

@@ -23,12 +23,18 @@ import org.jspecify.annotations.Nullable;
  */
 public final class StreamMonitor {
     private static final int HISTORY = 100;
+    /** A batch of small files has a thousand ranges, and each takes hundreds of bytes. */
+    private static final int MOST_KEPT_RANGES = 10_000;
+    /** Enough to tell whether the lag grows. */
+    private static final int LEAST_HISTORY = 5;
+
     private static final Condition STOPPED = new Condition(Verdict.STOPPED, "");
 
     private final Duration interval;
     private final StreamListeners listeners = new StreamListeners();
     private final ArrayDeque<BatchReport> recent = new ArrayDeque<>(HISTORY);
     private final LagPeaks lagPeaks = new LagPeaks();
+    private long keptRanges;
     private long batches;
     private long records;
     private long badRecords;
@@ -93,10 +99,11 @@ public final class StreamMonitor {
         }
         runningSince = null;
         synchronized (this) {
-            if (recent.size() == HISTORY) {
-                recent.removeFirst();
-            }
             recent.addLast(batch);
+            keptRanges += rangesOf(batch);
+            while (recent.size() > (keptRanges > MOST_KEPT_RANGES ? LEAST_HISTORY : HISTORY)) {
+                keptRanges -= rangesOf(recent.removeFirst());
+            }
             lagPeaks.add(batch.started().toEpochMilli(), lag);
             batches++;
             records += read;
@@ -104,6 +111,14 @@ public final class StreamMonitor {
             lostRecords += lost;
         }
         listeners.tell(listener -> listener.onBatchCompleted(batch));
+    }
+
+    private static long rangesOf(BatchReport batch) {
+        long ranges = 0;
+        for (SourceReport source : batch.sources()) {
+            ranges += source.plan().ranges().size();
+        }
+        return ranges;
     }
 
     /** Something is out of reach. */
