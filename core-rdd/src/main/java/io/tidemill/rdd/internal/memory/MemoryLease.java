@@ -52,7 +52,7 @@ public final class MemoryLease implements MemoryShare, AutoCloseable {
         return true;
     }
 
-    /** Gives back what is reserved beyond {@code bytes}. */
+    @Override
     public synchronized void shrinkTo(long bytes) {
         if (bytes < reserved) {
             memoryManager.release(reserved - bytes);

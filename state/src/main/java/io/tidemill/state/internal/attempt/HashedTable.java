@@ -9,6 +9,7 @@ import io.tidemill.state.internal.bytes.ByteReader;
 import io.tidemill.state.internal.bytes.ByteTable;
 import io.tidemill.state.internal.bytes.ByteWriter;
 import io.tidemill.state.internal.bytes.Bytes;
+import io.tidemill.state.internal.codec.StateEncoder;
 import io.tidemill.state.internal.keyed.StateEntry;
 import io.tidemill.state.internal.keyed.ValueTable;
 import io.tidemill.state.internal.store.LookupResult;
@@ -25,6 +26,12 @@ import org.jspecify.annotations.Nullable;
 final class HashedTable<K extends @Nullable Object, V extends @Nullable Object> implements ValueTable<K, V> {
     /** Keys looked up together: enough to overlap their cache misses, and few enough to stay in the cache. */
     private static final int CHUNK = 64;
+
+    /** A chunk of inputs ends early at this size. */
+    private static final int CHUNK_BYTES = 128 << 10;
+
+    /** What a waiting key takes beside its bytes: the object, and its place in a chunk. */
+    private static final int KEY_OVERHEAD = 48;
 
     private final StateOverlay overlay;
     private final int prefix;
@@ -68,81 +75,133 @@ final class HashedTable<K extends @Nullable Object, V extends @Nullable Object> 
     }
 
     @Override
-    public <I extends @Nullable Object> void updateAll(Iterator<? extends Pair<K, I>> inputs, Updater<K, I, V> updater)
-            throws Exception {
-        updateInChunks(overlay.prefetching(inputs, input -> prefetch(input.first())), updater);
-    }
-
-    @Override
     public void prefetch(K key) {
         hinted.truncate(0);
         hinted.writeByte(prefix);
-        overlay.prefetcher().hint(overlay.encodeKey(prefix, key, hinted), hinted);
+        GroupView view = overlay.encodeKey(prefix, key, hinted);
+        overlay.prefetcher().hint(view, hinted.array(), 0, hinted.size());
     }
 
-    private <I extends @Nullable Object> void updateInChunks(
-            Iterator<? extends Pair<K, I>> inputs, Updater<K, I, V> updater) throws Exception {
-        List<Pair<K, I>> chunk = new ArrayList<>(CHUNK);
-        ByteWriter keys = new ByteWriter(1024);
-        int[] ends = new int[CHUNK + 1];
-        int[] hashes = new int[CHUNK];
-        GroupView[] views = new GroupView[CHUNK];
+    @Override
+    public <I extends @Nullable Object> void updateAll(Iterator<? extends Pair<K, I>> inputs, Updater<K, I, V> updater)
+            throws Exception {
+        Chunk<I> chunk = new Chunk<>();
         while (inputs.hasNext()) {
-            chunk.clear();
-            keys.truncate(0);
-            while (chunk.size() < CHUNK && inputs.hasNext()) {
-                chunk.add(inputs.next());
-            }
-            for (int i = 0; i < chunk.size(); i++) {
-                keys.writeByte(prefix);
-                views[i] = overlay.encodeKey(prefix, chunk.get(i).first(), keys);
-                ends[i + 1] = keys.size();
-                hashes[i] = ByteTable.hash(keys.array(), ends[i], ends[i + 1] - ends[i]);
-            }
-            touched += touch(views, hashes, chunk.size(), false) + touch(views, hashes, chunk.size(), true);
-            for (int i = 0; i < chunk.size(); i++) {
-                cursor.wholeKey = chunk.get(i).first();
-                cursor.moveTo(views[i], hashes[i], keys.array(), ends[i], ends[i + 1] - ends[i]);
-                updater.update(chunk.get(i).first(), chunk.get(i).second(), cursor);
+            chunk.fill(inputs);
+            for (int from = 0; from < chunk.size(); from += CHUNK) {
+                chunk.update(from, Math.min(chunk.size(), from + CHUNK), updater);
             }
         }
     }
 
-    private static int touch(GroupView[] views, int[] hashes, int count, boolean entriesToo) {
-        int sum = 0;
-        for (int i = 0; i < count; i++) {
-            sum += views[i].touch(hashes[i], entriesToo);
+    /** Inputs whose keys are encoded once, for the prefetch and the lookup alike. */
+    private final class Chunk<I extends @Nullable Object> {
+        private final List<Pair<K, I>> pairs = new ArrayList<>(CHUNK);
+        private final InputMeter meter = new InputMeter();
+        private final ByteWriter keys = new ByteWriter(1024);
+        private int[] ends = new int[CHUNK + 1];
+        private int[] hashes = new int[CHUNK];
+        private GroupView[] views = new GroupView[CHUNK];
+
+        int size() {
+            return pairs.size();
         }
-        return sum;
+
+        void fill(Iterator<? extends Pair<K, I>> inputs) {
+            Prefetcher prefetcher = overlay.prefetcher();
+            pairs.clear();
+            keys.truncate(0);
+            long bytes = 0;
+            if (!prefetcher.isWorthwhile()) {
+                do {
+                    bytes += add(inputs.next());
+                } while (size() < CHUNK && bytes < CHUNK_BYTES && inputs.hasNext());
+                return;
+            }
+            do {
+                int i = size();
+                bytes += add(inputs.next());
+                prefetcher.hint(views[i], keys.array(), ends[i], ends[i + 1] - ends[i]);
+            } while (prefetcher.hasRoom(bytes) && inputs.hasNext());
+            prefetcher.fetch();
+        }
+
+        /** Returns about how much heap the input takes here. */
+        private long add(Pair<K, I> input) {
+            int i = size();
+            if (i == views.length) {
+                ends = Arrays.copyOf(ends, 2 * i + 1);
+                hashes = Arrays.copyOf(hashes, 2 * i);
+                views = Arrays.copyOf(views, 2 * i);
+            }
+            pairs.add(input);
+            keys.writeByte(prefix);
+            views[i] = overlay.encodeKey(prefix, input.first(), keys);
+            ends[i + 1] = keys.size();
+            int length = ends[i + 1] - ends[i];
+            hashes[i] = ByteTable.hash(keys.array(), ends[i], length);
+            return KEY_OVERHEAD + 2L * length + meter.nextValue(input.second());
+        }
+
+        void update(int from, int end, Updater<K, I, V> updater) throws Exception {
+            touched += touch(from, end, false) + touch(from, end, true);
+            for (int i = from; i < end; i++) {
+                Pair<K, I> input = pairs.get(i);
+                cursor.wholeKey = input.first();
+                cursor.moveTo(views[i], hashes[i], keys.array(), ends[i], ends[i + 1] - ends[i]);
+                updater.update(input.first(), input.second(), cursor);
+            }
+        }
+
+        private int touch(int from, int end, boolean entriesToo) {
+            int sum = 0;
+            for (int i = from; i < end; i++) {
+                sum += views[i].touch(hashes[i], entriesToo);
+            }
+            return sum;
+        }
     }
 
     @Override
     public Iterator<StateEntry<K, V>> scan() {
-        return new TableScan<>(
-                overlay.views(), TableLayout.start(prefix), TableLayout.start(prefix + 1), (view, entry) -> {
-                    ByteReader in = TableScan.afterPrefix(entry);
-                    return overlay.<K, V>stored(
-                            overlay.decode(in), ValueDeadline.read(in).time(), in);
-                });
+        return new TableScan<>(overlay.views(), view -> overlay.scanValues(view, prefix), (view, entry) -> {
+            ByteReader in = TableScan.afterPrefix(entry);
+            return overlay.<K, V>stored(
+                    overlay.decode(in), ValueDeadline.read(in).time(), in);
+        });
     }
 
     @Override
     public void poll(long upTo, @Nullable Consumer<K> hints, Receiver<StateEntry<K, V>> callback) throws Exception {
         KeyCursor due = new KeyCursor();
-        deadlines.forEachDue(upTo, (view, timer, none) -> {
-            byte[] key = Arrays.copyOfRange(timer, TimerTable.KEY_AT - 1, timer.length);
-            key[0] = (byte) prefix;
+        deadlines.forEachDue(upTo, (view, timer) -> hint(view, keyOf(timer), hints), (view, timer) -> {
+            byte[] key = keyOf(timer);
             due.moveTo(view, ByteTable.hash(key, 0, key.length), key, 0, key.length);
-            if (!due.deadline.exists()) {
-                return; // Removed, or given no deadline, since the poll reached this group.
-            }
             if (due.deadline.time() > upTo) {
                 due.postponeTimer();
             } else {
-                K decoded = overlay.decode(new ByteReader(key, 1, key.length - 1));
-                callback.accept(overlay.<K, V>stored(decoded, due.deadline.time(), due.atValue()));
+                callback.accept(overlay.<K, V>stored(decodeKey(key), due.deadline.time(), due.atValue()));
             }
         });
+    }
+
+    private void hint(GroupView view, byte[] key, @Nullable Consumer<K> hints) {
+        overlay.prefetcher().hint(view, key, 0, key.length);
+        // The whole of a key that is stored as its identity lies in its value, which is yet to be read.
+        if (hints != null && !StateEncoder.isIdentity(key, 1)) {
+            hints.accept(decodeKey(key));
+        }
+    }
+
+    /** The stored key whose deadline a timer stands for. */
+    private byte[] keyOf(ByteEntry timer) {
+        byte[] key = Arrays.copyOfRange(timer.array(), timer.keyAt() + TimerTable.KEY_AT - 1, timer.valueAt());
+        key[0] = (byte) prefix;
+        return key;
+    }
+
+    private K decodeKey(byte[] key) {
+        return overlay.decode(new ByteReader(key, 1, key.length - 1));
     }
 
     /** One key, and the value that it has. */

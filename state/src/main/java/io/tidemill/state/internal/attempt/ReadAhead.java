@@ -1,6 +1,5 @@
 package io.tidemill.state.internal.attempt;
 
-import io.tidemill.rdd.internal.serial.SizeMeter;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
@@ -10,14 +9,11 @@ import org.jspecify.annotations.Nullable;
 
 /** Passes on an operator's inputs a chunk at a time, having prefetched what the chunk will read. */
 final class ReadAhead<I extends @Nullable Object> implements Iterator<I> {
-    private static final int MOST_INPUTS = 4096;
-    private static final int MOST_INPUT_BYTES = 1 << 20;
-
     private final Prefetcher prefetcher;
     private final Iterator<I> inputs;
     private final Consumer<? super I> hints;
     private final List<I> ahead = new ArrayList<>();
-    private final SizeMeter meter = new SizeMeter();
+    private final InputMeter meter = new InputMeter();
     private int next;
 
     ReadAhead(Prefetcher prefetcher, Iterator<I> inputs, Consumer<? super I> hints) {
@@ -46,12 +42,12 @@ final class ReadAhead<I extends @Nullable Object> implements Iterator<I> {
         ahead.clear();
         next = 0;
         long bytes = 0;
-        while (ahead.size() < MOST_INPUTS && bytes < MOST_INPUT_BYTES && inputs.hasNext()) {
+        do {
             I input = inputs.next();
             ahead.add(input);
             bytes += meter.next(input);
             hints.accept(input);
-        }
+        } while (prefetcher.hasRoom(bytes) && inputs.hasNext());
         prefetcher.fetch();
     }
 }

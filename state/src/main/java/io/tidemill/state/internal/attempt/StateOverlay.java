@@ -4,7 +4,6 @@ import io.tidemill.rdd.internal.serial.Erased;
 import io.tidemill.state.CheckpointException;
 import io.tidemill.state.internal.bytes.ByteEntry;
 import io.tidemill.state.internal.bytes.ByteReader;
-import io.tidemill.state.internal.bytes.ByteTable;
 import io.tidemill.state.internal.bytes.ByteWriter;
 import io.tidemill.state.internal.bytes.Bytes;
 import io.tidemill.state.internal.bytes.EntryCursor;
@@ -35,9 +34,9 @@ import java.io.IOException;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Iterator;
-import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -45,9 +44,6 @@ import org.jspecify.annotations.Nullable;
 final class StateOverlay implements KeyedState {
     /** Changes up to this size ride in the commit record and share its sync. */
     private static final int INLINE_BYTES = 1 << 20;
-
-    /** The most that the tasks of one state may put there between them. */
-    private static final long INLINE_BYTES_PER_STATE = 4 << 20;
 
     private final VersionHandle handle;
     private final KeyGroups keyGroups;
@@ -61,11 +57,19 @@ final class StateOverlay implements KeyedState {
     private final StateEncoder otherKeys;
     private final StateEncoder values;
     private final StateDecoder decoder;
-    private final Prefetcher prefetcher = new Prefetcher();
+    private final WriteBudget budget;
+    private final Prefetcher prefetcher;
+    private final @Nullable UncommittedChanges uncommitted;
     private long addedEntries;
     private long addedBytes;
 
-    StateOverlay(VersionHandle handle, TypeRegistry registry, int firstGroup, KeyGroupStore[] groups) {
+    StateOverlay(
+            VersionHandle handle,
+            CheckpointSession.Local local,
+            int firstGroup,
+            KeyGroupStore[] groups,
+            AttemptScope scope) {
+        TypeRegistry registry = local.registry();
         this.handle = handle;
         this.keyGroups = handle.run().keyGroups();
         this.firstGroup = firstGroup;
@@ -75,23 +79,17 @@ final class StateOverlay implements KeyedState {
         this.otherKeys = StateEncoder.forKeys(registry);
         this.values = StateEncoder.forValues(registry, handle.run().settings().get(StateSettings.MAX_VALUE_BYTES));
         this.decoder = StateDecoder.typed(registry);
+        this.budget = new WriteBudget(
+                scope, views, () -> new SpillStore(local.store(), handle.run().settings()));
+        this.prefetcher = new Prefetcher(groups, handle.state().contents(), scope.lease());
         registry.learn(handle.state().contents().schemas());
-        for (StateDelta changes : handle.uncommitted()) {
-            registry.learn(changes.added().schemas());
-            include(changes);
+        for (AttemptResult attempt : handle.uncommitted()) {
+            registry.learn(attempt.changes().added().schemas());
         }
-    }
-
-    private void include(StateDelta changes) {
-        try {
-            changes.read(directory(), firstGroup, firstGroup + views.length, (group, bytes, from, length) -> {
-                EntryCursor entries = EntryCursor.over(new ByteReader(bytes, from, length));
-                for (ByteEntry entry = entries.next(); entry != null; entry = entries.next()) {
-                    view(group - firstGroup).put(ByteTable.hash(bytes, entry.keyAt(), entry.keyLength()), entry);
-                }
-            });
-        } catch (IOException failure) {
-            throw directory().explain(failure);
+        this.uncommitted =
+                handle.uncommitted().isEmpty() ? null : new UncommittedChanges(directory(), handle.uncommitted());
+        if (uncommitted != null) {
+            scope.atEnd(uncommitted);
         }
     }
 
@@ -113,8 +111,11 @@ final class StateOverlay implements KeyedState {
     public <K extends @Nullable Object, V extends @Nullable Object> Iterator<StateEntry<K, V>> takeByTime(long from) {
         int prefix = TableLayout.BY_TIME.prefix(0);
         ByteEntry removal = new ByteEntry();
+        byte[] start = TableScan.startOfTime(prefix, from);
         return new TableScan<>(
-                views(), TableScan.startOfTime(prefix, from), TableLayout.start(prefix + 1), (view, entry) -> {
+                views(),
+                view -> view.range(start, TableLayout.start(prefix + 1), UnaryOperator.identity()),
+                (view, entry) -> {
                     removal.point(entry.array(), entry.keyAt(), entry.keyLength(), ByteEntry.REMOVED);
                     replace(view, 0, removal, new ByteWriter(1), entry.valueLength());
                     ByteReader in = TableScan.afterPrefix(entry);
@@ -130,7 +131,7 @@ final class StateOverlay implements KeyedState {
 
     @Override
     public <I extends @Nullable Object> Iterator<I> prefetching(Iterator<I> inputs, Consumer<? super I> hints) {
-        return gainsByReadingAhead() ? new ReadAhead<>(prefetcher, inputs, hints) : inputs;
+        return prefetcher.isWorthwhile() ? new ReadAhead<>(prefetcher, inputs, hints) : inputs;
     }
 
     Prefetcher prefetcher() {
@@ -153,10 +154,25 @@ final class StateOverlay implements KeyedState {
     private GroupView view(int index) {
         GroupView view = views[index];
         if (view == null) {
-            view = new GroupView(groups[index], handle.version().tags()[firstGroup + index]);
+            int group = firstGroup + index;
+            view = new GroupView(group, groups[index], handle.version().tags()[group], budget, prefetcher);
             views[index] = view;
+            if (uncommitted != null) {
+                uncommitted.include(view);
+            }
         }
         return view;
+    }
+
+    /** The entries of one group of a value table, as they are now. */
+    EntryCursor scanValues(GroupView view, int prefix) {
+        EntryCursor entries = view.scanValues(prefix);
+        if (uncommitted != null) {
+            // All its writes can be read again, so a scan holds those of one group at a time and need not spill.
+            view.abandon();
+            views[view.group() - firstGroup] = null;
+        }
+        return entries;
     }
 
     void encodeValue(@Nullable Object value, ByteWriter out) {
@@ -230,21 +246,9 @@ final class StateOverlay implements KeyedState {
         }
     }
 
-    /** Whether lookups may reach RocksDB, for entries that are mostly small enough to be fetched ahead. */
-    boolean gainsByReadingAhead() {
-        StateMetadata contents = handle.state().contents();
-        if (contents.bytes() <= contents.entries() * KeyGroupStore.LARGEST_FETCHED_VALUE) {
-            for (KeyGroupStore group : groups) {
-                if (group.hasEvicted()) {
-                    return true;
-                }
-            }
-        }
-        return false;
-    }
-
-    List<GroupView> views() {
-        return IntStream.range(0, views.length).mapToObj(this::view).toList();
+    /** All groups, each made when it is reached. */
+    Iterator<GroupView> views() {
+        return IntStream.range(0, views.length).mapToObj(this::view).iterator();
     }
 
     @Override
@@ -256,19 +260,28 @@ final class StateOverlay implements KeyedState {
         int count = 0;
         long bytes = 0;
         for (int i = 0; i < views.length; i++) {
-            ByteReader section = views[i] == null ? null : view(i).takeChanges();
+            GroupView view = views[i];
+            ByteReader section = view == null ? null : view.takeChanges();
             if (section != null) {
-                view(i).stage(tag, section);
                 sections[i] = section;
-                changed[count++] = firstGroup + i;
                 bytes += section.remaining();
+            }
+            if (section != null || (view != null && view.spills() > 0)) {
+                changed[count++] = firstGroup + i;
             }
         }
         StateMetadata added = new StateMetadata(addedEntries, addedBytes, mainKeys.tags(), newSchemas());
         int id = handle.state().id();
-        StateDelta changes = bytes <= Math.min(INLINE_BYTES, INLINE_BYTES_PER_STATE * views.length / keyGroups.count())
+        long mostInline = Math.min(INLINE_BYTES, handle.inlineBytes() * views.length / keyGroups.count());
+        StateDelta changes = bytes <= mostInline && !budget.hasSpilled()
                 ? new StateDelta(id, added, inline(sections, (int) bytes), null)
                 : new StateDelta(id, added, Bytes.EMPTY, writeFile(sections));
+        for (int i = 0; i < count; i++) {
+            int index = changed[i] - firstGroup;
+            view(index).stage(tag, sections[index], changes.file());
+        }
+        budget.release();
+        prefetcher.release();
         return new AttemptResult(handle.version().batch(), tag, Arrays.copyOf(changed, count), changes);
     }
 
@@ -308,8 +321,12 @@ final class StateOverlay implements KeyedState {
     private DataFileRef writeFile(@Nullable ByteReader[] sections) {
         try (DataFileWriter out =
                 new DataFileWriter(directory(), CheckpointFolder.CHANGES, handle.segment(), firstGroup)) {
-            for (ByteReader section : sections) {
-                if (section != null && section.remaining() <= INLINE_BYTES) {
+            for (int i = 0; i < sections.length; i++) {
+                ByteReader section = sections[i];
+                GroupView view = views[i];
+                if (view != null && view.spills() > 0) {
+                    out.writeSection(view.spilledChanges());
+                } else if (section != null && section.remaining() <= INLINE_BYTES) {
                     section.copyTo(out.item());
                     out.endSection();
                 } else {

@@ -7,44 +7,44 @@ import io.tidemill.state.internal.bytes.ByteReader;
 import io.tidemill.state.internal.bytes.ByteWriter;
 import io.tidemill.state.internal.bytes.EntryCursor;
 import io.tidemill.state.internal.store.TableLayout;
-import java.util.Arrays;
 import java.util.Iterator;
-import java.util.List;
 import java.util.NoSuchElementException;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Iterates over a range of one table, one key group after another. */
+/** Iterates over entries of one table, one key group after another. */
 final class TableScan<T> implements Iterator<T> {
     private final Iterator<GroupView> views;
-    private final byte[] from;
-    private final byte[] until;
-    private final BiFunction<GroupView, ByteEntry, @Nullable T> reader;
+    private final Function<GroupView, EntryCursor> opener;
+    private final BiFunction<GroupView, ByteEntry, T> reader;
     private @Nullable GroupView view;
-    private @Nullable EntryCursor entries;
+    private EntryCursor entries = () -> null;
     private @Nullable T next;
 
-    /** Entries for which {@code reader} returns null are skipped. */
-    TableScan(List<GroupView> views, byte[] from, byte[] until, BiFunction<GroupView, ByteEntry, @Nullable T> reader) {
-        this.views = (Arrays.compareUnsigned(from, until) < 0 ? views : List.<GroupView>of()).iterator();
-        this.from = from;
-        this.until = until;
+    TableScan(
+            Iterator<GroupView> views,
+            Function<GroupView, EntryCursor> opener,
+            BiFunction<GroupView, ByteEntry, T> reader) {
+        this.views = views;
+        this.opener = opener;
         this.reader = reader;
     }
 
     @Override
     public boolean hasNext() {
         while (next == null) {
-            ByteEntry entry = entries == null ? null : entries.next();
+            ByteEntry entry = entries.next();
             if (entry != null) {
                 next = reader.apply(requireNonNull(view), entry);
-            } else if (views.hasNext()) {
-                view = views.next();
-                entries = view.scan(from, until);
-            } else {
-                entries = null;
+                break;
+            }
+            entries = () -> null;
+            if (!views.hasNext()) {
                 return false;
             }
+            view = views.next();
+            entries = opener.apply(view);
         }
         return true;
     }

@@ -3,13 +3,11 @@ package io.tidemill.state.internal.attempt;
 import io.tidemill.state.internal.bytes.ByteEntry;
 import io.tidemill.state.internal.bytes.ByteReader;
 import io.tidemill.state.internal.bytes.ByteWriter;
-import io.tidemill.state.internal.bytes.Bytes;
 import io.tidemill.state.internal.bytes.EntryCursor;
 import io.tidemill.state.internal.keyed.Timers;
 import io.tidemill.state.internal.store.TableLayout;
-import java.util.Arrays;
-import java.util.NavigableMap;
-import java.util.TreeMap;
+import java.util.Iterator;
+import java.util.function.BiConsumer;
 import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -26,17 +24,10 @@ final class TimerTable<K extends @Nullable Object> implements Timers<K> {
     private final ByteWriter written = new ByteWriter(64);
     private final ByteEntry entry = new ByteEntry();
 
-    /** While a poll runs: the timers that its callback set and that are due, of the group being polled, with their values. */
-    private final NavigableMap<byte[], byte[]> setMeanwhile = new TreeMap<>(Arrays::compareUnsigned);
-
-    private @Nullable GroupView polled;
-    private long polledUpTo;
-    private long firing;
-
-    /** Receives a timer that is due, as it is stored. */
+    /** Receives a timer that is due, as it is stored. Its value is the whole key, if its own key does not say all. */
     @FunctionalInterface
     interface Due {
-        void accept(GroupView view, byte[] timer, byte[] wholeKey) throws Exception;
+        void accept(GroupView view, ByteEntry timer) throws Exception;
     }
 
     TimerTable(StateOverlay overlay, int prefix) {
@@ -57,15 +48,11 @@ final class TimerTable<K extends @Nullable Object> implements Timers<K> {
     }
 
     @Override
-    @SuppressWarnings("ReferenceEquality")
     public void set(K key, long time) {
         GroupView view = locate(key, time);
         int keyLength = written.size();
         overlay.encodeWholeKey(key, KEY_AT, written);
         put(view, written.array(), keyLength, written.size() - keyLength);
-        if (view == polled && firing < time && time <= polledUpTo) {
-            setMeanwhile.put(entry.copyKey(), entry.copyValue());
-        }
     }
 
     @Override
@@ -88,53 +75,48 @@ final class TimerTable<K extends @Nullable Object> implements Timers<K> {
 
     @Override
     public void poll(long upTo, @Nullable ObjLongConsumer<K> hints, Callback<K> callback) throws Exception {
-        forEachDue(upTo, (view, timer, wholeKey) -> {
-            if (!view.hasRemoved(timer, written)) {
-                put(view, timer, timer.length, ByteEntry.REMOVED);
-                ByteReader in = TableScan.afterPrefix(entry);
-                firing = TableLayout.readOrdered(in);
-                callback.fire(overlay.<K>wholeKey(overlay.decode(in), new ByteReader(wholeKey)), firing);
-            }
-        });
+        forEachDue(
+                upTo,
+                hints == null ? null : (view, timer) -> hints.accept(keyOf(timer), timeOf(timer)),
+                (view, timer) -> {
+                    entry.point(timer.array(), timer.keyAt(), timer.keyLength(), ByteEntry.REMOVED);
+                    view.put(0, entry);
+                    callback.fire(keyOf(timer), timeOf(timer));
+                });
+    }
+
+    private static long timeOf(ByteEntry timer) {
+        return TableLayout.readOrdered(TableScan.afterPrefix(timer));
+    }
+
+    private K keyOf(ByteEntry timer) {
+        ByteReader in = new ByteReader(timer.array(), timer.keyAt() + KEY_AT, timer.size() - KEY_AT);
+        return overlay.<K>wholeKey(overlay.decode(in), in);
     }
 
     /**
-     * Hands over the timers up to and including {@code upTo}, in each group by time, and leaves them set. Those that
-     * {@code receiver} deletes meanwhile still come.
+     * Hands over the timers up to and including {@code upTo}, in each group by time, and leaves them set. Each is the
+     * next after the last, as the table is by then.
+     *
+     * @param hinter names to the {@link Prefetcher} what {@code receiver} will read
      */
-    void forEachDue(long upTo, Due receiver) throws Exception {
+    void forEachDue(long upTo, @Nullable BiConsumer<GroupView, ByteEntry> hinter, Due receiver) throws Exception {
         byte[] from = TableLayout.start(prefix);
         byte[] until = TableScan.endOfTime(prefix, upTo);
-        polledUpTo = upTo;
-        try {
-            for (GroupView view : overlay.views()) {
-                EntryCursor due = view.scan(from, until);
-                if (due != null) {
-                    polled = view;
-                    forEachDue(view, due, receiver);
+        Prefetcher prefetcher = overlay.prefetcher();
+        for (Iterator<GroupView> views = overlay.views(); views.hasNext(); ) {
+            GroupView view = views.next();
+            if (view.mayHoldAny(from, until)) {
+                EntryCursor due = view.range(
+                        from,
+                        until,
+                        older -> hinter != null && prefetcher.isWorthwhile()
+                                ? prefetcher.ahead(older, timer -> hinter.accept(view, timer))
+                                : older);
+                for (ByteEntry timer = due.next(); timer != null; timer = due.next()) {
+                    receiver.accept(view, timer);
                 }
             }
-        } finally {
-            polled = null;
-            setMeanwhile.clear();
-        }
-    }
-
-    private void forEachDue(GroupView view, EntryCursor due, Due receiver) throws Exception {
-        ByteEntry stored = due.next();
-        while (stored != null || !setMeanwhile.isEmpty()) {
-            byte[] key;
-            byte[] value;
-            if (stored != null && (setMeanwhile.isEmpty() || stored.compareKey(setMeanwhile.firstKey()) <= 0)) {
-                key = stored.copyKey();
-                value = stored.valueLength() == 0 ? Bytes.EMPTY : stored.copyValue();
-                stored = due.next();
-            } else {
-                key = setMeanwhile.firstKey();
-                value = setMeanwhile.firstEntry().getValue();
-            }
-            setMeanwhile.remove(key);
-            receiver.accept(view, key, value);
         }
     }
 }

@@ -11,7 +11,6 @@ import io.tidemill.state.internal.keyed.KeyedState;
 import io.tidemill.state.internal.keyed.StateChanges;
 import io.tidemill.state.internal.keyed.StateHandle;
 import io.tidemill.state.internal.log.StateCatalog;
-import io.tidemill.state.internal.log.StateDelta;
 import io.tidemill.state.internal.store.KeyGroupStore;
 import io.tidemill.state.internal.store.LocalStore;
 import io.tidemill.state.internal.store.StateVersion;
@@ -19,7 +18,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -28,6 +26,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param segment the log segment in which the next commit will be, and after which change files are named
  * @param earlierKeyTags the types of the keys that earlier runs stored
+ * @param inlineBytes how much of a batch's changes its tasks may put in the commit record between them
  * @param uncommitted what {@link #with} laid on top
  */
 public record VersionHandle(
@@ -36,7 +35,8 @@ public record VersionHandle(
         StateVersion version,
         long segment,
         long earlierKeyTags,
-        List<StateDelta> uncommitted)
+        long inlineBytes,
+        List<AttemptResult> uncommitted)
         implements StateHandle, Immutable {
     @Override
     public String name() {
@@ -52,7 +52,7 @@ public record VersionHandle(
     public long entries() {
         return state.contents().entries()
                 + uncommitted.stream()
-                        .mapToLong(changes -> changes.added().entries())
+                        .mapToLong(attempt -> attempt.changes().added().entries())
                         .sum();
     }
 
@@ -68,9 +68,9 @@ public record VersionHandle(
 
     @Override
     public StateHandle with(List<StateChanges> changes) {
-        List<StateDelta> all = new ArrayList<>(uncommitted);
-        changes.stream().filter(one -> !one.isEmpty()).forEach(one -> all.add(((AttemptResult) one).changes()));
-        return new VersionHandle(run, state, version, segment, earlierKeyTags, List.copyOf(all));
+        List<AttemptResult> all = new ArrayList<>(uncommitted);
+        changes.stream().filter(one -> !one.isEmpty()).forEach(one -> all.add((AttemptResult) one));
+        return new VersionHandle(run, state, version, segment, earlierKeyTags, inlineBytes, List.copyOf(all));
     }
 
     @Override
@@ -79,11 +79,11 @@ public record VersionHandle(
         if (running == null) {
             throw new IllegalStateException("State '" + name() + "' can be opened only inside a task.");
         }
-        return open(running.resources(), task, tasks, running::onCompletion);
+        return open(running.resources(), task, tasks, new TaskScope(running));
     }
 
-    /** Starts an attempt on a given worker. What is passed to {@code atEnd} must be closed when the attempt is over. */
-    public KeyedState open(WorkerResources resources, int task, int tasks, Consumer<AutoCloseable> atEnd) {
+    /** Starts an attempt on a given worker. */
+    public KeyedState open(WorkerResources resources, int task, int tasks, AttemptScope scope) {
         Objects.checkIndex(task, tasks);
         int first = run.keyGroups().firstOf(task, tasks);
         int end = run.keyGroups().firstOf(task + 1, tasks);
@@ -92,7 +92,7 @@ public record VersionHandle(
         if (groups == null) {
             // Someone kept an RDD of an earlier batch. It can be read for as long as the checkpoint retains that batch.
             LocalStore copy = LocalStore.ofReader(local.store(), version.files(), first, end);
-            atEnd.accept(copy);
+            scope.atEnd(copy);
             try {
                 groups = requireNonNull(copy.reach(version, first, end));
             } catch (CheckpointException unreadable) {
@@ -102,7 +102,7 @@ public record VersionHandle(
                         unreadable);
             }
         }
-        return new StateOverlay(this, local.registry(), first, groups);
+        return new StateOverlay(this, local, first, groups, scope);
     }
 
     /** What {@code reader} finds in the group of a key. Throws if the worker's store has moved past this version. */
@@ -114,6 +114,6 @@ public record VersionHandle(
         if (groups == null) {
             throw new CheckpointException("State '" + name() + "' has moved past batch " + version.batch() + ".");
         }
-        return reader.apply(new StateOverlay(this, local.registry(), group, groups));
+        return reader.apply(new StateOverlay(this, local, group, groups, AttemptScope.READ_ONLY));
     }
 }

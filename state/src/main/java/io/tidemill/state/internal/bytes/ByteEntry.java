@@ -104,6 +104,13 @@ public final class ByteEntry {
         return Arrays.copyOfRange(bytes, keyAt, valueAt());
     }
 
+    /** The least key that is greater than this one. */
+    public byte[] nextKey() {
+        byte[] next = new byte[keyLength + 1];
+        System.arraycopy(bytes, keyAt, next, 0, keyLength);
+        return next;
+    }
+
     public byte[] copyValue() {
         return Arrays.copyOfRange(bytes, valueAt(), keyAt + size());
     }

@@ -109,7 +109,7 @@ public final class ByteWriter {
     private void grow(int more) {
         long needed = (long) size + more;
         if (needed > MAX_ARRAY) {
-            throw new IllegalStateException("One batch changed more than 2 GB of one key group. Use smaller batches.");
+            throw new IllegalStateException("A key or a value takes more than 2 GB. Spread it over several keys.");
         }
         bytes = Arrays.copyOf(bytes, (int) Math.min(MAX_ARRAY, Math.max(needed, size + (size >> 1) + 32L)));
     }

@@ -59,6 +59,14 @@ public interface EntryCursor {
         return over(copy);
     }
 
+    /** Ends a pass in key order at the first entry with this key or a greater. */
+    default EntryCursor before(byte[] until) {
+        return () -> {
+            ByteEntry entry = next();
+            return entry == null || entry.compareKey(until) >= 0 ? null : entry;
+        };
+    }
+
     default EntryCursor withoutRemovals() {
         return () -> {
             ByteEntry entry = next();

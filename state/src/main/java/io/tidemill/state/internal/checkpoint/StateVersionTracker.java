@@ -4,6 +4,7 @@ import io.tidemill.rdd.internal.plan.WorkerResources;
 import io.tidemill.state.CheckpointException;
 import io.tidemill.state.internal.attempt.AttemptResult;
 import io.tidemill.state.internal.attempt.CheckpointSession;
+import io.tidemill.state.internal.attempt.InlineBudget;
 import io.tidemill.state.internal.attempt.VersionHandle;
 import io.tidemill.state.internal.files.CheckpointDirectory;
 import io.tidemill.state.internal.keyed.KeyedState;
@@ -34,6 +35,7 @@ final class StateVersionTracker {
     private final Manifest manifest;
     private final CheckpointSession session;
     private final WorkerResources resources;
+    private final InlineBudget inline;
     private final Map<Integer, long[]> tags = new HashMap<>();
     private final Map<Integer, Long> earlierKeyTags = new HashMap<>();
     private final ReadWriteLock lookups = new ReentrantReadWriteLock();
@@ -46,6 +48,7 @@ final class StateVersionTracker {
         this.manifest = manifest;
         this.session = session;
         this.resources = resources;
+        this.inline = InlineBudget.of(resources);
         for (StateCatalog.State state : manifest.catalog().states()) {
             Arrays.fill(tagsOf(state), state.lastChanged() == 0 ? KeyGroupStore.EMPTY : StateVersion.RECOVERED);
             earlierKeyTags.put(
@@ -64,8 +67,10 @@ final class StateVersionTracker {
         long keyTags = session.types().statesWithMixedKeys().contains(state.name())
                 ? 0
                 : earlierKeyTags.getOrDefault(state.id(), 0L);
+        long inlineBytes =
+                closed ? 0 : inline.share(session, manifest.catalog().states().size());
         return new VersionHandle(
-                session, state, versionOf(state), manifest.current().number(), keyTags, List.of());
+                session, state, versionOf(state), manifest.current().number(), keyTags, inlineBytes, List.of());
     }
 
     private StateVersion versionOf(StateCatalog.State state) {
@@ -155,6 +160,7 @@ final class StateVersionTracker {
         lookups.writeLock().lock();
         try {
             closed = true;
+            inline.leave(session);
         } finally {
             lookups.writeLock().unlock();
         }

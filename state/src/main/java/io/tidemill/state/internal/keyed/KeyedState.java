@@ -7,13 +7,15 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * One attempt's view of a range of key groups: the committed version, with the attempt's own writes on top. Confined to
- * one thread. It holds nothing that needs closing, and an attempt that is abandoned leaves no trace.
+ * one thread. Writes count against the memory budget and spill past it. What it holds ends with its task, and an attempt
+ * that is abandoned leaves no trace.
  *
  * <p>A state has tables of four layouts, each numbered from 0 to 31 by the operator. Lookups and exports show {@code
  * values(0)}. Keys and values may be null. A write encodes at once and a read decodes afresh, so no object is shared.
  *
- * <p>Iterators go one key group at a time, in an order that depends on the keys alone. Each group is seen as it was when
- * the iterator reached it, so the tables may be written meanwhile.
+ * <p>Iterators and polls go one key group at a time, in an order that depends on the keys alone, and the tables may be
+ * written meanwhile. A scan of a value table sees each group as it was when the scan reached it. All others find each
+ * next entry in the table as it is by then. None holds more than the budget allows, and any may be left unfinished.
  */
 public interface KeyedState {
     <K extends @Nullable Object, V extends @Nullable Object> ValueTable<K, V> values(int table);

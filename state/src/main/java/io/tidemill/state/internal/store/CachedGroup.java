@@ -7,7 +7,11 @@ import io.tidemill.state.internal.bytes.ByteWriter;
 import io.tidemill.state.internal.bytes.EntryCursor;
 import io.tidemill.state.internal.files.DataFileRef;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
 import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;
 
@@ -267,6 +271,33 @@ final class CachedGroup {
         return found;
     }
 
+    /** One iterator serves all ranges, which costs far less than one for each. */
+    synchronized Map<byte[], ByteWriter> fetchRanges(
+            long expectedTag, NavigableMap<byte[], byte[]> ranges, int maxBytes) {
+        requireVersion(expectedTag);
+        List<Map.Entry<byte[], byte[]>> stored = ranges.entrySet().stream()
+                .filter(range -> ordered.needsReading(range.getKey(), range.getValue()))
+                .toList();
+        Map<byte[], ByteWriter> found = new TreeMap<>(Arrays::compareUnsigned);
+        if (stored.isEmpty()) {
+            return found;
+        }
+        byte[] end = stored.stream()
+                .map(Map.Entry::getValue)
+                .max(Arrays::compareUnsigned)
+                .orElseThrow();
+        return shard.read(key, stored.get(0).getKey(), end, cursor -> {
+            for (Map.Entry<byte[], byte[]> range : stored) {
+                EntryCursor entries = ordered.over(cursor, range.getKey(), range.getKey(), range.getValue());
+                ByteWriter page = take(entries, maxBytes);
+                if (page.size() < maxBytes) {
+                    found.put(range.getKey(), page);
+                }
+            }
+            return found;
+        });
+    }
+
     synchronized boolean mayHoldAny(long expectedTag, byte[] from, byte[] until) {
         requireVersion(expectedTag);
         return ordered.mayHoldAny(from, until);
@@ -290,7 +321,7 @@ final class CachedGroup {
     }
 
     private static ByteWriter take(EntryCursor entries, int maxBytes) {
-        ByteWriter page = new ByteWriter(256);
+        ByteWriter page = new ByteWriter(0);
         for (ByteEntry entry; page.size() < maxBytes && (entry = entries.next()) != null; ) {
             entry.writeTo(page);
         }

@@ -6,8 +6,10 @@ import io.tidemill.state.internal.bytes.ByteReader;
 import io.tidemill.state.internal.bytes.ByteTable;
 import io.tidemill.state.internal.bytes.ByteWriter;
 import io.tidemill.state.internal.bytes.EntryCursor;
+import io.tidemill.state.internal.bytes.PagedCursor;
 import io.tidemill.state.internal.files.DataFileRef;
-import java.util.Arrays;
+import java.util.Map;
+import java.util.NavigableMap;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -21,8 +23,6 @@ public final class KeyGroupStore {
 
     /** Larger values are left for {@link #get}, so that what is fetched ahead takes little memory. */
     public static final int LARGEST_FETCHED_VALUE = 1024;
-
-    private static final int PAGE_BYTES = 256 << 10;
 
     private final LocalStore store;
     private final StateVersion version;
@@ -92,6 +92,16 @@ public final class KeyGroupStore {
         return this.<@Nullable ByteTable>read(current -> current.fetch(expectedTag, all));
     }
 
+    /**
+     * The live entries of those ranges for which {@link #scan} would ask RocksDB, by the range's first key. A range with
+     * {@code maxBytes} or more is left out.
+     *
+     * @param ranges of ordered tables, each from one key up to, and without, another
+     */
+    public Map<byte[], ByteWriter> fetchRanges(long expectedTag, NavigableMap<byte[], byte[]> ranges, int maxBytes) {
+        return read(current -> current.fetchRanges(expectedTag, ranges, maxBytes));
+    }
+
     /** False only if a range of an ordered table is surely empty. */
     public boolean mayHoldAny(long expectedTag, byte[] from, byte[] until) {
         return read(current -> current.mayHoldAny(expectedTag, from, until));
@@ -102,7 +112,10 @@ public final class KeyGroupStore {
      * whole. The cursor holds no lock and no native handle.
      */
     public EntryCursor scan(long expectedTag, byte[] from, byte[] until) {
-        return new PagedCursor(expectedTag, from, until);
+        return new PagedCursor(
+                from,
+                TableLayout.isHashed(from[0] & 0xff) ? PagedCursor.MOST_PAGE_BYTES : 512,
+                (start, bytes) -> read(current -> current.page(expectedTag, start, until, bytes)));
     }
 
     /** The live entries of all tables, in key order. */
@@ -135,40 +148,5 @@ public final class KeyGroupStore {
         }
         shard = rebuilt[0].shard;
         group = rebuilt[0].group;
-    }
-
-    /** Reads a range in growing pages, so that taking only its first entry is cheap too. */
-    private final class PagedCursor implements EntryCursor {
-        private final long expectedTag;
-        private final byte[] until;
-        private byte[] from;
-        private int pageBytes;
-        private EntryCursor page = () -> null;
-        private @Nullable ByteEntry last;
-        private boolean more = true;
-
-        PagedCursor(long expectedTag, byte[] from, byte[] until) {
-            this.expectedTag = expectedTag;
-            this.from = from;
-            this.until = until;
-            this.pageBytes = TableLayout.isHashed(from[0] & 0xff) ? PAGE_BYTES : 512;
-        }
-
-        @Override
-        public @Nullable ByteEntry next() {
-            ByteEntry entry = page.next();
-            if (entry == null && more) {
-                if (last != null) {
-                    from = Arrays.copyOf(last.copyKey(), last.keyLength() + 1);
-                }
-                ByteWriter next = read(current -> current.page(expectedTag, from, until, pageBytes));
-                more = next.size() >= pageBytes;
-                pageBytes = Math.min(PAGE_BYTES, 4 * pageBytes);
-                page = EntryCursor.over(next);
-                entry = page.next();
-            }
-            last = entry;
-            return entry;
-        }
     }
 }

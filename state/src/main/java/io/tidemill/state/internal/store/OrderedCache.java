@@ -185,7 +185,9 @@ final class OrderedCache {
     }
 
     private EntryCursor unremoved(ShardCursor stored, byte[] from, byte[] until) throws RocksDBException {
-        return EntryCursor.merge(cursor(removed.subMap(from, until), true), stored.seek(from))
+        return EntryCursor.merge(
+                        cursor(removed.subMap(from, until), true),
+                        stored.seek(from).before(until))
                 .withoutRemovals();
     }
 

@@ -78,10 +78,6 @@ final class RocksOptions implements AutoCloseable {
         return options;
     }
 
-    Cache cache() {
-        return cache;
-    }
-
     @Override
     public void close() {
         options.close();

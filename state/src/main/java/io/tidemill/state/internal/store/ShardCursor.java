@@ -3,6 +3,7 @@ package io.tidemill.state.internal.store;
 import io.tidemill.state.internal.bytes.ByteEntry;
 import io.tidemill.state.internal.bytes.ByteWriter;
 import io.tidemill.state.internal.bytes.EntryCursor;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.RocksIterator;
@@ -14,6 +15,10 @@ final class ShardCursor implements EntryCursor {
     private final ByteWriter joined = new ByteWriter(64);
     private final ByteEntry entry = new ByteEntry();
     private boolean delivered;
+    private byte @Nullable [] lastKey;
+
+    /** No entry lies after this key and before the iterator. */
+    private byte @Nullable [] passed;
 
     ShardCursor(RocksIterator iterator, ShardKey group) {
         this.iterator = iterator;
@@ -23,7 +28,15 @@ final class ShardCursor implements EntryCursor {
     /** Moves to the first key from this one on. */
     ShardCursor seek(byte[] key) throws RocksDBException {
         iterator.status(); // A seek would forget an earlier error.
-        iterator.seek(group.of(key));
+        byte[] wanted = group.of(key);
+        // Short ranges in a long stretch of deleted keys must not each step over all the rest of it.
+        boolean isThere = passed != null
+                && Arrays.compareUnsigned(passed, wanted) < 0
+                && (!iterator.isValid() || Arrays.compareUnsigned(wanted, iterator.key()) <= 0);
+        if (!isThere) {
+            iterator.seek(wanted);
+            passed = wanted;
+        }
         delivered = false;
         return this;
     }
@@ -32,6 +45,7 @@ final class ShardCursor implements EntryCursor {
     ShardCursor seekBack(byte[] key) throws RocksDBException {
         iterator.status();
         iterator.seekForPrev(group.of(key));
+        passed = null;
         delivered = false;
         return this;
     }
@@ -40,6 +54,7 @@ final class ShardCursor implements EntryCursor {
     public @Nullable ByteEntry next() {
         if (delivered) {
             iterator.next();
+            passed = lastKey;
         }
         delivered = iterator.isValid();
         if (!delivered) {
@@ -47,6 +62,7 @@ final class ShardCursor implements EntryCursor {
         }
         byte[] key = iterator.key();
         byte[] value = iterator.value();
+        lastKey = key;
         joined.truncate(0);
         joined.write(key, ShardKey.PREFIX_BYTES, key.length - ShardKey.PREFIX_BYTES);
         joined.write(value, 0, value.length);

@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
-import org.rocksdb.Cache;
+import org.rocksdb.Options;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -68,9 +68,9 @@ public final class WorkerStore implements AutoCloseable {
         return cached.get();
     }
 
-    /** Loads RocksDB and gives the cache that holds its native memory, which is good while some stream's run is open. */
-    public Cache blockCache() {
-        return rocks().cache();
+    /** Loads RocksDB and gives options that keep another database within the native budget. The caller must close them. */
+    public synchronized Options newOptions() {
+        return new Options(rocks().options());
     }
 
     synchronized RocksOptions rocks() {

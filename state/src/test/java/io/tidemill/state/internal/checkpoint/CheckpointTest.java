@@ -215,7 +215,7 @@ class CheckpointTest {
         KeyedState straggler;
         try (Owner owner = new Owner(directory, "state.cacheMemory", "0")) {
             owner.count("a");
-            straggler = owner.handle().open(owner.resources, 0, 1, resource -> {});
+            straggler = owner.handle().open(owner.resources, 0, 1, new Owner.Scope(owner.memory));
         }
         assertThatThrownBy(() -> straggler.values(0).get("a"))
                 .isInstanceOf(CheckpointException.class)

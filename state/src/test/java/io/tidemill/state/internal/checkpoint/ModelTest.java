@@ -44,7 +44,7 @@ class ModelTest {
 
     @ParameterizedTest
     @CsvSource({"1, 64m, 64m, 1", "2, 0, 64m, 1", "3, 6k, 2k, 1", "4, 64m, 1, 3", "5, 4k, 20k, 3", "6, 64m, 64m, 2"})
-    void stateFollowsTheModelThroughEvictionSnapshotsRestartsAndMovingTasks(
+    void stateFollowsTheModelThroughSpillsEvictionSnapshotsRestartsAndMovingTasks(
             long seed, String cache, String snapshotBytes, int workerCount) throws Exception {
         Random random = new Random(seed);
         Model model = new Model();
@@ -63,6 +63,9 @@ class ModelTest {
                     owner.tasks = 1 + random.nextInt(8);
                     long now = owner.checkpoint.lastBatch() * 2 - 20;
                     IntFunction<WorkerResources> anywhere = task -> workers.get(random.nextInt(workerCount));
+                    // Spills come at any write, and are rare enough for the heap to hold something in between.
+                    Random refusals = new Random(random.nextLong());
+                    owner.memory = batch == seed ? bytes -> refusals.nextInt(12) > 0 : bytes -> true;
                     owner.plan();
                     if (random.nextInt(4) == 0) {
                         owner.attempt(
@@ -70,6 +73,7 @@ class ModelTest {
                     }
                     List<StateChanges> changes = owner.attempt(owner.handle(), anywhere, (state, owns) -> {
                         write(state, owns, model, random, now);
+                        rewriteWhileReading(state, owns, model, random);
                         expire(state, owns, model, random, now);
                     });
                     owner.attempt(
@@ -91,14 +95,24 @@ class ModelTest {
         SlotTable<String, String> slots = state.slots(31);
         Timers<String> timers = state.timers(0);
         int steps = random.nextInt(4) == 0 ? 20 : 300; // A short batch leaves most groups with one write or none.
-        for (int step = 0; step < steps; step++) {
-            String key = "k" + random.nextInt(random.nextBoolean() ? 8 : 200);
-            long at = now + random.nextInt(12) - 2;
-            Timed timed = new Timed(key, at);
-            String value = "v".repeat(random.nextInt(20) == 0 ? 200 : random.nextInt(4)) + random.nextInt(3);
-            if (!owns.test(key)) {
-                continue;
+        List<Timed> inputs = Stream.generate(() ->
+                        new Timed("k" + random.nextInt(random.nextBoolean() ? 8 : 200), now + random.nextInt(12) - 2))
+                .limit(steps)
+                .filter(input -> owns.test(input.key()))
+                .toList();
+        Iterator<Timed> prefetched = state.prefetching(inputs.iterator(), input -> {
+            switch (Math.floorMod(input.hashCode(), 4)) {
+                case 0 -> values.prefetch(input.key());
+                case 1 -> slots.prefetch(input.key(), input.at());
+                case 2 -> slots.prefetch(input.key(), input.at() - 9, input.at());
+                default -> {}
             }
+        });
+        for (Timed timed : inputs) {
+            assertThat(prefetched.next()).isSameAs(timed);
+            String key = timed.key();
+            long at = timed.at();
+            String value = "v".repeat(random.nextInt(20) == 0 ? 200 : random.nextInt(4)) + random.nextInt(3);
             assertThat(values.get(key)).isEqualTo(model.values.get(key));
             switch (random.nextInt(10)) {
                 case 0, 1 -> {
@@ -140,13 +154,50 @@ class ModelTest {
         }
     }
 
+    /** A scan gives what its group held when it got there, and a range gives each next slot as it is by then. */
+    private static void rewriteWhileReading(KeyedState state, Predicate<Object> owns, Model model, Random random) {
+        ValueTable<String, String> values = state.values(0);
+        Set<StateEntry<String, String>> unseen =
+                model.values.values().stream().filter(v -> owns.test(v.key())).collect(Collectors.toSet());
+        state.<String, String>values(0).scan().forEachRemaining(entry -> {
+            assertThat(unseen.remove(entry)).isTrue();
+            if (random.nextInt(8) == 0) {
+                values.put(entry.key(), "scanned", entry.at());
+                model.values.put(entry.key(), new StateEntry<>(entry.key(), entry.at(), "scanned"));
+            }
+        });
+        assertThat(unseen).isEmpty();
+
+        String key = "k" + random.nextInt(8);
+        if (owns.test(key)) {
+            SlotTable<String, String> slots = state.slots(31);
+            Iterator<StateEntry<String, String>> range = slots.range(key, Long.MIN_VALUE, Long.MAX_VALUE);
+            List<StateEntry<String, String>> ahead =
+                    select(model.slots, t -> t.key().equals(key));
+            while (!ahead.isEmpty()) {
+                assertThat(range.next()).isEqualTo(ahead.get(0));
+                long last = ahead.get(0).at();
+                Timed near = new Timed(key, last + random.nextInt(5) - 2);
+                if (random.nextBoolean()) {
+                    slots.put(key, near.at(), "near");
+                    model.slots.put(near, "near");
+                } else {
+                    slots.remove(key, near.at());
+                    model.slots.remove(near);
+                }
+                ahead = select(model.slots, t -> t.key().equals(key) && t.at() > last);
+            }
+            assertThat(range.hasNext()).isFalse();
+        }
+    }
+
     private static void expire(KeyedState state, Predicate<Object> owns, Model model, Random random, long now)
             throws Exception {
         ValueTable<String, String> values = state.values(0);
         Set<StateEntry<String, String>> expected = model.values.values().stream()
                 .filter(v -> owns.test(v.key()) && v.at() <= now)
                 .collect(Collectors.toSet());
-        values.poll(now, due -> {
+        values.poll(now, key -> state.slots(31).prefetch(key, now), due -> {
             assertThat(expected.remove(due)).isTrue();
             if (random.nextInt(4) > 0) {
                 values.remove(due.key());
@@ -156,7 +207,8 @@ class ModelTest {
         assertThat(expected).isEmpty();
 
         Timers<String> timers = state.timers(0);
-        timers.poll(now, (key, time) -> {
+        timers.poll(now, (key, time) -> values.prefetch(key), (key, time) -> {
+            assertThat(values.get(key)).isEqualTo(model.values.get(key));
             assertThat(model.timers.remove(new Timed(key, time))).isTrue();
             assertThat(model.timers).noneMatch(t -> t.key().equals(key) && t.at() < time);
             if (random.nextInt(3) == 0) {

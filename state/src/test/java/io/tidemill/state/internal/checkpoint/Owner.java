@@ -4,10 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.Partitioner;
+import io.tidemill.rdd.internal.plan.MemoryShare;
 import io.tidemill.rdd.internal.plan.WorkerResources;
 import io.tidemill.rdd.internal.settings.Settings;
 import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.rdd.internal.support.Closeables;
 import io.tidemill.state.StateTypes;
+import io.tidemill.state.internal.attempt.AttemptScope;
 import io.tidemill.state.internal.attempt.VersionHandle;
 import io.tidemill.state.internal.keyed.KeyedState;
 import io.tidemill.state.internal.keyed.StateChanges;
@@ -30,9 +33,37 @@ public final class Owner implements AutoCloseable {
     public final Checkpoint checkpoint;
     public int tasks = 3;
 
+    /** What each lease of an attempt answers. */
+    public MemoryShare memory = bytes -> true;
+
     /** One task's work. It touches only the keys that it {@code owns}. */
     public interface Work {
         void run(KeyedState state, Predicate<Object> owns) throws Exception;
+    }
+
+    /** Stands for a task. */
+    public static final class Scope implements AttemptScope, AutoCloseable {
+        private final MemoryShare memory;
+        private final List<AutoCloseable> resources = new ArrayList<>();
+
+        public Scope(MemoryShare memory) {
+            this.memory = memory;
+        }
+
+        @Override
+        public MemoryShare lease() {
+            return memory;
+        }
+
+        @Override
+        public void atEnd(AutoCloseable resource) {
+            resources.add(resource);
+        }
+
+        @Override
+        public void close() {
+            Closeables.closeInReverse(resources, "An attempt could not end");
+        }
     }
 
     public Owner(Path directory, String... settings) {
@@ -78,12 +109,10 @@ public final class Owner implements AutoCloseable {
         List<StateChanges> changes = new ArrayList<>();
         for (int index = 0; index < tasks; index++) {
             int task = index;
-            List<AutoCloseable> atEnd = new ArrayList<>();
-            KeyedState state = handle.open(workers.apply(task), task, tasks, atEnd::add);
-            work.run(state, key -> partitioner.getPartition(key) == task);
-            changes.add(state.finish());
-            for (AutoCloseable resource : atEnd) {
-                resource.close();
+            try (Scope scope = new Scope(memory)) {
+                KeyedState state = handle.open(workers.apply(task), task, tasks, scope);
+                work.run(state, key -> partitioner.getPartition(key) == task);
+                changes.add(state.finish());
             }
         }
         return changes;

@@ -1,9 +1,12 @@
-package io.tidemill.state.internal.store;
+package io.tidemill.state.internal.attempt;
+
+import static java.util.Objects.requireNonNull;
 
 import io.tidemill.state.internal.bytes.ByteEntry;
 import io.tidemill.state.internal.bytes.ByteWriter;
 import io.tidemill.state.internal.bytes.Bytes;
 import io.tidemill.state.internal.bytes.EntryCursor;
+import io.tidemill.state.internal.store.LookupResult;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.Map;
@@ -12,7 +15,7 @@ import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** Entries in key order, on the heap. A removal is an entry like any other. Not thread-safe. */
-public final class OrderedEntries {
+final class OrderedEntries {
     /** A tree node and the headers of two arrays. */
     private static final int ENTRY_OVERHEAD = 88;
 
@@ -22,25 +25,19 @@ public final class OrderedEntries {
     private final NavigableMap<byte[], byte[]> entries = new TreeMap<>(Arrays::compareUnsigned);
     private long heapBytes;
 
-    public long heapBytes() {
+    long heapBytes() {
         return heapBytes;
     }
 
-    public void put(ByteEntry entry) {
+    void put(ByteEntry entry) {
         byte[] key = entry.copyKey();
         byte[] value = entry.isRemoval() ? REMOVED : entry.valueLength() == 0 ? Bytes.EMPTY : entry.copyValue();
         byte[] old = entries.put(key, value);
         heapBytes += value.length + (old == null ? ENTRY_OVERHEAD + key.length : -old.length);
     }
 
-    /** Forgets a key, leaving no removal in its place. */
-    void forget(byte[] key) {
-        byte[] old = entries.remove(key);
-        heapBytes -= old == null ? 0 : ENTRY_OVERHEAD + key.length + old.length;
-    }
-
     /** Looks a key up, as {@link LookupResult} describes. */
-    public int get(byte[] key, ByteWriter value) {
+    int get(byte[] key, ByteWriter value) {
         byte[] found = entries.get(key);
         if (found == null) {
             return LookupResult.UNKNOWN;
@@ -54,27 +51,21 @@ public final class OrderedEntries {
         return value == REMOVED ? ByteEntry.REMOVED : value.length;
     }
 
-    public boolean hasAny(byte[] from, byte[] until) {
+    /** The least key from one up to, and without, another, or null. */
+    byte @Nullable [] firstKey(byte[] from, byte[] until) {
         byte[] first = entries.ceilingKey(from);
-        return first != null && Arrays.compareUnsigned(first, until) < 0;
+        return first != null && Arrays.compareUnsigned(first, until) < 0 ? first : null;
     }
 
-    /** The least key after this one, or null. */
-    public byte @Nullable [] keyAfter(byte[] key) {
-        return entries.higherKey(key);
+    /** A copy of the entry of a key that has one. */
+    ByteEntry entry(byte[] key) {
+        byte[] value = requireNonNull(entries.get(key));
+        return ByteEntry.of(key, lengthOf(value) == ByteEntry.REMOVED ? null : value);
     }
 
-    /** The entries from one key up to, and without, another. Nothing may be put meanwhile. */
-    public EntryCursor range(byte[] from, byte[] until) {
-        return cursor(entries.subMap(from, true, until, false));
-    }
-
-    public EntryCursor all() {
-        return cursor(entries);
-    }
-
-    private static EntryCursor cursor(Map<byte[], byte[]> range) {
-        Iterator<Map.Entry<byte[], byte[]>> iterator = range.entrySet().iterator();
+    /** All entries. Nothing may be put meanwhile. */
+    EntryCursor all() {
+        Iterator<Map.Entry<byte[], byte[]>> iterator = entries.entrySet().iterator();
         ByteWriter joined = new ByteWriter(64);
         ByteEntry entry = new ByteEntry();
         return () -> {
