@@ -15,7 +15,7 @@ public final class Main {
     public static void main(String[] args) {
         System.setOut(new PrintStream(new FileOutputStream(FileDescriptor.out), true, UTF_8));
         System.setErr(new PrintStream(new FileOutputStream(FileDescriptor.err), true, UTF_8));
-        quietenLogs();
+        quietenLogs(args.length > 0 && args[0].equals("checkpoint"));
         int status = execute(List.of(args));
         // After a success the JVM lives on for as long as a stream that the application has started.
         if (status != 0) {
@@ -39,7 +39,7 @@ public final class Main {
     }
 
     /** Warnings stay, but for Kafka's: what matters of those reaches the user as an error or as the stream's status. */
-    private static void quietenLogs() {
+    private static void quietenLogs(boolean readsACheckpoint) {
         String level = "org.slf4j.simpleLogger.defaultLogLevel";
         if (System.getProperty(level) != null) {
             return;
@@ -47,6 +47,11 @@ public final class Main {
         System.setProperty(level, "warn");
         System.setProperty("org.slf4j.simpleLogger.showThreadName", "false");
         System.setProperty("org.slf4j.simpleLogger.showLogName", "false");
+        if (!readsACheckpoint) {
+            // An import holds up a stream's first batch, for minutes if the state is large.
+            System.getProperties()
+                    .putIfAbsent("org.slf4j.simpleLogger.log.io.tidemill.state.internal.formatone", "info");
+        }
         for (String logger : List.of(
                 "kafka", "org.apache.kafka", "state.change.logger", "org.apache.hadoop.util.NativeCodeLoader")) {
             System.getProperties().putIfAbsent("org.slf4j.simpleLogger.log.".concat(logger), "off");

@@ -3,6 +3,7 @@ package io.tidemill.state.saved;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.PairRDD;
 import io.tidemill.rdd.Tidemill;
+import io.tidemill.rdd.internal.backend.Backend;
 import io.tidemill.rdd.internal.mill.Mill;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Scan;
@@ -10,13 +11,15 @@ import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.state.CheckpointException;
 import io.tidemill.state.StateTypes;
 import io.tidemill.state.internal.codec.TypeRegistry;
-import io.tidemill.state.internal.files.KeyGroups;
 import io.tidemill.state.internal.log.StateCatalog;
 import io.tidemill.state.internal.store.StateFiles;
 import io.tidemill.state.internal.tools.CheckpointView;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -31,7 +34,7 @@ import org.jspecify.annotations.Nullable;
  * }
  * }</pre>
  *
- * <p>A running stream keeps that batch's files until this is closed, for up to six hours, provided that the reader may
+ * <p>A running stream keeps that batch's files until this is closed, provided that the reader may
  * write to the checkpoint's directory. Every failure is a {@link CheckpointException}, or has one as its cause.
  */
 public final class SavedCheckpoint implements AutoCloseable {
@@ -39,6 +42,8 @@ public final class SavedCheckpoint implements AutoCloseable {
 
     private final CheckpointView view;
     private final StateTypes types;
+    private final String id = "saved-" + UUID.randomUUID();
+    private final Set<Backend> backends = ConcurrentHashMap.newKeySet();
 
     private SavedCheckpoint(CheckpointView view, StateTypes types) {
         this.view = view;
@@ -90,26 +95,31 @@ public final class SavedCheckpoint implements AutoCloseable {
      * A state's keys with their values. Window panes, join buffers and timers are left out. The type arguments are not
      * checked, but the stored classes are, here. Run the actions before {@link #close}.
      *
-     * <p>Cost: each action streams the state from the checkpoint's files, in memory that does not grow with it.
+     * <p>Cost: each action streams the state, in memory that does not grow with it. Each worker restores the shards that it
+     * reads once, and keeps them until {@link #close}. It links their files if they are local, and else downloads them.
      */
     public <K extends @Nullable Object, V extends @Nullable Object> PairRDD<K, V> state(Tidemill mill, String name) {
         StateCatalog.State state = view.manifest().catalog().get(name);
         TypeRegistry registry = new TypeRegistry(types);
         registry.checkAll(name, state.contents().schemas().values());
         StateFiles files = StateFiles.of(view.directory(), view.manifest(), state);
-        KeyGroups groups = view.manifest().keyGroups();
-        int tasks = (int) Math.min(
-                groups.count(),
-                Math.max(mill.defaultParallelism(), state.contents().bytes() / PARTITION_BYTES));
+        long wanted = Math.max(mill.defaultParallelism(), state.contents().bytes() / PARTITION_BYTES);
+        int shards = Math.max(1, files.snapshot().shards().size());
+        // With the same number of tasks for each shard, no task needs two.
+        int tasks = (int) Math.min(files.keyGroups().count(), (wanted + shards - 1) / shards * shards);
+        backends.add(Mill.of(mill).backend());
         List<StateSplit<K, V>> splits = IntStream.range(0, tasks)
-                .mapToObj(task -> new StateSplit<K, V>(state, files, groups, task, tasks, registry))
+                .mapToObj(task -> new StateSplit<K, V>(id, state, files, task, tasks, registry))
                 .toList();
         return Mill.of(mill).pairRdd(new Scan<Pair<K, V>>(Origin.capture("state"), () -> splits));
     }
 
-    /** Lets the stream prune the batch. Safe to repeat. */
+    /** Deletes what workers have restored, and lets the stream prune the batch. Safe to repeat. */
     @Override
     public void close() {
-        view.close();
+        try (view) {
+            backends.forEach(backend -> backend.releaseResources(id));
+            backends.clear();
+        }
     }
 }

@@ -12,7 +12,6 @@ import io.tidemill.state.internal.bytes.EntryCursor;
 import io.tidemill.state.internal.codec.StateDecoder;
 import io.tidemill.state.internal.codec.StateTypeException;
 import io.tidemill.state.internal.codec.TypeRegistry;
-import io.tidemill.state.internal.files.KeyGroups;
 import io.tidemill.state.internal.log.StateCatalog;
 import io.tidemill.state.internal.store.StateFiles;
 import io.tidemill.state.internal.store.StateReader;
@@ -26,6 +25,7 @@ import org.jspecify.annotations.Nullable;
 final class StateSplit<K extends @Nullable Object, V extends @Nullable Object> implements Split<Pair<K, V>> {
     private static final long serialVersionUID = 1;
 
+    private final String owner;
     private final StateCatalog.State state;
     private final StateFiles files;
     private final int firstGroup;
@@ -35,29 +35,42 @@ final class StateSplit<K extends @Nullable Object, V extends @Nullable Object> i
     /** The driver's, which knows the application's class loaders. An executor makes its own. */
     private final transient @Nullable TypeRegistry driverRegistry;
 
-    StateSplit(
-            StateCatalog.State state,
-            StateFiles files,
-            KeyGroups keyGroups,
-            int task,
-            int tasks,
-            TypeRegistry registry) {
+    /** A worker keeps what it has restored until the resources of {@code owner} are released. */
+    StateSplit(String owner, StateCatalog.State state, StateFiles files, int task, int tasks, TypeRegistry registry) {
+        this.owner = owner;
         this.state = state;
         this.files = files;
-        this.firstGroup = keyGroups.firstOf(task, tasks);
-        this.endGroup = keyGroups.firstOf(task + 1, tasks);
+        this.firstGroup = files.keyGroups().firstOf(task, tasks);
+        this.endGroup = files.keyGroups().firstOf(task + 1, tasks);
         this.types = registry.types();
         this.driverRegistry = registry;
     }
 
     @Override
-    public Cursor<Pair<K, V>> open(Task task) {
+    public Cursor<Pair<K, V>> open(Task task) throws Exception {
         TypeRegistry registry = driverRegistry == null ? new TypeRegistry(types) : driverRegistry;
         registry.learn(state.contents().schemas());
-        StateReader reader =
-                new StateReader(files, WorkerStore.of(task.resources(), task.settings()), firstGroup, endGroup);
-        task.onCompletion(reader);
-        return Cursor.of(new Pairs(reader, StateDecoder.typed(registry)));
+        return Cursor.of(new Pairs(readerFor(task), StateDecoder.typed(registry)));
+    }
+
+    /** A shard comes only whole, so a worker's tasks share it. Of format 1, each can read just its own groups. */
+    private StateReader readerFor(Task task) throws Exception {
+        WorkerStore store = WorkerStore.of(task.resources(), task.settings());
+        if (files.snapshot().hasLayers()) {
+            StateReader reader = new StateReader(files, store, firstGroup, endGroup);
+            task.onCompletion(reader);
+            return reader;
+        }
+        int groups = files.keyGroups().count();
+        return task.resources()
+                .get(owner, state.id(), StateReader.class, () -> new StateReader(files, store, 0, groups));
+    }
+
+    /** Null for a single shard, which is worth fetching to every worker. */
+    @Override
+    public @Nullable String locationKey() {
+        int shards = files.snapshot().shards().size();
+        return shards > 1 ? "saved shard " + files.keyGroups().taskOf(firstGroup, shards) : null;
     }
 
     private final class Pairs implements Iterator<Pair<K, V>> {

@@ -5,14 +5,21 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.rdd.PairRDD;
 import io.tidemill.rdd.Tidemill;
+import io.tidemill.rdd.internal.storage.FileStatus;
 import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.state.StateTypes;
 import io.tidemill.state.internal.checkpoint.Owner;
+import io.tidemill.state.internal.checkpoint.SimulatedDisk;
 import io.tidemill.state.internal.tools.CheckpointView;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -21,6 +28,39 @@ class SavedCheckpointTest {
     Path directory;
 
     record Page(String path) {}
+
+    @Test
+    void allTasksAndActionsShareOneDownloadWhichCloseDeletes() throws Exception {
+        Path spill = directory.resolve("reader");
+        try (SimulatedDisk disk = new SimulatedDisk();
+                Tidemill mill = Tidemill.create(
+                        Map.of("tidemill.master", "local[4]", "tidemill.spill.directory", spill.toString()))) {
+            try (Owner owner = new Owner(
+                    disk.root(),
+                    StateTypes.defaults(),
+                    "checkpoint.snapshotBytes",
+                    "1",
+                    "state.directory",
+                    directory.toString())) {
+                owner.batch(Owner.counting(IntStream.range(0, 300).boxed().toList()));
+            }
+            try (SavedCheckpoint saved = SavedCheckpoint.open(disk.root().uri())) {
+                assertThat(saved.state(mill, Owner.STATE).count()).isEqualTo(300);
+                assertThat(databasesIn(spill)).isOne();
+                for (FileStatus file : disk.list(disk.root().resolve("snapshots"))) {
+                    disk.delete(file.location());
+                }
+                assertThat(saved.state(mill, Owner.STATE).count()).isEqualTo(300);
+            }
+            assertThat(databasesIn(spill)).isZero();
+        }
+    }
+
+    private static long databasesIn(Path directory) throws IOException {
+        try (Stream<Path> files = Files.walk(directory)) {
+            return files.filter(file -> file.endsWith("CURRENT")).count();
+        }
+    }
 
     @Test
     void aStateIsReadAsOfOneBatchWhileItsStreamRunsAndPrunes() throws Exception {

@@ -32,7 +32,6 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -68,24 +67,27 @@ public final class StateExport {
             simple.addAll(List.of(number.longValue(), number.intValue()));
         }
         boolean direct = state.contents().keyTags() != 0
-                && (state.contents().keyTags() & ~simpleTags()) == 0
+                && (state.contents().keyTags() & ~tagsOf(List.of("", 0L, 0))) == 0
                 && !text.contains("\\")
                 && !text.equals("null");
         KeyGroups keyGroups = view.manifest().keyGroups();
         int[] groups = direct
                 ? simple.stream()
+                        .filter(key -> (tagsOf(List.of(key)) & state.contents().keyTags()) != 0)
                         .mapToInt(key -> KeyGroupPartitioner.groupOf(key, keyGroups, registry, state.name()))
                         .distinct()
                         .sorted()
                         .toArray()
                 : allGroups();
         Set<String> spellings = new HashSet<>(List.of(text, json.apply(text)));
-        return export(groups, key -> spellings.contains(json.apply(PlainValues.of(key))), lines);
+        return groups.length == 0
+                ? 0
+                : export(groups, key -> spellings.contains(json.apply(PlainValues.of(key))), lines);
     }
 
-    private long simpleTags() {
+    private long tagsOf(List<Object> keys) {
         StateEncoder encoder = StateEncoder.forKeys(registry);
-        Stream.of("", 0L, 0).forEach(key -> encoder.encode(key, new ByteWriter(16)));
+        keys.forEach(key -> encoder.encode(key, new ByteWriter(16)));
         return encoder.tags();
     }
 
@@ -97,7 +99,7 @@ public final class StateExport {
             int[] groups, Predicate<@Nullable Object> wanted, Consumer<Map<String, @Nullable Object>> lines) {
         StateFiles files = StateFiles.of(view.directory(), view.manifest(), state);
         long count = 0;
-        try (WorkerStore store = new WorkerStore(Settings.of(Map.of()));
+        try (WorkerStore store = new WorkerStore(Settings.load(Map.of()));
                 StateReader reader = new StateReader(files, store, groups[0], groups[groups.length - 1] + 1)) {
             for (int group : groups) {
                 EntryCursor entries = reader.read(group);

@@ -12,7 +12,12 @@ import io.tidemill.state.internal.checkpoint.Owner;
 import io.tidemill.state.internal.checkpoint.SampleHistory;
 import io.tidemill.state.internal.checkpoint.SimulatedDisk;
 import io.tidemill.state.internal.checkpoint.Trees;
+import io.tidemill.state.internal.files.CheckpointDirectory;
+import io.tidemill.state.internal.formatone.LayeredSnapshot;
+import io.tidemill.state.internal.log.CheckpointLogWriter;
+import io.tidemill.state.internal.log.Manifest;
 import io.tidemill.state.internal.log.ManifestEdit;
+import io.tidemill.state.internal.log.StateSnapshot;
 import io.tidemill.state.saved.SavedCheckpoint;
 import java.lang.annotation.Retention;
 import java.lang.annotation.RetentionPolicy;
@@ -25,6 +30,7 @@ import java.util.Map;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeMap;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -36,7 +42,7 @@ class StoredHistoryTest {
 
     @Retention(RetentionPolicy.RUNTIME)
     @ParameterizedTest(name = "format {0}")
-    @ValueSource(ints = {1})
+    @ValueSource(ints = {1, 2})
     @interface InEachFormat {}
 
     private Location write(Map<String, ByteBuffer> files, String name) throws Exception {
@@ -125,6 +131,29 @@ class StoredHistoryTest {
             rewind(directory, batch);
             assertExports(directory, batch);
         }
+    }
+
+    @Test
+    void aSnapshotServesNoBatchBeforeItWasComplete() throws Exception {
+        Location location = write(SampleHistory.stored(2), "checkpoint");
+        CheckpointDirectory directory = CheckpointView.existing(location);
+        Manifest manifest = CheckpointView.recover(directory);
+        StateSnapshot first = manifest.snapshots().get(1);
+        // It began after batch 1, and has taken in all of batches 2 and 3.
+        StateSnapshot slow = new StateSnapshot(1, 3, manifest.latestSnapshot().shards(), LayeredSnapshot.NONE);
+
+        manifest.retain(List.of(first, slow));
+        CheckpointLogWriter.overrule(directory, manifest).close();
+        assertExports(location, LAST_BATCH);
+        rewind(location, 2);
+        assertExports(location, 2);
+
+        manifest.retain(List.of(slow));
+        CheckpointLogWriter.overrule(directory, manifest).close();
+        try (CheckpointView view = CheckpointView.open(location)) {
+            assertThat(view.oldestBatch()).isEqualTo(3);
+        }
+        assertThatThrownBy(() -> rewind(location, 2)).hasMessageContaining("from 3 to 5");
     }
 
     @InEachFormat

@@ -133,6 +133,17 @@ class ToolsTest {
     }
 
     @Test
+    void aNumberIsFoundAmongNumbersAndTextIsNot() throws Exception {
+        try (Owner owner = new Owner(directory(), StateTypes.defaults())) {
+            owner.count(7L, -300L, 1L << 40);
+        }
+        for (String key : List.of("7", "-300", "1099511627776")) {
+            assertThat(export(key)).containsExactly("{key=" + key + ", value=1}");
+        }
+        assertThat(export("seven")).isEmpty();
+    }
+
+    @Test
     void aRewoundJobTakesANewIdAndReachesTheSameTotals() throws Exception {
         Set<String> streamIds = new HashSet<>(Set.of(runTo(12)));
         for (long batch : new long[] {12, 11, 10, 11}) {
