@@ -74,7 +74,12 @@ final class StateVersionTracker {
     }
 
     private StateVersion versionOf(StateCatalog.State state) {
-        return new StateVersion(tagsOf(state), state.lastChanged(), StateFiles.of(directory, manifest, state));
+        return new StateVersion(
+                tagsOf(state),
+                state.lastChanged(),
+                state.contents().entries(),
+                state.contents().bytes(),
+                StateFiles.of(directory, manifest, state));
     }
 
     /** The tasks for a snapshot of the last batch, which must be durable. Without states there are none. */

@@ -14,6 +14,7 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.concurrent.CancellationException;
 import org.jspecify.annotations.Nullable;
+import org.rocksdb.RocksDBException;
 
 /**
  * One committed version of one key group of one state: a cache of entries, and behind it a part of a shard. Only
@@ -25,6 +26,15 @@ import org.jspecify.annotations.Nullable;
 final class CachedGroup {
     /** No reader has asked for the group since it was restored, or it is on its way to another version. */
     private static final long UNTAGGED = -1;
+
+    private static final int TOO_LARGE = 1;
+    private static final long NEVER = Long.MAX_VALUE;
+
+    /** Reading a whole group costs about as much as looking up this share of its keys. */
+    private static final int ENTRIES_PER_LOOKUP = 8;
+
+    /** What a read of a range costs, in lookups. */
+    private static final int LOOKUPS_PER_RANGE = 4;
 
     private final WorkerStore store;
     private final Shard shard;
@@ -38,6 +48,10 @@ final class CachedGroup {
     /** Whether some thread is applying changes piece by piece, and lets go of the lock in between. */
     private boolean moving;
 
+    /** How many more lookups in RocksDB it takes until a restored group is read into the cache whole. */
+    private long lookupsUntilLoad = NEVER;
+
+    private long unwrittenChanges;
     private boolean discarded;
     private volatile int lastChangeBytes;
     private volatile long heapBytes;
@@ -91,6 +105,8 @@ final class CachedGroup {
             tag = wanted;
             if (wanted == KeyGroupStore.EMPTY) {
                 clear();
+            } else if (store.hasRoomToLoad(Math.min(version.bytes(), Long.MAX_VALUE / 4) * 2) && !isComplete()) {
+                lookupsUntilLoad = ENTRIES_PER_LOOKUP + version.entries() / version.tags().length / ENTRIES_PER_LOOKUP;
             }
         }
         StagedChanges changes = tag == wanted ? null : stagedFor(version);
@@ -181,6 +197,7 @@ final class CachedGroup {
         ByteEntry entry = new ByteEntry();
         while (changes.remaining() > 0) {
             entry.read(changes);
+            unwrittenChanges++;
             if (isHashed(entry)) {
                 hashed.put(entry);
             } else {
@@ -243,6 +260,7 @@ final class CachedGroup {
             hashed.remember(hash, ByteEntry.of(wanted.copyKey(), found));
             account();
         }
+        countLookups(1);
         if (found == null) {
             return LookupResult.ABSENT;
         }
@@ -256,18 +274,34 @@ final class CachedGroup {
 
     synchronized @Nullable ByteTable fetch(long expectedTag, ByteWriter keys) {
         requireVersion(expectedTag);
-        ByteTable unknown = new ByteTable(keys.size());
+        if (!hashed.isComplete()) {
+            hashed.warm(new ByteReader(keys.array(), 0, keys.size()));
+        }
+        ByteTable answers = new ByteTable(2 * keys.size());
+        ByteEntry absent = new ByteEntry();
         EntryCursor all = EntryCursor.over(keys);
         for (ByteEntry wanted = all.next(); wanted != null; wanted = all.next()) {
             if (!(isHashed(wanted) ? hashed.knows(wanted) : ordered.knows(wanted.copyKey()))) {
-                unknown.put(wanted, 0);
+                absent.point(wanted.array(), wanted.keyAt(), wanted.keyLength(), ByteEntry.REMOVED);
+                answers.put(absent, 0);
             }
         }
-        if (unknown.size() == 0) {
+        if (answers.size() == 0) {
             return null;
         }
-        ByteTable found = new ByteTable(keys.size());
-        shard.getAll(key, unknown.sorted(slot -> true), found);
+        // No key is added from here on, so the slots that are being walked stay.
+        shard.getAll(key, answers.sorted(slot -> true), entry -> answers.put(entry, entry.isRemoval() ? TOO_LARGE : 0));
+        countLookups(answers.size());
+        return withoutLarge(answers);
+    }
+
+    private static ByteTable withoutLarge(ByteTable answers) {
+        int[] known = answers.slots(slot -> answers.marks(slot) != TOO_LARGE);
+        if (known.length == answers.size()) {
+            return answers;
+        }
+        ByteTable found = new ByteTable();
+        Arrays.stream(known).forEach(slot -> found.put(answers.load(slot), 0));
         return found;
     }
 
@@ -275,6 +309,7 @@ final class CachedGroup {
     synchronized Map<byte[], ByteWriter> fetchRanges(
             long expectedTag, NavigableMap<byte[], byte[]> ranges, int maxBytes) {
         requireVersion(expectedTag);
+        countLookups(lookupsUntilLoad == NEVER || ordered.isComplete() ? 0 : ranges.size());
         List<Map.Entry<byte[], byte[]>> stored = ranges.entrySet().stream()
                 .filter(range -> ordered.needsReading(range.getKey(), range.getValue()))
                 .toList();
@@ -307,8 +342,10 @@ final class CachedGroup {
     synchronized ByteWriter page(long expectedTag, byte[] from, byte[] until, int maxBytes) {
         requireVersion(expectedTag);
         if (!TableLayout.isHashed(from[0] & 0xff)) {
+            countLookups(lookupsUntilLoad != NEVER && ordered.needsReading(from, until) ? LOOKUPS_PER_RANGE : 0);
             return ordered.read(from, until, entries -> take(entries, maxBytes));
         }
+        countLookups(NEVER - 1);
         EntryCursor cached = hashed.range(from, until);
         return hashed.isComplete()
                 ? take(cached.withoutRemovals(), maxBytes)
@@ -328,9 +365,45 @@ final class CachedGroup {
         return page;
     }
 
+    /** A restart reads no key that it is not asked for, and yet a state that fits the cache should end up there. */
+    private void countLookups(long lookups) {
+        if (lookupsUntilLoad != NEVER) {
+            lookupsUntilLoad -= lookups;
+            if (lookupsUntilLoad <= 0) {
+                lookupsUntilLoad = NEVER;
+                if (shard.read(key, TableLayout.start(0), OrderedCache.END, this::load)) {
+                    hashed.filled();
+                    ordered.filled();
+                }
+            }
+        }
+    }
+
+    /** False if the cache had no room for all. */
+    private boolean load(ShardCursor stored) throws RocksDBException {
+        stored.seek(TableLayout.start(0));
+        for (ByteEntry entry; store.hasRoomToLoad(0); account()) {
+            entry = stored.next();
+            if (entry == null) {
+                return true;
+            } else if (isHashed(entry)) {
+                hashed.fill(entry);
+            } else {
+                ordered.fill(entry);
+            }
+        }
+        return false;
+    }
+
+    /** Whether evicting it frees much even if nothing is written first. */
+    synchronized boolean isMostlyWritten() {
+        return 2 * unwrittenChanges < hashed.size() + ordered.size();
+    }
+
     /** Adds what the shard lacks to a run. Nothing leaves the cache before {@link #ingested}. */
     synchronized void write(SortedRun run) {
         if (!discarded) {
+            unwrittenChanges = 0;
             hashed.write(entry -> run.add(key, entry));
             ordered.write(entry -> run.add(key, entry));
         }
@@ -339,6 +412,7 @@ final class CachedGroup {
     /** The shard has all that was written. With {@code evict}, this frees at least about half of the cache. */
     synchronized void ingested(boolean evict) {
         if (evict) {
+            lookupsUntilLoad = NEVER;
             hashed.evict();
             ordered.evict();
         } else {

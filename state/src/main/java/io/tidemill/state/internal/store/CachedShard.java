@@ -82,7 +82,7 @@ final class CachedShard {
     }
 
     private void importLayers(StateFiles files, IntPredicate wantedStates) {
-        try (SortedRun run = new SortedRun(shard)) {
+        try (SortedRun run = new SortedRun(shard, files.snapshot().layers().bytes())) {
             LayerImport.run(
                     files.directory(),
                     files.snapshot().layers(),
@@ -120,6 +120,10 @@ final class CachedShard {
                         .mapToObj(group ->
                                 new CachedGroup(store, shard, new ShardKey(stateId, group), restoredBatch, stored))
                         .toArray(CachedGroup[]::new));
+    }
+
+    long diskBytes() {
+        return shard.diskBytes();
     }
 
     /** In key order. */
@@ -205,14 +209,17 @@ final class CachedShard {
         Arrays.stream(behind).forEach(index -> groups[index].arrive(version));
     }
 
-    /** Writes what the shard lacks of some groups, given in key order, as one run. */
+    /** Writes what the shard lacks of some groups, given in key order, as one run. An eviction writes only what it must. */
     void flush(List<CachedGroup> groups, boolean evict) {
         change(() -> {
             synchronized (flushing) {
-                try (SortedRun run = new SortedRun(shard)) {
+                try (SortedRun run = new SortedRun(
+                        shard, groups.stream().mapToLong(CachedGroup::heapBytes).sum())) {
                     for (CachedGroup group : groups) {
                         requireOpen();
-                        group.write(run);
+                        if (!(evict && group.isMostlyWritten())) {
+                            group.write(run);
+                        }
                     }
                     run.ingest();
                 }

@@ -90,6 +90,23 @@ final class HashedCache {
         }
     }
 
+    int size() {
+        return table.size();
+    }
+
+    /** Takes an entry of RocksDB, unless there is a newer one here. */
+    void fill(ByteEntry entry) {
+        order = null;
+        if (!table.contains(entry)) {
+            table.put(entry, 0);
+        }
+    }
+
+    /** All of RocksDB's entries have been given to {@link #fill}. */
+    void filled() {
+        complete = true;
+    }
+
     /** The entries and removals of whole tables, from a key on. Nothing may change meanwhile. */
     EntryCursor range(byte[] from, byte[] until) {
         int first = from[0] & 0xff;

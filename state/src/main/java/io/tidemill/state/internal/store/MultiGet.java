@@ -1,10 +1,10 @@
 package io.tidemill.state.internal.store;
 
 import io.tidemill.state.internal.bytes.ByteEntry;
-import io.tidemill.state.internal.bytes.ByteTable;
 import io.tidemill.state.internal.bytes.EntryCursor;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.rocksdb.ByteBufferGetStatus;
 import org.rocksdb.RocksDB;
@@ -29,12 +29,15 @@ final class MultiGet {
         return IntStream.range(0, KEYS).mapToObj(i -> all.slice(i * size, size)).toList();
     }
 
-    static void run(RocksDB db, ShardKey group, EntryCursor sortedKeys, ByteTable found) throws RocksDBException {
+    static void run(RocksDB db, ShardKey group, EntryCursor sortedKeys, Consumer<ByteEntry> found)
+            throws RocksDBException {
         MultiGet buffers = BUFFERS.get();
         int count = 0;
         for (ByteEntry key = sortedKeys.next(); key != null; key = sortedKeys.next()) {
             if (ShardKey.PREFIX_BYTES + key.keyLength() <= LARGEST_KEY) {
                 group.write(key, buffers.keys.get(count++));
+            } else {
+                found.accept(ByteEntry.of(key.copyKey(), null));
             }
             if (count == KEYS) {
                 buffers.request(db, count, found);
@@ -46,23 +49,20 @@ final class MultiGet {
         }
     }
 
-    private void request(RocksDB db, int count, ByteTable found) throws RocksDBException {
+    private void request(RocksDB db, int count, Consumer<ByteEntry> found) throws RocksDBException {
         values.forEach(ByteBuffer::clear);
         List<ByteBufferGetStatus> results = db.multiGetByteBuffers(keys.subList(0, count), values.subList(0, count));
         for (int i = 0; i < count; i++) {
             ByteBufferGetStatus result = results.get(i);
-            boolean exists = result.status.getCode() == Status.Code.Ok;
-            if (!exists && result.status.getCode() != Status.Code.NotFound) {
-                throw new RocksDBException(result.status);
-            }
-            if (result.requiredSize <= KeyGroupStore.LARGEST_FETCHED_VALUE) {
+            if (result.status.getCode() == Status.Code.Ok) {
                 int keyLength = keys.get(i).limit() - ShardKey.PREFIX_BYTES;
+                boolean fits = result.requiredSize <= KeyGroupStore.LARGEST_FETCHED_VALUE;
                 keys.get(i).get(ShardKey.PREFIX_BYTES, joined, 0, keyLength);
-                if (exists) {
-                    values.get(i).get(0, joined, keyLength, result.requiredSize);
-                }
-                entry.point(joined, 0, keyLength, exists ? result.requiredSize : ByteEntry.REMOVED);
-                found.put(entry, 0);
+                values.get(i).get(0, joined, keyLength, fits ? result.requiredSize : 0);
+                entry.point(joined, 0, keyLength, fits ? result.requiredSize : ByteEntry.REMOVED);
+                found.accept(entry);
+            } else if (result.status.getCode() != Status.Code.NotFound) {
+                throw new RocksDBException(result.status);
             }
         }
     }

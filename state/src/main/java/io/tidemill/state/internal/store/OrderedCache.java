@@ -87,12 +87,35 @@ final class OrderedCache {
                 store(removed, key, new byte[] {DIRTY});
             }
         } else {
-            byte[] value = new byte[change.valueLength() + 1];
-            System.arraycopy(change.array(), change.valueAt(), value, 0, change.valueLength());
+            byte[] value = marked(change, DIRTY);
             byte[] old = store(live, key, value);
             boolean fresh = old == null ? delete(removed, key) == null && !mayBeStored(key) : markOf(old) == FRESH;
             value[value.length - 1] = fresh ? FRESH : DIRTY;
         }
+    }
+
+    int size() {
+        return live.size() + removed.size();
+    }
+
+    /** Takes an entry of RocksDB, unless there is a newer one here. */
+    void fill(ByteEntry entry) {
+        byte[] key = entry.copyKey();
+        if (!live.containsKey(key) && !removed.containsKey(key)) {
+            store(live, key, marked(entry, WRITTEN));
+        }
+    }
+
+    /** All of RocksDB's entries have been given to {@link #fill}. */
+    void filled() {
+        uncached = new HashMap<>();
+    }
+
+    private static byte[] marked(ByteEntry entry, byte mark) {
+        byte[] value = new byte[entry.valueLength() + 1];
+        System.arraycopy(entry.array(), entry.valueAt(), value, 0, entry.valueLength());
+        value[entry.valueLength()] = mark;
+        return value;
     }
 
     private static byte markOf(byte[] value) {

@@ -7,9 +7,9 @@ import org.rocksdb.ChecksumType;
 import org.rocksdb.CompactionOptionsUniversal;
 import org.rocksdb.CompactionStyle;
 import org.rocksdb.CompressionType;
+import org.rocksdb.HyperClockCache;
 import org.rocksdb.IndexType;
 import org.rocksdb.InfoLogLevel;
-import org.rocksdb.LRUCache;
 import org.rocksdb.Options;
 import org.rocksdb.WriteBufferManager;
 
@@ -20,35 +20,26 @@ final class RocksOptions implements AutoCloseable {
 
     static final long FILE_BYTES = 64 << 20;
 
-    private static final int BLOOM_BITS_PER_KEY = 10;
-
     /** Part of the checkpoint format, as are the checksum and the compression. */
     private static final int TABLE_FORMAT = 6;
 
     private final Cache cache;
     private final WriteBufferManager writeBuffers;
-    private final BloomFilter filter = new BloomFilter(BLOOM_BITS_PER_KEY);
+    private final BloomFilter filter = new BloomFilter(10);
+    private final BloomFilter closerFilter = new BloomFilter(14);
     private final CompactionOptionsUniversal merging =
             new CompactionOptionsUniversal().setSizeRatio(50).setMaxSizeAmplificationPercent(100);
     private final Options options;
+    private final Options unpartitioned;
 
     RocksOptions(long nativeBytes, boolean compactsInBackground) {
-        cache = new LRUCache(nativeBytes, -1, false, 0.8);
+        cache = new HyperClockCache(nativeBytes, 0, -1, false);
         writeBuffers = new WriteBufferManager(nativeBytes / 4, cache);
-        // In partitions, filters and indexes are cached piece by piece, so they may be larger than the cache.
-        BlockBasedTableConfig tables = new BlockBasedTableConfig()
-                .setFormatVersion(TABLE_FORMAT)
-                .setChecksumType(ChecksumType.kXXH3)
-                .setBlockCache(cache)
-                .setFilterPolicy(filter)
-                .setIndexType(IndexType.kTwoLevelIndexSearch)
-                .setPartitionFilters(true)
-                .setCacheIndexAndFilterBlocks(true)
-                .setCacheIndexAndFilterBlocksWithHighPriority(true)
-                .setPinTopLevelIndexAndFilter(true);
         options = new Options()
                 .setCreateIfMissing(true)
-                .setTableFormatConfig(tables)
+                .setTableFormatConfig(tables(filter)
+                        .setIndexType(IndexType.kTwoLevelIndexSearch)
+                        .setPartitionFilters(true))
                 .setCompressionType(CompressionType.NO_COMPRESSION)
                 .setCompactionStyle(CompactionStyle.UNIVERSAL)
                 .setCompactionOptionsUniversal(merging)
@@ -72,15 +63,35 @@ final class RocksOptions implements AutoCloseable {
                 .setInfoLogLevel(InfoLogLevel.WARN_LEVEL)
                 .setMaxLogFileSize(1 << 20)
                 .setKeepLogFileNum(2);
+        unpartitioned = new Options(options).setTableFormatConfig(tables(closerFilter));
     }
 
+    private BlockBasedTableConfig tables(BloomFilter keys) {
+        return new BlockBasedTableConfig()
+                .setFormatVersion(TABLE_FORMAT)
+                .setChecksumType(ChecksumType.kXXH3)
+                .setBlockCache(cache)
+                .setFilterPolicy(keys)
+                .setCacheIndexAndFilterBlocks(true)
+                .setCacheIndexAndFilterBlocksWithHighPriority(true)
+                .setPinTopLevelIndexAndFilter(true);
+    }
+
+    /** Its files' filters and indexes are cached piece by piece, so they may be larger than the cache. */
     Options options() {
         return options;
     }
 
+    /** For a file whose filter and index stay in the cache whole. It rules a key out in half the time. */
+    Options unpartitioned() {
+        return unpartitioned;
+    }
+
     @Override
     public void close() {
+        unpartitioned.close();
         options.close();
+        closerFilter.close();
         merging.close();
         filter.close();
         writeBuffers.close();

@@ -6,7 +6,6 @@ import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
 import io.tidemill.state.internal.bytes.ByteEntry;
-import io.tidemill.state.internal.bytes.ByteTable;
 import io.tidemill.state.internal.bytes.EntryCursor;
 import io.tidemill.state.internal.files.CheckpointDirectory;
 import io.tidemill.state.internal.files.LocalDirectory;
@@ -21,6 +20,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.StampedLock;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.Options;
 import org.rocksdb.ReadOptions;
@@ -54,6 +54,7 @@ final class Shard implements AutoCloseable {
     private final Set<String> checkedFiles = ConcurrentHashMap.newKeySet();
     private volatile @Nullable ShardDirectory directory;
     private volatile @Nullable RocksDB db;
+    private volatile long diskBytes;
     private boolean closed;
 
     /** Work on the open database, which must make no other call to the shard. */
@@ -72,6 +73,7 @@ final class Shard implements AutoCloseable {
         this.checkpoint = checkpoint;
         if (!files.files().isEmpty()) {
             directory = restore(files, checked);
+            diskBytes = files.bytes();
             files.files().forEach(file -> checkedFiles.add(file.rocksName()));
         }
     }
@@ -94,8 +96,17 @@ final class Shard implements AutoCloseable {
         return requireNonNull(directory);
     }
 
-    Options options() {
+    private Options options() {
         return store.rocks().options();
+    }
+
+    Options optionsForRun(long mostBytes) {
+        return store.hasRoomForFilter(mostBytes) ? store.rocks().unpartitioned() : options();
+    }
+
+    /** The size of its files, as of the last write. */
+    long diskBytes() {
+        return diskBytes;
     }
 
     byte @Nullable [] get(ShardKey group, ByteEntry key) {
@@ -103,8 +114,8 @@ final class Shard implements AutoCloseable {
         return call(open -> open.get(whole));
     }
 
-    /** Adds these keys' entries to {@code found}, with a removal for each that is absent, but for large values. */
-    void getAll(ShardKey group, EntryCursor sortedKeys, ByteTable found) {
+    /** Passes on the entries of those keys that are present, and those keys that are too large to tell as removals. */
+    void getAll(ShardKey group, EntryCursor sortedKeys, Consumer<ByteEntry> found) {
         call(open -> {
             MultiGet.run(open, group, sortedKeys, found);
             return true;
@@ -134,6 +145,7 @@ final class Shard implements AutoCloseable {
     }
 
     private boolean isFarBehind(RocksDB open) throws RocksDBException {
+        diskBytes = open.getLongProperty("rocksdb.live-sst-files-size");
         if (Integer.parseInt(open.getProperty("rocksdb.num-files-at-level0")) < MOST_UNMERGED_RUNS) {
             return false;
         }

@@ -31,19 +31,22 @@ final class SortedRun implements AutoCloseable {
     private static final int BUFFER_BYTES = 4 << 10;
 
     private final Shard shard;
+    private final long mostBytes;
     private final List<Pair<ShardKey, ByteEntry>> waiting = new ArrayList<>();
     private @Nullable TableFile file;
     private long bytes;
 
-    SortedRun(Shard shard) {
+    /** A run of at most {@code mostBytes}. */
+    SortedRun(Shard shard, long mostBytes) {
         this.shard = shard;
+        this.mostBytes = mostBytes;
     }
 
     void add(ShardKey group, ByteEntry entry) {
         bytes += ShardKey.PREFIX_BYTES + entry.size();
         try {
             if (file == null && bytes >= LEAST_FILE_BYTES) {
-                file = shard.call(open -> new TableFile(shard.directory().newPath(), shard.options()));
+                file = shard.call(open -> new TableFile(shard.directory().newPath(), shard.optionsForRun(mostBytes)));
                 file.writer.open(file.path.toString());
                 for (Pair<ShardKey, ByteEntry> earlier : waiting) {
                     file.add(earlier.first(), earlier.second());

@@ -17,7 +17,8 @@ public final class StateReader implements Closeable {
     public StateReader(StateFiles files, WorkerStore store, int firstGroup, int endGroup) {
         long[] tags = new long[files.keyGroups().count()];
         Arrays.fill(tags, StateVersion.RECOVERED);
-        this.version = new StateVersion(tags, files.batch(), files);
+        // Each entry is read once, so the state passes for one that is too large to be cached.
+        this.version = new StateVersion(tags, files.batch(), Long.MAX_VALUE, Long.MAX_VALUE, files);
         this.shards = LocalStore.ofReader(store, files, firstGroup, endGroup);
     }
 

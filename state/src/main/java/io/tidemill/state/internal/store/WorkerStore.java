@@ -122,6 +122,19 @@ public final class WorkerStore implements AutoCloseable {
         staged.addAndGet(-bytes);
     }
 
+    /** Whether a run's filter can be cached whole. Filters and indexes take up to a tenth of their files. */
+    boolean hasRoomForFilter(long runBytes) {
+        long nativeBytes = settings.get(StateSettings.NATIVE_MEMORY);
+        long diskBytes =
+                List.copyOf(shards).stream().mapToLong(CachedShard::diskBytes).sum();
+        return runBytes <= nativeBytes / 4 * 3 && diskBytes / 4 <= nativeBytes;
+    }
+
+    /** Whether this much could be read into the cache and leave room for what batches write. */
+    boolean hasRoomToLoad(long bytes) {
+        return cached.get() + bytes <= cacheBudget / 4 * 3;
+    }
+
     boolean hasRoom() {
         return cached.get() <= cacheBudget;
     }
