@@ -146,13 +146,11 @@ final class Shard implements AutoCloseable {
 
     private boolean isFarBehind(RocksDB open) throws RocksDBException {
         diskBytes = open.getLongProperty("rocksdb.live-sst-files-size");
-        if (Integer.parseInt(open.getProperty("rocksdb.num-files-at-level0")) < MOST_UNMERGED_RUNS) {
-            return false;
-        }
-        if (!store.compactsInBackground()) {
+        int unmerged = Integer.parseInt(open.getProperty("rocksdb.num-files-at-level0"));
+        if (unmerged >= RocksOptions.SORTED_RUNS && !store.compactsInBackground()) {
             open.compactRange();
         }
-        return open.getLongProperty("rocksdb.num-running-compactions") > 0;
+        return unmerged >= MOST_UNMERGED_RUNS && open.getLongProperty("rocksdb.num-running-compactions") > 0;
     }
 
     /** Deletes whole key groups: from each first up to the second of a pair. */

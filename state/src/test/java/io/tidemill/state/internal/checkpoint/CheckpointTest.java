@@ -288,6 +288,9 @@ class CheckpointTest {
     void diskUseAndFilesLevelOffWhileKeysComeAndExpire() throws Exception {
         try (Owner owner =
                 new Owner(directory, "checkpoint.snapshotBytes", "100k", "checkpoint.retainedBatches", "5")) {
+            WorkerStore store =
+                    WorkerStore.of(owner.resources, owner.handle().run().settings());
+            store.compactInForeground();
             long[] mostBytes = new long[2];
             for (int index = 0; index < 200; index++) {
                 long batch = index;
@@ -308,9 +311,7 @@ class CheckpointTest {
             assertThat(owner.handle().entries()).isEqualTo(2500);
             assertThat(mostBytes[1]).isLessThan(mostBytes[0] * 5 / 4);
             assertThat(Trees.read(directory).keySet()).hasSizeLessThan(50);
-            assertThat(WorkerStore.of(owner.resources, owner.handle().run().settings())
-                            .cachedBytes())
-                    .isLessThan(1 << 20);
+            assertThat(store.cachedBytes()).isLessThan(1 << 20);
         }
     }
 

@@ -105,17 +105,22 @@ public final class Owner implements AutoCloseable {
 
     public List<StateChanges> attempt(VersionHandle handle, IntFunction<WorkerResources> workers, Work work)
             throws Exception {
-        Partitioner partitioner = handle.partitioner(tasks);
         List<StateChanges> changes = new ArrayList<>();
-        for (int index = 0; index < tasks; index++) {
-            int task = index;
-            try (Scope scope = new Scope(memory)) {
-                KeyedState state = handle.open(workers.apply(task), task, tasks, scope);
-                work.run(state, key -> partitioner.getPartition(key) == task);
-                changes.add(state.finish());
-            }
+        for (int task = 0; task < tasks; task++) {
+            changes.add(attemptTask(handle, workers.apply(task), task, work));
         }
         return changes;
+    }
+
+    /** For any thread. */
+    public StateChanges attemptTask(VersionHandle handle, WorkerResources worker, int task, Work work)
+            throws Exception {
+        Partitioner partitioner = handle.partitioner(tasks);
+        try (Scope scope = new Scope(memory)) {
+            KeyedState state = handle.open(worker, task, tasks, scope);
+            work.run(state, key -> partitioner.getPartition(key) == task);
+            return state.finish();
+        }
     }
 
     public void commit(List<StateChanges> changes) {
