@@ -74,6 +74,11 @@ final class GroupView {
         return length == LookupResult.UNKNOWN ? getCommitted(hash, key, keep, value) : length;
     }
 
+    /** True only if a key of a value table is among the writes on the heap, so that there is no use in fetching it. */
+    boolean hasWrittenValue(byte[] key, int from, int length) {
+        return writes != null && writes.hasValue(key, from, length);
+    }
+
     private int getCommitted(int hash, ByteEntry key, boolean keep, ByteWriter value) {
         if (scanned != null && scanned.compareKey(key) == 0) {
             return LookupResult.of(scanned, value);

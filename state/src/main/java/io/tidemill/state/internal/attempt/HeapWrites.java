@@ -49,6 +49,11 @@ final class HeapWrites {
                 : LookupResult.UNKNOWN;
     }
 
+    /** True only if a key of a value table has been written. */
+    boolean hasValue(byte[] key, int from, int length) {
+        return hashed != null && hashed.find(ByteTable.hash(key, from, length), key, from, length) >= 0;
+    }
+
     void put(int hash, ByteEntry entry) {
         if (TableLayout.isHashed(TableLayout.prefixOf(entry))) {
             indexLone();

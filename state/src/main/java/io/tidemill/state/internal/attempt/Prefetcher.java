@@ -54,8 +54,10 @@ final class Prefetcher {
     }
 
     void hint(GroupView view, byte[] key, int from, int length) {
-        view.fetched().hint(key, from, length);
-        added(view, 2L * length + ENTRY_OVERHEAD);
+        if (!view.hasWrittenValue(key, from, length)) {
+            view.fetched().hint(key, from, length);
+            added(view, 2L * length + ENTRY_OVERHEAD);
+        }
     }
 
     void hint(GroupView view, byte[] from, byte[] until) {
