@@ -7,7 +7,7 @@ public interface AttemptScope {
     /** For a reader that has no task. It gets no memory, so it prefetches nothing, and it must not write. */
     AttemptScope READ_ONLY = new AttemptScope() {
         @Override
-        public MemoryShare lease() {
+        public MemoryShare lease(int parts) {
             return bytes -> false;
         }
 
@@ -17,7 +17,8 @@ public interface AttemptScope {
         }
     };
 
-    MemoryShare lease();
+    /** A share that never takes more than one of this many {@code parts} of the budget. */
+    MemoryShare lease(int parts);
 
     /** Closes {@code resource} when the attempt is over, however it ends. */
     void atEnd(AutoCloseable resource);

@@ -20,6 +20,9 @@ final class Prefetcher {
     private static final int MOST_HINTS = 1 << 15;
     private static final int MOST_BYTES = 16 << 20;
 
+    /** It only saves time, so it makes do with a small part of the memory budget. */
+    private static final int PARTS = 16;
+
     /** What an entry takes in a table beside its bytes. */
     private static final int ENTRY_OVERHEAD = 24;
 
@@ -36,10 +39,13 @@ final class Prefetcher {
     /** What has been hinted at or remembered since the last fetch. */
     private long addedBytes;
 
-    Prefetcher(KeyGroupStore[] groups, StateMetadata contents, MemoryShare memory) {
+    /** The inputs or timers that wait for the next fetch. */
+    private long waitingBytes;
+
+    Prefetcher(KeyGroupStore[] groups, StateMetadata contents, AttemptScope scope) {
         this.groups = groups;
         this.typicalEntryBytes = contents.bytes() / Math.max(1, contents.entries());
-        this.memory = memory;
+        this.memory = scope.lease(PARTS);
     }
 
     /** Whether lookups may reach RocksDB. */
@@ -73,6 +79,7 @@ final class Prefetcher {
 
     /** Whether to go further ahead, given how much the caller holds meanwhile. */
     boolean hasRoom(long callerBytes) {
+        waitingBytes = callerBytes;
         long bytes = addedBytes + callerBytes;
         // What is fetched is held for two rounds, so one round takes half of the share.
         return hints < MOST_HINTS && bytes < MOST_BYTES && memory.cover(2 * bytes);
@@ -80,10 +87,9 @@ final class Prefetcher {
 
     /** Fetches what has been hinted at since the last call, and lets go of what is older than that call. */
     void fetch() {
-        long expected = 2 * addedBytes;
         long heldBytes = 0;
         for (Iterator<FetchedEntries> all = active.iterator(); all.hasNext(); ) {
-            long bytes = all.next().advance(heldBytes <= expected || memory.cover(heldBytes));
+            long bytes = all.next().advance(heldBytes == 0 || memory.cover(heldBytes + waitingBytes));
             if (bytes == 0) {
                 all.remove();
             }

@@ -81,7 +81,7 @@ final class StateOverlay implements KeyedState {
         this.decoder = StateDecoder.typed(registry);
         this.budget = new WriteBudget(
                 scope, views, () -> new SpillStore(local.store(), handle.run().settings()));
-        this.prefetcher = new Prefetcher(groups, handle.state().contents(), scope.lease());
+        this.prefetcher = new Prefetcher(groups, handle.state().contents(), scope);
         registry.learn(handle.state().contents().schemas());
         for (AttemptResult attempt : handle.uncommitted()) {
             registry.learn(attempt.changes().added().schemas());

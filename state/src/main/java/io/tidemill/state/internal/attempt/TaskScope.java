@@ -2,6 +2,7 @@ package io.tidemill.state.internal.attempt;
 
 import io.tidemill.rdd.internal.plan.MemoryShare;
 import io.tidemill.rdd.internal.plan.Task;
+import io.tidemill.rdd.internal.settings.CoreSettings;
 import org.jspecify.annotations.Nullable;
 
 /** The scope of an attempt that a task runs. */
@@ -10,17 +11,21 @@ record TaskScope(Task task) implements AttemptScope {
     private static final long FREE_BYTES = 128 << 10;
 
     @Override
-    public MemoryShare lease() {
+    public MemoryShare lease(int parts) {
         return new MemoryShare() {
             private @Nullable MemoryShare lease;
+            private long most;
 
             @Override
             public boolean cover(long bytes) {
                 if (bytes <= FREE_BYTES) {
                     return true;
                 }
-                lease = lease == null ? task.lease() : lease;
-                return lease.cover(bytes);
+                if (lease == null) {
+                    lease = task.lease();
+                    most = task.settings().get(CoreSettings.MEMORY) / parts;
+                }
+                return bytes <= most && lease.cover(bytes);
             }
 
             @Override

@@ -9,6 +9,9 @@ final class WriteBudget {
     /** A group's writes lie in one array, which must stay far from the longest that there can be. */
     private static final long MOST_GROUP_BYTES = 256 << 20;
 
+    /** Every holder is granted a little however full the budget is, so one that filled it would push all past it. */
+    private static final int PARTS = 3;
+
     private final AttemptScope scope;
     private final Supplier<SpillStore> newStore;
     private final MemoryShare writes;
@@ -22,8 +25,8 @@ final class WriteBudget {
         this.scope = scope;
         this.views = views;
         this.newStore = newStore;
-        this.writes = scope.lease();
-        this.copies = scope.lease();
+        this.writes = scope.lease(PARTS);
+        this.copies = scope.lease(PARTS);
     }
 
     boolean hasSpilled() {

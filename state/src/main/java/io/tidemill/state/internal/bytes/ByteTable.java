@@ -48,7 +48,12 @@ public final class ByteTable {
 
     /** A table that need not grow for about this many bytes of entries. */
     public ByteTable(int expectedBytes) {
-        slots = new long[Math.max(4, 2 * Integer.highestOneBit(expectedBytes / TYPICAL_ENTRY_BYTES * 5 / 4))];
+        this(expectedBytes / TYPICAL_ENTRY_BYTES, expectedBytes);
+    }
+
+    /** A table that need not grow for about this many entries, of this many bytes in all. */
+    public ByteTable(int expectedEntries, int expectedBytes) {
+        slots = new long[Math.max(4, 2 * Integer.highestOneBit(expectedEntries * 5 / 4))];
         arena = newArena(32 + expectedBytes + expectedBytes / 8);
     }
 
@@ -207,7 +212,11 @@ public final class ByteTable {
             size++;
         }
         mark(slot, marks);
+        int capacity = arena.array().length;
         entry.writeTo(arena);
+        if (arena.array().length != capacity) {
+            dropOldArena();
+        }
         if (size > slots.length - (slots.length >> 2) - (slots.length >> 4)) {
             growSlots();
         }
@@ -242,8 +251,13 @@ public final class ByteTable {
         }
         arena = compacted;
         garbage = 0;
+        dropOldArena();
+    }
+
+    /** No budget counts an array that has been replaced, so nothing may keep it alive. */
+    private void dropOldArena() {
         reader = null;
-        found.point(Bytes.EMPTY, 0, 0, ByteEntry.REMOVED); // Lets go of the old arena.
+        found.point(Bytes.EMPTY, 0, 0, ByteEntry.REMOVED);
     }
 
     /** The used slots that pass a test, in no order. */

@@ -277,7 +277,11 @@ final class CachedGroup {
         if (!hashed.isComplete()) {
             hashed.warm(new ByteReader(keys.array(), 0, keys.size()));
         }
-        ByteTable answers = new ByteTable(2 * keys.size());
+        int count = 0;
+        for (EntryCursor counted = EntryCursor.over(keys); counted.next() != null; ) {
+            count++;
+        }
+        ByteTable answers = new ByteTable(count, 2 * keys.size());
         ByteEntry absent = new ByteEntry();
         EntryCursor all = EntryCursor.over(keys);
         for (ByteEntry wanted = all.next(); wanted != null; wanted = all.next()) {

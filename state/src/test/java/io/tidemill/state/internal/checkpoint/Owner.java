@@ -51,7 +51,7 @@ public final class Owner implements AutoCloseable {
         }
 
         @Override
-        public MemoryShare lease() {
+        public MemoryShare lease(int parts) {
             return memory;
         }
 
