@@ -3,7 +3,7 @@ package io.tidemill.rdd;
 /**
  * Where a persisted RDD keeps its partitions. A partition that does not fit in memory, or is evicted from it, goes to
  * disk if the level allows that, and is otherwise computed again when next needed. The {@code _SER} and numbered
- * levels ask a cluster to serialize and to replicate; embedded they are the same as the plain ones.
+ * levels ask a cluster to serialize and to replicate; embedded they behave as the plain ones.
  */
 public enum StorageLevel {
     /** Not persisted. */

@@ -11,6 +11,7 @@ import java.lang.reflect.Method;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
@@ -30,9 +31,11 @@ final class SmallHeap {
     @interface Case {}
 
     /** For a {@code @TestFactory}. A case that fails ends the child, so those after it fail too. */
-    static Stream<DynamicTest> run(Path directory, int heapMebibytes, Class<?> cases) {
+    static Stream<DynamicTest> run(Path directory, int heapMebibytes, Class<?> cases, String... properties) {
         String only = System.getProperty(ONLY, "");
-        List<String> options = List.of("-Xmx" + heapMebibytes + "m", "-XX:+UseSerialGC");
+        List<String> options =
+                new ArrayList<>(List.of("-Xmx" + heapMebibytes + "m", "-XX:+UseSerialGC", "-XX:NewRatio=5"));
+        Arrays.stream(properties).map(property -> "-D" + property).forEach(options::add);
         try (ChildJvm child = ChildJvm.start(directory, options, SmallHeap.class, cases.getName(), only)) {
             child.awaitExit(Duration.ofMinutes(5));
             String output = child.output();

@@ -1,5 +1,6 @@
 package io.tidemill.rdd.internal.embedded;
 
+import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.StorageLevel;
 import io.tidemill.rdd.internal.memory.MemoryLease;
 import io.tidemill.rdd.internal.memory.SpillableBuffer;
@@ -22,7 +23,13 @@ final class CachedPartition<T extends @Nullable Object> {
     private final StorageLevel level;
     private final StoredPartitions stored;
     private final int partition;
+    private final boolean splitsPairs;
     private boolean overflowed;
+
+    /** The key of an element that is stored whole among split pairs. */
+    private enum Whole {
+        ELEMENT
+    }
 
     CachedPartition(TaskAttempt task, Cached<T> node, StorageLevel level, int partition) {
         this.task = task;
@@ -30,6 +37,7 @@ final class CachedPartition<T extends @Nullable Object> {
         this.level = level;
         this.partition = partition;
         stored = StoredPartitions.of(node);
+        splitsPairs = level == StorageLevel.MEMORY_AND_DISK_SER;
     }
 
     Cursor<T> open(Supplier<Cursor<T>> computation) throws Exception {
@@ -52,7 +60,7 @@ final class CachedPartition<T extends @Nullable Object> {
         if (level.useDisk()) {
             // Copying refuses what could not go to disk, whether or not there is enough of it to go there.
             GuardedCursor.into(task, node.origin(), input)
-                    .drain(element -> buffer.add(0, null, ValueCopier.copyToSpill(element)));
+                    .drain(element -> add(buffer, ValueCopier.copyToSpill(element)));
             if (!level.useMemory() || buffer.diskBytes() > 0) {
                 buffer.spill();
             }
@@ -69,6 +77,20 @@ final class CachedPartition<T extends @Nullable Object> {
             }
         });
         return cursor;
+    }
+
+    /** Apart, a pair's strings and numbers are kept as bytes, which take less room and cost the collector nothing. */
+    private void add(SpillableBuffer buffer, T element) throws Exception {
+        if (splitsPairs && element instanceof Pair<?, ?> pair) {
+            buffer.add(0, pair.first(), pair.second());
+        } else {
+            buffer.add(0, splitsPairs ? Whole.ELEMENT : null, element);
+        }
+    }
+
+    private T elementOf(SpillableBuffer.Reader reader) {
+        Object key = splitsPairs ? reader.key() : Whole.ELEMENT;
+        return Erased.cast(key == Whole.ELEMENT ? reader.value() : Erased.pair(key, reader.value()));
     }
 
     // Evicting the node's other partitions for this one would leave a repeated scan with nothing cached.
@@ -98,7 +120,7 @@ final class CachedPartition<T extends @Nullable Object> {
         return out -> {
             boolean found = reader.next();
             if (found) {
-                out.accept(Erased.cast(reader.value()));
+                out.accept(elementOf(reader));
             }
             return found;
         };

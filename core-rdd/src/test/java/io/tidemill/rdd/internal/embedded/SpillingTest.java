@@ -136,6 +136,19 @@ class SpillingTest {
         assertThat(usedBytes(mill)).isZero();
     }
 
+    @ParameterizedTest
+    @ValueSource(ints = {10, 60_000})
+    void aCacheThatSplitsPairsGivesBackPairsNullsAndOtherElements(int count) {
+        List<Object> elements = new ArrayList<>();
+        for (long i = 0; i < count; i += 5) {
+            Collections.addAll(elements, new Pair<>("key " + i, i), "text " + i, null, new Pair<>(null, null), i);
+        }
+        RDD<Object> cached = mill.parallelize(elements, 2).persist(StorageLevel.MEMORY_AND_DISK_SER);
+
+        assertThat(cached.collect()).isEqualTo(cached.collect()).isEqualTo(elements);
+        assertThat(spillFiles(directory).isEmpty()).isEqualTo(count == 10);
+    }
+
     @Test
     void runningWorkEvictsACache() {
         LongAccumulator calls = mill.longAccumulator();

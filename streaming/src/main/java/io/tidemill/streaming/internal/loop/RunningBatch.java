@@ -263,7 +263,8 @@ final class RunningBatch implements BatchScope, AutoCloseable {
 
     private <T extends @Nullable Object> Plan<T> cache(Plan<T> plan) {
         Cached<T> cached = new Cached<>(plan);
-        cached.persist(StorageLevel.MEMORY_AND_DISK);
+        // Embedded, this level only packs pairs. A cluster would serialize each element.
+        cached.persist(backend.isRemote() ? StorageLevel.MEMORY_AND_DISK : StorageLevel.MEMORY_AND_DISK_SER);
         held.add(cached);
         return cached;
     }
