@@ -3,8 +3,16 @@ package io.tidemill.streaming;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.state.internal.files.CheckpointDirectory;
+import io.tidemill.state.internal.log.ManifestRecovery;
+import io.tidemill.testkit.Await;
 import java.io.File;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -29,6 +37,34 @@ class StateFootprintTest extends OperatorFixture {
         long lateTrough = Arrays.stream(sizes, 160, 200).min().orElseThrow();
         // In a checkpoint that kept everything it would be four times as much.
         assertThat(lateTrough).as(Arrays.toString(sizes)).isLessThan(2 * earlyPeak);
+    }
+
+    @Test
+    void aStreamSnapshotsALongTailWhenItStopsAndWhenItIsIdle() throws Exception {
+        reopenMill(Map.of("tidemill.checkpoint.snapshotBytes", "100k"));
+        try (StreamingContext ssc = countingOneLongWord(manual())) {
+            ssc.start();
+            ssc.step();
+            assertThat(lastSnapshot()).isZero();
+        }
+        assertThat(lastSnapshot()).isEqualTo(1);
+
+        try (StreamingContext ssc = countingOneLongWord(scheduled(Duration.ofMillis(20)))) {
+            ssc.start();
+            Await.until("a snapshot is logged", () -> lastSnapshot() > 1);
+        }
+    }
+
+    private StreamingContext countingOneLongWord(StreamingContext ssc) {
+        counted(ssc.queueStream(new ArrayDeque<>(List.of(mill.parallelize(List.of("x".repeat(60_000)))))), "counts");
+        return ssc;
+    }
+
+    private long lastSnapshot() throws IOException {
+        return ManifestRecovery.latest(new CheckpointDirectory(Location.of(checkpoint()), true))
+                .orElseThrow()
+                .latestSnapshot()
+                .batch();
     }
 
     /** Unlike a walk of paths, this passes over the files that are deleted meanwhile. */

@@ -360,17 +360,19 @@ public final class Checkpoint implements AutoCloseable {
         pruningDue = true;
     }
 
-    /** Leaves the next start little to replay, unless the stream is being stopped in a hurry. */
-    private void shortenTail(CheckpointLogWriter writer) throws IOException {
-        if (snapshots.hasEnded() || (snapshots.isRunning() && hasTimeForSnapshot())) {
-            logSnapshot(writer);
-            sync(writer);
-        }
-        if (!snapshots.isRunning() && hasTimeForSnapshot()) {
-            startSnapshot(writer);
-            logSnapshot(writer);
-            sync(writer);
-        }
+    /** Leaves the next start little to replay, by a snapshot if the tail is long. An interrupt abandons it, and is kept. */
+    public void shortenTail() {
+        write(writer -> {
+            if (snapshots.hasEnded() || (snapshots.isRunning() && hasTimeForSnapshot())) {
+                logSnapshot(writer);
+                sync(writer);
+            }
+            if (!snapshots.isRunning() && hasTimeForSnapshot()) {
+                startSnapshot(writer);
+                logSnapshot(writer);
+                sync(writer);
+            }
+        });
     }
 
     private boolean hasTimeForSnapshot() {
@@ -480,7 +482,10 @@ public final class Checkpoint implements AutoCloseable {
             deleteFailedAttempts(List.of(), List.of());
             if (log != null && usable) {
                 sync(log);
-                shortenTail(log);
+                if (snapshots.hasEnded()) {
+                    logSnapshot(log);
+                    sync(log);
+                }
                 log.journal().finish();
             }
         } catch (IOException failure) {

@@ -114,7 +114,7 @@ final class SnapshotScheduler {
     boolean isWorthwhile() {
         return awaitsImport()
                 || (!manifest.catalog().states().isEmpty()
-                        && logBytes() > Math.min(SIZEABLE_LOG_BYTES, mostLogBytes / 2));
+                        && logExceeds(Math.min(SIZEABLE_LOG_BYTES, mostLogBytes / 2 + 1), MOST_SEGMENTS));
     }
 
     /** Whether no state has changed for a while, which is the longer the more snapshots have failed. Ask it regularly. */

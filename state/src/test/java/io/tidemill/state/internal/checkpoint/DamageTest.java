@@ -183,6 +183,7 @@ class DamageTest {
         try (Owner owner = Ledger.open(Location.of(directory))) {
             owner.put("key", "x".repeat(60_000));
             owner.checkpoint.edit(new ManifestEdit().dropState(Owner.STATE).declareState(Owner.STATE, "successor"));
+            owner.checkpoint.shortenTail();
         }
         // The stop has snapshotted batch 1 without the state. Batch 2 goes where it will be lost, with the drop before
         // it.
@@ -215,6 +216,7 @@ class DamageTest {
                     state.values(0).put(key, noise);
                 }
             });
+            owner.checkpoint.shortenTail();
         }
         Path table;
         try (Stream<Path> files = Files.list(directory.resolve("snapshots"))) {

@@ -73,6 +73,8 @@ public final class Owner implements AutoCloseable {
     /** Settings come as name, value, name, value, without their {@code tidemill.}. */
     public Owner(Location directory, StateTypes types, String... settings) {
         Map<String, String> given = new HashMap<>();
+        SimulatedDisk.stateDirectoryFor(directory)
+                .ifPresent(path -> given.put("tidemill.state.directory", path.toString()));
         for (int i = 0; i < settings.length; i += 2) {
             given.put("tidemill." + settings[i], settings[i + 1]);
         }

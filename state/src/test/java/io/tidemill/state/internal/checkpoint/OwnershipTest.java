@@ -10,6 +10,7 @@ import io.tidemill.state.StateTypes;
 import io.tidemill.state.internal.keyed.StateChanges;
 import io.tidemill.state.internal.log.BatchPlan;
 import io.tidemill.state.internal.tools.CheckpointRepair;
+import io.tidemill.state.internal.tools.CheckpointVerification;
 import io.tidemill.testkit.ChildJvm;
 import java.nio.file.Path;
 import java.util.List;
@@ -98,6 +99,24 @@ class OwnershipTest {
                 assertThat(third.checkpoint.lastBatch()).isEqualTo(2 + batchesMeanwhile);
                 Ledger.assertConsistent(third);
             }
+        }
+    }
+
+    @Test
+    void aFencedOwnersSnapshotAndPruningHarmNoSuccessor() throws Exception {
+        try (SimulatedDisk disk = new SimulatedDisk();
+                Owner paused = Ledger.open(disk.root())) {
+            Ledger.runTo(paused, 4);
+            try (Owner successor = Ledger.open(disk.root())) {
+                Ledger.runTo(successor, 9);
+
+                assertThatThrownBy(paused.checkpoint::shortenTail).hasMessageContaining("taken over");
+                paused.checkpoint.close();
+
+                Ledger.runTo(successor, 11);
+                Ledger.assertConsistent(successor);
+            }
+            assertThat(CheckpointVerification.of(disk.root()).problems()).isEmpty();
         }
     }
 

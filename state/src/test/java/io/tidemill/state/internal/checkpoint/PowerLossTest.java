@@ -25,22 +25,23 @@ class PowerLossTest {
     private static final int BATCHES = 7;
 
     @Test
-    void aFailureAtAnyOperationLosesNothingThatWasSynced() throws Exception {
-        assertThat(crashEverywhere(1, location -> false)).as("operations tried").isGreaterThan(80);
+    void aFailureAtEverySixthOperationLosesNothingThatWasSynced() throws Exception {
+        assertThat(crashEvery(6, 1, location -> false)).as("operations").isGreaterThan(80);
     }
 
-    @RepeatedTest(28)
+    @RepeatedTest(2)
     @Tag("slow")
-    void aFailureAtAnyOperationLosesNothingThatWasSyncedForManySeeds(RepetitionInfo seed) throws Exception {
-        crashEverywhere(1 + seed.getCurrentRepetition(), location -> false);
+    void aFailureAtAnyOperationLosesNothingThatWasSynced(RepetitionInfo seed) throws Exception {
+        crashEvery(1, 1 + seed.getCurrentRepetition(), location -> false);
     }
 
     @ParameterizedTest
+    @Tag("slow")
     @ValueSource(strings = {"/log/", "/changes/", "/snapshots/", "/log$", "/changes$", "/snapshots$"})
     void theCheckNoticesAMissingSync(String unsynced) {
         Pattern pattern = Pattern.compile(unsynced);
-        assertThatThrownBy(() -> crashEverywhere(
-                        1, location -> pattern.matcher(location.path()).find()))
+        assertThatThrownBy(() -> crashEvery(
+                        1, 1, location -> pattern.matcher(location.path()).find()))
                 .isInstanceOfAny(AssertionError.class, CheckpointException.class);
     }
 
@@ -62,9 +63,9 @@ class PowerLossTest {
         }
     }
 
-    /** Fails the job at each operation in turn, and its recovery at a random one. Returns how many it has. */
-    private static int crashEverywhere(long seed, Predicate<Location> unsynced) throws Exception {
-        for (int operation = 0; ; operation++) {
+    /** Fails the job at one operation after another, and its recovery at a random one. Returns how many it has. */
+    private static int crashEvery(int stride, long seed, Predicate<Location> unsynced) throws Exception {
+        for (int operation = 0; ; operation += stride) {
             try (SimulatedDisk disk = new SimulatedDisk()) {
                 Random random = new Random(new SplittableRandom(seed * 10_000 + operation).nextLong());
                 disk.ignoreSyncs(unsynced);

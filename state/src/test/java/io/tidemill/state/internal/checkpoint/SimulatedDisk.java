@@ -11,7 +11,9 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
@@ -31,6 +33,9 @@ public final class SimulatedDisk implements Storage, AutoCloseable {
     private static final Map<String, SimulatedDisk> MOUNTED = new ConcurrentHashMap<>();
 
     private final String id = "disk" + UUID.randomUUID().toString().substring(0, 8);
+    private final Path stateDirectory = Path.of(
+            Files.isWritable(Path.of("/dev/shm")) ? "/dev/shm" : System.getProperty("java.io.tmpdir"),
+            "tidemill-" + id);
     private final Set<Location> directories = new HashSet<>();
     private Map<Location, Content> names = new TreeMap<>();
     private Map<Location, Content> durableNames = new TreeMap<>();
@@ -65,6 +70,11 @@ public final class SimulatedDisk implements Storage, AutoCloseable {
 
     public Location root() {
         return Location.parse("simulated://" + id + "/checkpoint");
+    }
+
+    /** Where RocksDB works for a checkpoint on such a disk: in memory if possible, since it syncs at each opening. */
+    static Optional<Path> stateDirectoryFor(Location checkpoint) {
+        return Optional.ofNullable(MOUNTED.get(checkpoint.authority())).map(disk -> disk.stateDirectory);
     }
 
     public void afterClosingAFile(Action action) {
@@ -250,7 +260,8 @@ public final class SimulatedDisk implements Storage, AutoCloseable {
     }
 
     @Override
-    public void close() {
+    public void close() throws IOException {
         MOUNTED.remove(id);
+        Storage.of(Location.of(stateDirectory)).deleteRecursively(Location.of(stateDirectory));
     }
 }

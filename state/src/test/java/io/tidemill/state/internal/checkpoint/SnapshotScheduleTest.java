@@ -11,12 +11,10 @@ import io.tidemill.state.internal.files.SnapshotFile;
 import io.tidemill.state.internal.log.Manifest;
 import io.tidemill.state.internal.log.ManifestRecovery;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -25,11 +23,8 @@ class SnapshotScheduleTest {
 
     private final SimulatedDisk disk = new SimulatedDisk();
 
-    @TempDir
-    Path local;
-
     @AfterEach
-    void unmount() {
+    void unmount() throws IOException {
         disk.close();
     }
 
@@ -41,9 +36,7 @@ class SnapshotScheduleTest {
                 "checkpoint.snapshotBytes",
                 "100k",
                 "checkpoint.retainedBatches",
-                "1",
-                "state.directory",
-                local.toString());
+                "1");
     }
 
     private static void write(Owner owner, int kilobytes) throws Exception {
@@ -88,6 +81,7 @@ class SnapshotScheduleTest {
         try (Owner owner = open()) {
             write(owner, 60);
             Thread.currentThread().interrupt();
+            owner.checkpoint.shortenTail();
         } finally {
             assertThat(Thread.interrupted()).isTrue();
         }
@@ -95,11 +89,13 @@ class SnapshotScheduleTest {
 
         try (Owner owner = open()) {
             write(owner, 1);
+            owner.checkpoint.shortenTail();
         }
         assertThat(logged().latestSnapshot().batch()).isEqualTo(2);
 
         try (Owner owner = open()) {
             write(owner, 1);
+            owner.checkpoint.shortenTail();
         }
         assertThat(logged().latestSnapshot().batch()).as("after a short tail").isEqualTo(2);
         assertRestartsWithTheLastWrite();

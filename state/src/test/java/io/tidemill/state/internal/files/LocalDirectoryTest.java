@@ -35,7 +35,7 @@ class LocalDirectoryTest {
     Path scratch;
 
     @AfterEach
-    void unmount() {
+    void unmount() throws IOException {
         disk.close();
     }
 

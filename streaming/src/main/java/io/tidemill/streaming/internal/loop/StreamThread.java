@@ -209,6 +209,9 @@ public final class StreamThread {
                     loop.runOnSchedule();
                 }
             }
+            if (!stop.isAbandoned()) {
+                open.checkpoint.shortenTail(); // Not in close(), which a stop that runs out of time cannot interrupt.
+            }
         } catch (Exception symptom) {
             // A successor moves and deletes this instance's files, which can make nearly anything fail first.
             Optional<CheckpointException> cause =
