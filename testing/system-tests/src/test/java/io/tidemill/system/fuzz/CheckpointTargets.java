@@ -104,11 +104,11 @@ final class CheckpointTargets {
         assertThat(PlannedInput.parse(again)).isEqualTo(sources);
     }
 
-    /** The records of a checkpoint's first segment. */
-    static Input recordsOf(Path checkpoint) throws IOException {
+    /** The records of a checkpoint's segment. */
+    static Input recordsOf(Path checkpoint, long segment) throws IOException {
         CheckpointDirectory directory = new CheckpointDirectory(Location.of(checkpoint), false);
         List<byte[]> records = new ArrayList<>();
-        try (FrameReader frames = directory.journal().read(1, 0)) {
+        try (FrameReader frames = directory.journal().read(segment, 0)) {
             for (byte[] record = frames.next(); record != null; record = frames.next()) {
                 records.add(record);
             }

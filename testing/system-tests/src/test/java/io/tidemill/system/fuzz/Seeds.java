@@ -13,6 +13,8 @@ import io.tidemill.streaming.PairDStream;
 import io.tidemill.streaming.StreamingContext;
 import java.io.IOException;
 import java.math.BigDecimal;
+import java.net.URI;
+import java.net.URL;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -65,7 +67,7 @@ final class Seeds {
             case STATE_VALUE -> values().stream().map(ValueTargets::stored).toList();
             case ROUND_TRIP ->
                 List.of(Input.of("9", "2text", "3\ud83c\udf0a"), Input.of("1", "0", "4123", "8", "7abcdefgh"));
-            case CHECKPOINT_LOG -> List.of(log(scratch));
+            case CHECKPOINT_LOG -> List.of(log(scratch), segmentWithASnapshot(1), segmentWithASnapshot(2));
             case DATA_FILE -> List.of(Input.of("\1\2kv\1\0k", "\2\43\43"));
             case SOURCE_LOG ->
                 List.of(Input.ofParts(List.of(
@@ -137,6 +139,12 @@ final class Seeds {
         } catch (InterruptedException e) {
             throw new AssertionError(e);
         }
-        return CheckpointTargets.recordsOf(checkpoint);
+        return CheckpointTargets.recordsOf(checkpoint, 1);
+    }
+
+    /** From a stored sample of a format, with staged output too. */
+    private static Input segmentWithASnapshot(int format) throws IOException {
+        URL sample = Seeds.class.getResource("/format-" + format + "/jdk-17/checkpoint");
+        return CheckpointTargets.recordsOf(Path.of(URI.create(sample.toString())), 2);
     }
 }

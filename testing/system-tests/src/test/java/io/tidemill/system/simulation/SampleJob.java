@@ -39,10 +39,10 @@ import java.util.stream.Stream;
 import org.apache.kafka.common.serialization.StringDeserializer;
 
 /**
- * A job with every kind of state and of source position, whose checkpoints are kept as samples of format 1. A sample
+ * A job with every kind of state and of source position, whose checkpoints are kept as samples of each format. A sample
  * must never be written again. A new format gets new ones, from {@code main} with the directory as its argument.
  *
- * <p>Its watched directory is on a simulated disk, so that a sample names no path of the machine that wrote it.
+ * <p>Its watched directory is on a simulated disk, so that a sample reads no path of the machine that wrote it.
  */
 final class SampleJob {
     static final String TOPIC = "sample-clicks";

@@ -9,10 +9,13 @@ import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.state.StateTypes;
 import io.tidemill.state.internal.checkpoint.Checkpoint;
 import io.tidemill.state.internal.log.ManifestEdit;
+import io.tidemill.state.internal.tools.CheckpointView;
+import io.tidemill.state.internal.tools.StateExport;
 import io.tidemill.testkit.KafkaFixture;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -24,8 +27,8 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Checkpoints that {@link SampleJob} wrote in format 1, on two JDKs and in another directory. Every release resumes them. */
-class FormatOneTest {
+/** Checkpoints that {@link SampleJob} wrote in each format, in another directory. Every release resumes them. */
+class StoredFormatsTest {
     private static List<String> expected;
 
     private static long expectedEntries;
@@ -46,12 +49,38 @@ class FormatOneTest {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"jdk-17", "jdk-25"})
+    @ValueSource(strings = {"format-1/jdk-17", "format-1/jdk-25", "format-2/jdk-17"})
     void everyKindOfStateAndPositionIsResumed(String sample) throws Exception {
         assertThat(new SampleJob(copy(sample, directory)).finish()).isEqualTo(expected);
         assertThat(entriesOfTheInverseWindow(directory))
                 .as("with no pane left of its first layout")
                 .isEqualTo(expectedEntries);
+    }
+
+    @Test
+    void anImportKeepsEveryEntryAndTheUnfinishedBatch() throws Exception {
+        Location location = Location.of(copy("format-1/jdk-17", directory).resolve("checkpoint"));
+        List<String> before = entries(location, true);
+        try (Tidemill mill = Tidemill.local(1);
+                Checkpoint checkpoint = Checkpoint.open(mill, location, StateTypes.defaults())) {
+            checkpoint.sync();
+            checkpoint.awaitSnapshotThread();
+        }
+
+        assertThat(entries(location, false)).isEqualTo(before).hasSizeGreaterThan(50);
+        assertThat(new SampleJob(directory).finish()).isEqualTo(expected);
+    }
+
+    private static List<String> entries(Location checkpoint, boolean awaitsImport) {
+        List<String> entries = new ArrayList<>();
+        try (CheckpointView view = CheckpointView.open(checkpoint)) {
+            assertThat(view.awaitsImport()).isEqualTo(awaitsImport);
+            assertThat(view.unfinishedBatch()).isPresent();
+            for (CheckpointView.State state : view.states()) {
+                new StateExport(view, state.name()).all(entry -> entries.add(state.name() + entry));
+            }
+        }
+        return entries;
     }
 
     private static long entriesOfTheInverseWindow(Path job) {
@@ -72,7 +101,7 @@ class FormatOneTest {
         KafkaFixture kafka = KafkaFixture.shared();
         String topic = kafka.createTopic(SampleJob.TOPIC, 1, Map.of());
         kafka.sendValues(topic, 0, List.of("read", "before", "already", "a"));
-        copy("jdk-17", directory);
+        copy("format-1/jdk-17", directory);
         assertThatThrownBy(() -> SampleJob.countTopic(kafka, directory))
                 .hasMessageContaining("this is another cluster");
 
@@ -99,13 +128,13 @@ class FormatOneTest {
     @Test
     @Tag("slow")
     void damageToAnyFileIsHarmlessOrNamed() throws Exception {
-        Path original = sample("jdk-17");
+        Path original = sample("format-1/jdk-17");
         int trials = 0;
         int refusals = 0;
         for (Path file : filesIn(original.resolve("checkpoint"))) {
             byte[] bytes = Files.readAllBytes(file);
             for (byte[] damaged : bytes.length == 0 ? List.<byte[]>of() : damagedForms(bytes)) {
-                Path copy = copy("jdk-17", directory.resolve("trial-" + trials++));
+                Path copy = copy("format-1/jdk-17", directory.resolve("trial-" + trials++));
                 Path victim = copy.resolve(original.relativize(file));
                 Files.delete(victim);
                 if (damaged != null) {
@@ -137,7 +166,7 @@ class FormatOneTest {
     }
 
     private static Path sample(String name) throws Exception {
-        return Path.of(FormatOneTest.class.getResource("/format-1/" + name).toURI());
+        return Path.of(StoredFormatsTest.class.getResource("/" + name).toURI());
     }
 
     private static Path copy(String name, Path target) throws Exception {
