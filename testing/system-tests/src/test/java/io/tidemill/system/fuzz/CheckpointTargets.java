@@ -12,7 +12,6 @@ import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
 import io.tidemill.state.CheckpointException;
 import io.tidemill.state.internal.bytes.ByteWriter;
-import io.tidemill.state.internal.checkpoint.CheckpointFileVerifier;
 import io.tidemill.state.internal.files.CheckpointDirectory;
 import io.tidemill.state.internal.files.CheckpointFolder;
 import io.tidemill.state.internal.files.DataFileReader;
@@ -21,6 +20,7 @@ import io.tidemill.state.internal.log.IdentityFile;
 import io.tidemill.state.internal.log.Manifest;
 import io.tidemill.state.internal.log.ManifestRecovery;
 import io.tidemill.state.internal.log.StateCatalog;
+import io.tidemill.state.internal.tools.CheckpointVerification;
 import io.tidemill.state.internal.tools.CheckpointView;
 import io.tidemill.state.internal.tools.StateExport;
 import io.tidemill.streaming.internal.progress.PlannedInput;
@@ -47,6 +47,7 @@ final class CheckpointTargets {
                 return;
             }
             IdentityFile.ensure(directory, manifest.get());
+            CheckpointVerification.of(directory.root());
             try (CheckpointView view = CheckpointView.open(directory.root())) {
                 view.recentBatches(3).forEach(plan -> PlannedInput.parse(plan.details()));
                 for (StateCatalog.State state : view.manifest().catalog().states()) {
@@ -54,10 +55,9 @@ final class CheckpointTargets {
                             .all(line -> assertThat(line).containsKey("key"));
                 }
             }
-            CheckpointFileVerifier.verify(
-                    directory, manifest.get(), manifest.get().latestSnapshot(), Long.MAX_VALUE);
-        } catch (CheckpointException | JournalException.Damaged refusal) {
-            assertThat(refusal.getMessage()).containsAnyOf("is damaged", "State '", "cannot be read");
+        } catch (CheckpointException | JournalException.Damaged | JournalException.NewerFormat refusal) {
+            assertThat(refusal.getMessage())
+                    .containsAnyOf("is damaged", "State '", "cannot be read", "this release does not know");
         }
     }
 

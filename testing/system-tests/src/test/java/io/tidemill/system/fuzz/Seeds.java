@@ -9,9 +9,13 @@ import io.tidemill.rdd.Triple;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
 import io.tidemill.rdd.internal.text.LineWriter;
+import io.tidemill.state.internal.bytes.ByteWriter;
+import io.tidemill.state.internal.log.ManifestEdit;
 import io.tidemill.streaming.PairDStream;
 import io.tidemill.streaming.StreamingContext;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.math.BigDecimal;
 import java.net.URI;
 import java.net.URL;
@@ -28,6 +32,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.UUID;
+import java.util.zip.DeflaterInputStream;
 
 /** Sound inputs, from which the fuzzer sets out. */
 final class Seeds {
@@ -67,7 +72,8 @@ final class Seeds {
             case STATE_VALUE -> values().stream().map(ValueTargets::stored).toList();
             case ROUND_TRIP ->
                 List.of(Input.of("9", "2text", "3\ud83c\udf0a"), Input.of("1", "0", "4123", "8", "7abcdefgh"));
-            case CHECKPOINT_LOG -> List.of(log(scratch), segmentWithASnapshot(1), segmentWithASnapshot(2));
+            case CHECKPOINT_LOG ->
+                List.of(log(scratch), segmentWithASnapshot(1), segmentWithASnapshot(2), packedEdit());
             case DATA_FILE -> List.of(Input.of("\1\2kv\1\0k", "\2\43\43"));
             case SOURCE_LOG ->
                 List.of(Input.ofParts(List.of(
@@ -140,6 +146,18 @@ final class Seeds {
             throw new AssertionError(e);
         }
         return CheckpointTargets.recordsOf(checkpoint, 1);
+    }
+
+    /** A manifest, and a record of type 9, which holds a deflated edit. */
+    private static Input packedEdit() throws IOException {
+        ByteWriter edit = new ByteWriter(64);
+        new ManifestEdit().put("table", "key", "value").write(edit);
+        ByteWriter record = new ByteWriter(64);
+        record.writeByte(9);
+        try (InputStream deflated = new DeflaterInputStream(new ByteArrayInputStream(edit.toArray()))) {
+            record.writeBlock(deflated.readAllBytes());
+        }
+        return Input.ofParts(List.of(segmentWithASnapshot(2).part(0).bytes(), record.toArray()));
     }
 
     /** From a stored sample of a format, with staged output too. */
