@@ -42,6 +42,8 @@ final class SnapshotScheduler {
     /** A longer tail is worth a snapshot when the stream is idle or stops, since that spares the next start its replay. */
     private static final long SIZEABLE_LOG_BYTES = 2 << 20;
 
+    private static final long LONG_TAIL_ENTRIES = 2_000_000;
+
     private static final long IDLE_NANOS = TimeUnit.SECONDS.toNanos(1);
 
     /** How many snapshots must fail in a row before a log that is overdue ends the stream. */
@@ -84,8 +86,22 @@ final class SnapshotScheduler {
 
     private long dueAtBytes() {
         return Math.min(
-                mostLogBytes,
+                Math.min(mostLogBytes, bytesOfLongTail()),
                 manifest.catalog().states().isEmpty() ? dueAtBytes : Math.max(dueAtBytes, LEAST_STATE_LOG_BYTES));
+    }
+
+    /**
+     * A start pays for the tail by the entry, so a tail of small entries is cut sooner. A smaller state is spared, since
+     * each snapshot would write the same keys again.
+     */
+    private long bytesOfLongTail() {
+        long entries = 0;
+        long bytes = 0;
+        for (StateCatalog.State state : manifest.catalog().states()) {
+            entries += state.contents().entries();
+            bytes += state.contents().bytes();
+        }
+        return entries < 2 * LONG_TAIL_ENTRIES ? Long.MAX_VALUE : Math.max(1, bytes / entries) * LONG_TAIL_ENTRIES;
     }
 
     /** Whether a snapshot should start now, after a commit. */

@@ -28,6 +28,7 @@ final class CachedGroup {
     private static final long UNTAGGED = -1;
 
     private static final int TOO_LARGE = 1;
+    private static final int LEAST_TAIL_SEARCHES = 8;
     private static final long NEVER = Long.MAX_VALUE;
 
     /** Reading a whole group costs about as much as looking up this share of its keys. */
@@ -52,6 +53,7 @@ final class CachedGroup {
     private long lookupsUntilLoad = NEVER;
 
     private long unwrittenChanges;
+    private int tailSearches;
     private boolean discarded;
     private volatile int lastChangeBytes;
     private volatile long heapBytes;
@@ -113,7 +115,7 @@ final class CachedGroup {
         if (changes != null && changes.entries() != null) {
             lastChangeBytes = changes.heapBytes();
             start();
-            apply(changes.entries().fork());
+            apply(changes.entries().fork(), false);
             arrive(version);
         }
         if (tag != wanted) {
@@ -191,17 +193,19 @@ final class CachedGroup {
         tag = UNTAGGED;
     }
 
-    synchronized void apply(ByteReader changes) {
+    /** With {@code lazily}, changes to hashed tables may be left unindexed. */
+    synchronized void apply(ByteReader changes, boolean lazily) {
         requireKept();
+        boolean deferred = lazily && hashed.defer(changes);
         hashed.warm(changes);
         ByteEntry entry = new ByteEntry();
         while (changes.remaining() > 0) {
             entry.read(changes);
             unwrittenChanges++;
-            if (isHashed(entry)) {
-                hashed.put(entry);
-            } else {
+            if (!isHashed(entry)) {
                 ordered.put(entry);
+            } else if (!deferred) {
+                hashed.put(entry);
             }
         }
         hashed.settle();
@@ -250,6 +254,9 @@ final class CachedGroup {
 
     synchronized int get(long expectedTag, int hash, ByteEntry wanted, boolean keep, ByteWriter value) {
         requireVersion(expectedTag);
+        if (!hashed.isIndexed() && isHashed(wanted) && !hashed.knows(wanted)) {
+            indexTail();
+        }
         int length = isHashed(wanted) ? hashed.get(hash, wanted, value) : ordered.get(wanted.copyKey(), value);
         return length == LookupResult.UNKNOWN ? getStored(hash, wanted, keep, value) : length;
     }
@@ -274,6 +281,9 @@ final class CachedGroup {
 
     synchronized @Nullable ByteTable fetch(long expectedTag, ByteWriter keys) {
         requireVersion(expectedTag);
+        if (!hashed.isIndexed()) {
+            searchTail(keys);
+        }
         if (!hashed.isComplete()) {
             hashed.warm(new ByteReader(keys.array(), 0, keys.size()));
         }
@@ -297,6 +307,21 @@ final class CachedGroup {
         shard.getAll(key, answers.sorted(slot -> true), entry -> answers.put(entry, entry.isRemoval() ? TOO_LARGE : 0));
         countLookups(answers.size());
         return withoutLarge(answers);
+    }
+
+    /** Groups differ in when they stop searching, so that no one batch indexes them all. */
+    private void searchTail(ByteWriter keys) {
+        if (++tailSearches > LEAST_TAIL_SEARCHES + key.group() % (2 * LEAST_TAIL_SEARCHES)) {
+            hashed.index();
+        } else {
+            hashed.recall(EntryCursor.over(keys));
+        }
+        account();
+    }
+
+    synchronized void indexTail() {
+        hashed.index();
+        account();
     }
 
     private static ByteTable withoutLarge(ByteTable answers) {
@@ -349,6 +374,7 @@ final class CachedGroup {
             countLookups(lookupsUntilLoad != NEVER && ordered.needsReading(from, until) ? LOOKUPS_PER_RANGE : 0);
             return ordered.read(from, until, entries -> take(entries, maxBytes));
         }
+        indexTail();
         countLookups(NEVER - 1);
         EntryCursor cached = hashed.range(from, until);
         return hashed.isComplete()

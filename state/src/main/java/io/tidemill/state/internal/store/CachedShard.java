@@ -74,8 +74,10 @@ final class CachedShard {
                             files.directory(),
                             firstGroup,
                             endGroup,
-                            (group, entries, from, length) ->
-                                    apply(groups[group - firstGroup], new ByteReader(entries, from, length)));
+                            (group, entries, from, length) -> apply(
+                                    groups[group - firstGroup],
+                                    new ByteReader(entries, from, length),
+                                    store.hasRoomToDefer()));
                 }
             });
         });
@@ -99,11 +101,11 @@ final class CachedShard {
         }
     }
 
-    private void apply(CachedGroup group, ByteReader changes) {
+    private void apply(CachedGroup group, ByteReader changes, boolean lazily) {
         if (Thread.currentThread().isInterrupted()) {
             throw new CancellationException("Reading the checkpoint was interrupted.");
         }
-        group.apply(changes);
+        group.apply(changes, lazily);
         store.evictToBudget();
     }
 
@@ -168,7 +170,7 @@ final class CachedShard {
         change(() -> {
             DataFileRef staged = group.startFromFile(version);
             if (staged != null) {
-                file.read(staged, group.key().group(), frame -> apply(group, frame));
+                file.read(staged, group.key().group(), frame -> apply(group, frame, false));
                 group.arrive(version);
             } else if (group.isStale(version)) {
                 throw LocalCopyException.closed();
@@ -201,7 +203,7 @@ final class CachedShard {
                         firstGroup + behind[behind.length - 1] + 1,
                         (group, entries, from, length) -> {
                             if (batch > since[group - firstGroup]) {
-                                apply(groups[group - firstGroup], new ByteReader(entries, from, length));
+                                apply(groups[group - firstGroup], new ByteReader(entries, from, length), false);
                             }
                         });
             }
@@ -233,6 +235,10 @@ final class CachedShard {
         synchronized (exporting) {
             request.versions().forEach(version -> reach(version, firstGroup, endGroup));
             List<Pair<ShardKey, ShardKey>> needless = takeNeedless(request);
+            for (CachedGroup group : groups()) {
+                change(group::indexTail);
+                store.evictToBudget();
+            }
             flush(groups(), false);
             requireOpen(); // The groups of a shard that is closed write nothing.
             if (shard.isEmpty()) {

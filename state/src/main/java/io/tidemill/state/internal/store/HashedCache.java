@@ -5,6 +5,9 @@ import io.tidemill.state.internal.bytes.ByteReader;
 import io.tidemill.state.internal.bytes.ByteTable;
 import io.tidemill.state.internal.bytes.ByteWriter;
 import io.tidemill.state.internal.bytes.EntryCursor;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
@@ -13,6 +16,10 @@ import org.jspecify.annotations.Nullable;
 final class HashedCache {
     private static final int DIRTY = 1;
     private static final int READ_AGAIN = 2;
+    private static final int PIECE_OVERHEAD = 48;
+
+    /** A tail may write the same few keys again and again, so room is made at once for no more than this. */
+    private static final int MOST_EXPECTED_BYTES = 256 << 10;
 
     private ByteTable table = new ByteTable();
     private int removals;
@@ -28,6 +35,14 @@ final class HashedCache {
 
     private int orderedPrefixes;
 
+    /**
+     * Pieces of the log's tail, oldest first, which are newer than RocksDB and older than the table. Searching them costs
+     * a small part of indexing them, so a restart does not wait for that.
+     */
+    private final List<ByteReader> unindexed = new ArrayList<>(0);
+
+    private long unindexedBytes;
+
     HashedCache(boolean stored) {
         this.stored = stored;
         this.complete = !stored;
@@ -35,7 +50,8 @@ final class HashedCache {
 
     /** An empty cache counts for nothing, since no eviction could shrink it. */
     long heapBytes() {
-        return table.size() == 0 ? 0 : table.heapBytes() + (order == null ? 0 : (long) order.length * Integer.BYTES);
+        long orderBytes = order == null ? 0 : (long) order.length * Integer.BYTES;
+        return unindexedBytes + (table.size() == 0 ? 0 : table.heapBytes() + orderBytes);
     }
 
     boolean isComplete() {
@@ -50,7 +66,61 @@ final class HashedCache {
         table.warm(coming);
     }
 
-    /** Looks a key up, as {@link LookupResult} describes. */
+    /** Keeps a piece of the tail as it is. False if it must be {@link #put} instead. */
+    boolean defer(ByteReader changes) {
+        if (complete || table.size() > 0) {
+            return false;
+        }
+        int from = changes.position();
+        unindexed.add(new ByteReader(Arrays.copyOfRange(changes.array(), from, from + changes.remaining())));
+        unindexedBytes += PIECE_OVERHEAD + changes.remaining();
+        return true;
+    }
+
+    boolean isIndexed() {
+        return unindexed.isEmpty();
+    }
+
+    /** Searches the tail for some keys, so that the table has what there is of them. */
+    void recall(EntryCursor keys) {
+        ByteTable wanted = new ByteTable();
+        for (ByteEntry key = keys.next(); key != null; key = keys.next()) {
+            if (!table.contains(key)) {
+                wanted.put(key, 0);
+            }
+        }
+        for (ByteReader piece : unindexed) {
+            putFrom(piece.fork(), wanted);
+        }
+    }
+
+    /** Takes all of the tail into the table. */
+    void index() {
+        if (!isIndexed()) {
+            ByteTable newer = table;
+            table = new ByteTable((int) Math.min(unindexedBytes, MOST_EXPECTED_BYTES));
+            for (ByteReader piece : unindexed) {
+                putFrom(piece, null);
+            }
+            for (int slot : newer.slots(any -> true)) {
+                table.put(newer.load(slot), newer.marks(slot));
+            }
+            unindexed.clear();
+            unindexedBytes = 0;
+        }
+    }
+
+    private void putFrom(ByteReader piece, @Nullable ByteTable wanted) {
+        ByteEntry entry = new ByteEntry();
+        while (piece.remaining() > 0) {
+            entry.read(piece);
+            if (TableLayout.isHashed(TableLayout.prefixOf(entry)) && (wanted == null || wanted.contains(entry))) {
+                put(entry);
+            }
+        }
+    }
+
+    /** Looks a key up, as {@link LookupResult} describes. The tail must be indexed, unless the table has the key. */
     int get(int hash, ByteEntry key, ByteWriter value) {
         int slot = table.find(hash, key.array(), key.keyAt(), key.keyLength());
         if (slot < 0) {
@@ -60,6 +130,7 @@ final class HashedCache {
         return LookupResult.of(table.entry(), value);
     }
 
+    /** Whether RocksDB need not be asked for a key, which has been {@link #recall}ed. */
     boolean knows(ByteEntry key) {
         return complete || table.contains(key);
     }
@@ -96,6 +167,7 @@ final class HashedCache {
 
     /** Takes an entry of RocksDB, unless there is a newer one here. */
     void fill(ByteEntry entry) {
+        index();
         order = null;
         if (!table.contains(entry)) {
             table.put(entry, 0);
@@ -104,10 +176,11 @@ final class HashedCache {
 
     /** All of RocksDB's entries have been given to {@link #fill}. */
     void filled() {
+        index();
         complete = true;
     }
 
-    /** The entries and removals of whole tables, from a key on. Nothing may change meanwhile. */
+    /** The entries and removals of whole tables, from a key on. The tail must be indexed, and nothing may change. */
     EntryCursor range(byte[] from, byte[] until) {
         int first = from[0] & 0xff;
         int end = until[0] & 0xff;
@@ -145,6 +218,7 @@ final class HashedCache {
 
     /** Passes on what RocksDB lacks, in key order. It stays here at least until {@link #ingested} or {@link #evict}. */
     void write(Consumer<ByteEntry> run) {
+        index();
         boolean hides = stored;
         for (int slot : table.inKeyOrder(table.slots(this::isDirty))) {
             table.unmark(slot, DIRTY);
@@ -167,6 +241,7 @@ final class HashedCache {
 
     /** Drops what RocksDB has, but spares the entries read since they came or were last spared, if those are at most half. */
     void evict() {
+        index();
         int spared =
                 table.slots(slot -> (table.marks(slot) & READ_AGAIN) != 0).length <= table.size() / 2 ? READ_AGAIN : 0;
         retain(slot -> (table.marks(slot) & (DIRTY | spared)) != 0, DIRTY);

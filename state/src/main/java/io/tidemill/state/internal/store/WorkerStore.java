@@ -135,6 +135,11 @@ public final class WorkerStore implements AutoCloseable {
         return cached.get() + bytes <= cacheBudget / 4 * 3;
     }
 
+    /** Whether more of a tail may be kept unindexed. Indexed, it takes about twice the room. */
+    boolean hasRoomToDefer() {
+        return cached.get() < cacheBudget / 2;
+    }
+
     boolean hasRoom() {
         return cached.get() <= cacheBudget;
     }

@@ -25,6 +25,7 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -211,6 +212,38 @@ class ShardTest {
             Map<Object, Object> expected = contentsAfter(1);
             expected.remove(8);
             assertThat(owner.contents().equals(expected)).isTrue();
+        }
+    }
+
+    /** The state is too large for the cache, and its tail is not. */
+    @ParameterizedTest
+    @ValueSource(ints = {1, 30})
+    void aTailIsSearchedBeforeItIsIndexedAndNeverHidesALaterChange(int batchesInARun) throws Exception {
+        snapshotOneRound();
+        Random random = new Random(batchesInARun);
+        Map<Object, Object> model = contentsAfter(1);
+        for (int run = 0; run < 4; run++) {
+            try (Owner owner = open("state.cacheMemory", "400k")) {
+                for (int batch = 0; batch < batchesInARun; batch++) {
+                    List<Pair<Integer, Integer>> inputs = random.ints(100, 0, 300)
+                            .mapToObj(key -> new Pair<>(key, random.nextInt(40)))
+                            .toList();
+                    owner.batch((state, owns) -> state.<Integer, String>values(0)
+                            .updateAll(inputs.iterator(), (key, choice, cell) -> {
+                                assertThat(cell.exists() ? cell.get() : null).isEqualTo(model.get(key));
+                                if (choice < 10) {
+                                    cell.remove();
+                                    model.remove(key);
+                                } else if (choice < 30) {
+                                    cell.set("v" + choice);
+                                    model.put(key, "v" + choice);
+                                }
+                            }));
+                }
+                assertThat(owner.checkpoint.lookup(Owner.STATE, run).orElse(null))
+                        .isEqualTo(model.get(run));
+                assertThat(owner.contents().equals(model)).isTrue();
+            }
         }
     }
 
