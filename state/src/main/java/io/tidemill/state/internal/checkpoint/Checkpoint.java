@@ -175,6 +175,7 @@ public final class Checkpoint implements AutoCloseable {
             log = CheckpointLogWriter.takeOver(directory, manifest);
             cleaner.deleteAfterTakeover();
             IdentityFile.ensure(directory, manifest);
+            cleaner.deletionOfLeftovers().ifPresent(snapshots::startPruning);
         } catch (IOException failure) {
             throw directory.explain(failure);
         }

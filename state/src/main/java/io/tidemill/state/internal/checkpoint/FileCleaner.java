@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -22,6 +23,8 @@ import org.slf4j.LoggerFactory;
  * space, and is logged. For the owner's thread.
  */
 final class FileCleaner {
+    private static final long NEARLY_FULL_BYTES = 1 << 30;
+
     private final CheckpointDirectory directory;
     private final Manifest manifest;
     /** The segment in which the last owner stopped. */
@@ -60,14 +63,27 @@ final class FileCleaner {
 
     /** Makes room on a full disk. It needs no fence, as it keeps to local copies and to closed segments that hold no commit. */
     void deleteBeforeTakeover() {
-        for (String name : leftovers) {
-            try {
-                directory.storage().deleteRecursively(directory.file(CheckpointFolder.LOCAL, name));
-            } catch (IOException failure) {
-                warn(CheckpointFolder.LOCAL, failure);
-            }
+        if (directory
+                .root()
+                .localPath()
+                .filter(root -> root.toFile().getUsableSpace() < NEARLY_FULL_BYTES)
+                .isPresent()) {
+            deletionOfLeftovers().ifPresent(Runnable::run);
         }
         delete(CheckpointFolder.CHANGES, lastSegmentWithCommitsUpTo(manifest.lastBatch()) + 1, recovered, Set.of());
+    }
+
+    /** The deletion, for any thread, of earlier owners' working directories. It takes the longer the larger the state is. */
+    Optional<Runnable> deletionOfLeftovers() {
+        return leftovers.isEmpty() ? Optional.empty() : Optional.of(() -> leftovers.forEach(this::deleteLeftover));
+    }
+
+    private void deleteLeftover(String name) {
+        try {
+            directory.storage().deleteRecursively(directory.file(CheckpointFolder.LOCAL, name));
+        } catch (IOException failure) {
+            warn(CheckpointFolder.LOCAL, failure);
+        }
     }
 
     /** Call it once this owner's manifest is durable, since until then the last owner may still add a commit. */

@@ -6,10 +6,12 @@ import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Scan;
 import io.tidemill.rdd.internal.plan.Split;
 import io.tidemill.rdd.internal.plan.Task;
+import io.tidemill.rdd.internal.settings.Settings;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
 import io.tidemill.state.CheckpointException;
 import io.tidemill.state.internal.files.CheckpointDirectory;
+import io.tidemill.state.internal.files.LocalDirectory;
 import io.tidemill.state.internal.store.RocksLibrary;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -66,6 +68,7 @@ record WorkerProbe(Location file, int number, boolean stateful) implements Split
                     .close();
             if (stateful) {
                 RocksLibrary.require(task.settings());
+                requireStateDirectory(task.settings());
             }
             return Cursor.empty();
         } catch (IOException failure) {
@@ -73,6 +76,15 @@ record WorkerProbe(Location file, int number, boolean stateful) implements Split
         } catch (CheckpointException unfit) {
             return Cursor.of(List.of("An executor cannot hold state. " + unfit.getMessage())
                     .iterator());
+        }
+    }
+
+    private void requireStateDirectory(Settings settings) {
+        try {
+            LocalDirectory.ofOwner(new CheckpointDirectory(file.parent(), true), settings, false)
+                    .requireWritable();
+        } catch (IOException unusable) {
+            throw new CheckpointException(String.valueOf(unusable.getMessage()), unusable);
         }
     }
 

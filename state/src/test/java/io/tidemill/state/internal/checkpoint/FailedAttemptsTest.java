@@ -99,6 +99,7 @@ class FailedAttemptsTest {
         Path current = directory.resolve("0");
         for (int start = 1; start <= 4; start++) {
             try (Owner owner = new Owner(current, "checkpoint.snapshotBytes", "300k")) {
+                owner.checkpoint.awaitSnapshotThread();
                 assertThat(Trees.read(current).keySet()).noneMatch(name -> name.startsWith("snapshots/"));
                 owner.put("key", "x".repeat(start == 1 ? 310_000 : 10) + start);
                 owner.checkpoint.awaitSnapshotThread();

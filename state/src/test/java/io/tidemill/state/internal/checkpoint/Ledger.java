@@ -22,6 +22,7 @@ public final class Ledger {
     public static Owner open(Location directory) {
         Owner owner = new Owner(directory, StateTypes.defaults(), SETTINGS);
         owner.tasks = 32;
+        owner.checkpoint.awaitSnapshotThread();
         return owner;
     }
 
