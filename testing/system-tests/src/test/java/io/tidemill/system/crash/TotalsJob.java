@@ -2,6 +2,8 @@ package io.tidemill.system.crash;
 
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.Tidemill;
+import io.tidemill.rdd.internal.mill.Mill;
+import io.tidemill.state.internal.store.WorkerStore;
 import io.tidemill.streaming.DStream;
 import io.tidemill.streaming.State;
 import io.tidemill.streaming.StateSpec;
@@ -27,6 +29,7 @@ final class TotalsJob {
     static final String CHECKPOINT = "checkpoint";
     static final String COMMITTED = "committed a batch";
     static final String REPLAYED = "replayed a batch";
+    static final String EVICTED = "has state and none of it cached";
     static final String WAITING = "waiting for: ";
     static final String TOOK = "took input up to ";
 
@@ -78,7 +81,8 @@ final class TotalsJob {
             ((Output.Writing) wiring.readObject())
                     .declare(numbers.mapToPair(number -> new Pair<>(keyOf(number), number))
                             .mapWithState(StateSpec.function(TotalsJob::add).name("totals")));
-            stream.addStreamingListener(new Narrator());
+            stream.addStreamingListener(new Narrator(WorkerStore.of(
+                    Mill.of(mill).backend().resources(), Mill.of(mill).settings())));
             stream.start();
             stream.awaitTermination();
         }
@@ -95,12 +99,23 @@ final class TotalsJob {
     }
 
     private static final class Narrator implements StreamingListener {
+        private final WorkerStore store;
+        private int batchesWithInput;
+
+        Narrator(WorkerStore store) {
+            this.store = store;
+        }
+
         @Override
         public void onBatchCompleted(BatchReport batch) {
             if (batch.replayed()) {
                 say(REPLAYED);
             } else if (batch.records() > 0) {
                 say(COMMITTED);
+                // One batch's changes enter the cache as the next reads them.
+                if (++batchesWithInput > 1 && store.cachedBytes() == 0) {
+                    say(EVICTED);
+                }
             }
         }
 

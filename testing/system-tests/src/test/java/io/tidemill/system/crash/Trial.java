@@ -29,6 +29,12 @@ final class Trial implements AutoCloseable {
 
     private static final int MOST_PER_BURST = 12;
     private static final int BURSTS_WHILE_RUNNING = 40;
+    /** One table, and RocksDB's manifest. */
+    private static final int FILES_OF_A_FIRST_SNAPSHOT = 2;
+
+    /** A snapshot is under way much of the time, while batches go on. Every other run also evicts all that it commits. */
+    private static final List<String> SMALL_BUDGETS =
+            List.of("-Dtidemill.checkpoint.snapshotBytes=4k", "-Dtidemill.checkpoint.retainedBatches=1");
 
     private final Random random = new Random(Long.getLong("seed", 1));
     private final Path directory;
@@ -57,10 +63,13 @@ final class Trial implements AutoCloseable {
     }
 
     ChildJvm launch() {
-        ChildJvm job = ChildJvm.start(
-                directory,
-                List.of("-Xmx256m", "-XX:+UseSerialGC", "-Dorg.slf4j.simpleLogger.defaultLogLevel=error"),
-                TotalsJob.class);
+        List<String> options = new ArrayList<>(
+                List.of("-Xmx256m", "-XX:+UseSerialGC", "-Dorg.slf4j.simpleLogger.defaultLogLevel=error"));
+        options.addAll(SMALL_BUDGETS);
+        if (jobs.size() % 2 == 0) {
+            options.add("-Dtidemill.state.cacheMemory=0");
+        }
+        ChildJvm job = ChildJvm.start(directory, options, TotalsJob.class);
         jobs.add(job);
         return job;
     }
@@ -86,9 +95,16 @@ final class Trial implements AutoCloseable {
             } else {
                 job = run();
             }
+            if (kill == 1) {
+                feedUntilItSays(job, TotalsJob.EVICTED);
+                feedWhileAlive(job, "a second snapshot has begun", () -> snapshotFiles() > FILES_OF_A_FIRST_SNAPSHOT);
+            }
             job.kill();
             kills++;
             leftovers.add(filesUnder(job.tempDirectory()));
+            assertThat(checkpoint().resolve("local").toFile().list())
+                    .as("RocksDB's directories after a kill")
+                    .hasSizeLessThanOrEqualTo(2);
         }
         // Their number varies with the moment of the kill, but two runs' worth means that nothing clears them.
         assertThat(leftovers).as("temporary files after each kill").allMatch(files -> files < 2 * leftovers.get(0) + 2);
@@ -147,6 +163,11 @@ final class Trial implements AutoCloseable {
     public void close() throws IOException {
         jobs.forEach(ChildJvm::close);
         input.close();
+    }
+
+    private long snapshotFiles() {
+        String[] names = checkpoint().resolve("snapshots").toFile().list();
+        return names == null ? 0 : names.length;
     }
 
     private boolean hasCaughtUp() throws Exception {

@@ -8,7 +8,7 @@ record Event(long number, String key) {
     static final List<String> KEYS = List.of("ada", "bo", "cy", "di", "eve");
 
     private static final long MILLIS_APART = 400;
-    private static final int LONG_NOTE_CHARS = 1_100_000;
+    private static final int LONG_NOTE_CHARS = 300_000;
 
     static Event parse(String text) {
         int colon = text.indexOf(':');
@@ -19,7 +19,7 @@ record Event(long number, String key) {
         return Instant.ofEpochMilli(number * MILLIS_APART);
     }
 
-    /** Some are too long for a commit record, and go to a file of their own. */
+    /** Some are too long for {@link Run#SMALL_MEMORY}. */
     String note(boolean mayBeLong) {
         return number + "-".repeat(mayBeLong && number % 17 == 2 ? LONG_NOTE_CHARS : 0);
     }

@@ -34,8 +34,17 @@ final class Feed {
         this.disk = disk;
         this.input = input;
         this.random = new Random(seed);
-        disk.create(INBOX, true);
-        disk.sync(disk.existing(SimulatedDisk.ROOT));
+        if (disk.status(INBOX).isEmpty()) {
+            disk.create(INBOX, true);
+            disk.sync(disk.existing(SimulatedDisk.ROOT));
+        }
+    }
+
+    /** A feed for a copy of the disk, which goes on from here with other events. */
+    Feed divergeOn(SimulatedDisk copy, long seed) throws IOException {
+        Feed other = new Feed(copy, input, seed);
+        other.sent.addAll(sent);
+        return other;
     }
 
     /** Each line or record is a burst of events. */

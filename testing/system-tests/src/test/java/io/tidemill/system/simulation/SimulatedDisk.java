@@ -79,6 +79,23 @@ final class SimulatedDisk {
         }
     }
 
+    /** Another disk that shows what this one does now, all of it durable. */
+    synchronized SimulatedDisk copy() {
+        SimulatedDisk copy = new SimulatedDisk();
+        copy.clock = clock;
+        nodes.stream().skip(1).forEach(node -> copy.newNode(node.directory));
+        for (Node node : nodes) {
+            Node twin = copy.nodes.get(node.inode);
+            node.entries.forEach((name, entry) -> twin.entries.put(name, copy.nodes.get(entry.inode)));
+            twin.durableEntries.putAll(twin.entries);
+            twin.bytes = Arrays.copyOf(node.bytes, node.length);
+            twin.length = node.length;
+            twin.syncedLength = node.length;
+            twin.modified = node.modified;
+        }
+        return copy;
+    }
+
     synchronized Node existing(Location location) throws NoSuchFileException {
         return find(location).orElseThrow(() -> new NoSuchFileException(location.toString()));
     }

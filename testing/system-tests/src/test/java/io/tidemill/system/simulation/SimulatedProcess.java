@@ -19,6 +19,7 @@ import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -37,7 +38,8 @@ public final class SimulatedProcess implements Storage {
     private @Nullable Fault fault;
     private int operationsBeforeFault = -1;
     private double progress;
-    private Runnable successor = () -> {};
+    private Runnable onFault = () -> {};
+    private BiConsumer<String, String> observer = (operation, path) -> {};
     private volatile boolean struck;
 
     /** Serves the scheme {@code simulated} to the threads of a simulated process. */
@@ -65,13 +67,22 @@ public final class SimulatedProcess implements Storage {
 
     /**
      * @param progress from 0 to 1, how far the operation gets. From a half on, one that is atomic takes effect
-     * @param successor what runs during a {@link Fault#TAKEOVER}
+     * @param onFault runs at that moment, while the process stands still
      */
-    void failAfter(int operations, Fault fault, double progress, Runnable successor) {
+    void failAfter(int operations, Fault fault, double progress, Runnable onFault) {
         this.operationsBeforeFault = operations;
         this.fault = fault;
         this.progress = progress;
-        this.successor = successor;
+        this.onFault = onFault;
+    }
+
+    /** Hears of each operation and its path, before it happens and while the process stands still. */
+    void observe(BiConsumer<String, String> observer) {
+        this.observer = observer;
+    }
+
+    Turns turns() {
+        return turns;
     }
 
     boolean wasStruck() {
@@ -257,19 +268,24 @@ public final class SimulatedProcess implements Storage {
     /** Throws if an earlier fault prevents the operation, and tells whether the fault strikes it. */
     private boolean begin(String name, Location location) throws IOException {
         turns.awaitTurn();
+        if (name.equals("create") && location.parent().name().equals("snapshots")) {
+            turns.beforeUpload();
+            turns.awaitTurn();
+        }
         boolean needsSpace = name.equals("write") || name.equals("create");
         if (isDead() || (struck && fault == Fault.FULL_DISK && needsSpace)) {
             throw failure();
         }
         trace.add(name + " " + location.path());
+        observer.accept(name, location.path());
         if (operationsBeforeFault < 0 || operationsBeforeFault-- > 0) {
             return false;
         }
         trace.add("-- " + fault);
         struck = true;
-        if (fault == Fault.TAKEOVER) {
-            successor.run();
-            trace.add("-- the old instance wakes");
+        onFault.run();
+        if (fault == Fault.TAKEOVER || fault == Fault.SHARD_LOST) {
+            trace.add("-- the process goes on");
             return false;
         }
         return fault != Fault.FULL_DISK || needsSpace;

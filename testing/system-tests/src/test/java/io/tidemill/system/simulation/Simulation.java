@@ -4,15 +4,19 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.tidemill.rdd.Tidemill;
+import io.tidemill.rdd.internal.mill.Mill;
+import io.tidemill.state.internal.store.WorkerStore;
 import io.tidemill.streaming.DStream;
 import io.tidemill.streaming.StreamingContext;
 import io.tidemill.streaming.status.BatchReport;
 import io.tidemill.streaming.status.StreamingListener;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -20,6 +24,7 @@ import java.util.Random;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.TreeSet;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -30,15 +35,22 @@ final class Simulation {
     private static final int FAULTY_RUNS = 4;
     private static final int SHOWN_OPERATIONS = 25;
 
-    private final SimulatedDisk disk = new SimulatedDisk();
+    private final SimulatedDisk disk;
+    private final LocalDisk local;
     private final Witness witness = new Witness();
     private final List<String> trace = Collections.synchronizedList(new ArrayList<>());
     private final List<Fault> struck = new ArrayList<>();
+    private final List<ShardFault> shardFaults = new ArrayList<>();
+    private final Set<StorePath> storePaths = Collections.synchronizedSet(EnumSet.noneOf(StorePath.class));
+    /** The local state after each batch so far. */
+    private final List<LocalDisk.Copy> copies = new ArrayList<>();
+
     private final Random random;
     private final Shape shape;
     private final Sabotage sabotage;
     private final Feed feed;
     private int secondFaults;
+    private int sleepingProcesses;
     private boolean recovering;
     private boolean onlySinks;
 
@@ -46,7 +58,19 @@ final class Simulation {
         this.random = random;
         this.shape = shape;
         this.sabotage = sabotage;
+        this.disk = new SimulatedDisk();
+        this.local = new LocalDisk();
         this.feed = new Feed(disk, shape.input(), inputSeed);
+    }
+
+    /** Another history of {@code original} from now on, on the same machine. */
+    private Simulation(Simulation original) throws IOException {
+        this.random = original.random;
+        this.shape = original.shape;
+        this.sabotage = Sabotage.NONE;
+        this.disk = original.disk.copy();
+        this.local = original.local;
+        this.feed = original.feed.divergeOn(disk, random.nextLong());
     }
 
     /** Neighbouring seeds of a {@link Random} begin alike. */
@@ -57,10 +81,11 @@ final class Simulation {
     /** Draws a job and its faults from a seed, and runs and checks it. */
     static Simulation ofSeed(long seed, Sabotage sabotage) throws IOException {
         Random random = randomOf(seed);
-        Simulation simulation = new Simulation(random, random.nextLong(), Shape.draw(random), sabotage);
+        Shape shape = Shape.draw(random);
+        Simulation simulation = new Simulation(random, random.nextLong(), shape, sabotage);
         List<Run> runs = new ArrayList<>();
         for (int i = 0; i < FAULTY_RUNS; i++) {
-            runs.add(Run.draw(random, List.of(Fault.values()).get(random.nextInt(Fault.values().length))));
+            runs.add(Run.draw(random, shape, Fault.draw(random, shape)));
         }
         simulation.runAndCheck("Seed " + seed + " (replay it with -Dseed=" + seed + ")", runs);
         return simulation;
@@ -69,11 +94,12 @@ final class Simulation {
     /** As {@link #ofSeed}, for a job that is idle for much of its time. */
     static Simulation pausingOfSeed(long seed) throws IOException {
         Random random = randomOf(seed);
-        Shape shape = new Shape(Shape.draw(random).input(), true, false);
+        Shape drawn = Shape.draw(random);
+        Shape shape = new Shape(drawn.input(), true, false, drawn.usesRocksDb());
         Simulation simulation = new Simulation(random, random.nextLong(), shape, Sabotage.NONE);
         List<Run> runs = new ArrayList<>();
         for (int i = 0; i < FAULTY_RUNS; i++) {
-            runs.add(Run.drawPausing(random, List.of(Fault.values()).get(random.nextInt(Fault.values().length))));
+            runs.add(Run.drawPausing(random, shape, Fault.draw(random, shape)));
         }
         simulation.runAndCheck("Pausing seed " + seed, runs);
         return simulation;
@@ -92,7 +118,7 @@ final class Simulation {
 
     /** Adds a run without a fault, a power loss, and a run that inspects the state. */
     void runAndCheck(String title, List<Run> runs) {
-        try {
+        try (local) {
             for (Run run : runs) {
                 run(run);
             }
@@ -108,6 +134,14 @@ final class Simulation {
         return struck;
     }
 
+    List<ShardFault> shardFaults() {
+        return shardFaults;
+    }
+
+    Set<StorePath> storePaths() {
+        return storePaths;
+    }
+
     /** How many faults struck before the job had recovered from the one before. */
     int secondFaults() {
         return secondFaults;
@@ -121,12 +155,34 @@ final class Simulation {
     private void run(Run run) throws IOException {
         trace.add("== " + run);
         SimulatedProcess process = new SimulatedProcess(disk, sabotage, trace);
+        process.turns().delayUploads(run.snapshotLag());
+        // What a sleeping process has open, a user may delete but cannot swap for other files.
+        ShardFault before = sleepingProcesses == 0 ? run.before() : null;
+        AtomicReference<@Nullable Map<Path, byte[]>> trusted = new AtomicReference<>();
+        if (before != null && strike(before) && before == sabotage.trusted()) {
+            trusted.set(local.copy().database().orElse(null));
+        }
+        StoreObserver observer = new StoreObserver(local, storePaths, !shape.longNotes() && sleepingProcesses == 0);
+        process.observe((operation, path) -> {
+            observer.before(operation, path);
+            if (trusted.get() != null && local.swapRestoredShard(trusted.get())) {
+                trusted.set(null);
+            }
+        });
+        AtomicReference<LocalDisk.@Nullable Copy> atDeath = new AtomicReference<>();
         if (run.fault() != null) {
-            process.failAfter(run.operations(), run.fault(), random.nextDouble(), this::takeOver);
+            process.failAfter(run.operations(), run.fault(), random.nextDouble(), () -> {
+                switch (run.fault()) {
+                    case TAKEOVER -> takeOver();
+                    case SHARD_LOST -> local.lose();
+                    case CRASH, POWER_LOSS -> atDeath.set(local.copy());
+                    case FULL_DISK, IO_ERROR -> {}
+                }
+            });
         }
         boolean second = recovering;
         long firstId = witness.lastDurable() + 1;
-        Optional<Throwable> failure = process.run(() -> program(run, process));
+        Optional<Throwable> failure = process.run(() -> program(run, process, observer));
         if (process.wasStruck()) {
             struck.add(run.fault());
             secondFaults += second && recovering ? 1 : 0;
@@ -140,19 +196,46 @@ final class Simulation {
         if (run.fault() == Fault.POWER_LOSS) {
             disk.losePower(random);
         }
+        // A dead process still tidies up on the real disk.
+        if (atDeath.get() != null && shape.usesRocksDb() && sleepingProcesses == 0) {
+            local.replaceBy(
+                    run.fault() == Fault.CRASH ? atDeath.get() : atDeath.get().afterPowerLoss(random));
+        }
         witness.checkConsistent();
     }
 
+    /** Returns false if the job has no past for the fault to bring back. */
+    private boolean strike(ShardFault fault) throws IOException {
+        if (copies.isEmpty()) {
+            return false;
+        }
+        switch (fault) {
+            case LOST -> local.lose();
+            case STALE -> local.replaceBy(copies.get(random.nextInt(copies.size())));
+            case FOREIGN -> {
+                Simulation other = new Simulation(this);
+                other.run(new Run(1 + random.nextInt(2), 0, 1, Run.settings(false, true), null, 0));
+                local.replaceBy(other.copies.get(other.copies.size() - 1));
+            }
+        }
+        trace.add("-- shard " + fault);
+        shardFaults.add(fault);
+        return true;
+    }
+
     private void takeOver() {
+        sleepingProcesses++;
         try {
-            run(Run.draw(random, random.nextBoolean() ? Fault.CRASH : null));
+            run(Run.draw(random, shape, random.nextBoolean() ? Fault.CRASH : null));
         } catch (AssertionError | IOException failure) {
             witness.sawContradiction("the successor failed: " + failure + ", " + failure.getCause());
+        } finally {
+            sleepingProcesses--;
         }
     }
 
     private static void checkExplained(Throwable failure, @Nullable Fault fault) {
-        if (fault == null || failure instanceof Error) {
+        if (fault == null || fault == Fault.SHARD_LOST || failure instanceof Error) {
             throw new AssertionError("A run failed for no good reason: " + failure, failure);
         }
         if (fault == Fault.FULL_DISK || fault == Fault.IO_ERROR) {
@@ -163,14 +246,25 @@ final class Simulation {
         }
     }
 
-    private boolean program(Run run, SimulatedProcess process) throws Exception {
-        try (Tidemill mill = Tidemill.create(run.settings());
+    private Tidemill millWith(Map<String, String> settings) {
+        Tidemill mill = Tidemill.create(local.addTo(settings));
+        storeOf(mill).compactInForeground();
+        return mill;
+    }
+
+    private static WorkerStore storeOf(Tidemill mill) {
+        return WorkerStore.of(Mill.of(mill).backend().resources(), Mill.of(mill).settings());
+    }
+
+    private boolean program(Run run, SimulatedProcess process, StoreObserver observer) throws Exception {
+        try (Tidemill mill = millWith(run.settings());
                 StreamingContext ssc = shape.stepped()
                         ? StreamingContext.manual(mill, Job.INTERVAL)
                         : new StreamingContext(mill, Duration.ofMillis(100))) {
+            observer.follow(storeOf(mill));
             Feed.Connection connection = feed.connect(shape.stepped() ? Long.MAX_VALUE : 1);
             declare(ssc, connection, run.partitions());
-            Watcher watcher = new Watcher(ssc, process);
+            Watcher watcher = new Watcher(ssc, process, observer);
             if (shape.stepped()) {
                 ssc.start();
                 // The last batch has no input, so that files which are done stop holding the watermark back.
@@ -223,7 +317,7 @@ final class Simulation {
         Optional<Throwable> failure = new SimulatedProcess(disk, sabotage, trace).run(() -> {
             trace.add("== the inspection");
             List<String> durableOutput = witness.readOutput(disk);
-            try (Tidemill mill = Tidemill.create(Run.settings(false, false));
+            try (Tidemill mill = millWith(Run.settings(false, false));
                     StreamingContext ssc = StreamingContext.manual(mill, Job.INTERVAL)) {
                 declare(ssc, feed.connect(1), 1);
                 ssc.start();
@@ -285,11 +379,14 @@ final class Simulation {
     private final class Watcher implements StreamingListener {
         private final StreamingContext ssc;
         private final SimulatedProcess process;
+        private final StoreObserver observer;
         private final long durableAtStart = witness.lastDurable();
         private Runnable onStart = () -> {};
         private volatile long lastStarted;
+        private boolean heldAtStart;
 
-        Watcher(StreamingContext ssc, SimulatedProcess process) {
+        Watcher(StreamingContext ssc, SimulatedProcess process, StoreObserver observer) {
+            this.observer = observer;
             this.ssc = ssc;
             this.process = process;
             ssc.addStreamingListener(this);
@@ -303,6 +400,7 @@ final class Simulation {
         @Override
         public void onBatchStarted(long id, Instant time) {
             lastStarted = id;
+            heldAtStart = process.turns().isHoldingUpload();
             if (id <= durableAtStart) {
                 witness.sawContradiction("batch " + id + " ran again after its step had returned");
             }
@@ -311,6 +409,12 @@ final class Simulation {
         @Override
         public void onBatchCompleted(BatchReport batch) {
             recovering = false;
+            if (shape.usesRocksDb()) {
+                boolean heldThroughout = process.turns().isHoldingUpload() && heldAtStart;
+                process.idle();
+                observer.afterBatch(process.turns().isHoldingUpload(), heldThroughout);
+                copies.add(local.copy());
+            }
         }
 
         @Override

@@ -81,8 +81,9 @@ class SimulationTest {
     }
 
     private static long changesToTheDisk(Shape.Input input, int pause) throws IOException {
-        Simulation simulation =
-                new Simulation(Simulation.randomOf(0), 0, new Shape(input, true, false), Sabotage.NONE).withOnlySinks();
+        Simulation simulation = new Simulation(
+                        Simulation.randomOf(0), 0, new Shape(input, true, false, false), Sabotage.NONE)
+                .withOnlySinks();
         simulation.runAndCheck(
                 "A pause of " + pause, List.of(new Run(1, pause, 2, Run.settings(false, false), null, 0)));
         return simulation.trace().stream()
@@ -104,13 +105,13 @@ class SimulationTest {
     @Tag("slow")
     @ParameterizedTest
     @CsvSource({
-        "CRASH, GROWING_FILE, true, false",
-        "POWER_LOSS, PUBLISHED, true, true",
-        "POWER_LOSS, CONSUMED_FILES, false, false"
+        "CRASH, GROWING_FILE, true, false, false",
+        "POWER_LOSS, PUBLISHED, true, true, true",
+        "POWER_LOSS, CONSUMED_FILES, false, false, false"
     })
-    void aShortJobFailsAtEverySingleOperation(Fault fault, Shape.Input input, boolean stepped, boolean staged)
-            throws Exception {
-        failEverywhere(fault, new Shape(input, stepped, false), staged);
+    void aShortJobFailsAtEverySingleOperation(
+            Fault fault, Shape.Input input, boolean stepped, boolean staged, boolean usesRocksDb) throws Exception {
+        failEverywhere(fault, new Shape(input, stepped, false, usesRocksDb), staged);
     }
 
     @Tag("soak")
@@ -118,9 +119,9 @@ class SimulationTest {
     @ParameterizedTest
     @EnumSource
     void everySourceSurvivesEveryFaultAtEveryOperation(Fault fault) throws Exception {
-        failEverywhere(fault, new Shape(Shape.Input.GROWING_FILE, true, true), false);
-        failEverywhere(fault, new Shape(Shape.Input.CONSUMED_FILES, false, false), false);
-        failEverywhere(fault, new Shape(Shape.Input.PUBLISHED, true, false), true);
+        failEverywhere(fault, new Shape(Shape.Input.GROWING_FILE, true, true, true), false);
+        failEverywhere(fault, new Shape(Shape.Input.CONSUMED_FILES, false, false, fault == Fault.SHARD_LOST), false);
+        failEverywhere(fault, new Shape(Shape.Input.PUBLISHED, true, false, true), true);
     }
 
     @Tag("slow")
@@ -155,9 +156,34 @@ class SimulationTest {
         assertCaught(Sabotage.STATE_BEFORE_OUTPUT);
     }
 
+    @Tag("slow")
+    @ParameterizedTest
+    @EnumSource(names = {"STALE", "FOREIGN"})
+    void aStartThatTrustsTheShardItFindsIsCaught(ShardFault fault) throws IOException {
+        Shape shape = new Shape(Shape.Input.GROWING_FILE, true, false, true);
+        Map<String, String> settings = Run.settings(false, true);
+        // The second run leaves commits after the snapshot, and the swap comes as those are read.
+        List<Run> runs = List.of(
+                new Run(3, 0, 1, settings, null, 0),
+                new Run(1, 0, 1, Run.settings(false, false), null, 0),
+                new Run(2, 0, 1, settings, null, 0, fault, 0));
+        for (int seed = 0; seed < 20; seed++) {
+            Simulation sabotaged =
+                    new Simulation(Simulation.randomOf(seed), seed, shape, Sabotage.trustingWhatIsLeftBy(fault));
+            Throwable failure = catchThrowable(() -> sabotaged.runAndCheck("Sabotage", runs));
+            // A run may also stumble over such a state, but only a wrong result shows that the model is compared.
+            if (failure != null && failure.getMessage().contains("The output lacks")) {
+                new Simulation(Simulation.randomOf(seed), seed, shape, Sabotage.NONE).runAndCheck("No sabotage", runs);
+                return;
+            }
+        }
+        throw new AssertionError("No seed has caught the mistake.");
+    }
+
     /** Some seed must fail with the mistake, and pass without it. */
     private static void assertCaught(Sabotage sabotage) throws IOException {
         OptionalLong failing = LongStream.range(0, MOST_SEEDS_TO_CATCH_A_MISTAKE)
+                .filter(seed -> Shape.draw(Simulation.randomOf(seed)).usesRocksDb() == sabotage.concernsSnapshots())
                 .filter(seed -> catchThrowable(() -> Simulation.ofSeed(seed, sabotage)) instanceof AssertionError)
                 .findFirst();
         assertThat(failing).isPresent();
@@ -166,15 +192,22 @@ class SimulationTest {
 
     private static void runSeeds(long first, int count) throws Exception {
         Map<Fault, Integer> struck = new ConcurrentHashMap<>();
+        Map<ShardFault, Integer> shardFaults = new ConcurrentHashMap<>();
+        Map<StorePath, Integer> storePaths = new ConcurrentHashMap<>();
         AtomicInteger inRecovery = new AtomicInteger();
         inParallel(count, number -> {
             Simulation simulation = Simulation.ofSeed(first + number, Sabotage.NONE);
             simulation.struck().forEach(fault -> struck.merge(fault, 1, Integer::sum));
+            simulation.shardFaults().forEach(fault -> shardFaults.merge(fault, 1, Integer::sum));
+            simulation.storePaths().forEach(path -> storePaths.merge(path, 1, Integer::sum));
             inRecovery.addAndGet(simulation.secondFaults());
             return true;
         });
         System.out.printf(
-                "%d seeds from %d: %s, %s during recovery%n", count, first, new TreeMap<>(struck), inRecovery);
+                "%d seeds from %d: %s, %s during recovery; shards %s; seeds with %s%n",
+                count, first, new TreeMap<>(struck), inRecovery, new TreeMap<>(shardFaults), new TreeMap<>(storePaths));
+        assertThat(shardFaults).containsOnlyKeys(ShardFault.values());
+        assertThat(storePaths).containsOnlyKeys(StorePath.values());
         assertThat(struck).containsOnlyKeys(Fault.values());
         assertThat(inRecovery).hasPositiveValue();
     }
@@ -184,7 +217,14 @@ class SimulationTest {
         inParallel(Integer.MAX_VALUE, operation -> {
             // The same input, so that each trial is the same job up to its fault.
             Simulation simulation = new Simulation(Simulation.randomOf(operation), 0, shape, Sabotage.NONE);
-            Run run = new Run(shape.stepped() ? 2 : 3, 0, 2, Run.settings(staged, true), fault, (int) operation);
+            Map<String, String> settings = Run.settings(staged, shape.usesRocksDb());
+            if (shape.longNotes()) {
+                settings.put("tidemill.memory", Run.SMALL_MEMORY);
+            }
+            if (fault == Fault.SHARD_LOST) {
+                settings.put("tidemill.state.cacheMemory", "0");
+            }
+            Run run = new Run(shape.stepped() ? 2 : 3, 0, 2, settings, fault, (int) operation);
             simulation.runAndCheck(fault + " at operation " + operation, List.of(run));
             struck.addAndGet(simulation.struck().isEmpty() ? 0 : 1);
             return !simulation.struck().isEmpty();
