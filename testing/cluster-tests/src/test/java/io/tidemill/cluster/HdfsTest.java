@@ -185,11 +185,10 @@ class HdfsTest {
         hdfs.createDirectories(root.resolve("in"));
 
         count("local[3]", "ebb flow ebb");
-        count(Testbed.master(), "ebb neap");
-        count(Testbed.master(), "flow");
+        count(Testbed.master(), "ebb neap flow");
         count("local[1]", "ebb flow neap");
 
-        try (Tidemill mill = Testbed.mill()) {
+        try (Tidemill mill = Tidemill.local(1)) {
             assertThat(mill.textFile(path("out")).collect())
                     .containsExactlyInAnyOrder(
                             "(ebb,2)",
@@ -207,11 +206,10 @@ class HdfsTest {
         }
     }
 
-    /** Adds a file, and runs until a snapshot that includes it has been written. */
+    /** Adds a file and runs a batch. */
     private void count(String master, String words) throws IOException {
         hdfs.rename(write(root.resolve(words), words + "\n"), root.resolve("in").resolve(words));
-        try (Tidemill mill =
-                        Tidemill.create(Map.of("tidemill.master", master, "tidemill.checkpoint.snapshotBytes", "1"));
+        try (Tidemill mill = Tidemill.create(Map.of("tidemill.master", master));
                 StreamingContext ssc = StreamingContext.manual(mill, Duration.ofSeconds(1))) {
             ssc.checkpoint(path("checkpoint"));
             ssc.stream(FileSource.lines(path("in")))
@@ -221,7 +219,6 @@ class HdfsTest {
                     .map(Pair::toString)
                     .writeTo(FileSink.lines(path("out")));
             ssc.start();
-            ssc.step();
             ssc.step();
         }
     }

@@ -6,6 +6,8 @@ import io.tidemill.connectors.kafka.KafkaSink;
 import io.tidemill.connectors.kafka.KafkaSource;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.Tidemill;
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.state.internal.tools.CheckpointView;
 import io.tidemill.streaming.State;
 import io.tidemill.streaming.StateSpec;
 import io.tidemill.streaming.StreamingContext;
@@ -18,6 +20,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
@@ -27,7 +30,7 @@ import org.apache.kafka.common.serialization.StringSerializer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Kafka, state, Kafka, with the checkpoint on HDFS and the state in the executors' RocksDB. */
+/** Kafka, state, Kafka, with the checkpoint on HDFS the state in the executors' RocksDB, and a snapshot after each batch. */
 class KillTest {
     private static final int KEYS = 50;
 
@@ -68,8 +71,11 @@ class KillTest {
     void resultsAreExactThoughAnExecutorAndThenTheDriverAreKilled(@TempDir Path directory) throws IOException {
         String checkpoint = Testbed.hdfsPath();
         String servers = kafka.bootstrapServers();
-        List<String> options =
-                Testbed.driverOptions("-Dtidemill.master=" + Testbed.master(), "-Dtidemill.state.cacheMemory=0");
+        List<String> options = Testbed.driverOptions(
+                "-Dtidemill.master=" + Testbed.master(),
+                "-Dtidemill.state.cacheMemory=0",
+                "-Dtidemill.state.directory=" + directory,
+                "-Dtidemill.checkpoint.snapshotBytes=1");
         Set<ProcessHandle> others = Set.copyOf(Testbed.cluster().executors());
 
         try (ChildJvm driver =
@@ -84,8 +90,12 @@ class KillTest {
 
             driver.kill();
         }
+        try (CheckpointView view = CheckpointView.open(Location.parse(checkpoint))) {
+            assertThat(view.manifest().latestSnapshot().shardFiles()).isNotEmpty();
+        }
         sendRound();
-        try (Tidemill mill = Testbed.mill()) {
+        try (Tidemill mill = Tidemill.create(
+                Map.of("tidemill.master", Testbed.master(), "tidemill.state.directory", directory.toString()))) {
             Numbering.declare(mill, servers, input, output, checkpoint).runUntilCaughtUp();
         }
 

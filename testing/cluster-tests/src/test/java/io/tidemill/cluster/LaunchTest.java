@@ -26,6 +26,7 @@ class LaunchTest {
     private static final String QUICK = "-XX:TieredStopAtLevel=1";
     private static final String APP = """
             import io.tidemill.rdd.*;
+            import io.tidemill.sql.*;
             import io.tidemill.streaming.*;
             import java.nio.file.*;
             import java.time.Duration;
@@ -34,11 +35,34 @@ class LaunchTest {
             public class App {
                 record Tide(String name) {}
 
+                public record Sale(String port, long cents) {}
+
+                public record Port(String port, String sea) {}
+
+                static void query(Tidemill mill, long driver) {
+                    var sql = new SqlContext(mill);
+                    var sales = List.of(new Sale("Brest", 5), new Sale("Cork", 7), new Sale("Hull", 1));
+                    var ports = List.of(new Port("Brest", "Celtic"), new Port("Cork", "Celtic"));
+                    sql.createDataFrame(mill.parallelize(sales, 2), Sale.class).createOrReplaceTempView("sales");
+                    sql.createDataFrame(ports, Port.class).createOrReplaceTempView("ports");
+                    sql.udf().register(
+                            "elsewhere",
+                            (Long cents) -> ProcessHandle.current().pid() != driver ? cents : 0L,
+                            DataTypes.LongType);
+                    for (Row row : sql.sql("SELECT sea, sum(elsewhere(cents)) FROM sales JOIN ports USING (port)"
+                            + " GROUP BY sea").collectAsList()) {
+                        System.out.println("answer: " + row.getString(0) + " " + row.getLong(1));
+                    }
+                }
+
                 public static void main(String[] args) throws Exception {
                     Tidemill mill = Tidemill.create();
                     long driver = ProcessHandle.current().pid();
                     RDD<Tide> tides = mill.parallelize(List.of("ebb", "ebb")).map(Tide::new);
                     System.out.println("elsewhere: " + tides.filter(t -> ProcessHandle.current().pid() != driver).count());
+                    if (Boolean.getBoolean("query")) {
+                        query(mill, driver);
+                    }
 
                     var ssc = new StreamingContext(mill, Duration.ofMillis(100));
                     ssc.checkpoint(args[0]);
@@ -55,37 +79,6 @@ class LaunchTest {
                     Runtime.getRuntime().addShutdownHook(new Thread(() -> System.out.println("exiting")));
                     try (mill) {
                         ssc.runUntilCaughtUp();
-                    }
-                }
-            }
-            """;
-
-    private static final String QUERY = """
-            import io.tidemill.rdd.*;
-            import io.tidemill.sql.*;
-            import java.util.List;
-
-            public class Query {
-                public record Sale(String port, long cents) {}
-
-                public record Port(String port, String sea) {}
-
-                public static void main(String[] args) {
-                    try (Tidemill mill = Tidemill.create()) {
-                        var sql = new SqlContext(mill);
-                        long driver = ProcessHandle.current().pid();
-                        var sales = List.of(new Sale("Brest", 5), new Sale("Cork", 7), new Sale("Hull", 1));
-                        var ports = List.of(new Port("Brest", "Celtic"), new Port("Cork", "Celtic"));
-                        sql.createDataFrame(mill.parallelize(sales, 2), Sale.class).createOrReplaceTempView("sales");
-                        sql.createDataFrame(ports, Port.class).createOrReplaceTempView("ports");
-                        sql.udf().register(
-                                "elsewhere",
-                                (Long cents) -> ProcessHandle.current().pid() != driver ? cents : 0L,
-                                DataTypes.LongType);
-                        for (Row row : sql.sql("SELECT sea, sum(elsewhere(cents)) FROM sales JOIN ports USING (port)"
-                                + " GROUP BY sea").collectAsList()) {
-                            System.out.println("answer: " + row.getString(0) + " " + row.getLong(1));
-                        }
                     }
                 }
             }
@@ -119,10 +112,10 @@ class LaunchTest {
     }
 
     @Test
-    void runShipsASourceFileAndSigtermFinishesTheBatch() throws IOException {
+    void runShipsASourceFileWithAQueryAndSigtermFinishesTheBatch() throws IOException {
         launch(
                 sparkHome(),
-                "-Dtidemill.stream.stop.timeout=2m",
+                "-Dtidemill.stream.stop.timeout=2m -Dquery=true",
                 "run",
                 "--master",
                 Testbed.cluster().master(),
@@ -138,15 +131,7 @@ class LaunchTest {
         assertThat(finish(143))
                 .contains("elsewhere: 2", "totals: [(Tide[name=ebb],2)]")
                 .doesNotContain("SLF4J");
-    }
-
-    @Test
-    void aQueryWithAJoinAndAUserFunctionRunsOnTheExecutors() throws IOException {
-        Path source = Files.writeString(directory.resolve("Query.java"), QUERY);
-        launch(sparkHome(), "", "run", "--master", Testbed.cluster().master(), source.toString());
-
-        assertThat(finish(0).lines().filter(line -> line.startsWith("answer: ")))
-                .containsExactly("answer: Celtic 12");
+        assertThat(output().lines().filter(line -> line.startsWith("answer: "))).containsExactly("answer: Celtic 12");
     }
 
     @Test

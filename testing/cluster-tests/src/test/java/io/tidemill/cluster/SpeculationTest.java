@@ -43,6 +43,8 @@ class SpeculationTest {
             postgres.sql("CREATE TABLE counts (word TEXT, seen BIGINT)");
             List<String> options = Testbed.driverOptions(
                     "-Dtidemill.master=" + cluster.master(),
+                    "-Dtidemill.state.cacheMemory=0",
+                    "-Dtidemill.checkpoint.snapshotBytes=1",
                     "-Dspark.speculation=true",
                     "-Dspark.speculation.quantile=0.5",
                     "-Dspark.speculation.multiplier=1",
