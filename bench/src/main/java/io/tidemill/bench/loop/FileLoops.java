@@ -3,7 +3,7 @@ package io.tidemill.bench.loop;
 import io.tidemill.bench.job.Answer;
 import io.tidemill.bench.job.BenchJob;
 import io.tidemill.bench.job.RecordParsers;
-import io.tidemill.bench.job.SortedRun;
+import io.tidemill.bench.job.SortCheck;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -77,10 +77,10 @@ final class FileLoops {
                 })
                 .forEach(all::addAll);
         all.sort(byKey); // Finds the sorted runs and merges them.
-        SortedRun.requireAscending(LoopThreads.each(thread -> {
+        SortCheck.requireAscending(LoopThreads.each(thread -> {
             int share = all.size() / BenchJob.THREADS + 1;
             List<Keyed> part = all.subList(thread * share, Math.min(all.size(), (thread + 1) * share));
-            return SortedRun.read(part.iterator(), Keyed::key, Keyed::line);
+            return SortCheck.read(part.iterator(), Keyed::key, Keyed::line);
         }));
         job.finishedSince(start);
     }

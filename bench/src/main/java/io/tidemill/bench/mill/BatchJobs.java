@@ -3,7 +3,7 @@ package io.tidemill.bench.mill;
 import io.tidemill.bench.job.Answer;
 import io.tidemill.bench.job.BenchJob;
 import io.tidemill.bench.job.RecordParsers;
-import io.tidemill.bench.job.SortedRun;
+import io.tidemill.bench.job.SortCheck;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.PairRDD;
 import io.tidemill.rdd.Tidemill;
@@ -37,10 +37,10 @@ final class BatchJobs {
 
     static void sort(BenchJob job, Tidemill mill) {
         long start = System.nanoTime();
-        SortedRun.requireAscending(mill.textFile(job.input("items"))
+        SortCheck.requireAscending(mill.textFile(job.input("items"))
                 .mapToPair(line -> new Pair<>(RecordParsers.item(line).product(), line))
                 .sortByKey()
-                .mapPartitions(sorted -> List.of(SortedRun.read(sorted, Pair::first, Pair::second))
+                .mapPartitions(sorted -> List.of(SortCheck.read(sorted, Pair::first, Pair::second))
                         .iterator())
                 .collect());
         job.finishedSince(start);

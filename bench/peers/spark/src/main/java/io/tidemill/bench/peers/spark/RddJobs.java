@@ -3,7 +3,7 @@ package io.tidemill.bench.peers.spark;
 import io.tidemill.bench.job.Answer;
 import io.tidemill.bench.job.BenchJob;
 import io.tidemill.bench.job.RecordParsers;
-import io.tidemill.bench.job.SortedRun;
+import io.tidemill.bench.job.SortCheck;
 import java.util.List;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.api.java.JavaSparkContext;
@@ -46,11 +46,11 @@ final class RddJobs {
 
     static void sort(BenchJob job, JavaSparkContext spark) {
         long start = System.nanoTime();
-        SortedRun.requireAscending(spark.textFile(job.input("items").toString())
+        SortCheck.requireAscending(spark.textFile(job.input("items").toString())
                 .mapToPair(line -> new Tuple2<>(RecordParsers.item(line).product(), line))
                 .sortByKey()
                 .mapPartitions(sorted ->
-                        List.of(SortedRun.read(sorted, Tuple2::_1, Tuple2::_2)).iterator())
+                        List.of(SortCheck.read(sorted, Tuple2::_1, Tuple2::_2)).iterator())
                 .collect());
         job.finishedSince(start);
     }

@@ -7,18 +7,18 @@ import java.util.function.Function;
 import java.util.function.ToIntFunction;
 
 /** The key range of one partition of sorted output. It is no record, because Spark's Kryo cannot write those. */
-public final class SortedRun implements Serializable {
+public final class SortCheck implements Serializable {
     // An empty partition has first > last, and so fits between any two others.
     private final int first;
     private final int last;
 
-    private SortedRun(int first, int last) {
+    private SortCheck(int first, int last) {
         this.first = first;
         this.last = last;
     }
 
     /** Adds a partition to the answer, and fails if it is out of order. */
-    public static <T> SortedRun read(Iterator<T> partition, ToIntFunction<T> key, Function<T, String> line) {
+    public static <T> SortCheck read(Iterator<T> partition, ToIntFunction<T> key, Function<T, String> line) {
         int first = Integer.MAX_VALUE;
         int last = Integer.MIN_VALUE;
         while (partition.hasNext()) {
@@ -29,13 +29,13 @@ public final class SortedRun implements Serializable {
             first = Math.min(first, current);
             last = current;
         }
-        return new SortedRun(first, last);
+        return new SortCheck(first, last);
     }
 
     /** Fails unless the partitions follow one another. */
-    public static void requireAscending(List<SortedRun> runs) {
+    public static void requireAscending(List<SortCheck> runs) {
         int last = Integer.MIN_VALUE;
-        for (SortedRun run : runs) {
+        for (SortCheck run : runs) {
             requireOrder(last, run.first);
             last = Math.max(last, run.last);
         }
