@@ -8,8 +8,7 @@ public final class CoreSettings implements SettingCatalog {
     public static final Setting<String> MASTER = Setting.text("tidemill.master", "local[*]");
 
     /** The heap that shuffles, sorts, joins and caches may fill before they spill. */
-    public static final Setting<Long> MEMORY =
-            Setting.bytes("tidemill.memory", Runtime.getRuntime().maxMemory() / 5 * 2, 1024);
+    public static final Setting<Long> MEMORY = Setting.bytes("tidemill.memory", usableHeap() / 5 * 2, 1024);
 
     /** Where spill files go; empty for the JVM's temporary directory. */
     public static final Setting<String> SPILL_DIRECTORY = Setting.text("tidemill.spill.directory", "");
@@ -19,6 +18,12 @@ public final class CoreSettings implements SettingCatalog {
 
     /** Makes the embedded backend refuse the functions and values that a cluster would. */
     public static final Setting<Boolean> STRICT = Setting.flag("tidemill.strict", false);
+
+    /** What the default budgets share: the heap without what classes, libraries and the collector take of any heap. */
+    public static long usableHeap() {
+        long heap = Runtime.getRuntime().maxMemory();
+        return heap - Math.min(16 << 20, heap / 2);
+    }
 
     @Override
     public List<Setting<?>> settings() {

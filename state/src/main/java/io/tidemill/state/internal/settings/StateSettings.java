@@ -1,5 +1,6 @@
 package io.tidemill.state.internal.settings;
 
+import io.tidemill.rdd.internal.settings.CoreSettings;
 import io.tidemill.rdd.internal.settings.Setting;
 import io.tidemill.rdd.internal.settings.SettingCatalog;
 import io.tidemill.state.internal.files.KeyGroups;
@@ -12,8 +13,8 @@ public final class StateSettings implements SettingCatalog {
             Setting.integer("tidemill.state.keyGroups", 128, 1, KeyGroups.MAX);
 
     /** The heap that the cache of all a worker's states may fill. */
-    public static final Setting<Long> CACHE_MEMORY = Setting.bytes(
-            "tidemill.state.cacheMemory", Math.min(Runtime.getRuntime().maxMemory() / 4, 16L << 30), 0);
+    public static final Setting<Long> CACHE_MEMORY =
+            Setting.bytes("tidemill.state.cacheMemory", Math.min(CoreSettings.usableHeap() / 4, 16L << 30), 0);
 
     /** The native memory for RocksDB's block cache and write buffers together. */
     public static final Setting<Long> NATIVE_MEMORY = Setting.bytes("tidemill.state.nativeMemory", 256 << 20, 8 << 20);
