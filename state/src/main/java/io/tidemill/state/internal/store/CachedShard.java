@@ -63,24 +63,23 @@ final class CachedShard {
 
     /** Brings the wanted states to the batch of the files, in one pass over the log. */
     void replayTail(StateFiles files, IntPredicate wantedStates) {
-        change(() -> {
-            if (files.snapshot().hasLayers()) {
-                importLayers(files, wantedStates);
+        if (files.snapshot().hasLayers()) {
+            change(() -> importLayers(files, wantedStates));
+        }
+        StateFiles.Receiver receiver = (batch, changes) -> {
+            if (wantedStates.test(changes.stateId())) {
+                CachedGroup[] groups = groupsOf(changes.stateId());
+                changes.read(
+                        files.directory(),
+                        firstGroup,
+                        endGroup,
+                        (group, entries, from, length) -> apply(
+                                groups[group - firstGroup],
+                                new ByteReader(entries, from, length),
+                                store.hasRoomToDefer()));
             }
-            files.replay(files.snapshot().batch(), (batch, changes) -> {
-                if (wantedStates.test(changes.stateId())) {
-                    CachedGroup[] groups = groupsOf(changes.stateId());
-                    changes.read(
-                            files.directory(),
-                            firstGroup,
-                            endGroup,
-                            (group, entries, from, length) -> apply(
-                                    groups[group - firstGroup],
-                                    new ByteReader(entries, from, length),
-                                    store.hasRoomToDefer()));
-                }
-            });
-        });
+        };
+        change(() -> shard.openBeside(() -> files.replay(files.snapshot().batch(), receiver)));
     }
 
     private void importLayers(StateFiles files, IntPredicate wantedStates) {

@@ -52,12 +52,32 @@ final class OrderedCache {
 
     /** No live key that is missing from the cache lies outside; both are inclusive. */
     private static final class Bounds {
+        /** Longer keys are rounded outwards, since no eviction frees a bound. */
+        private static final int MOST_BYTES = 96;
+
         byte[] least;
         byte[] greatest;
 
         Bounds(byte[] least, byte[] greatest) {
-            this.least = least;
-            this.greatest = greatest;
+            this.least = roundDown(least);
+            this.greatest = roundUp(greatest);
+        }
+
+        static byte[] roundDown(byte[] key) {
+            return key.length <= MOST_BYTES ? key : Arrays.copyOf(key, MOST_BYTES);
+        }
+
+        static byte[] roundUp(byte[] key) {
+            if (key.length <= MOST_BYTES) {
+                return key;
+            }
+            int length = MOST_BYTES;
+            while (key[length - 1] == (byte) 0xff) { // A table's prefix ends this at the latest.
+                length--;
+            }
+            byte[] above = Arrays.copyOf(key, length);
+            above[length - 1]++;
+            return above;
         }
 
         boolean overlap(byte[] from, byte[] until) {
@@ -224,7 +244,7 @@ final class OrderedCache {
         byte[] end = TableLayout.start(prefix + 1);
         bounds.least = shard.read(group, bounds.least, end, stored -> {
             ByteEntry first = unremoved(stored, bounds.least, end).next();
-            return first == null ? end : first.copyKey();
+            return first == null ? end : Bounds.roundDown(first.copyKey());
         });
         if (Arrays.compareUnsigned(bounds.least, bounds.greatest) > 0) {
             bounds().remove(prefix);
@@ -307,9 +327,9 @@ final class OrderedCache {
         if (bounds == null) {
             uncached.put(key[0] & 0xff, new Bounds(key, key));
         } else if (Arrays.compareUnsigned(key, bounds.greatest) > 0) {
-            bounds.greatest = key;
+            bounds.greatest = Bounds.roundUp(key);
         } else if (Arrays.compareUnsigned(key, bounds.least) < 0) {
-            bounds.least = key;
+            bounds.least = Bounds.roundDown(key);
         }
     }
 }

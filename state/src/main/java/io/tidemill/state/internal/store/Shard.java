@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
+import io.tidemill.rdd.internal.support.Uninterruptibly;
+import io.tidemill.state.CheckpointException;
 import io.tidemill.state.internal.bytes.ByteEntry;
 import io.tidemill.state.internal.bytes.EntryCursor;
 import io.tidemill.state.internal.files.CheckpointDirectory;
@@ -30,9 +32,10 @@ import org.rocksdb.RocksIterator;
 import org.rocksdb.Slice;
 import org.rocksdb.SstFileReader;
 import org.rocksdb.WriteOptions;
+import org.slf4j.LoggerFactory;
 
 /**
- * One RocksDB, with all states' entries for a range of key groups. It opens at the first read or write, and has no
+ * One RocksDB, with all states' entries for a range of key groups. An empty one opens at the first write. It has no
  * write-ahead log, since it is rebuilt from the checkpoint after any failure. Every failure is a {@link
  * LocalCopyException}.
  *
@@ -94,6 +97,29 @@ final class Shard implements AutoCloseable {
     /** Only for a shard that is not empty. */
     ShardDirectory directory() {
         return requireNonNull(directory);
+    }
+
+    /** Runs some work, while another thread opens the restored files. If that fails, so will their first use. */
+    void openBeside(Runnable work) {
+        if (isEmpty()) {
+            work.run();
+            return;
+        }
+        Thread opener = new Thread(
+                () -> {
+                    try {
+                        call(open -> true);
+                    } catch (LocalCopyException | CheckpointException failure) {
+                        LoggerFactory.getLogger(Shard.class).debug("A shard could not be opened ahead", failure);
+                    }
+                },
+                "tidemill-rocksdb-open");
+        opener.start();
+        try {
+            work.run();
+        } finally {
+            Uninterruptibly.join(opener);
+        }
     }
 
     private Options options() {

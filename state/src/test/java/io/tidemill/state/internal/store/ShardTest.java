@@ -23,6 +23,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -243,6 +244,55 @@ class ShardTest {
                 assertThat(owner.checkpoint.lookup(Owner.STATE, run).orElse(null))
                         .isEqualTo(model.get(run));
                 assertThat(owner.contents().equals(model)).isTrue();
+            }
+        }
+    }
+
+    @Test
+    void slotsOfLongKeysThatDifferOnlyAtTheEndAreFoundAfterEviction() throws Exception {
+        List<String> keys =
+                IntStream.range(0, 20).mapToObj(key -> "k".repeat(500) + key).toList();
+        try (Owner owner = open()) {
+            owner.batch((state, owns) -> keys.forEach(key -> state.slots(0).put(key, 1, "one")));
+            for (String key : keys) {
+                owner.batch((state, owns) -> {
+                    assertThat(state.slots(0).range(key, 0, 9)).toIterable().hasSize(1);
+                    state.slots(0).remove(key, 1);
+                });
+            }
+            owner.attempt((state, owns) ->
+                    keys.forEach(key -> assertThat(state.slots(0).get(key, 1)).isNull()));
+        }
+    }
+
+    @Test
+    void fiftyStatesShareOneCacheAndOneShardAndKeepTheirKeysApart() throws Exception {
+        for (long run = 1; run <= 2; run++) {
+            try (Owner owner = open("state.cacheMemory", "64k", "checkpoint.snapshotBytes", "10k")) {
+                ManifestEdit declarations = new ManifestEdit();
+                IntStream.range(0, 50).forEach(state -> declarations.declareState("s" + state, "test"));
+                owner.checkpoint.edit(declarations);
+                owner.plan();
+                Map<String, List<StateChanges>> changes = new HashMap<>();
+                for (int state = 0; state < 50; state++) {
+                    Owner.Work work = Owner.counting(
+                            IntStream.range(0, 200 + state).boxed().toList());
+                    changes.put(
+                            "s" + state,
+                            owner.attempt(
+                                    (VersionHandle) owner.checkpoint.handle("s" + state),
+                                    task -> owner.resources,
+                                    work));
+                }
+                owner.checkpoint.commit(new ManifestEdit(), changes);
+                owner.checkpoint.sync();
+                for (int state = 0; state < 50; state++) {
+                    Map<Object, Object> counts = owner.contents((VersionHandle) owner.checkpoint.handle("s" + state));
+                    assertThat(counts).hasSize(200 + state);
+                    assertThat(Set.copyOf(counts.values())).containsExactly(run);
+                    owner.attempt((tables, owns) -> {});
+                    assertThat(storeOf(owner).cachedBytes()).isLessThanOrEqualTo(64 << 10);
+                }
             }
         }
     }
