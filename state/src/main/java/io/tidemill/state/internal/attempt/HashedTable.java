@@ -114,33 +114,43 @@ final class HashedTable<K extends @Nullable Object, V extends @Nullable Object> 
             long bytes = 0;
             if (!prefetcher.isWorthwhile()) {
                 do {
-                    bytes += add(inputs.next());
+                    bytes += take(inputs.next());
                 } while (size() < CHUNK && bytes < CHUNK_BYTES && inputs.hasNext());
+                // In a loop of their own, the loads of the inputs overlap.
+                for (int i = 0; i < size(); i++) {
+                    encode(i);
+                }
                 return;
             }
             do {
                 int i = size();
-                bytes += add(inputs.next());
-                prefetcher.hint(views[i], keys.array(), ends[i], ends[i + 1] - ends[i]);
+                bytes += take(inputs.next());
+                int length = encode(i);
+                bytes += KEY_OVERHEAD + 2L * length;
+                prefetcher.hint(views[i], keys.array(), ends[i], length);
             } while (prefetcher.hasRoom(bytes) && inputs.hasNext());
             prefetcher.fetch();
         }
 
-        /** Returns about how much heap the input takes here. */
-        private long add(Pair<K, I> input) {
-            int i = size();
+        /** Returns about how much heap the input takes, without its key. */
+        private long take(Pair<K, I> input) {
+            pairs.add(input);
+            return meter.nextValue(input.second());
+        }
+
+        /** Returns the length of the stored key. */
+        private int encode(int i) {
             if (i == views.length) {
                 ends = Arrays.copyOf(ends, 2 * i + 1);
                 hashes = Arrays.copyOf(hashes, 2 * i);
                 views = Arrays.copyOf(views, 2 * i);
             }
-            pairs.add(input);
             keys.writeByte(prefix);
-            views[i] = overlay.encodeKey(prefix, input.first(), keys);
+            views[i] = overlay.encodeKey(prefix, pairs.get(i).first(), keys);
             ends[i + 1] = keys.size();
             int length = ends[i + 1] - ends[i];
             hashes[i] = ByteTable.hash(keys.array(), ends[i], length);
-            return KEY_OVERHEAD + 2L * length + meter.nextValue(input.second());
+            return length;
         }
 
         void update(int from, int end, Updater<K, I, V> updater) throws Exception {
