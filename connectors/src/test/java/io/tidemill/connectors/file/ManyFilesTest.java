@@ -12,7 +12,9 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
+import java.time.Duration;
 import java.util.ArrayList;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Tag;
@@ -97,6 +99,26 @@ class ManyFilesTest extends WatchedDirectory {
             append("a", "2\n");
             assertThat(job.step()).containsExactly("2");
         }
+    }
+
+    @Test
+    void anOutageWhileCatchingUpDoesNotTakeConsumedFilesForLostOnes() throws IOException {
+        for (int number = 0; number < 6; number++) {
+            append("f" + number, "line " + number + "\n");
+        }
+        AtomicBoolean failed = new AtomicBoolean();
+        String uri = ObservedStorage.uri(in, operation -> {
+            boolean planning = StackWalker.getInstance()
+                    .walk(frames -> frames.anyMatch(frame -> frame.getMethodName().equals("plan")));
+            if (planning && operation.equals("read") && Files.notExists(in.resolve("f2")) && !failed.getAndSet(true)) {
+                throw new IOException("the server is down");
+            }
+        });
+
+        List<String> lines = catchUp(FileSource.lines(uri).settleTime(Duration.ZERO).maxFilesPerBatch(1).deleteConsumed());
+
+        assertThat(failed).isTrue();
+        assertThat(lines).isEqualTo(numbered(6));
     }
 
     /** Notes how many progress entries the source finds at each start. */

@@ -143,7 +143,8 @@ public final class FilePlanner implements SourcePlanner {
         Set<Location> names = new HashSet<>();
         removed.forEach(id -> tracked.remove(id).ifPresent(file -> names.add(file.location())));
         // An end that was fixed before the removal still shows them, and they would pass for new files that got away.
-        if (fixedListing != null && !fixedListingQueued && !names.isEmpty()) {
+        // Even one that is queued is gone through again after a plan that fails.
+        if (fixedListing != null && !names.isEmpty()) {
             fixedListing = fixedListing.without(names);
         }
     }
