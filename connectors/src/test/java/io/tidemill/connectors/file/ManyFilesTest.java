@@ -14,8 +14,8 @@ import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -109,13 +109,17 @@ class ManyFilesTest extends WatchedDirectory {
         AtomicBoolean failed = new AtomicBoolean();
         String uri = ObservedStorage.uri(in, operation -> {
             boolean planning = StackWalker.getInstance()
-                    .walk(frames -> frames.anyMatch(frame -> frame.getMethodName().equals("plan")));
+                    .walk(frames ->
+                            frames.anyMatch(frame -> frame.getMethodName().equals("plan")));
             if (planning && operation.equals("read") && Files.notExists(in.resolve("f2")) && !failed.getAndSet(true)) {
                 throw new IOException("the server is down");
             }
         });
 
-        List<String> lines = catchUp(FileSource.lines(uri).settleTime(Duration.ZERO).maxFilesPerBatch(1).deleteConsumed());
+        List<String> lines = catchUp(FileSource.lines(uri)
+                .settleTime(Duration.ZERO)
+                .maxFilesPerBatch(1)
+                .deleteConsumed());
 
         assertThat(failed).isTrue();
         assertThat(lines).isEqualTo(numbered(6));

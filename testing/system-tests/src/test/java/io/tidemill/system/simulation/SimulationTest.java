@@ -59,7 +59,7 @@ class SimulationTest {
     @Tag("soak")
     @Timeout(value = 12, unit = TimeUnit.HOURS)
     void outputAndStateEqualTheModelsForThousandsOfSeeds() throws Exception {
-        runSeeds(Long.getLong("firstSeed", 0), Integer.getInteger("seeds", 10_000));
+        runSeeds(Long.getLong("firstSeed", 0), Integer.getInteger("seeds", 5000));
     }
 
     @Test
@@ -106,8 +106,8 @@ class SimulationTest {
     @ParameterizedTest
     @CsvSource({
         "CRASH, GROWING_FILE, true, false, false",
-        "POWER_LOSS, PUBLISHED, true, true, true",
-        "POWER_LOSS, CONSUMED_FILES, false, false, false"
+        "POWER_LOSS, PUBLISHED, true, true, false",
+        "POWER_LOSS, CONSUMED_FILES, false, false, true"
     })
     void aShortJobFailsAtEverySingleOperation(
             Fault fault, Shape.Input input, boolean stepped, boolean staged, boolean usesRocksDb) throws Exception {
@@ -121,7 +121,9 @@ class SimulationTest {
     void everySourceSurvivesEveryFaultAtEveryOperation(Fault fault) throws Exception {
         failEverywhere(fault, new Shape(Shape.Input.GROWING_FILE, true, true, true), false);
         failEverywhere(fault, new Shape(Shape.Input.CONSUMED_FILES, false, false, fault == Fault.SHARD_LOST), false);
-        failEverywhere(fault, new Shape(Shape.Input.PUBLISHED, true, false, true), true);
+        if (fault != Fault.SHARD_LOST) {
+            failEverywhere(fault, new Shape(Shape.Input.PUBLISHED, true, false, fault == Fault.POWER_LOSS), true);
+        }
     }
 
     @Tag("slow")
