@@ -13,8 +13,10 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.List;
+import java.util.UUID;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
@@ -110,6 +112,42 @@ class AppendTest extends OnAMill {
         failAndReplay(output, output);
 
         assertThat(saved()).isEqualTo("[0] [1] [2]");
+    }
+
+    @Test
+    void aReplayThatSkipsAnAppendWhichItMadeBeforeLosesNoRows() {
+        failAndReplay(
+                (nothing, batch) -> append(sql.range(10, 11)),
+                (nothing, batch) -> append(sql.range(batch.id(), batch.id() + 1)));
+
+        assertThat(saved()).isEqualTo("[10] [1] [2]");
+    }
+
+    @Test
+    void aReplayWhoseRowsDifferInTimesAndRandomValuesAppendsThemOnce() {
+        VoidFunction2<RDD<Long>, Batch> output = (nothing, batch) -> append(sql.range(batch.id(), batch.id() + 1)
+                .selectExpr(
+                        "id",
+                        "current_timestamp() AS seen",
+                        "'" + UUID.randomUUID() + "' AS tag",
+                        Instant.now().toEpochMilli() + " AS millis"));
+        failAndReplay(output, output);
+
+        assertThat(sortedRows(sql.read().csv(out()).selectExpr("_c0"))).isEqualTo("[1] [2]");
+    }
+
+    @Test
+    void aReplayWithMoreRowsRepeatsNoneAndTwoEqualAppendsStayTwo() {
+        enterBatch(false);
+        append(sql.range(1));
+        append(sql.range(7, 8));
+
+        enterBatch(true);
+        append(sql.range(2));
+        append(sql.range(7, 8));
+        append(sql.range(7, 8));
+
+        assertThat(saved()).isEqualTo("[0] [1] [7] [7]");
     }
 
     @Test

@@ -5,7 +5,6 @@ import io.tidemill.rdd.internal.plan.Lineage;
 import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.rdd.internal.storage.Location;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -28,7 +27,7 @@ public final class BatchSaves implements AutoCloseable {
     private final long firstPlanId = Plan.nextId();
     private final Set<Plan<?>> plans = new HashSet<>();
 
-    /** In their order: the location of each new directory, and the location and description of each append. */
+    /** In their order: what stands for each new directory and each append. */
     private final List<Object> saves = new ArrayList<>();
 
     private volatile boolean repeating;
@@ -54,8 +53,8 @@ public final class BatchSaves implements AutoCloseable {
 
     /** A directory that an earlier run of the batch saved may be replaced, but not one that this run has saved. */
     void save(Location directory, Consumer<@Nullable String> saveFor) {
-        saveFor.accept(count(directory) > 0 ? null : owner);
-        note(directory);
+        saveFor.accept(has(directory) ? null : owner);
+        claim(directory);
     }
 
     /** Whether an earlier run may have made the saves that follow. */
@@ -63,18 +62,19 @@ public final class BatchSaves implements AutoCloseable {
         return repeating;
     }
 
-    /** A name for the next append of this description to a directory: the same in each run, and no other's there. */
-    public String nameAppend(Location directory, String description) {
-        return owner + "/" + time + "/" + note(List.of(directory.withoutLinks(), description)) + "/" + description;
+    /** The same in each run of this batch, and no other batch's. */
+    public String name() {
+        return owner + "/" + time;
     }
 
-    private synchronized int count(Object save) {
-        return Collections.frequency(saves, save);
+    /** Whether this run has made a save, or has found it made. */
+    public synchronized boolean has(Object save) {
+        return saves.contains(save);
     }
 
-    private synchronized int note(Object save) {
-        saves.add(save);
-        return count(save);
+    /** Counts a save as this run's. False if it was already. */
+    public synchronized boolean claim(Object save) {
+        return !has(save) && saves.add(save);
     }
 
     /** A step whose saves count as the same ones each time that it is called. */

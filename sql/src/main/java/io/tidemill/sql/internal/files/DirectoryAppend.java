@@ -3,78 +3,113 @@ package io.tidemill.sql.internal.files;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.tidemill.rdd.Compression;
-import io.tidemill.rdd.TextOptions;
 import io.tidemill.rdd.internal.mill.BatchSaves;
 import io.tidemill.rdd.internal.storage.FileStatus;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
-import io.tidemill.rdd.internal.text.LineReader;
 import java.io.IOException;
 import java.nio.file.FileAlreadyExistsException;
-import java.util.Arrays;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
 import java.util.function.Consumer;
-import java.util.stream.LongStream;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
 
 /**
  * Adds part files to a directory. They are saved whole in a hidden directory within it, and then moved up under names
- * that carry the append's id. So an append that is repeated with its id finds what it added before.
+ * that carry the append's id. So a stream's batch that runs again finds what it added before.
  */
-final class DirectoryAppend {
-    private static final int LONGEST_LINE = 1 << 29;
-
-    private final Storage storage;
-    private final Location target;
-    private final String suffix;
-    private final UUID id;
-    private final Location staged;
-
-    private DirectoryAppend(Location target, String suffix, UUID id) throws IOException {
-        this.storage = Storage.of(target);
-        this.target = target;
-        this.suffix = suffix;
-        this.id = id;
-        this.staged = target.resolve("._appending-" + id);
-    }
-
-    /** An append that no later one repeats. */
-    static DirectoryAppend single(Location target, String suffix) throws IOException {
-        return new DirectoryAppend(target, suffix, UUID.randomUUID());
+record DirectoryAppend(Storage storage, Location target, String suffix, String id) {
+    /** {@code save} writes the parts as a new directory, which must appear whole or not at all. */
+    static void once(Location target, String suffix, Consumer<Location> save) throws IOException {
+        DirectoryAppend append = new DirectoryAppend(
+                Storage.of(target), target, suffix, UUID.randomUUID().toString());
+        append.stage(save);
+        append.publish();
     }
 
     /** {@code columns} keeps the appends of a program apart, even if it is edited before the batch is replayed. */
-    static DirectoryAppend ofBatch(BatchSaves batch, Location target, String suffix, String columns)
+    static void inBatch(BatchSaves batch, Location target, String suffix, String columns, Consumer<Location> save)
             throws IOException {
-        String name = batch.nameAppend(target, suffix + "/" + columns);
-        DirectoryAppend append = new DirectoryAppend(target, suffix, UUID.nameUUIDFromBytes(name.getBytes(UTF_8)));
-        // A batch that runs for the first time has new rows, whatever one of its id and time wrote before a rewind.
-        return !batch.isRepeating() && (append.isStaged() || append.hasFirstPart()) ? single(target, suffix) : append;
+        String series = UUID.nameUUIDFromBytes((batch.name() + suffix + columns).getBytes(UTF_8)) + "-";
+        DirectoryAppend append;
+        int number = 0;
+        do {
+            append = new DirectoryAppend(Storage.of(target), target, suffix, series + "%04d".formatted(++number));
+        } while (batch.has(append.key()) || append.isStaged() || append.hasFirstPart() || !batch.claim(append.key()));
+        append.stage(save);
+        synchronized (batch) {
+            if (batch.isRepeating() && append.isAmong(append.earlier(batch, series), batch)) {
+                append.storage.deleteRecursively(append.staged());
+            } else {
+                append.publish();
+            }
+        }
     }
 
-    /** {@code save} writes the parts as a new directory, which must appear whole or not at all. */
-    void run(Consumer<Location> save) throws IOException {
-        if (isStaged()) {
-            publish();
-        }
-        boolean repeated = hasFirstPart();
+    private Object key() {
+        return List.of(target.withoutLinks(), id);
+    }
+
+    private Location staged() {
+        return target.resolve("._appending-" + id);
+    }
+
+    private void stage(Consumer<Location> save) throws IOException {
         storage.createDirectories(target);
-        save.accept(staged);
-        if (repeated) {
-            // Threads may append in another order than in the first run, so the id alone does not prove the rows equal.
-            // And fewer rows are no reason to delete any: a program may leave out those that it finds saved already.
-            List<Location> earlier = filesIn(target, id.toString());
-            long[] saved = lineHashes(earlier).sorted().toArray();
-            if (lineHashes(filesIn(staged, "part-")).allMatch(line -> Arrays.binarySearch(saved, line) >= 0)) {
-                storage.deleteRecursively(staged);
-                return;
-            }
-            // The first part goes last, since it shows that the others may be there.
-            for (int part = earlier.size() - 1; part >= 0; part--) {
-                storage.delete(earlier.get(part));
+        save.accept(staged());
+    }
+
+    /** The appends of earlier runs that this run has not met yet. One that was cut off is finished or undone. */
+    private List<DirectoryAppend> earlier(BatchSaves batch, String series) throws IOException {
+        Pattern ids = Pattern.compile(series + "\\d+");
+        List<DirectoryAppend> found = storage.list(target).stream()
+                .flatMap(file -> ids.matcher(file.location().name()).results().map(MatchResult::group))
+                .distinct()
+                .sorted()
+                .map(other -> new DirectoryAppend(storage, target, suffix, other))
+                .filter(other -> !batch.has(other.key()))
+                .toList();
+        List<DirectoryAppend> whole = new ArrayList<>();
+        for (DirectoryAppend other : found) {
+            if (!other.hasFirstPart()) {
+                storage.deleteRecursively(other.staged());
+            } else {
+                other.publish();
+                whole.add(other);
             }
         }
-        publish();
+        return whole;
+    }
+
+    /** Goes by the rows, since a replay may make its appends in another order, or leave out what it finds saved. */
+    private boolean isAmong(List<DirectoryAppend> earlier, BatchSaves batch) throws IOException {
+        SavedRows rows = SavedRows.in(filesIn(staged(), "part-"));
+        boolean found = false;
+        DirectoryAppend outgrown = null;
+        for (DirectoryAppend other : earlier) {
+            SavedRows saved = SavedRows.in(other.parts());
+            // The first is the one that this call made, if the calls are the same as before.
+            boolean first = other.equals(earlier.get(0));
+            if (saved.equalTo(rows) || (first && saved.equalButForStamps(rows))) {
+                return batch.claim(other.key());
+            }
+            found |= saved.include(rows);
+            outgrown = first && rows.include(saved) ? other : outgrown;
+        }
+        if (!found && outgrown != null) {
+            List<Location> parts = outgrown.parts();
+            // The first part goes last, since it shows that the others may be there.
+            for (int part = parts.size() - 1; part >= 0; part--) {
+                storage.delete(parts.get(part));
+            }
+        }
+        return found;
+    }
+
+    private List<Location> parts() throws IOException {
+        return filesIn(target, id + suffix);
     }
 
     private List<Location> filesIn(Location directory, String inName) throws IOException {
@@ -85,26 +120,15 @@ final class DirectoryAppend {
                 .toList();
     }
 
-    private static LongStream lineHashes(List<Location> files) throws IOException {
-        LongStream.Builder hashes = LongStream.builder();
-        TextOptions anyLine = TextOptions.defaults().maxLineBytes(LONGEST_LINE).strict(false);
-        for (Location file : files) {
-            try (LineReader lines = LineReader.ofSplit(InputFiles.open(file, anyLine), 0, Long.MAX_VALUE)) {
-                while (lines.advance()) {
-                    hashes.add(UUID.nameUUIDFromBytes(lines.lineBytes()).getLeastSignificantBits());
-                }
-            }
-        }
-        return hashes.build();
-    }
-
     private void publish() throws IOException {
-        for (Location part : filesIn(staged, "part-")) {
-            moveUp(part);
+        if (isStaged()) {
+            for (Location part : filesIn(staged(), "part-")) {
+                moveUp(part);
+            }
+            moveUp(staged().resolve("_SUCCESS"));
+            storage.syncDirectory(target);
+            storage.deleteRecursively(staged());
         }
-        moveUp(staged.resolve("_SUCCESS"));
-        storage.syncDirectory(target);
-        storage.deleteRecursively(staged);
     }
 
     private void moveUp(Location file) throws IOException {
@@ -119,7 +143,7 @@ final class DirectoryAppend {
     }
 
     private boolean isStaged() throws IOException {
-        return storage.status(staged).isPresent();
+        return storage.status(staged()).isPresent();
     }
 
     /** Asks by name, since listing would cost more with each batch. */

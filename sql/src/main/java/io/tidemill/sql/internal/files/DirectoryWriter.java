@@ -46,12 +46,12 @@ public final class DirectoryWriter {
         Storage storage = Storage.of(target);
         BatchSaves batch = mill.batchOf(lines);
         if (existing == Existing.EXTEND && batch != null) {
-            DirectoryAppend.ofBatch(batch, target, suffix, schema.names().toString())
-                    .run(staged -> save.accept(staged, null));
+            DirectoryAppend.inBatch(
+                    batch, target, suffix, schema.names().toString(), staged -> save.accept(staged, null));
         } else if (existing == Existing.REFUSE || storage.status(target).isEmpty()) {
             mill.saveDirectory(lines, target, owner -> save.accept(target, owner));
         } else if (existing == Existing.EXTEND) {
-            DirectoryAppend.single(target, suffix).run(staged -> save.accept(staged, null));
+            DirectoryAppend.once(target, suffix, staged -> save.accept(staged, null));
         } else if (existing == Existing.REPLACE) {
             replace(storage, target, fresh -> save.accept(fresh, null));
         }
