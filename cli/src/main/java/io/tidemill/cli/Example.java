@@ -17,6 +17,7 @@ import java.lang.reflect.InvocationTargetException;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** The bundled examples. Each takes no arguments, or those of its synopsis. */
 enum Example {
@@ -54,12 +55,9 @@ enum Example {
     }
 
     static Optional<Example> find(String name) {
-        for (Example example : values()) {
-            if (example.toString().equals(name)) {
-                return Optional.of(example);
-            }
-        }
-        return Optional.empty();
+        return Stream.of(values())
+                .filter(example -> example.toString().equals(name))
+                .findFirst();
     }
 
     String help() {

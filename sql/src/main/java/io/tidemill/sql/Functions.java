@@ -2,8 +2,8 @@ package io.tidemill.sql;
 
 import static io.tidemill.sql.Column.call;
 import static io.tidemill.sql.Column.callWith;
-import static io.tidemill.sql.UserDefinedFunction.argument;
 
+import io.tidemill.rdd.internal.serial.Erased;
 import io.tidemill.sql.internal.analysis.ColumnExpression;
 import io.tidemill.sql.internal.types.ValueType;
 import java.util.Arrays;
@@ -61,13 +61,14 @@ public final class Functions {
     /** A Java function whose results have the given type. */
     public static <A extends @Nullable Object, R extends @Nullable Object> UserDefinedFunction udf(
             UDF1<A, R> function, DataType result) {
-        return new UserDefinedFunction(1, result, values -> function.call(argument(values, 0)));
+        return new UserDefinedFunction(1, result, values -> function.call(Erased.cast(values[0])));
     }
 
     /** A Java function whose results have the given type. */
     public static <A extends @Nullable Object, B extends @Nullable Object, R extends @Nullable Object>
             UserDefinedFunction udf(UDF2<A, B, R> function, DataType result) {
-        return new UserDefinedFunction(2, result, values -> function.call(argument(values, 0), argument(values, 1)));
+        return new UserDefinedFunction(
+                2, result, values -> function.call(Erased.cast(values[0]), Erased.cast(values[1])));
     }
 
     /** A Java function whose results have the given type. */
@@ -78,7 +79,9 @@ public final class Functions {
                     R extends @Nullable Object>
             UserDefinedFunction udf(UDF3<A, B, C, R> function, DataType result) {
         return new UserDefinedFunction(
-                3, result, values -> function.call(argument(values, 0), argument(values, 1), argument(values, 2)));
+                3,
+                result,
+                values -> function.call(Erased.cast(values[0]), Erased.cast(values[1]), Erased.cast(values[2])));
     }
 
     /** A Java function whose results have the given type. */
@@ -93,7 +96,10 @@ public final class Functions {
                 4,
                 result,
                 values -> function.call(
-                        argument(values, 0), argument(values, 1), argument(values, 2), argument(values, 3)));
+                        Erased.cast(values[0]),
+                        Erased.cast(values[1]),
+                        Erased.cast(values[2]),
+                        Erased.cast(values[3])));
     }
 
     /** An ascending sort key. */

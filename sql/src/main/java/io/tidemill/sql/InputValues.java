@@ -1,5 +1,6 @@
 package io.tidemill.sql;
 
+import io.tidemill.rdd.internal.reflect.TypeInfo;
 import io.tidemill.sql.internal.runtime.BadInput;
 import io.tidemill.sql.internal.runtime.Casts;
 import io.tidemill.sql.internal.types.Field;
@@ -133,7 +134,8 @@ enum InputValues {
             }
         } else {
             given = value instanceof Record record
-                    ? inOrderOf(struct, RecordMapper.names(record), RecordMapper.components(record))
+                    ? inOrderOf(
+                            struct, TypeInfo.of(record.getClass()).componentNames(), RecordMapper.components(record))
                     : null;
         }
         if (given == null || given.length != struct.size()) {

@@ -36,10 +36,6 @@ import org.jspecify.annotations.Nullable;
 final class RecordMapper {
     private RecordMapper() {}
 
-    static List<String> names(Record record) {
-        return TypeInfo.of(record.getClass()).componentNames();
-    }
-
     static @Nullable Object[] components(Record record) {
         List<RecordComponent> components = TypeInfo.of(record.getClass()).components();
         @Nullable Object[] values = new Object[components.size()];

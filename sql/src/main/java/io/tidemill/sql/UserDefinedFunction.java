@@ -1,11 +1,11 @@
 package io.tidemill.sql;
 
+import io.tidemill.rdd.function.Function;
 import io.tidemill.sql.internal.analysis.ColumnExpression;
 import io.tidemill.sql.internal.runtime.UserFunction;
 import io.tidemill.sql.internal.types.ValueType;
 import io.tidemill.sql.internal.types.ValueType.Scalar;
 import io.tidemill.sql.internal.types.ValueType.Struct;
-import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -19,12 +19,7 @@ public final class UserDefinedFunction {
     final ValueType type;
     private final int arity;
 
-    interface Body extends Serializable {
-        @Nullable
-        Object call(@Nullable Object[] arguments) throws Exception;
-    }
-
-    UserDefinedFunction(int arity, DataType result, Body body) {
+    UserDefinedFunction(int arity, DataType result, Function<@Nullable Object[], @Nullable Object> body) {
         this.arity = arity;
         this.type = result.type;
         this.function = new Adapter(arity, type, body);
@@ -39,12 +34,6 @@ public final class UserDefinedFunction {
         return new Column(new ColumnExpression.Call(ColumnExpression.Call.USER_FUNCTION, false, operands));
     }
 
-    @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals", "NullAway"
-    }) // The user's function declares the type.
-    static <T extends @Nullable Object> T argument(@Nullable Object[] arguments, int index) {
-        return (T) arguments[index];
-    }
-
     private static void checkCount(int arity, int given) {
         if (given != arity) {
             throw new IllegalArgumentException(
@@ -52,7 +41,8 @@ public final class UserDefinedFunction {
         }
     }
 
-    private record Adapter(int arity, ValueType result, Body body) implements UserFunction {
+    private record Adapter(int arity, ValueType result, Function<@Nullable Object[], @Nullable Object> body)
+            implements UserFunction {
         @Override
         public @Nullable Object call(@Nullable Object[] arguments, ValueType types) throws Exception {
             checkCount(arity, arguments.length);

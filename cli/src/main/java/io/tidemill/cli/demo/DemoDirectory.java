@@ -3,25 +3,16 @@ package io.tidemill.cli.demo;
 import static java.nio.file.StandardOpenOption.CREATE;
 import static java.nio.file.StandardOpenOption.WRITE;
 
+import io.tidemill.rdd.internal.storage.Location;
+import io.tidemill.rdd.internal.storage.Storage;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Comparator;
 import java.util.Optional;
-import java.util.stream.Stream;
 
 /** The demo's directory, which one demo holds at a time. Closing deletes it if it is temporary. */
-final class DemoDirectory implements AutoCloseable {
-    private final Path directory;
-    private final boolean temporary;
-    private final FileChannel lock;
-
-    private DemoDirectory(Path directory, boolean temporary, FileChannel lock) {
-        this.directory = directory;
-        this.temporary = temporary;
-        this.lock = lock;
-    }
+record DemoDirectory(Path directory, boolean temporary, FileChannel lock) implements AutoCloseable {
 
     static DemoDirectory open(Optional<Path> kept) throws IOException {
         Path directory = kept.isPresent() ? kept.get() : Files.createTempDirectory("tidemill-demo-");
@@ -52,11 +43,8 @@ final class DemoDirectory implements AutoCloseable {
     public void close() throws IOException {
         lock.close();
         if (temporary) {
-            try (Stream<Path> paths = Files.walk(directory)) {
-                for (Path path : paths.sorted(Comparator.reverseOrder()).toList()) {
-                    Files.delete(path);
-                }
-            }
+            Location place = Location.of(directory);
+            Storage.of(place).deleteRecursively(place);
         }
     }
 }

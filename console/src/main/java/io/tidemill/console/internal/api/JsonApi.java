@@ -3,7 +3,6 @@ package io.tidemill.console.internal.api;
 import io.tidemill.console.internal.history.JobHistory;
 import io.tidemill.console.internal.history.MillHistory;
 import io.tidemill.console.internal.history.SafeText;
-import io.tidemill.console.internal.history.StreamHistory;
 import io.tidemill.rdd.internal.backend.CacheReport;
 import io.tidemill.rdd.internal.trace.JobTrace;
 import java.util.List;
@@ -53,7 +52,7 @@ public final class JsonApi {
     /** The document at a path, as records for a JSON writer. */
     public Optional<?> at(String path) {
         return switch (path) {
-            case "/api/streams" -> Optional.of(new StreamList(StreamSummary.all(history)));
+            case "/api/streams" -> Optional.of(new StreamList(StreamSummary.all(history, /* detailed= */ true)));
             case "/api/jobs" -> Optional.of(jobs());
             default -> path.startsWith("/api/jobs/") ? job(path) : stream(path);
         };
@@ -76,11 +75,9 @@ public final class JsonApi {
     }
 
     private Optional<StreamView> stream(String path) {
-        for (StreamHistory stream : history.streams()) {
-            if (path.equals("/api/streams/" + stream.number())) {
-                return Optional.of(StreamView.of(stream));
-            }
-        }
-        return Optional.empty();
+        return history.streams().stream()
+                .filter(stream -> path.equals("/api/streams/" + stream.number()))
+                .findFirst()
+                .map(StreamView::of);
     }
 }

@@ -5,13 +5,14 @@ import io.tidemill.console.internal.history.SafeText;
 import io.tidemill.streaming.status.StreamStatus;
 import io.tidemill.streaming.status.Verdict;
 import java.util.List;
+import java.util.Optional;
 
 /** A stream's verdict and counts. */
 public record StreamSummary(
         int number,
         String id,
         Verdict verdict,
-        String detail,
+        Optional<String> detail,
         long intervalMillis,
         long batches,
         long records,
@@ -22,18 +23,18 @@ public record StreamSummary(
         double busyFraction,
         long lag) {
     /** Of each stream in the history. */
-    public static List<StreamSummary> all(MillHistory history) {
+    static List<StreamSummary> all(MillHistory history, boolean detailed) {
         return history.streams().stream()
-                .map(stream -> of(stream.number(), stream.status()))
+                .map(stream -> of(stream.number(), stream.status(), detailed))
                 .toList();
     }
 
-    static StreamSummary of(int number, StreamStatus status) {
+    static StreamSummary of(int number, StreamStatus status, boolean detailed) {
         return new StreamSummary(
                 number,
                 status.streamId(),
                 status.verdict(),
-                SafeText.of(status.detail()),
+                detailed ? Optional.of(SafeText.of(status.detail())) : Optional.empty(),
                 status.interval().toMillis(),
                 status.batches(),
                 status.records(),

@@ -55,7 +55,7 @@ record StreamView(
                 recent.isEmpty() ? List.of() : PartitionLag.largest(recent.get(recent.size() - 1), MOST_PARTITIONS);
         return new StreamView(
                 System.currentTimeMillis(),
-                StreamSummary.of(stream.number(), status),
+                StreamSummary.of(stream.number(), status, /* detailed= */ true),
                 stream.failure(),
                 partitions,
                 status.states().stream().map(StateView::of).toList(),

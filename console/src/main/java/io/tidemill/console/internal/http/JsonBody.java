@@ -7,11 +7,12 @@ import java.io.IOException;
 import java.io.StringWriter;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Hands the console's own records, lists and maps to Jackson's generator. Its data binding would load hundreds of classes
- * for the first request, on the cores that the stream is using.
+ * for the first request, on the cores that the stream is using. A component that is an empty optional is left out.
  */
 final class JsonBody {
     private static final JsonFactory JSON = new JsonFactory();
@@ -45,8 +46,10 @@ final class JsonBody {
             TypeInfo type = TypeInfo.of(value.getClass());
             @Nullable Object[] values = type.values(value);
             for (int i = 0; i < values.length; i++) {
-                out.writeFieldName(type.componentNames().get(i));
-                write(values[i], out);
+                if (!Optional.empty().equals(values[i])) {
+                    out.writeFieldName(type.componentNames().get(i));
+                    write(values[i] instanceof Optional<?> present ? present.orElseThrow() : values[i], out);
+                }
             }
             out.writeEndObject();
         } else if (value instanceof Double number && !Double.isFinite(number)) {

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.tidemill.console.internal.api.Health;
 import io.tidemill.console.internal.api.JsonApi;
-import io.tidemill.console.internal.api.StreamSummary;
 import io.tidemill.console.internal.history.MillHistory;
 import io.tidemill.console.internal.metrics.PrometheusText;
 import java.io.IOException;
@@ -37,7 +36,7 @@ public final class Routes {
             return new Response(200, "text/plain; version=0.0.4; charset=utf-8", text);
         }
         if (path.equals("/health")) {
-            Health health = Health.of(StreamSummary.all(history));
+            Health health = Health.of(history);
             return json(health.status().equals("DOWN") ? 503 : 200, health);
         }
         if (isPrivate(path)) {

@@ -8,6 +8,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicReference;
 
 /** One mill's meters in one registry. They come and go with streams, partitions and states. Thread-safe. */
 final class Meters {
@@ -18,7 +19,7 @@ final class Meters {
     private boolean removed;
 
     /** Micrometer holds the cell weakly, so this does strongly. */
-    private record Registered(Meter meter, Metric.Cell cell) {}
+    private record Registered(Meter meter, AtomicReference<Double> cell) {}
 
     /** {@code number} is the mill's among those that share the registry. */
     Meters(MillHistory history, MeterRegistry registry, int number) {
@@ -61,13 +62,13 @@ final class Meters {
             if (known == null) {
                 meters.put(value.getKey(), register(value.getKey(), value.getValue()));
             } else {
-                known.cell().value = value.getValue();
+                known.cell().set(value.getValue());
             }
         }
     }
 
     private Registered register(MetricValues.Series series, double first) {
-        Metric.Cell cell = new Metric.Cell(first);
+        AtomicReference<Double> cell = new AtomicReference<>(first);
         return new Registered(series.metric().register(registry, mill.and(series.tags()), cell), cell);
     }
 }

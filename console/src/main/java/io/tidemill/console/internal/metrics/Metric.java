@@ -5,6 +5,7 @@ import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /** Every meter that the console publishes. docs/operations.md lists them under their Prometheus names. */
@@ -36,15 +37,6 @@ enum Metric {
         GAUGE
     }
 
-    /** A series' value. Micrometer holds it weakly. */
-    static final class Cell {
-        volatile double value;
-
-        Cell(double value) {
-            this.value = value;
-        }
-    }
-
     final String meterName;
     private final Kind kind;
     private final @Nullable String unit;
@@ -57,16 +49,17 @@ enum Metric {
         this.description = description;
     }
 
-    Meter register(MeterRegistry registry, Tags tags, Cell cell) {
+    /** {@code cell} has the series' value. Micrometer holds it weakly. */
+    Meter register(MeterRegistry registry, Tags tags, AtomicReference<Double> cell) {
         return switch (kind) {
             case COUNTER ->
-                FunctionCounter.builder(meterName, cell, read -> read.value)
+                FunctionCounter.builder(meterName, cell, AtomicReference::get)
                         .tags(tags)
                         .baseUnit(unit)
                         .description(description)
                         .register(registry);
             case GAUGE ->
-                Gauge.builder(meterName, cell, read -> read.value)
+                Gauge.builder(meterName, cell, AtomicReference::get)
                         .tags(tags)
                         .baseUnit(unit)
                         .description(description)

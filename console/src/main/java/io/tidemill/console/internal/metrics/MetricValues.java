@@ -90,12 +90,8 @@ final class MetricValues {
     }
 
     private void readCaches(List<CacheReport> caches) {
-        long memory = 0;
-        long disk = 0;
-        for (CacheReport cache : caches) {
-            memory += cache.memoryBytes();
-            disk += cache.diskBytes();
-        }
+        long memory = caches.stream().mapToLong(CacheReport::memoryBytes).sum();
+        long disk = caches.stream().mapToLong(CacheReport::diskBytes).sum();
         put(Metric.CACHE, Tags.of("place", "memory"), memory);
         put(Metric.CACHE, Tags.of("place", "disk"), disk);
     }

@@ -94,10 +94,10 @@ final class EmbeddedJob<T extends @Nullable Object, R extends @Nullable Object> 
         tracer.planned(action, admission.group(), stages, partitions.length);
         for (int index = 0; index < stages.size(); index++) {
             Stage stage = stages.get(index);
-            if (!stage.nodes.isEmpty()) {
+            if (!stage.nodes().isEmpty()) {
                 tracer.stageStarted(index);
                 TidemillException loss =
-                        stage.feeds == null ? runAction(stage, tracer) : runMapSide(stage, stage.feeds, tracer);
+                        stage.feeds() == null ? runAction(stage, tracer) : runMapSide(stage, stage.feeds(), tracer);
                 if (loss != null) {
                     return loss;
                 }
@@ -108,7 +108,7 @@ final class EmbeddedJob<T extends @Nullable Object, R extends @Nullable Object> 
 
     /** Does before any task runs what may be refused: listing inputs, and the strict checks. */
     private void prepare(Stage stage, RunningJobs.Admission admission) {
-        for (Plan<?> node : stage.nodes) {
+        for (Plan<?> node : stage.nodes()) {
             node.numPartitions();
             if (Stage.isPersisted(node) || node instanceof Shuffle) {
                 admission.mayStore(node);
@@ -195,7 +195,7 @@ final class EmbeddedJob<T extends @Nullable Object, R extends @Nullable Object> 
         // The stack was chosen for reading a cache. If that has been evicted since, all that lies beneath it is run.
         boolean outgrewItsStack = trustsCaches
                 && failed.failure() instanceof StackOverflowError
-                && stage.nodes.stream().anyMatch(Stage::isPersisted);
+                && stage.nodes().stream().anyMatch(Stage::isPersisted);
         if (failed.mayRetry() && (outgrewItsStack || failed.failedWith(LostDataException.class))) {
             return failure;
         }

@@ -48,30 +48,30 @@ final class JobTracer {
 
     private static StageTrace describe(List<Stage> plan, int index, Origin action, int resultTasks) {
         Stage stage = plan.get(index);
-        int nodes = stage.nodes.size();
+        int nodes = stage.nodes().size();
         Origin[] origins = new Origin[nodes + 1];
         List<Integer> inputs = new ArrayList<>(1);
         for (int at = 0; at < nodes; at++) {
-            Plan<?> node = stage.nodes.get(at);
+            Plan<?> node = stage.nodes().get(at);
             origins[at] = node.origin();
             if (node instanceof Shuffle) {
                 inputs.add(stageThatFeeds(node, plan, index));
             }
         }
-        Shuffle<?, ?, ?> feeds = stage.feeds;
+        Shuffle<?, ?, ?> feeds = stage.feeds();
         origins[nodes] = feeds == null ? action : feeds.origin();
         int tasks = feeds == null ? resultTasks : feeds.input().numPartitions();
-        return new StageTrace(stage.id, origins, inputs, tasks, nodes == 0);
+        return new StageTrace(stage.id(), origins, inputs, tasks, nodes == 0);
     }
 
     /** Searches backwards from the stage that reads the shuffle, which it usually precedes. */
     @SuppressWarnings("ReferenceEquality")
     private static int stageThatFeeds(Plan<?> shuffle, List<Stage> plan, int reader) {
         int at = reader - 1;
-        while (plan.get(at).feeds != shuffle) {
+        while (plan.get(at).feeds() != shuffle) {
             at--;
         }
-        return plan.get(at).id;
+        return plan.get(at).id();
     }
 
     /** The stage at this index of the last plan is about to run. */

@@ -22,14 +22,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Builds the cursor over one partition of a node. Nothing is computed until that cursor is read. */
-final class PartitionOpener implements Plan.Visitor<Cursor<?>> {
-    private final TaskAttempt task;
-    private final int partition;
-
-    private PartitionOpener(TaskAttempt task, int partition) {
-        this.task = task;
-        this.partition = partition;
-    }
+record PartitionOpener(TaskAttempt task, int partition) implements Plan.Visitor<Cursor<?>> {
 
     static <T extends @Nullable Object> Cursor<T> open(TaskAttempt task, Plan<T> plan, int partition) {
         // Nodes that only lead to another are passed in a loop, so that a long chain of unions needs no stack.

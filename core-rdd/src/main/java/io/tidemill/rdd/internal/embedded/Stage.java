@@ -15,21 +15,13 @@ import java.util.Objects;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
-/** The nodes that one set of tasks computes: those from a root back to sources, shuffles and complete caches. */
-final class Stage {
-    final int id;
-
-    /** The shuffle whose map side this is; null for the action's own stage. */
-    final @Nullable Shuffle<?, ?, ?> feeds;
-
-    /** Inputs first. Empty if the output of an earlier job is reused. */
-    final List<Plan<?>> nodes;
-
-    private Stage(int id, @Nullable Shuffle<?, ?, ?> feeds, List<Plan<?>> nodes) {
-        this.id = id;
-        this.feeds = feeds;
-        this.nodes = nodes;
-    }
+/**
+ * The nodes that one set of tasks computes: those from a root back to sources, shuffles and complete caches.
+ *
+ * @param feeds the shuffle whose map side this is; null for the action's own stage
+ * @param nodes inputs first; empty if the output of an earlier job is reused
+ */
+record Stage(int id, @Nullable Shuffle<?, ?, ?> feeds, List<Plan<?>> nodes) {
 
     /**
      * The stages of a job, each after those it reads.

@@ -61,11 +61,11 @@ final class StageRunner implements TaskPool.Tasks {
         this.backend = backend;
         this.functions = functions;
         this.tracer = tracer;
-        this.stageId = stage.id;
+        this.stageId = stage.id();
         this.partitionCount = partitionCount;
         this.partitions = partitions;
         this.body = body;
-        depth = stage.nodes.size() > ORDINARY_DEPTH ? stage.depth() : 0;
+        depth = stage.nodes().size() > ORDINARY_DEPTH ? stage.depth() : 0;
         if (depth > MAX_DEPTH) {
             throw new TidemillException(
                     "%s follows %d operators with no shuffle between them, and the limit is %d. Cut the lineage with checkpoint() now and then."

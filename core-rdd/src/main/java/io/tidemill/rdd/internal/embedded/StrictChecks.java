@@ -19,7 +19,7 @@ final class StrictChecks {
 
     /** Splits are left out: one may hold the data itself, which travels in our own encoding and need not be Serializable. */
     static void checkStage(Stage stage) {
-        for (Plan<?> node : stage.nodes) {
+        for (Plan<?> node : stage.nodes()) {
             if (node instanceof Narrow<?, ?> narrow) {
                 checkFunction(node.origin(), narrow.step());
             } else if (node instanceof Zip<?> zip) {

@@ -53,7 +53,10 @@ abstract class AbstractRDD<T extends @Nullable Object, S extends RDD<T>> impleme
         return plan;
     }
 
-    abstract S self();
+    @SuppressWarnings("unchecked") // Each subclass is the kind of RDD that it names.
+    private S self() {
+        return (S) this;
+    }
 
     abstract S handleOn(Cached<T> node);
 

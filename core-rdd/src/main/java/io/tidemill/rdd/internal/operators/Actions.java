@@ -9,11 +9,9 @@ import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.rdd.internal.plan.Task;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
-import java.util.NoSuchElementException;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -58,27 +56,16 @@ record Actions<T extends @Nullable Object>(PlannedMill mill, Origin origin, Plan
     }
 
     Iterator<T> iterator() {
-        return new Iterator<>() {
-            private int nextPartition;
-            private Iterator<T> current = Collections.emptyIterator();
-
-            @Override
-            public boolean hasNext() {
-                while (!current.hasNext() && nextPartition < plan.numPartitions()) {
-                    current = collect(new int[] {nextPartition}).get(0).iterator();
-                    nextPartition++;
-                }
-                return current.hasNext();
+        int[] next = {0};
+        Cursor<T> partitions = out -> {
+            if (next[0] == plan.numPartitions()) {
+                return false;
             }
-
-            @Override
-            public T next() {
-                if (!hasNext()) {
-                    throw new NoSuchElementException();
-                }
-                return current.next();
-            }
+            Cursor.of(collect(new int[] {next[0]}).get(0).iterator()).drain(out);
+            next[0]++;
+            return true;
         };
+        return partitions.iterator();
     }
 
     List<T> take(int count) {

@@ -11,11 +11,6 @@ final class PlainRDD<T extends @Nullable Object> extends AbstractRDD<T, RDD<T>> 
     }
 
     @Override
-    RDD<T> self() {
-        return this;
-    }
-
-    @Override
     RDD<T> handleOn(Cached<T> node) {
         return new PlainRDD<>(mill, node);
     }

@@ -16,11 +16,6 @@ final class PlannedDoubleRDD extends AbstractRDD<Double, DoubleRDD> implements D
     }
 
     @Override
-    DoubleRDD self() {
-        return this;
-    }
-
-    @Override
     DoubleRDD handleOn(Cached<Double> node) {
         return new PlannedDoubleRDD(mill, node);
     }

@@ -31,11 +31,6 @@ final class PlannedPairRDD<K extends @Nullable Object, V extends @Nullable Objec
     }
 
     @Override
-    PairRDD<K, V> self() {
-        return this;
-    }
-
-    @Override
     PairRDD<K, V> handleOn(Cached<Pair<K, V>> node) {
         return new PlannedPairRDD<>(mill, node);
     }

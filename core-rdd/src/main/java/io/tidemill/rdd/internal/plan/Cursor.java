@@ -50,7 +50,28 @@ public interface Cursor<T extends @Nullable Object> {
 
     /** So many cursors, one after another, each opened when its turn comes. */
     static <T extends @Nullable Object> Cursor<T> concatenate(int count, IntFunction<Cursor<T>> opener) {
-        return new Concatenation<>(count, opener);
+        return new Cursor<>() {
+            private int opened;
+            private Cursor<T> current = empty();
+
+            @Override
+            public boolean advance(Receiver<? super T> out) throws Exception {
+                return current.advance(out) || openNext();
+            }
+
+            @Override
+            public void drain(Receiver<? super T> out) throws Exception {
+                do {
+                    current.drain(out);
+                } while (openNext());
+            }
+
+            private boolean openNext() {
+                boolean more = opened < count;
+                current = more ? opener.apply(opened++) : Cursor.empty();
+                return more;
+            }
+        };
     }
 
     /** A cursor without elements. */
@@ -60,6 +81,30 @@ public interface Cursor<T extends @Nullable Object> {
 
     /** A cursor that calls {@code opener} when it is first read. */
     static <T extends @Nullable Object> Cursor<T> lazy(Callable<Cursor<T>> opener) {
-        return new LazyCursor<>(opener);
+        return new Cursor<>() {
+            private @Nullable Cursor<T> opened;
+
+            @Override
+            public boolean advance(Receiver<? super T> out) throws Exception {
+                return opened().advance(out);
+            }
+
+            @Override
+            public void drain(Receiver<? super T> out) throws Exception {
+                opened().drain(out);
+            }
+
+            @Override
+            public long size() throws Exception {
+                return opened().size();
+            }
+
+            private Cursor<T> opened() throws Exception {
+                if (opened == null) {
+                    opened = opener.call();
+                }
+                return opened;
+            }
+        };
     }
 }

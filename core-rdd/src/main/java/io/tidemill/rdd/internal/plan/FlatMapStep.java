@@ -18,68 +18,56 @@ final class FlatMapStep<T extends @Nullable Object, R extends @Nullable Object> 
 
     @Override
     Cursor<R> open(Task task, Origin origin, Cursor<T> input) {
-        return new Expansion(task, origin, task.own(expander), input);
-    }
+        Function<? super T, ? extends Iterator<? extends R>> own = task.own(expander);
+        return new Cursor<>() {
+            private @Nullable Iterator<T> pulled;
+            private Iterator<? extends R> current = Collections.emptyIterator();
 
-    private final class Expansion implements Cursor<R> {
-        private final Task task;
-        private final Origin origin;
-        private final Function<? super T, ? extends Iterator<? extends R>> own;
-        private final Cursor<T> input;
-        private @Nullable Iterator<T> pulled;
-        private Iterator<? extends R> current = Collections.emptyIterator();
-
-        Expansion(Task task, Origin origin, Function<? super T, ? extends Iterator<? extends R>> own, Cursor<T> input) {
-            this.task = task;
-            this.origin = origin;
-            this.own = own;
-            this.input = input;
-        }
-
-        @Override
-        public boolean advance(Receiver<? super R> out) throws Exception {
-            if (pulled == null) {
-                pulled = input.iterator();
-            }
-            try {
-                while (!current.hasNext()) {
-                    if (!pulled.hasNext()) {
-                        return false;
-                    }
-                    current = expand(pulled.next());
+            @Override
+            public boolean advance(Receiver<? super R> out) throws Exception {
+                if (pulled == null) {
+                    pulled = input.iterator();
                 }
-                task.checkCancelled();
-                out.accept(current.next());
-                return true;
-            } catch (Throwable e) {
-                task.blame(origin, e);
-                throw e;
-            }
-        }
-
-        @Override
-        public void drain(Receiver<? super R> out) throws Exception {
-            if (pulled != null) {
-                Cursor.super.drain(out);
-                return;
-            }
-            input.drain(element -> {
                 try {
-                    Iterator<? extends R> results = expand(element);
-                    while (results.hasNext()) {
-                        task.checkCancelled();
-                        out.accept(results.next());
+                    while (!current.hasNext()) {
+                        if (!pulled.hasNext()) {
+                            return false;
+                        }
+                        current = expand(pulled.next());
                     }
+                    task.checkCancelled();
+                    out.accept(current.next());
+                    return true;
                 } catch (Throwable e) {
                     task.blame(origin, e);
                     throw e;
                 }
-            });
-        }
+            }
 
-        private Iterator<? extends R> expand(T element) throws Exception {
-            return Objects.requireNonNull(
-                    own.call(element), "The function returned null. Return an empty iterator instead.");
-        }
+            @Override
+            public void drain(Receiver<? super R> out) throws Exception {
+                if (pulled != null) {
+                    Cursor.super.drain(out);
+                    return;
+                }
+                input.drain(element -> {
+                    try {
+                        Iterator<? extends R> results = expand(element);
+                        while (results.hasNext()) {
+                            task.checkCancelled();
+                            out.accept(results.next());
+                        }
+                    } catch (Throwable e) {
+                        task.blame(origin, e);
+                        throw e;
+                    }
+                });
+            }
+
+            private Iterator<? extends R> expand(T element) throws Exception {
+                return Objects.requireNonNull(
+                        own.call(element), "The function returned null. Return an empty iterator instead.");
+            }
+        };
     }
 }

@@ -15,43 +15,25 @@ final class GsonTrees extends JsonTrees {
 
     private static final String UNPARSED = "internal.LazilyParsedNumber";
 
-    private final Class<?> base;
-    private final Class<?> object;
-    private final Class<?> unparsed;
-    private final Object nullElement;
-    private final OptionalLibrary.Call members;
-    private final OptionalLibrary.Call isNumber;
-    private final OptionalLibrary.Call isBoolean;
-    private final OptionalLibrary.Call asNumber;
-    private final OptionalLibrary.Call asString;
-    private final OptionalLibrary.Call newObject;
-    private final OptionalLibrary.Call newArray;
-    private final OptionalLibrary.Call addMember;
-    private final OptionalLibrary.Call addElement;
-    private final OptionalLibrary.Call ofString;
-    private final OptionalLibrary.Call ofNumber;
-    private final OptionalLibrary.Call ofBoolean;
-    private final OptionalLibrary.Call newUnparsed;
+    private final Class<?> object = library.type("JsonObject");
+    private final Class<?> unparsed = library.type(UNPARSED);
+    private final Object nullElement = library.constant("JsonNull", "INSTANCE");
+    private final OptionalLibrary.Call members = library.method("JsonObject", "entrySet");
+    private final OptionalLibrary.Call isNumber = library.method("JsonPrimitive", "isNumber");
+    private final OptionalLibrary.Call isBoolean = library.method("JsonPrimitive", "isBoolean");
+    private final OptionalLibrary.Call asNumber = library.method("JsonPrimitive", "getAsNumber");
+    private final OptionalLibrary.Call asString = library.method("JsonPrimitive", "getAsString");
+    private final OptionalLibrary.Call newObject = library.constructor("JsonObject");
+    private final OptionalLibrary.Call newArray = library.constructor("JsonArray");
+    private final OptionalLibrary.Call addMember = library.method("JsonObject", "add", String.class, base);
+    private final OptionalLibrary.Call addElement = library.method("JsonArray", "add", base);
+    private final OptionalLibrary.Call ofString = library.constructor("JsonPrimitive", String.class);
+    private final OptionalLibrary.Call ofNumber = library.constructor("JsonPrimitive", Number.class);
+    private final OptionalLibrary.Call ofBoolean = library.constructor("JsonPrimitive", Boolean.class);
+    private final OptionalLibrary.Call newUnparsed = library.constructor(UNPARSED, String.class);
 
     private GsonTrees(Class<?> base) {
-        this.base = base;
-        OptionalLibrary gson = new OptionalLibrary(base, PACKAGE);
-        object = gson.type("JsonObject");
-        unparsed = gson.type(UNPARSED);
-        nullElement = gson.constant("JsonNull", "INSTANCE");
-        members = gson.method("JsonObject", "entrySet");
-        isNumber = gson.method("JsonPrimitive", "isNumber");
-        isBoolean = gson.method("JsonPrimitive", "isBoolean");
-        asNumber = gson.method("JsonPrimitive", "getAsNumber");
-        asString = gson.method("JsonPrimitive", "getAsString");
-        newObject = gson.constructor("JsonObject");
-        newArray = gson.constructor("JsonArray");
-        addMember = gson.method("JsonObject", "add", String.class, base);
-        addElement = gson.method("JsonArray", "add", base);
-        ofString = gson.constructor("JsonPrimitive", String.class);
-        ofNumber = gson.constructor("JsonPrimitive", Number.class);
-        ofBoolean = gson.constructor("JsonPrimitive", Boolean.class);
-        newUnparsed = gson.constructor(UNPARSED, String.class);
+        super(base, PACKAGE);
     }
 
     static @Nullable StandIn of(Class<?> type) {
@@ -62,11 +44,6 @@ final class GsonTrees extends JsonTrees {
             case "internal.LinkedTreeMap" -> new Maps(type, gson.constructor("internal.LinkedTreeMap"));
             default -> null;
         };
-    }
-
-    @Override
-    public Class<?> type() {
-        return base;
     }
 
     @Override

@@ -22,22 +22,21 @@ final class JacksonTrees extends JsonTrees {
     private static final Pattern NODES = Pattern.compile(
             "(BaseJson|Object|Array|Text|Boolean|Binary|Null|Missing|POJO|Short|Int|Long|Float|Double|BigInteger|Decimal)Node");
 
-    private final Class<?> base;
-    private final OptionalLibrary jackson;
     private final Map<Class<?>, String> kinds = new HashMap<>();
     private final Map<Class<?>, OptionalLibrary.Call> readers = new HashMap<>();
     private final Map<Class<?>, OptionalLibrary.Call> makers = new HashMap<>();
-    private final OptionalLibrary.Call fieldNames;
-    private final OptionalLibrary.Call newObject;
-    private final OptionalLibrary.Call newArray;
-    private final Object factory;
-    private final Object nullNode;
+    private final OptionalLibrary.Call fieldNames = library.method("ObjectNode", "fieldNames");
+    private final OptionalLibrary.Call newObject =
+            library.constructor("ObjectNode", library.type("JsonNodeFactory"), Map.class);
+    private final OptionalLibrary.Call newArray =
+            library.constructor("ArrayNode", library.type("JsonNodeFactory"), List.class);
+    private final Object factory = library.constant("JsonNodeFactory", "instance");
+    private final Object nullNode = library.method("NullNode", "getInstance").on(null);
 
     private JacksonTrees(Class<?> base) {
-        this.base = base;
-        jackson = new OptionalLibrary(base, PACKAGE);
+        super(base, PACKAGE);
         for (String name : List.of("ObjectNode", "ArrayNode", "NullNode", "MissingNode", "POJONode")) {
-            kinds.put(jackson.type(name), name);
+            kinds.put(library.type(name), name);
         }
         scalar("TextNode", "textValue", String.class, String.class);
         scalar("BooleanNode", "booleanValue", Boolean.class, boolean.class);
@@ -49,16 +48,11 @@ final class JacksonTrees extends JsonTrees {
         scalar("DoubleNode", "doubleValue", Double.class, double.class);
         scalar("BigIntegerNode", "bigIntegerValue", BigInteger.class, BigInteger.class);
         scalar("DecimalNode", "decimalValue", BigDecimal.class, BigDecimal.class);
-        fieldNames = jackson.method("ObjectNode", "fieldNames");
-        newObject = jackson.constructor("ObjectNode", jackson.type("JsonNodeFactory"), Map.class);
-        newArray = jackson.constructor("ArrayNode", jackson.type("JsonNodeFactory"), List.class);
-        factory = jackson.constant("JsonNodeFactory", "instance");
-        nullNode = jackson.method("NullNode", "getInstance").on(null);
     }
 
     private void scalar(String node, String getter, Class<?> plain, Class<?> parameter) {
-        readers.put(jackson.type(node), jackson.method(node, getter));
-        makers.put(plain, jackson.method(node, "valueOf", parameter));
+        readers.put(library.type(node), library.method(node, getter));
+        makers.put(plain, library.method(node, "valueOf", parameter));
     }
 
     static boolean isNode(Class<?> type) {
@@ -88,11 +82,6 @@ final class JacksonTrees extends JsonTrees {
     }
 
     @Override
-    public Class<?> type() {
-        return base;
-    }
-
-    @Override
     @Nullable
     Object open(Object node, boolean asKey) {
         OptionalLibrary.Call reader = readers.get(node.getClass());
@@ -112,7 +101,7 @@ final class JacksonTrees extends JsonTrees {
             case "NullNode" -> null;
             case "MissingNode" -> Erased.pair("missing", null);
             case "POJONode" ->
-                Erased.pair("pojo", jackson.method("POJONode", "getPojo").on(node));
+                Erased.pair("pojo", library.method("POJONode", "getPojo").on(node));
             default -> Erased.pair("node", node);
         };
     }
@@ -127,8 +116,8 @@ final class JacksonTrees extends JsonTrees {
         }
         if (plain instanceof Pair<?, ?> labelled) {
             return switch (String.valueOf(labelled.first())) {
-                case "missing" -> jackson.method("MissingNode", "getInstance").on(null);
-                case "pojo" -> jackson.constructor("POJONode", Object.class).on(null, labelled.second());
+                case "missing" -> library.method("MissingNode", "getInstance").on(null);
+                case "pojo" -> library.constructor("POJONode", Object.class).on(null, labelled.second());
                 default -> base.cast(labelled.second());
             };
         }

@@ -1,5 +1,6 @@
 package io.tidemill.rdd.internal.serial;
 
+import io.tidemill.rdd.internal.reflect.OptionalLibrary;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -21,6 +22,14 @@ abstract class JsonTrees implements StandIn {
         }
     };
 
+    final Class<?> base;
+    final OptionalLibrary library;
+
+    JsonTrees(Class<?> base, String packageName) {
+        this.base = base;
+        this.library = new OptionalLibrary(base, packageName);
+    }
+
     static @Nullable StandIn find(Class<?> type) {
         return STAND_INS.get(type).orElse(null);
     }
@@ -30,6 +39,11 @@ abstract class JsonTrees implements StandIn {
 
     /** The node that holds what {@link #open} gave. */
     abstract Object close(@Nullable Object held);
+
+    @Override
+    public final Class<?> type() {
+        return base;
+    }
 
     @Override
     public final @Nullable Object toPlain(Object node) {

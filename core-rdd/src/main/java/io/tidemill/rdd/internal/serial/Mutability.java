@@ -4,6 +4,7 @@ import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.internal.reflect.KnownLibraries;
 import io.tidemill.rdd.internal.reflect.TypeInfo;
 import java.io.Serializable;
+import java.lang.invoke.MethodType;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.util.ArrayList;
@@ -128,14 +129,7 @@ final class Mutability {
 
     private static boolean isBasicValue(Class<?> type) {
         return type == String.class
-                || type == Long.class
-                || type == Integer.class
-                || type == Double.class
-                || type == Boolean.class
-                || type == Float.class
-                || type == Short.class
-                || type == Byte.class
-                || type == Character.class
+                || MethodType.methodType(type).hasWrappers() // A primitive's box.
                 || type == Class.class
                 || Enum.class.isAssignableFrom(type);
     }

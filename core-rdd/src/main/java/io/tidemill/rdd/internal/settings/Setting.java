@@ -4,19 +4,13 @@ import java.time.Duration;
 import java.util.Locale;
 import java.util.function.Function;
 
-/** A named setting with its default. Each module declares its own in one {@link SettingCatalog}. */
-public final class Setting<T> {
-    private final String name;
-    private final T defaultValue;
-    private final String expected;
-    private final Function<String, T> parser;
-
-    private Setting(String name, T defaultValue, String expected, Function<String, T> parser) {
-        this.name = name;
-        this.defaultValue = defaultValue;
-        this.expected = expected;
-        this.parser = parser;
-    }
+/**
+ * A named setting with its default. Each module declares its own in one {@link SettingCatalog}.
+ *
+ * @param name the full name, which starts with {@code tidemill.}
+ * @param defaultValue the value when none is given
+ */
+public record Setting<T>(String name, T defaultValue, String expected, Function<String, T> parser) {
 
     /**
      * A setting of any type.
@@ -63,16 +57,6 @@ public final class Setting<T> {
     /** A time, written as {@code 250ms}, {@code 30s}, {@code 5m}, {@code 2h} or {@code 7d}. */
     public static Setting<Duration> duration(String name, Duration defaultValue) {
         return of(name, defaultValue, "a time such as 250ms, 30s, 5m, 2h or 7d", Setting::parseDuration);
-    }
-
-    /** The full name, which starts with {@code tidemill.}. */
-    public String name() {
-        return name;
-    }
-
-    /** The value when none is given. */
-    public T defaultValue() {
-        return defaultValue;
     }
 
     T parse(String text) {

@@ -43,7 +43,7 @@ final class SpillingCombiner {
             return new LeasedEntries(table.sorted(), lease);
         }
         spill();
-        return new LeasedEntries(new Merged(runs.merged(), merge), lease);
+        return new LeasedEntries(new Merged(runs.merged()), lease);
     }
 
     private long bytes() {
@@ -56,17 +56,15 @@ final class SpillingCombiner {
     }
 
     /** Merges the combiners that the runs hold for each key. They are neighbours, but for keys that share a fingerprint. */
-    private static final class Merged implements Entries {
+    private final class Merged implements Entries {
         private final Entries sorted;
-        private final Function2<@Nullable Object, @Nullable Object, @Nullable Object> merge;
         private final List<@Nullable Object> keys = new ArrayList<>();
         private final List<@Nullable Object> combiners = new ArrayList<>();
         private int position;
         private boolean more;
 
-        Merged(Entries sorted, Function2<@Nullable Object, @Nullable Object, @Nullable Object> merge) throws Exception {
+        Merged(Entries sorted) throws Exception {
             this.sorted = sorted;
-            this.merge = merge;
             more = sorted.next();
         }
 

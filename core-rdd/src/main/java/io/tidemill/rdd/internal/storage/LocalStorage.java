@@ -76,7 +76,7 @@ final class LocalStorage implements Storage {
         Path path = pathOf(file);
         AsynchronousFileChannel syncer = AsynchronousFileChannel.open(path, CREATE_NEW, WRITE);
         try {
-            return new LocalOutput(
+            return synced(
                     hasTextName(path)
                             ? new FileOutputStream(path.toFile(), true)
                             : Channels.newOutputStream(FileChannel.open(path, WRITE)),
@@ -330,30 +330,25 @@ final class LocalStorage implements Storage {
         return location.localPath().orElseThrow(() -> new IllegalArgumentException(location + " is not a local path."));
     }
 
-    private static final class LocalOutput extends SyncedOutput {
-        private final OutputStream out;
-        private final AsynchronousFileChannel syncer;
+    private static SyncedOutput synced(OutputStream out, AsynchronousFileChannel syncer) {
+        return new SyncedOutput() {
 
-        LocalOutput(OutputStream out, AsynchronousFileChannel syncer) {
-            this.out = out;
-            this.syncer = syncer;
-        }
-
-        @Override
-        public void write(byte[] bytes, int offset, int length) throws IOException {
-            out.write(bytes, offset, length);
-        }
-
-        @Override
-        public void sync() throws IOException {
-            syncer.force(false); // Covers the file's length, and spares its times.
-        }
-
-        @Override
-        public void close() throws IOException {
-            try (syncer) {
-                out.close();
+            @Override
+            public void write(byte[] bytes, int offset, int length) throws IOException {
+                out.write(bytes, offset, length);
             }
-        }
+
+            @Override
+            public void sync() throws IOException {
+                syncer.force(false); // Covers the file's length, and spares its times.
+            }
+
+            @Override
+            public void close() throws IOException {
+                try (syncer) {
+                    out.close();
+                }
+            }
+        };
     }
 }

@@ -1,6 +1,7 @@
 package io.tidemill.rdd.internal.text;
 
 import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.function.VoidFunction2;
 import io.tidemill.rdd.internal.backend.Backend;
 import io.tidemill.rdd.internal.plan.Cursor;
 import io.tidemill.rdd.internal.plan.Origin;
@@ -8,7 +9,6 @@ import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
 import java.io.IOException;
-import java.io.Serializable;
 import java.nio.file.FileAlreadyExistsException;
 import java.util.List;
 import java.util.UUID;
@@ -18,18 +18,12 @@ import org.jspecify.annotations.Nullable;
 public final class PartFiles {
     private PartFiles() {}
 
-    /** Runs in a task. */
-    @FunctionalInterface
-    public interface PartWriter<T extends @Nullable Object> extends Serializable {
-        /** Creates the file, writes the elements, and syncs and closes it. */
-        void write(Location file, Cursor<T> elements) throws Exception;
-    }
-
     /**
      * Writes {@code part-00000} and so on, and {@code _SUCCESS}. The directory appears whole or not at all.
      *
      * @param owner null refuses a directory that exists; otherwise one saved by this same owner, such as a stream's
      *     batch before a crash, is replaced, and any other refused
+     * @param writer runs in a task: it creates the file, writes the elements, and syncs and closes it
      */
     public static <T extends @Nullable Object> void save(
             Origin origin,
@@ -38,7 +32,7 @@ public final class PartFiles {
             Location directory,
             String extension,
             @Nullable String owner,
-            PartWriter<T> writer) {
+            VoidFunction2<Location, Cursor<T>> writer) {
         try (StagedDirectory staged = new StagedDirectory(directory, owner)) {
             Location attempts = staged.attempts();
             List<String> names = backend.run(origin, plan, (task, elements) -> attempt(attempts, writer, elements));
@@ -54,14 +48,14 @@ public final class PartFiles {
     }
 
     private static <T extends @Nullable Object> String attempt(
-            Location attempts, PartWriter<T> writer, Cursor<T> elements) throws Exception {
+            Location attempts, VoidFunction2<Location, Cursor<T>> writer, Cursor<T> elements) throws Exception {
         Storage storage = Storage.of(attempts);
         if (storage.status(attempts).isEmpty()) {
             throw new IOException("A task cannot see " + attempts
                     + ", which the driver created. Save to a file system that all machines share.");
         }
         String name = UUID.randomUUID().toString();
-        writer.write(attempts.resolve(name), elements);
+        writer.call(attempts.resolve(name), elements);
         return name;
     }
 }

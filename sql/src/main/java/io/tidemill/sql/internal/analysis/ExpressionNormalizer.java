@@ -36,7 +36,7 @@ import org.apache.calcite.sql.parser.SqlParserPos;
  * Replaces every literal, operator and function in a parsed expression with Tidemill's own. Whatever it does not know is
  * refused, so nothing can run with a meaning that Calcite gave it.
  */
-final class ExpressionNormalizer {
+record ExpressionNormalizer(QueryNormalizer queries, UnaryOperator<SqlNode> identifiers) {
     private static final Map<SqlKind, String> OPERATORS = Map.ofEntries(
             Map.entry(SqlKind.EQUALS, "="),
             Map.entry(SqlKind.NOT_EQUALS, "<>"),
@@ -55,14 +55,6 @@ final class ExpressionNormalizer {
             Map.entry(SqlKind.MINUS_PREFIX, "negative"),
             Map.entry(SqlKind.PLUS_PREFIX, "positive"),
             Map.entry(SqlKind.ITEM, "item"));
-
-    private final QueryNormalizer queries;
-    private final UnaryOperator<SqlNode> identifiers;
-
-    ExpressionNormalizer(QueryNormalizer queries, UnaryOperator<SqlNode> identifiers) {
-        this.queries = queries;
-        this.identifiers = identifiers;
-    }
 
     SqlNode normalize(SqlNode node) {
         if (node instanceof SqlIdentifier name) {

@@ -28,14 +28,7 @@ import org.apache.calcite.sql.fun.SqlStdOperatorTable;
 import org.apache.calcite.util.ImmutableBitSet;
 
 /** Chooses an operator for each node of a plan. */
-public final class PlanCompiler {
-    private final RexBuilder builder;
-    private final ZoneId zone;
-
-    public PlanCompiler(RexBuilder builder, ZoneId zone) {
-        this.builder = builder;
-        this.zone = zone;
-    }
+public record PlanCompiler(RexBuilder builder, ZoneId zone) {
 
     public PhysicalOperator compile(RelNode node) {
         return compile(node, ImmutableBitSet.range(node.getRowType().getFieldCount()));
@@ -112,10 +105,6 @@ public final class PlanCompiler {
 
     List<RexNode> columns(RelNode node) {
         return new ArrayList<>(builder.identityProjects(node.getRowType()));
-    }
-
-    RexBuilder builder() {
-        return builder;
     }
 
     private static PhysicalOperator explode(PhysicalOperator input, boolean outer) {

@@ -3,6 +3,7 @@ package io.tidemill.sql.internal.files;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
+import com.google.common.collect.Iterators;
 import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.TextOptions;
 import io.tidemill.rdd.internal.mill.Mill;
@@ -21,7 +22,6 @@ import io.tidemill.sql.internal.runtime.JsonValues;
 import java.io.IOException;
 import java.nio.charset.CharacterCodingException;
 import java.util.ArrayList;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
 import java.util.regex.Pattern;
@@ -43,20 +43,10 @@ record JsonRecord(String text, String input, String unit, long position) {
         return lines.mapPartitionsWithIndex(
                 (partition, texts) -> {
                     String input = "Partition " + partition + " of the JSON strings";
-                    return new Iterator<JsonRecord>() {
-                        private long count;
-
-                        @Override
-                        public boolean hasNext() {
-                            return texts.hasNext();
-                        }
-
-                        @Override
-                        public JsonRecord next() {
-                            return new JsonRecord(
-                                    Objects.requireNonNullElse(texts.next(), ""), input, "record", ++count);
-                        }
-                    };
+                    long[] count = {0};
+                    return Iterators.transform(
+                            texts,
+                            text -> new JsonRecord(Objects.requireNonNullElse(text, ""), input, "record", ++count[0]));
                 },
                 false);
     }

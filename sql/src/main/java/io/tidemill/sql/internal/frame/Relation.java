@@ -27,25 +27,16 @@ import org.apache.calcite.sql.SqlKind;
 import org.jspecify.annotations.Nullable;
 
 /** A frame, in the engine's types. Deriving one checks the operation at once; only {@link #rows} optimizes and compiles. */
-public final class Relation {
+public record Relation(
+        SqlSession session,
+        List<Attribute> attributes,
+        FrameLineage lineage,
+        @Nullable Selection selection) {
     /** How this was selected, so that a later filter or sort can still name a column that was left out. */
-    private record Selection(Relation input, List<ColumnExpression> columns) {}
-
-    private final SqlSession session;
-    private final List<Attribute> attributes;
-    private final FrameLineage lineage;
-    private final @Nullable Selection selection;
+    record Selection(Relation input, List<ColumnExpression> columns) {}
 
     Relation(SqlSession session, List<Attribute> attributes, FrameLineage lineage) {
         this(session, attributes, lineage, null);
-    }
-
-    private Relation(
-            SqlSession session, List<Attribute> attributes, FrameLineage lineage, @Nullable Selection selection) {
-        this.session = session;
-        this.attributes = attributes;
-        this.lineage = lineage;
-        this.selection = selection;
     }
 
     public static Relation of(SqlSession session, Struct schema, RowSource source) {
@@ -57,20 +48,8 @@ public final class Relation {
                 new FrameLineage(schema, source));
     }
 
-    public SqlSession session() {
-        return session;
-    }
-
     public Struct schema() {
         return lineage.schema();
-    }
-
-    public List<Attribute> attributes() {
-        return attributes;
-    }
-
-    FrameLineage lineage() {
-        return lineage;
     }
 
     public ColumnScope columns() {

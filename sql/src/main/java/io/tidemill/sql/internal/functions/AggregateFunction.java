@@ -2,6 +2,7 @@ package io.tidemill.sql.internal.functions;
 
 import io.tidemill.rdd.internal.serial.Immutable;
 import java.io.Serializable;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,8 +15,10 @@ public interface AggregateFunction extends Serializable, Immutable {
         return true;
     }
 
-    /** The state of one value. */
-    Object start(@Nullable Object value);
+    /** The state of one value: by default, that value. */
+    default Object start(@Nullable Object value) {
+        return Objects.requireNonNull(value);
+    }
 
     Object merge(Object state, Object later);
 

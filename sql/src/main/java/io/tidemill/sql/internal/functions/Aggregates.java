@@ -85,10 +85,6 @@ final class Aggregates {
 
     /** The greatest value for sign 1, the least for -1. */
     record MinOrMax(int sign) implements AggregateFunction {
-        @Override
-        public Object start(@Nullable Object value) {
-            return requireNonNull(value);
-        }
 
         @Override
         public Object merge(Object state, Object later) {
@@ -109,11 +105,6 @@ final class Aggregates {
         @Override
         public boolean skipsNulls() {
             return false;
-        }
-
-        @Override
-        public Object start(@Nullable Object value) {
-            return requireNonNull(value);
         }
 
         @Override

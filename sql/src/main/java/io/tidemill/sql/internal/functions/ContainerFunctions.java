@@ -51,18 +51,8 @@ final class ContainerFunctions {
                         rearranged(arguments, "sorted($0, " + (arguments.size() == 2 ? "$1" : "true") + ", false)"));
         registry.generic("array_sort", 1, 1, arguments -> rearranged(arguments, "sorted($0, true, true)"));
         registry.generic("array_distinct", 1, 1, arguments -> rearranged(arguments, "distinct($0)"));
-        registry.generic(
-                "array_max",
-                1,
-                1,
-                arguments -> ResolvedFunction.partial(
-                        ordered(arguments).element(), "Containers.extreme($0, 1)", array(arguments)));
-        registry.generic(
-                "array_min",
-                1,
-                1,
-                arguments -> ResolvedFunction.partial(
-                        ordered(arguments).element(), "Containers.extreme($0, -1)", array(arguments)));
+        registry.generic("array_max", 1, 1, arguments -> extreme(arguments, 1));
+        registry.generic("array_min", 1, 1, arguments -> extreme(arguments, -1));
         registry.generic(
                 "array_join",
                 2,
@@ -136,6 +126,11 @@ final class ContainerFunctions {
 
     private static ResolvedFunction rearranged(List<CallArgument> arguments, String call) {
         return ResolvedFunction.strict(ordered(arguments), "Containers." + call, array(arguments), BOOLEAN);
+    }
+
+    private static ResolvedFunction extreme(List<CallArgument> arguments, int sign) {
+        ArrayOf array = ordered(arguments);
+        return ResolvedFunction.partial(array.element(), "Containers.extreme($0, " + sign + ")", array);
     }
 
     private static Struct entry(MapOf map) {
