@@ -1,7 +1,6 @@
 package io.tidemill.state.internal.files;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
@@ -10,7 +9,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
-import java.nio.file.attribute.UserPrincipal;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
@@ -48,24 +46,14 @@ final class KeptFiles {
     /** Those beside a directory that this account has just made. Null if their place is taken by another account. */
     static @Nullable KeptFiles beside(Path own, Location checkpoint) {
         try {
-            UserPrincipal account = Files.getOwner(own);
-            Path root = own.resolveSibling("tidemill-state-" + account.getName().replaceAll("[^\\w.-]", "_"));
-            Storage disk = Storage.of(Location.of(root));
-            if (Files.notExists(root, NOFOLLOW_LINKS)) {
-                disk.createPrivateDirectory(Location.of(root));
-            }
-            if (Files.isDirectory(root, NOFOLLOW_LINKS) && Files.getOwner(root).equals(account)) {
-                disk.restrictToOwner(Location.of(root));
-                return new KeptFiles(root, checkpoint);
-            }
+            return new KeptFiles(AccountDirectory.beside(own, "tidemill-state-"), checkpoint);
+        } catch (IOException unusable) {
             LOG.warn(
-                    "{} is not this account's, so each start downloads the state. Set {} to another directory.",
-                    root,
+                    "No copy of the state can be kept ({}), so each start downloads it. Set {} to another directory.",
+                    unusable.toString(),
                     StateSettings.DIRECTORY);
-        } catch (IOException failure) {
-            LOG.debug("No files are kept beside {}", own, failure);
+            return null;
         }
-        return null;
     }
 
     private Path folderOf(ShardFiles shard) {

@@ -1,5 +1,7 @@
 package io.tidemill.state.internal.files;
 
+import static java.util.Objects.requireNonNull;
+
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
 import io.tidemill.rdd.internal.storage.SyncedOutput;
@@ -10,7 +12,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFileAttributeView;
 import java.nio.file.attribute.PosixFilePermission;
@@ -111,37 +112,46 @@ public final class ShardDirectory implements AutoCloseable {
     }
 
     /**
-     * Makes an export of this database durable in the checkpoint, and deletes the export. An interrupt ends it.
+     * Begins a {@link #save}: only the tables that the checkpoint still has count as saved from here on.
      *
-     * @param logged the shards of the latest snapshot in the log. Only their files are used again, since pruning may have
-     *     deleted any other that was saved from here
-     * @param segment the log's open segment, after which new files are named
+     * @param logged the shards of the latest snapshot in the log. Pruning may delete any other file that was saved from here
      */
-    public ShardFiles save(Path exported, int firstGroup, int endGroup, List<ShardFiles> logged, long segment)
-            throws IOException {
-        Location export = Location.of(exported);
-        Storage disk = Storage.of(export);
+    public void retainSaved(List<ShardFiles> logged) throws IOException {
         Set<SnapshotFile> retained =
                 logged.stream().flatMap(shard -> shard.files().stream()).collect(Collectors.toSet());
+        for (SnapshotFile file : List.copyOf(saved.values())) {
+            if (!retained.contains(file) || !file.isPresent(checkpoint)) {
+                saved.remove(file.rocksName());
+            }
+        }
+    }
+
+    /** Whether the checkpoint has one of the database's tables already. */
+    public boolean isSaved(String rocksName) {
+        return SnapshotFile.isImmutable(rocksName) && saved.containsKey(rocksName);
+    }
+
+    /**
+     * Makes an export of this database durable in the checkpoint, and deletes the export. An interrupt ends it.
+     *
+     * @param rocksNames the export's files as they were checked. A new listing could miss one that has been deleted since
+     * @param segment the log's open segment, after which new files are named
+     */
+    public ShardFiles save(Path exported, List<String> rocksNames, int firstGroup, int endGroup, long segment)
+            throws IOException {
         try {
             List<SnapshotFile> files = new ArrayList<>();
             Map<String, Path> copies = new HashMap<>();
-            for (String rocksName : disk.names(export).stream()
-                    .filter(SnapshotFile::isNeeded)
-                    .sorted()
-                    .toList()) {
+            for (String rocksName :
+                    rocksNames.stream().filter(SnapshotFile::isNeeded).sorted().toList()) {
                 Path source = exported.resolve(rocksName);
-                SnapshotFile file = saved.get(rocksName);
-                if (file == null || !SnapshotFile.isImmutable(rocksName) || !retained.contains(file)) {
-                    file = store(source, CheckpointFolder.uniqueName(segment));
-                }
+                SnapshotFile file = isSaved(rocksName)
+                        ? requireNonNull(saved.get(rocksName))
+                        : store(source, CheckpointFolder.uniqueName(segment));
                 files.add(file);
                 if (kept != null && SnapshotFile.isImmutable(rocksName) && !isShared(file, source)) {
                     copies.put(file.name(), source);
                 }
-            }
-            if (files.stream().allMatch(file -> SnapshotFile.isImmutable(file.rocksName()))) {
-                throw new NoSuchFileException(exported.resolve("MANIFEST").toString());
             }
             checkpoint.syncDirectory(checkpoint.folder(CheckpointFolder.SNAPSHOTS));
             files.forEach(file -> saved.put(file.rocksName(), file));
@@ -152,7 +162,7 @@ public final class ShardDirectory implements AutoCloseable {
             }
             return shard;
         } finally {
-            disk.deleteRecursively(export);
+            Storage.of(Location.of(exported)).deleteRecursively(Location.of(exported));
         }
     }
 

@@ -47,6 +47,15 @@ public record SnapshotFile(String name, String rocksName, long length, int check
         }
     }
 
+    /** Whether the file is there and has its length. */
+    boolean isPresent(CheckpointDirectory directory) throws IOException {
+        return directory
+                .storage()
+                .status(in(directory))
+                .filter(found -> found.length() == length)
+                .isPresent();
+    }
+
     private void requireLength(CheckpointDirectory directory) throws IOException {
         long found = directory
                 .storage()

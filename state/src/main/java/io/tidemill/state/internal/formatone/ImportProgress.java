@@ -4,9 +4,10 @@ import java.time.Duration;
 import java.util.Locale;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
+import org.slf4j.LoggerFactory;
 
 /** Tells when an import starts, how far it is, and when it ends. For one thread. */
-final class ImportProgress {
+public final class ImportProgress {
     private static final Duration INTERVAL = Duration.ofSeconds(5);
     private static final double MIB = 1 << 20;
 
@@ -27,7 +28,12 @@ final class ImportProgress {
         tell("Importing %s from format 1: about %.1f MiB. Its files are only read.", subject, expectedBytes / MIB);
     }
 
-    void reached(long bytes) {
+    public static ImportProgress logged(String subject, long expectedBytes) {
+        return new ImportProgress(
+                subject, expectedBytes, System::nanoTime, LoggerFactory.getLogger(LayerImport.class)::info);
+    }
+
+    public void reached(long bytes) {
         long now = nanoTime.getAsLong();
         if (now - lastTold >= INTERVAL.toNanos()) {
             lastTold = now;
@@ -36,7 +42,7 @@ final class ImportProgress {
         }
     }
 
-    void finished(long bytes) {
+    public void finished(long bytes) {
         tell("Imported %s: %.1f MiB in %.1f s.", subject, bytes / MIB, secondsAt(nanoTime.getAsLong()));
     }
 

@@ -11,13 +11,9 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.concurrent.CancellationException;
 import java.util.function.IntPredicate;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Streams a format 1 snapshot as one sorted run, from which a shard is filled. It writes nothing to the checkpoint. */
 public final class LayerImport {
-    private static final Logger LOG = LoggerFactory.getLogger(LayerImport.class);
-
     /** How much is read between two looks at the clock and for an interrupt. */
     private static final long STEP_BYTES = 1 << 20;
     /** The two lengths before a small entry. */
@@ -58,7 +54,7 @@ public final class LayerImport {
                 .mapToLong(file -> bytesWithin(file, firstGroup, endGroup))
                 .sum();
         String subject = "key groups " + firstGroup + " to " + (endGroup - 1) + " of checkpoint " + directory.root();
-        LayerImport pass = new LayerImport(new ImportProgress(subject, expectedBytes, System::nanoTime, LOG::info));
+        LayerImport pass = new LayerImport(ImportProgress.logged(subject, expectedBytes));
         for (int stateId : wanted.keySet()) {
             try (LayerReader layers = new LayerReader(directory, wanted.getOrDefault(stateId, List.of()))) {
                 for (int group = firstGroup; group < endGroup; group++) {

@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.concurrent.CancellationException;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.RocksDBException;
 
@@ -254,11 +255,26 @@ final class CachedGroup {
 
     synchronized int get(long expectedTag, int hash, ByteEntry wanted, boolean keep, ByteWriter value) {
         requireVersion(expectedTag);
-        if (!hashed.isIndexed() && isHashed(wanted) && !hashed.knows(wanted)) {
-            indexTail();
+        try {
+            if (!hashed.isIndexed() && isHashed(wanted) && !hashed.knows(wanted)) {
+                indexTail();
+            }
+            int length = isHashed(wanted) ? hashed.get(hash, wanted, value) : ordered.get(wanted.copyKey(), value);
+            return length == LookupResult.UNKNOWN ? getStored(hash, wanted, keep, value) : length;
+        } catch (Error failure) {
+            discard(); // As in read, which would cost each lookup an object.
+            throw failure;
         }
-        int length = isHashed(wanted) ? hashed.get(hash, wanted, value) : ordered.get(wanted.copyKey(), value);
-        return length == LookupResult.UNKNOWN ? getStored(hash, wanted, keep, value) : length;
+    }
+
+    /** Reads change the cache too, so one that runs out of heap may leave it torn. The next use then rebuilds the shard. */
+    synchronized <T extends @Nullable Object> T read(Function<CachedGroup, T> reader) {
+        try {
+            return reader.apply(this);
+        } catch (Error failure) {
+            discard();
+            throw failure;
+        }
     }
 
     private int getStored(int hash, ByteEntry wanted, boolean keep, ByteWriter value) {
@@ -432,11 +448,10 @@ final class CachedGroup {
 
     /** Adds what the shard lacks to a run. Nothing leaves the cache before {@link #ingested}. */
     synchronized void write(SortedRun run) {
-        if (!discarded) {
-            unwrittenChanges = 0;
-            hashed.write(entry -> run.add(key, entry));
-            ordered.write(entry -> run.add(key, entry));
-        }
+        requireKept();
+        unwrittenChanges = 0;
+        hashed.write(entry -> run.add(key, entry));
+        ordered.write(entry -> run.add(key, entry));
     }
 
     /** The shard has all that was written. With {@code evict}, this frees at least about half of the cache. */
@@ -474,7 +489,7 @@ final class CachedGroup {
         clear();
     }
 
-    /** Frees the cache of a shard that is closed. */
+    /** Frees the cache for good: whoever uses the group from now on must rebuild its shard. */
     synchronized void discard() {
         discarded = true;
         drop();

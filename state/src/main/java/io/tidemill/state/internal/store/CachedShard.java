@@ -7,9 +7,13 @@ import io.tidemill.state.internal.files.CheckpointDirectory;
 import io.tidemill.state.internal.files.DataFileReader;
 import io.tidemill.state.internal.files.DataFileRef;
 import io.tidemill.state.internal.files.LocalDirectory;
+import io.tidemill.state.internal.files.ShardDirectory;
 import io.tidemill.state.internal.files.ShardFiles;
+import io.tidemill.state.internal.formatone.ImportProgress;
 import io.tidemill.state.internal.formatone.LayerImport;
+import io.tidemill.state.internal.log.CheckpointSegment;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -18,6 +22,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
@@ -63,9 +68,6 @@ final class CachedShard {
 
     /** Brings the wanted states to the batch of the files, in one pass over the log. */
     void replayTail(StateFiles files, IntPredicate wantedStates) {
-        if (files.snapshot().hasLayers()) {
-            change(() -> importLayers(files, wantedStates));
-        }
         StateFiles.Receiver receiver = (batch, changes) -> {
             if (wantedStates.test(changes.stateId())) {
                 CachedGroup[] groups = groupsOf(changes.stateId());
@@ -79,7 +81,27 @@ final class CachedShard {
                                 store.hasRoomToDefer()));
             }
         };
-        change(() -> shard.openBeside(() -> files.replay(files.snapshot().batch(), receiver)));
+        change(() -> {
+            if (files.snapshot().hasLayers()) {
+                importLayers(files, wantedStates);
+                importTail(files, receiver);
+            } else {
+                shard.openBeside(() -> files.replay(files.snapshot().batch(), receiver));
+            }
+        });
+    }
+
+    private static void importTail(StateFiles files, StateFiles.Receiver receiver) {
+        ImportProgress progress = ImportProgress.logged(
+                "the log's tail of checkpoint " + files.directory().root(),
+                files.segments().stream().mapToLong(CheckpointSegment::weight).sum());
+        AtomicLong bytes = new AtomicLong();
+        files.replay(files.snapshot().batch(), (batch, changes) -> {
+            receiver.accept(batch, changes);
+            progress.reached(bytes.addAndGet(changes.inline().length
+                    + (changes.file() == null ? 0 : changes.file().length())));
+        });
+        progress.finished(bytes.get());
     }
 
     private void importLayers(StateFiles files, IntPredicate wantedStates) {
@@ -212,12 +234,12 @@ final class CachedShard {
 
     /** Writes what the shard lacks of some groups, given in key order, as one run. An eviction writes only what it must. */
     void flush(List<CachedGroup> groups, boolean evict) {
-        change(() -> {
-            synchronized (flushing) {
+        synchronized (flushing) {
+            // A failure closes the shard under this lock, or the next flush would take what was lost for written.
+            change(() -> {
                 try (SortedRun run = new SortedRun(
                         shard, groups.stream().mapToLong(CachedGroup::heapBytes).sum())) {
                     for (CachedGroup group : groups) {
-                        requireOpen();
                         if (!(evict && group.isMostlyWritten())) {
                             group.write(run);
                         }
@@ -225,8 +247,8 @@ final class CachedShard {
                     run.ingest();
                 }
                 groups.forEach(group -> group.ingested(evict));
-            }
-        });
+            });
+        }
     }
 
     /** Saves the shard in the checkpoint, with every key at least as new as the request's versions. */
@@ -239,19 +261,15 @@ final class CachedShard {
                 store.evictToBudget();
             }
             flush(groups(), false);
-            requireOpen(); // The groups of a shard that is closed write nothing.
             if (shard.isEmpty()) {
                 return ShardFiles.empty(firstGroup, endGroup);
             }
             shard.purge(needless);
             try {
-                return shard.directory()
-                        .save(
-                                shard.export(),
-                                firstGroup,
-                                endGroup,
-                                request.files().snapshot().shards(),
-                                request.segment());
+                ShardDirectory directory = shard.directory();
+                directory.retainSaved(request.files().snapshot().shards());
+                Path export = directory.newPath();
+                return directory.save(export, shard.export(export), firstGroup, endGroup, request.segment());
             } catch (IOException failure) {
                 requireOpen();
                 throw request.files().directory().explain(failure);

@@ -132,7 +132,7 @@ public final class KeyGroupStore {
     private <T extends @Nullable Object> T read(Function<CachedGroup, T> reader) {
         for (int failures = 1; ; failures++) {
             try {
-                return reader.apply(group);
+                return group.read(reader);
             } catch (LocalCopyException lost) {
                 rebuild(lost, failures);
             }

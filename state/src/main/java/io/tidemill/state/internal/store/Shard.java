@@ -14,15 +14,16 @@ import io.tidemill.state.internal.files.LocalDirectory;
 import io.tidemill.state.internal.files.ShardDirectory;
 import io.tidemill.state.internal.files.ShardFiles;
 import io.tidemill.state.internal.files.SnapshotFile;
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.StampedLock;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.Options;
 import org.rocksdb.ReadOptions;
@@ -54,7 +55,6 @@ final class Shard implements AutoCloseable {
     private final WorkerStore store;
     private final LocalDirectory local;
     private final CheckpointDirectory checkpoint;
-    private final Set<String> checkedFiles = ConcurrentHashMap.newKeySet();
     private volatile @Nullable ShardDirectory directory;
     private volatile @Nullable RocksDB db;
     private volatile long diskBytes;
@@ -77,7 +77,6 @@ final class Shard implements AutoCloseable {
         if (!files.files().isEmpty()) {
             directory = restore(files, checked);
             diskBytes = files.bytes();
-            files.files().forEach(file -> checkedFiles.add(file.rocksName()));
         }
     }
 
@@ -213,25 +212,39 @@ final class Shard implements AutoCloseable {
         return true;
     }
 
-    /** A new directory with links to the database's files as they are now. New files are checked, lest damage be saved. */
-    Path export() {
+    /**
+     * Fills a new directory with links to the database's files as they are now, and gives their names. What is new to the
+     * checkpoint is checked, since damage that is saved gets a sound checksum and passes on to every later snapshot.
+     */
+    List<String> export(Path target) {
         return call(open -> {
-            Path target = directory().newPath();
             try (org.rocksdb.Checkpoint links = org.rocksdb.Checkpoint.create(open)) {
                 links.createCheckpoint(target.toString());
             }
             List<String> names = Storage.of(Location.of(target)).names(Location.of(target));
-            for (String name : names) {
-                if (SnapshotFile.isImmutable(name) && checkedFiles.add(name)) {
+            Set<String> tables = tablesInManifest(target);
+            if (!tables.equals(names.stream().filter(SnapshotFile::isImmutable).collect(Collectors.toSet()))) {
+                throw new IOException("the tables in " + target + " are not those that its MANIFEST lists");
+            }
+            for (String table : tables) {
+                if (!directory().isSaved(table)) {
                     try (SstFileReader reader = new SstFileReader(options())) {
-                        reader.open(target.resolve(name).toString());
+                        reader.open(target.resolve(table).toString());
                         reader.verifyChecksum();
                     }
                 }
             }
-            checkedFiles.retainAll(Set.copyOf(names));
-            return target;
+            return names;
         });
+    }
+
+    /** An open database never reads its own manifest again, so only opening the export shows that it is sound. */
+    private Set<String> tablesInManifest(Path export) throws RocksDBException {
+        try (RocksDB copy = RocksDB.openReadOnly(options(), export.toString())) {
+            return copy.getLiveFilesMetaData().stream()
+                    .map(table -> new File(table.fileName()).getName())
+                    .collect(Collectors.toSet());
+        }
     }
 
     <T extends @Nullable Object> T call(Call<T> call) {

@@ -1,7 +1,6 @@
 package io.tidemill.state.internal.store;
 
-import io.tidemill.rdd.internal.storage.Location;
-import io.tidemill.rdd.internal.storage.Storage;
+import io.tidemill.state.internal.files.AccountDirectory;
 import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -11,9 +10,6 @@ import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
-import java.nio.file.attribute.PosixFileAttributeView;
-import java.nio.file.attribute.PosixFilePermissions;
-import java.nio.file.attribute.UserPrincipal;
 import java.util.zip.CRC32;
 import org.rocksdb.RocksDB;
 import org.rocksdb.util.Environment;
@@ -37,7 +33,7 @@ final class UnpackedLibrary {
             throw new IOException("the library is in no jar");
         }
         long checksum = jar.getJarEntry().getCrc();
-        Path directory = privateDirectory(own).resolve(Long.toHexString(checksum));
+        Path directory = AccountDirectory.beside(own, "tidemill-rocksdb-").resolve(Long.toHexString(checksum));
         // The name that RocksDB looks for in a directory, which differs from that in its jar.
         Path library = directory.resolve(Environment.getJniLibraryFileName("rocksdbjni"));
         if (!Files.isRegularFile(library, LinkOption.NOFOLLOW_LINKS) || checksumOf(library) != checksum) {
@@ -49,27 +45,6 @@ final class UnpackedLibrary {
             Files.move(unpacked, library, StandardCopyOption.ATOMIC_MOVE);
         }
         return directory.toAbsolutePath();
-    }
-
-    private static Path privateDirectory(Path own) throws IOException {
-        UserPrincipal account = Files.getOwner(own);
-        Path root = own.resolveSibling("tidemill-rocksdb-" + account.getName().replaceAll("[^\\w.-]", "_"));
-        Storage disk = Storage.of(Location.of(root));
-        if (Files.notExists(root, LinkOption.NOFOLLOW_LINKS)) {
-            disk.createPrivateDirectory(Location.of(root));
-        }
-        if (!Files.isDirectory(root, LinkOption.NOFOLLOW_LINKS)
-                || !Files.getOwner(root).equals(account)
-                || !isClosedToOthers(root)) {
-            throw new IOException(root + " is not this account's alone");
-        }
-        return root;
-    }
-
-    private static boolean isClosedToOthers(Path directory) throws IOException {
-        PosixFileAttributeView posix = Files.getFileAttributeView(directory, PosixFileAttributeView.class);
-        return posix == null
-                || posix.readAttributes().permissions().equals(PosixFilePermissions.fromString("rwx------"));
     }
 
     private static long checksumOf(Path file) throws IOException {

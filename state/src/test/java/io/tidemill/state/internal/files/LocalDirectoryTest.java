@@ -56,7 +56,8 @@ class LocalDirectoryTest {
         }
         Files.writeString(export.resolve("MANIFEST-9"), "manifest");
         Files.writeString(export.resolve("OPTIONS-7"), "options");
-        ShardFiles saved = shard.save(export, 0, 8, List.of(logged), 1);
+        shard.retainSaved(List.of(logged));
+        ShardFiles saved = shard.save(export, List.of(export.toFile().list()), 0, 8, 1);
         assertThat(export).doesNotExist();
         return saved;
     }
@@ -178,6 +179,27 @@ class LocalDirectoryTest {
                 .singleElement()
                 .satisfies(copy -> assertThat(copy).hasContent("flow"));
         assertThat(Files.getPosixFilePermissions(abandoned.getParent())).isEqualTo(fromString("rwx------"));
+    }
+
+    @Test
+    void aTableThatVanishesFromAnExportFailsTheSnapshot() throws IOException {
+        try (ShardDirectory shard = machine(remote, "one").restore(EMPTY, false)) {
+            Path export = Files.createDirectory(shard.newPath());
+            Files.writeString(export.resolve("MANIFEST-9"), "manifest");
+
+            assertThatThrownBy(() -> shard.save(export, List.of("1.sst", "MANIFEST-9"), 0, 8, 1))
+                    .isInstanceOf(IOException.class)
+                    .hasMessageContaining("1.sst");
+        }
+    }
+
+    @Test
+    void keptFilesThatOthersCouldHaveWrittenAreNotUsed() throws IOException {
+        ShardFiles saved = saveAnew(machine(remote, "one"), Map.of(1, "ebb"));
+        Path copy = Files.writeString(keptOn("one").get(0), "odd");
+        Files.setPosixFilePermissions(copy.getParent().getParent(), fromString("rwxrwxrwx"));
+
+        assertThat(firstTable(machine(remote, "one"), saved, false)).isEqualTo("ebb");
     }
 
     @Test

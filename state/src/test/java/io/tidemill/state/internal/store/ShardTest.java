@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.internal.plan.WorkerResources;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
 import io.tidemill.state.CheckpointException;
@@ -26,8 +27,10 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Random;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
@@ -38,8 +41,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.rocksdb.Options;
-import org.rocksdb.SstFileReader;
 
 class ShardTest {
     /** With their values, they make a run that is written as a file. */
@@ -140,23 +141,84 @@ class ShardTest {
         try (Owner owner = open()) {
             rewrite(owner, 1);
             damageLocalTables();
-            ShardFiles saved = export(owner, List.of());
+            assertThat(contentsOfAnExport(owner).equals(contentsAfter(1))).isTrue();
+        }
+    }
 
-            Path tables = Files.createDirectory(home.resolve("tables"));
-            try (Options options = new Options()) {
-                List<SnapshotFile> files = saved.files().stream()
-                        .filter(file -> SnapshotFile.isImmutable(file.rocksName()))
-                        .toList();
-                assertThat(files).isNotEmpty();
-                for (SnapshotFile file : files) {
-                    try (SstFileReader reader = new SstFileReader(options)) {
-                        Path stored = home.resolve("checkpoint/snapshots").resolve(file.name());
-                        reader.open(Files.copy(stored, tables.resolve(file.rocksName()))
-                                .toString());
-                        reader.verifyChecksum();
-                    }
+    private Map<Object, Object> contentsOfAnExport(Owner owner) {
+        ShardFiles saved = export(owner, List.of());
+        long batch = owner.checkpoint.lastBatch();
+        VersionHandle now = owner.handle();
+        StateFiles files = new StateFiles(
+                now.run().directory(),
+                now.run().keyGroups(),
+                now.state().id(),
+                batch,
+                new StateSnapshot(batch, batch, List.of(saved), LayeredSnapshot.NONE),
+                List.of());
+        StateVersion version = new StateVersion(now.version().tags(), batch, 0, 0, files);
+        VersionHandle restored = new VersionHandle(now.run(), now.state(), version, now.segment(), 0, 0, List.of());
+        Map<Object, Object> all = new HashMap<>();
+        try (WorkerResources elsewhere = new WorkerResources();
+                Owner.Scope scope = new Owner.Scope(owner.memory)) {
+            restored.open(elsewhere, 0, 1, scope)
+                    .values(0)
+                    .scan()
+                    .forEachRemaining(entry -> all.put(entry.key(), entry.value()));
+        }
+        return all;
+    }
+
+    @Test
+    void aDamagedLocalManifestNeverReachesASnapshot() throws Exception {
+        try (Owner owner = open()) {
+            rewrite(owner, 1);
+            try (Stream<Path> files = Files.walk(home.resolve("local"))) {
+                Path manifest = files.filter(file -> file.toString().contains("MANIFEST"))
+                        .max(Path::compareTo)
+                        .orElseThrow();
+                try (RandomAccessFile file = new RandomAccessFile(manifest.toFile(), "rw")) {
+                    file.seek(file.length() - 20);
+                    file.writeLong(-1);
                 }
             }
+            assertThat(contentsOfAnExport(owner).equals(contentsAfter(1))).isTrue();
+        }
+    }
+
+    @Test
+    void aTableThatTheCheckpointHasLostIsSavedAgainByTheNextSnapshot() throws Exception {
+        snapshotOneRound();
+        try (Owner owner = open()) {
+            assertThat(owner.checkpoint.lookup(Owner.STATE, 7)).hasValue(valueOf(7, 1));
+            for (SnapshotFile file :
+                    owner.handle().version().files().snapshot().shardFiles().toList()) {
+                Files.delete(home.resolve("checkpoint/snapshots").resolve(file.name()));
+            }
+            assertThat(contentsOfAnExport(owner).equals(contentsAfter(1))).isTrue();
+        }
+    }
+
+    @Test
+    void aCacheIsRebuiltAfterAReadThatRanOutOfHeap() throws Exception {
+        try (Owner owner = open("state.cacheMemory", "4m")) {
+            rewrite(owner, 1);
+            StateVersion version = owner.handle().version();
+            KeyGroupStore group =
+                    owner.handle().run().on(owner.resources).shards().reach(version, 0, 1)[0];
+            long cached = storeOf(owner).cachedBytes();
+            NavigableMap<byte[], byte[]> tooLarge = new TreeMap<>() {
+                @Override
+                public Set<Map.Entry<byte[], byte[]>> entrySet() {
+                    throw new OutOfMemoryError();
+                }
+            };
+            assertThatThrownBy(() -> group.fetchRanges(version.tags()[0], tooLarge, 1))
+                    .isInstanceOf(OutOfMemoryError.class);
+
+            assertThat(storeOf(owner).cachedBytes()).isLessThan(cached);
+            assertThat(contentsOfAnExport(owner).equals(contentsAfter(1))).isTrue();
+            rewrite(owner, 2);
         }
     }
 
