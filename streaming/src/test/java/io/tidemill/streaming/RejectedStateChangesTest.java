@@ -2,7 +2,10 @@ package io.tidemill.streaming;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.tidemill.rdd.CollectionAccumulator;
+import io.tidemill.rdd.LongAccumulator;
 import io.tidemill.streaming.connector.BadRecordException;
+import io.tidemill.testkit.TestMaster;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -15,6 +18,7 @@ import java.util.StringJoiner;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -110,6 +114,48 @@ class RejectedStateChangesTest extends OperatorFixture {
         ssc.onBadRecord(BadRecordPolicy.skip());
         play("a=1 a=0 a=1", "a=1");
         assertThat(tickets.all()).hasSize(3).containsOnly(tickets.last().get(0));
+    }
+
+    @Test
+    @Tag(TestMaster.ANY)
+    void accumulatorsHoldOnlyWhatTheCallsAddedWhoseResultsAreEmitted() {
+        CollectionAccumulator<Long> issued = mill.collectionAccumulator();
+        LongAccumulator refused = mill.longAccumulator();
+        Trace tickets =
+                trace(pairs().mapWithState(StateSpec.<String, Long, List<Long>, Long>function((key, value, state) -> {
+                    List<Long> held = state.getOption().orElseGet(ArrayList::new);
+                    if (value.orElseThrow() == 0) {
+                        refused.add(1);
+                        throw new BadRecordException("zero");
+                    }
+                    long ticket = TICKETS.incrementAndGet();
+                    issued.add(ticket);
+                    held.add(ticket);
+                    state.update(held);
+                    return ticket;
+                })));
+        ssc.onBadRecord(BadRecordPolicy.skip());
+        play("a=1 b=1 a=1 a=0 b=1 a=1 b=0 a=0 a=1");
+        assertThat(issued.value().stream().map(String::valueOf))
+                .hasSize(6)
+                .containsExactlyInAnyOrderElementsOf(tickets.last());
+        assertThat(refused.sum()).isEqualTo(3);
+    }
+
+    @Test
+    void aFunctionReadsWhatItHasAddedToAnAccumulator() {
+        LongAccumulator calls = mill.longAccumulator();
+        Trace seen = trace(pairs().mapWithState(StateSpec.<String, Long, Long, Long>function((key, value, state) -> {
+            if (value.orElseThrow() == 0) {
+                calls.reset();
+            }
+            calls.add(value.orElseThrow());
+            return calls.sum();
+        })));
+        ssc.onBadRecord(BadRecordPolicy.skip());
+        play("a=1 a=2 a=0 a=4 a=5");
+        assertThat(seen.last()).containsExactly("0", "1", "3", "4", "9");
+        assertThat(calls.sum()).isEqualTo(9);
     }
 
     @Test

@@ -28,7 +28,7 @@ final class Accumulators {
         }
 
         public final long count() {
-            return store.here().count();
+            return HeldAdditions.read(store).count();
         }
 
         @Override
@@ -38,7 +38,7 @@ final class Accumulators {
 
         @Override
         public final void reset() {
-            store.here().reset();
+            HeldAdditions.reset(store);
         }
 
         @Override
@@ -61,12 +61,12 @@ final class Accumulators {
 
         @Override
         public void add(long amount) {
-            store.here().add(amount, 0);
+            HeldAdditions.add(store, value -> value.add(amount, 0));
         }
 
         @Override
         public long sum() {
-            BigInteger sum = store.here().longSum();
+            BigInteger sum = HeldAdditions.read(store).longSum();
             if (sum.bitLength() >= Long.SIZE) {
                 String owner =
                         name().map(name -> "the accumulator '" + name + "'").orElse("a long accumulator");
@@ -92,12 +92,12 @@ final class Accumulators {
 
         @Override
         public void add(double amount) {
-            store.here().add(0, amount);
+            HeldAdditions.add(store, value -> value.add(0, amount));
         }
 
         @Override
         public double sum() {
-            return store.here().doubleSum();
+            return HeldAdditions.read(store).doubleSum();
         }
 
         @Override
@@ -116,12 +116,13 @@ final class Accumulators {
 
         @Override
         public void add(T element) {
-            store.here().addElement(store.pack(element));
+            Object packed = store.pack(element);
+            HeldAdditions.add(store, value -> value.addElement(packed));
         }
 
         @Override
         public List<T> value() {
-            List<@Nullable Object> elements = store.here().elements();
+            List<@Nullable Object> elements = HeldAdditions.read(store).elements();
             elements.replaceAll(store::unpack);
             return Collections.unmodifiableList(Erased.<List<T>>cast(elements));
         }

@@ -1,6 +1,7 @@
 package io.tidemill.streaming.internal.keyed;
 
 import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.internal.backend.HeldAdditions;
 import io.tidemill.rdd.internal.plan.MemoryShare;
 import io.tidemill.rdd.internal.plan.Receiver;
 import io.tidemill.rdd.internal.plan.Task;
@@ -22,8 +23,8 @@ import org.jspecify.annotations.Nullable;
  * copying the state before each call would cost as much as the state is large. So it logs the calls since a cell was
  * written, and mends a cell that a failed call may have changed in place by reading it again and redoing those.
  *
- * <p>Results wait in the log too, so that they agree with the state even if a function answers otherwise the second time.
- * Confined to its task.
+ * <p>A call that is redone takes the place of the first, as a task's second attempt does. So results and what is added to
+ * accumulators wait too, and agree with the state even if a function answers otherwise. Confined to its task.
  */
 final class GuardedCalls<
         K extends @Nullable Object,
@@ -39,18 +40,19 @@ final class GuardedCalls<
     private final Provenance provenance;
     private final MemoryShare memory;
     private final List<Call> log = new ArrayList<>();
+    private final HeldAdditions additions = new HeldAdditions();
 
     /** For each open cell, the calls that the tables do not hold. */
     private final Map<KeyCell<K, S>, List<Call>> unwritten = new HashMap<>();
 
     private final SizeMeter valueMeter = new SizeMeter();
     private final SizeMeter sourceMeter = new SizeMeter();
-    private final SizeMeter resultMeter = new SizeMeter();
     private long bytes;
 
     private final class Call implements Consumer<M> {
         final @Nullable V value;
         final @Nullable SourceRecord source;
+        Runnable takeBackAdditions = () -> {};
         boolean hasResult;
 
         @Nullable
@@ -96,17 +98,19 @@ final class GuardedCalls<
         accept(call, cell);
         log.add(call);
         unwritten.computeIfAbsent(cell, first -> new ArrayList<>(1)).add(call);
-        bytes += CALL_BYTES + valueMeter.next(value) + sourceMeter.next(source) + resultMeter.next(call.result);
+        bytes += CALL_BYTES + valueMeter.next(value) + sourceMeter.next(source) + SizeMeter.of(call.result);
     }
 
     /** Whether the cells must be written, and the results emitted, before the next call. */
     boolean isFull() {
-        return bytes > MOST_BYTES || !memory.cover(bytes);
+        long all = bytes + additions.heapBytes();
+        return all > MOST_BYTES || !memory.cover(all);
     }
 
     /** Gives up the results and ends the log. Call it once the cells have been written. */
     @SuppressWarnings("NullAway") // A result is null only if M allows it.
     void emit(Receiver<M> out) throws Exception {
+        additions.release();
         for (Call call : log) {
             if (call.hasResult) {
                 provenance.push(() -> call.source, call.result, out);
@@ -123,6 +127,7 @@ final class GuardedCalls<
         List<Call> calls = unwritten.remove(spoilt);
         if (calls != null) {
             for (Call call : calls) {
+                call.takeBackAdditions.run();
                 run(cell.key(), call.value, cell, call);
                 accept(call, cell);
             }
@@ -134,7 +139,7 @@ final class GuardedCalls<
     private void run(K key, @Nullable V value, KeyCell<K, S> cell, Call call) throws Exception {
         call.hasResult = false;
         cell.begin(KeyCell.Cause.RECORD);
-        function.call(key, value, cell, call);
+        call.takeBackAdditions = additions.during(() -> function.call(key, value, cell, call));
     }
 
     private void accept(Call call, KeyCell<K, S> cell) {
