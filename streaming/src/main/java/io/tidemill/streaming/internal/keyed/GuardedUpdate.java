@@ -22,26 +22,32 @@ record GuardedUpdate<V extends @Nullable Object, S>(
         Function2<List<V>, Optional<S>, Optional<S>> function, BadRecordRoute.Pass rejects)
         implements UpdateState.Update<Traced<V>, S> {
     @Override
-    public Optional<Optional<S>> apply(Collection<Traced<V>> values, Optional<S> before, ValueLists lists)
-            throws Exception {
+    public UpdateState.KeyUpdate<S> of(Collection<Traced<V>> values) {
         rejects.count(values.size());
-        try {
-            return Optional.of(attempt(values, new BitSet(0), before, lists));
-        } catch (Exception e) {
-            FailureKind.ofRejection(e).requireBadRecord("The function of updateStateByKey", e);
-            BitSet bad = findBad(values, before, lists);
-            if (bad.isEmpty()) {
-                throw e;
-            }
-            return bad.cardinality() == values.size()
-                    ? Optional.empty()
-                    : Optional.of(attempt(values, bad, before, lists));
-        }
+        // Kept from one application to the next, so that no value is set aside twice.
+        BitSet bad = new BitSet(0);
+        return (before, lists) -> apply(values, bad, before, lists);
     }
 
-    /** Sets aside the values on which the function throws, and returns their indexes. */
-    private BitSet findBad(Collection<Traced<V>> values, Optional<S> before, ValueLists lists) throws Exception {
-        BitSet bad = new BitSet();
+    private Optional<Optional<S>> apply(Collection<Traced<V>> values, BitSet bad, Optional<S> before, ValueLists lists)
+            throws Exception {
+        if (bad.isEmpty()) {
+            try {
+                return Optional.of(attempt(values, bad, before, lists));
+            } catch (Exception e) {
+                FailureKind.ofRejection(e).requireBadRecord("The function of updateStateByKey", e);
+                findBad(values, bad, before, lists);
+                if (bad.isEmpty()) {
+                    throw e;
+                }
+            }
+        }
+        return bad.cardinality() == values.size() ? Optional.empty() : Optional.of(attempt(values, bad, before, lists));
+    }
+
+    /** Sets aside the values on which the function throws, and marks their indexes in {@code bad}. */
+    private void findBad(Collection<Traced<V>> values, BitSet bad, Optional<S> before, ValueLists lists)
+            throws Exception {
         int index = 0;
         for (Traced<V> value : values) {
             try {
@@ -52,7 +58,6 @@ record GuardedUpdate<V extends @Nullable Object, S>(
             }
             index++;
         }
-        return bad;
     }
 
     /** Works on copies, since the function may change its arguments before it throws. */

@@ -47,8 +47,14 @@ public final class UpdateState<K extends @Nullable Object, V extends @Nullable O
 
     /** The function in one task, on values of the form {@code E} in which the shuffle carries them. */
     interface Update<E extends @Nullable Object, S> {
+        /** Turns to a key's values. */
+        KeyUpdate<S> of(Collection<E> values);
+    }
+
+    /** The function on one key's values. See {@link ValueLists} for why it may be applied twice. */
+    interface KeyUpdate<S> {
         /** What the function returns, or nothing if there were values and all have been set aside. */
-        Optional<Optional<S>> apply(Collection<E> values, Optional<S> before, ValueLists lists) throws Exception;
+        Optional<Optional<S>> apply(Optional<S> before, ValueLists lists) throws Exception;
     }
 
     @Override
@@ -64,7 +70,7 @@ public final class UpdateState<K extends @Nullable Object, V extends @Nullable O
                     job,
                     records,
                     expiry,
-                    partition -> (values, before, lists) ->
+                    partition -> values -> (before, lists) ->
                             Optional.of(checked.call(lists.of(values, values.size(), values::iterator), before)));
         }
         Plan<Pair<K, Traced<V>>> traced = batch.tracesSources()
@@ -90,14 +96,18 @@ public final class UpdateState<K extends @Nullable Object, V extends @Nullable O
             });
             while (prefetched.hasNext()) {
                 Pair<K, Iterable<E>> group = prefetched.next();
-                StateEntry<K, S> entry = table.get(group.first());
-                Optional<S> before = entry == null ? Optional.empty() : Optional.ofNullable(entry.value());
-                function.apply((Collection<E>) group.second(), before, lists).ifPresent(next -> {
-                    write(table, group.first(), next, expiry.stamp());
-                    if (next.isPresent()) {
-                        visited.add(group.first());
-                    }
-                });
+                K key = group.first();
+                Collection<E> values = (Collection<E>) group.second();
+                KeyUpdate<S> ofKey = function.of(values);
+                lists.update(
+                        values,
+                        () -> ofKey.apply(Optional.ofNullable(table.get(key)).map(StateEntry::value), lists),
+                        result -> result.ifPresent(next -> {
+                            write(table, key, next, expiry.stamp());
+                            if (next.isPresent()) {
+                                visited.add(key);
+                            }
+                        }));
             }
             expiry.removeAfterRecords(state);
             Iterator<StateEntry<K, S>> all = state.prefetching(table.scan(), entry -> {
@@ -108,7 +118,8 @@ public final class UpdateState<K extends @Nullable Object, V extends @Nullable O
                 StateEntry<K, S> entry = all.next();
                 if (!visited.take(entry.key())) {
                     // Being visited without values does not prolong a key's life.
-                    function.apply(List.of(), Optional.ofNullable(entry.value()), lists)
+                    function.of(List.of())
+                            .apply(Optional.ofNullable(entry.value()), lists)
                             .ifPresent(next -> write(table, entry.key(), next, expiry.stampOf(entry)));
                 }
             }

@@ -1,7 +1,9 @@
 package io.tidemill.streaming.internal.keyed;
 
+import io.tidemill.rdd.internal.backend.HeldAdditions;
 import io.tidemill.rdd.internal.plan.MemoryShare;
 import io.tidemill.rdd.internal.serial.SizeMeter;
+import io.tidemill.rdd.internal.serial.ValueCopier;
 import io.tidemill.rdd.internal.support.OnDisk;
 import java.util.AbstractList;
 import java.util.ArrayList;
@@ -9,12 +11,68 @@ import java.util.Collection;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.Callable;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Makes the lists that the function of {@link UpdateState} gets, one at a time. Confined to its task. */
-record ValueLists(MemoryShare memory) {
+/**
+ * Makes the lists that the function of {@link UpdateState} gets, for one key after another. Confined to its task.
+ *
+ * <p>A list that is read from disk forgets what the function changes in its values. So if values that can change are read
+ * a second time, the key's update is abandoned, and made again with an ordinary list.
+ */
+final class ValueLists {
+    private final MemoryShare memory;
+    private boolean streams;
+    private boolean abandoned;
+
+    /** Unwinds the function, past its own handlers. */
+    private static final class Abandoned extends Error {
+        private static final long serialVersionUID = 1;
+
+        Abandoned() {
+            super("The function will be called again, with this key's values on the heap.", null, false, false);
+        }
+    }
+
+    ValueLists(MemoryShare memory) {
+        this.memory = memory;
+    }
+
+    /** Reads a key's state, calls the function and hands its result to {@code write}, perhaps twice. */
+    <R> void update(Collection<?> group, Callable<R> call, Consumer<R> write) throws Exception {
+        if (!(group instanceof OnDisk) || !updateFromDisk(call, write)) {
+            write.accept(call.call());
+        }
+    }
+
+    /** Whether that was not abandoned. Writing is a part of it, since the new state may hold the list. */
+    private <R> boolean updateFromDisk(Callable<R> call, Consumer<R> write) throws Exception {
+        HeldAdditions additions = new HeldAdditions();
+        streams = true;
+        abandoned = false;
+        try {
+            additions.during(() -> {
+                R result = call.call();
+                if (!abandoned) {
+                    write.accept(result);
+                }
+            });
+        } catch (Exception | Abandoned e) {
+            if (!abandoned) {
+                throw e;
+            }
+        } finally {
+            streams = false;
+        }
+        if (!abandoned) {
+            additions.release();
+        }
+        return !abandoned;
+    }
+
     /**
      * A list that the function may change. It is an ordinary one, unless {@code group} is on disk and too large for the
      * memory budget.
@@ -22,7 +80,7 @@ record ValueLists(MemoryShare memory) {
      * @param values starts a pass over the {@code size} values that are made of the group
      */
     <V extends @Nullable Object> List<V> of(Collection<?> group, int size, Supplier<Iterator<V>> values) {
-        if (!(group instanceof OnDisk)) {
+        if (!streams || !(group instanceof OnDisk)) {
             return load(size, values.get());
         }
         List<V> list = new ArrayList<>();
@@ -46,7 +104,7 @@ record ValueLists(MemoryShare memory) {
     }
 
     /** Each pass from front to back reads the values anew. A change, or a walk backwards, first loads them all. */
-    private static final class StreamedList<V extends @Nullable Object> extends AbstractList<V> implements OnDisk {
+    private final class StreamedList<V extends @Nullable Object> extends AbstractList<V> implements OnDisk {
         /** A loop that compares neighbours steps back a little. */
         private static final int RECENT = 16;
 
@@ -59,6 +117,7 @@ record ValueLists(MemoryShare memory) {
         private Iterator<V> pass;
         private int read;
         private int passes;
+        private boolean lentMutable;
         private @Nullable List<V> loaded;
 
         StreamedList(int size, Supplier<Iterator<V>> values) {
@@ -80,7 +139,7 @@ record ValueLists(MemoryShare memory) {
             }
             Objects.checkIndex(index, size);
             if (startsOver) {
-                pass = values.get();
+                pass = readAgain();
                 read = 0;
             }
             for (; read <= index; read++) {
@@ -90,7 +149,9 @@ record ValueLists(MemoryShare memory) {
                     recent.set(read % RECENT, pass.next());
                 }
             }
-            return recent.get(index % RECENT);
+            V value = recent.get(index % RECENT);
+            lentMutable = lentMutable || !ValueCopier.isImmutable(value);
+            return value;
         }
 
         @Override
@@ -120,9 +181,17 @@ record ValueLists(MemoryShare memory) {
 
         private List<V> loaded() {
             if (loaded == null) {
-                loaded = load(size, values.get());
+                loaded = load(size, readAgain());
             }
             return loaded;
+        }
+
+        private Iterator<V> readAgain() {
+            if (lentMutable && streams) {
+                abandoned = true;
+                throw new Abandoned();
+            }
+            return values.get();
         }
     }
 }
