@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.streaming.connector.BadRecord;
+import io.tidemill.streaming.connector.BadRecordException;
 import io.tidemill.streaming.connector.UnavailableException;
 import io.tidemill.testkit.TestMaster;
 import java.io.IOException;
@@ -88,6 +89,42 @@ class ManyBadRecordsTest extends StreamFixture {
         List<String> letters = ledger("dead").lines();
         assertThat(letters.subList(0, LINES / 3)).isEqualTo(lettersOf(index -> index % 3 == 2));
         assertThat(letters.subList(LINES / 3, letters.size())).isEqualTo(lettersOf(index -> index % 3 == 1));
+    }
+
+    @Test
+    void aReplayTellsApartThousandsOfLettersThatShareAPosition() throws IOException {
+        append("b", "3000");
+        StreamingContext first = letteringErrors();
+        DStream<Integer> strict = numbersUpTo(first).map(number -> requireAtMost(0, number));
+        strict.writeTo(ledger("out"));
+        crashAfterEarlierOutputs(strict);
+        assertThatThrownBy(() -> stepOnce(first)).hasMessageContaining("crash");
+
+        StreamingContext mended = letteringErrors();
+        numbersUpTo(mended).map(number -> requireAtMost(1500, number)).writeTo(ledger("out"));
+        stepOnce(mended);
+        assertThat(ledger("dead").lines().stream().map(Integer::valueOf).sorted())
+                .isEqualTo(IntStream.rangeClosed(1, 3000).boxed().toList());
+    }
+
+    private StreamingContext letteringErrors() throws IOException {
+        StreamingContext ssc = manual();
+        ssc.onBadRecord(
+                BadRecordPolicy.deadLetter(ledger("dead"), BadRecord::error).withCeiling(1, 1));
+        return ssc;
+    }
+
+    private DStream<Integer> numbersUpTo(StreamingContext ssc) throws IOException {
+        return ssc.stream(journal("b"))
+                .flatMap(
+                        line -> IntStream.rangeClosed(0, Integer.parseInt(line)).iterator());
+    }
+
+    private static int requireAtMost(int most, int number) {
+        if (number > most) {
+            throw new BadRecordException(Integer.toString(number));
+        }
+        return number;
     }
 
     @ParameterizedTest

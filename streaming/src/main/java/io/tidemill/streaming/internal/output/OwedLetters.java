@@ -1,47 +1,60 @@
 package io.tidemill.streaming.internal.output;
 
-import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.PairRDD;
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.function.Function;
 import io.tidemill.rdd.internal.mill.Mill;
 import io.tidemill.rdd.internal.mill.PlannedRDD;
 import io.tidemill.rdd.internal.plan.Cursor;
 import io.tidemill.rdd.internal.plan.Origin;
-import io.tidemill.rdd.internal.plan.Plan;
-import io.tidemill.rdd.internal.plan.Receiver;
 import io.tidemill.rdd.internal.plan.Scan;
 import io.tidemill.rdd.internal.plan.Split;
-import io.tidemill.rdd.internal.plan.Step;
+import io.tidemill.rdd.internal.serial.Immutable;
 import io.tidemill.state.internal.checkpoint.StagingArea;
 import io.tidemill.streaming.connector.BadRecord;
+import io.tidemill.streaming.connector.SourceRecord;
 import io.tidemill.streaming.internal.tally.BadRecordBuffer;
 import io.tidemill.streaming.internal.tally.BadRecordStore;
 import io.tidemill.streaming.internal.tally.BadRecords;
 import io.tidemill.streaming.internal.tally.BadRecords.Entry;
-import java.util.ArrayDeque;
-import java.util.Collection;
+import java.io.Serializable;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.StreamSupport;
 
 /** Compares the dead letters that an earlier attempt logged with this attempt's, in a job, since both may be many. */
 final class OwedLetters {
     private static final Origin ORIGIN = Origin.of("the dead letters", "an earlier attempt");
 
-    /** Among the letters at one position, a twin is sought this far ahead. One that is missed is written twice. */
-    private static final int LOOK_AHEAD = 1024;
+    /**
+     * What makes two letters twins, surest first. An edit moves the line that an origin names, and the text that stands
+     * for a value may differ between runs, so a position and either of the two will do.
+     */
+    private static final List<Function<BadRecord, String>> LIKENESSES = List.of(
+            BadRecord::toString,
+            letter -> new BadRecord("", letter.source(), letter.error()).toString(),
+            letter -> new BadRecord("", letter.source(), "").toString(),
+            letter -> new BadRecord(letter.origin(), new SourceRecord(letter.position(), null), "").toString());
 
     private OwedLetters() {}
 
+    /** A letter of the earlier attempt if it is {@code logged}, and otherwise one of this attempt. */
+    private record Letter(boolean logged, Entry entry) implements Serializable, Immutable {}
+
     /** The letters in {@code log} that have no twin in {@code rejected}, by their nodes and in their order. */
     static Map<Integer, BadRecords> unmatched(Mill mill, StagingArea area, BadRecords log, BadRecords rejected) {
-        Plan<Pair<Long, Entry>> single = PlannedRDD.planOf(byPosition(mill, area, log)
-                        .cogroup(byPosition(mill, area, rejected), 1)
-                        .values())
-                .then(
-                        ORIGIN,
-                        Step.push((task, partition, out) -> both -> passOverTwins(both.first(), both.second(), out)));
-        PairRDD<Long, Entry> inOrder = PairRDD.fromRDD(mill.rdd(single)).sortByKey(true, 1);
+        RDD<Letter> single = read(mill, area, log, true).union(read(mill, area, rejected, false));
+        for (Function<BadRecord, String> likeness : LIKENESSES) {
+            single = single.groupBy(letter -> likeness.call(letter.entry().record()), 1)
+                    .values()
+                    .flatMap(OwedLetters::withoutTwins);
+        }
+        PairRDD<Long, Entry> inOrder = single.filter(Letter::logged)
+                .map(Letter::entry)
+                .keyBy(Entry::index)
+                .sortByKey(true, 1);
         return mill.backend()
                 .run(ORIGIN, PlannedRDD.planOf(inOrder.values()), (task, entries) -> {
                     BadRecordStore store = new BadRecordStore(area, task.resources());
@@ -55,40 +68,30 @@ final class OwedLetters {
                 .get(0);
     }
 
-    private static PairRDD<String, Entry> byPosition(Mill mill, StagingArea area, BadRecords records) {
+    private static RDD<Letter> read(Mill mill, StagingArea area, BadRecords records, boolean logged) {
         Split<Entry> all = task -> {
             BadRecordStore.Reader entries = new BadRecordStore(area, task.resources()).read(records);
             task.onCompletion(entries);
             return Cursor.of(entries);
         };
-        return mill.rdd(new Scan<>(ORIGIN, () -> List.of(all)))
-                .keyBy(entry -> entry.record().position());
+        return mill.rdd(new Scan<>(ORIGIN, () -> List.of(all))).map(entry -> new Letter(logged, entry));
     }
 
-    private static void passOverTwins(
-            Iterable<Entry> logged, Iterable<Entry> rejected, Receiver<? super Pair<Long, Entry>> out)
-            throws Exception {
-        Iterator<Entry> further = rejected.iterator();
-        Collection<BadRecord> near = new ArrayDeque<>();
-        for (Entry letter : logged) {
-            while (near.size() < LOOK_AHEAD && further.hasNext()) {
-                near.add(further.next().record());
-            }
-            if (!takeTwin(letter.record(), near)) {
-                out.accept(new Pair<>(letter.index(), letter));
+    /** Of letters that are all alike, those that one attempt has more than the other. */
+    private static Iterator<Letter> withoutTwins(Iterable<Letter> alike) {
+        long logged = 0;
+        long rejected = 0;
+        for (Letter letter : alike) {
+            if (letter.logged()) {
+                logged++;
+            } else {
+                rejected++;
             }
         }
-    }
-
-    /** An edit moves the line that an origin names, and the text that stands for a value may differ between runs. */
-    private static boolean takeTwin(BadRecord letter, Collection<BadRecord> atItsPosition) {
-        for (Iterator<BadRecord> others = atItsPosition.iterator(); others.hasNext(); ) {
-            BadRecord other = others.next();
-            if (other.origin().equals(letter.origin()) || other.source().equals(letter.source())) {
-                others.remove();
-                return true;
-            }
-        }
-        return false;
+        boolean moreLogged = logged > rejected;
+        return StreamSupport.stream(alike.spliterator(), false)
+                .filter(letter -> letter.logged() == moreLogged)
+                .skip(Math.min(logged, rejected))
+                .iterator();
     }
 }
