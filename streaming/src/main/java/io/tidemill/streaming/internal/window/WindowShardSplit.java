@@ -41,20 +41,22 @@ record WindowShardSplit<T extends @Nullable Object>(WindowSplit.Stored stored, L
 
     @Override
     public Cursor<Pair<Integer, List<T>>> open(Task task) {
-        List<Pair<Integer, WindowSplit<T>>> held = new ArrayList<>();
+        List<WindowReader.Part> parts = new ArrayList<>();
+        List<Integer> numbers = new ArrayList<>();
         int number = 0;
         for (StoredBatch batch : batches) {
             for (int partition = 0; partition < batch.partitions(); partition++, number++) {
-                if (stored.owners().getPartition(batch.key(partition)) == owner) {
-                    held.add(new Pair<>(number, new WindowSplit<>(stored, List.of(batch), partition, partition + 1)));
+                WindowReader.Part part = stored.partOf(batch, partition);
+                if (part.owner() == owner) {
+                    parts.add(part);
+                    numbers.add(number);
                 }
             }
         }
-        return Cursor.concatenate(held.size(), index -> {
-            Pair<Integer, WindowSplit<T>> partition = held.get(index);
-            return Cursor.lazy(() -> Step.<List<T>, Pair<Integer, List<T>>>map(
-                            chunk -> new Pair<>(partition.first(), chunk))
-                    .open(task, owner, partition.second().open(task)));
+        WindowReader<T> reader = new WindowReader<>(stored, parts);
+        return Cursor.concatenate(parts.size(), index -> {
+            Cursor<List<T>> chunks = Cursor.of(reader.chunks(index));
+            return out -> chunks.advance(chunk -> out.accept(new Pair<>(numbers.get(index), chunk)));
         });
     }
 

@@ -1,21 +1,14 @@
 package io.tidemill.streaming.internal.window;
 
-import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.Partitioner;
 import io.tidemill.rdd.internal.plan.Cursor;
 import io.tidemill.rdd.internal.plan.ShardId;
 import io.tidemill.rdd.internal.plan.Split;
 import io.tidemill.rdd.internal.plan.Task;
-import io.tidemill.rdd.internal.serial.Erased;
-import io.tidemill.state.internal.keyed.SlotTable;
 import io.tidemill.state.internal.keyed.StateHandle;
 import java.io.Serializable;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,6 +29,10 @@ record WindowSplit<T extends @Nullable Object>(Stored stored, List<StoredBatch> 
      */
     record Stored(StateHandle committed, StateHandle after, long time, Partitioner owners, boolean traced)
             implements Serializable {
+        WindowReader.Part partOf(StoredBatch batch, int partition) {
+            return new WindowReader.Part(batch, partition, owners.getPartition(batch.key(partition)));
+        }
+
         ShardId shardOf(int owner) {
             return ShardId.ofTask(owner, owners.numPartitions(), committed.shards());
         }
@@ -71,39 +68,20 @@ record WindowSplit<T extends @Nullable Object>(Stored stored, List<StoredBatch> 
 
     @Override
     public Cursor<List<T>> open(Task task) {
-        Map<Pair<Integer, Boolean>, SlotTable<Pair<Long, Integer>, List<T>>> tables = new HashMap<>();
-        return Cursor.concatenate(batches.size(), index -> {
+        List<WindowReader.Part> parts = new ArrayList<>();
+        for (int index = 0; index < batches.size(); index++) {
             StoredBatch batch = batches.get(index);
-            int first = index == 0 ? from : 0;
             int end = index == batches.size() - 1 ? until : batch.partitions();
-            return Cursor.concatenate(end - first, offset -> {
-                int partition = first + offset;
-                Pair<Integer, Boolean> place =
-                        new Pair<>(stored.owners().getPartition(batch.key(partition)), batch.time() == stored.time());
-                return Cursor.of(IntStream.range(0, batch.chunks()[partition])
-                        .mapToObj(chunk -> read(tables.computeIfAbsent(place, this::table), batch, partition, chunk))
-                        .iterator());
-            });
-        });
+            for (int partition = index == 0 ? from : 0; partition < end; partition++) {
+                parts.add(stored.partOf(batch, partition));
+            }
+        }
+        WindowReader<T> reader = new WindowReader<>(stored, parts);
+        return Cursor.concatenate(parts.size(), index -> Cursor.of(reader.chunks(index)));
     }
 
     @Override
     public ShardId shard() {
-        return stored.shardOf(stored.owners().getPartition(batches.get(0).key(from)));
-    }
-
-    /** @param place the task that owns the table, and whether it must have the batch's changes */
-    private SlotTable<Pair<Long, Integer>, List<T>> table(Pair<Integer, Boolean> place) {
-        StateHandle handle = place.second() ? stored.after() : stored.committed();
-        return handle.open(place.first(), stored.owners().numPartitions()).slots(0);
-    }
-
-    private List<T> read(SlotTable<Pair<Long, Integer>, List<T>> table, StoredBatch batch, int partition, int chunk) {
-        List<T> records = Objects.requireNonNull(table.get(batch.key(partition), chunk), "A window's chunk is missing.")
-                .value();
-        return stored.traced() && !batch.traced()
-                ? Erased.cast(
-                        records.stream().map(record -> new Pair<>(record, "")).toList())
-                : records;
+        return stored.shardOf(stored.partOf(batches.get(0), from).owner());
     }
 }
