@@ -162,6 +162,22 @@ class KeyedStateHeapTest {
     }
 
     @SmallHeap.Case
+    static void statesThatWereSmallLeapBeyondTheHeapInOneBatch(Path directory) {
+        long keys = 2000;
+        StateSpec<Long, Long, long[], Long> spec = StateSpec.function((key, value, state) -> {
+            state.update(new long[value.orElseThrow() < 2 * keys ? 1 : 2000]);
+            return key;
+        });
+        inOneBatch(
+                directory,
+                3 * keys,
+                numbers -> numbers.mapToPair(number -> new Pair<>(number % keys, number))
+                        .mapWithState(spec.name("leaping").numPartitions(1)),
+                3 * keys,
+                keys);
+    }
+
+    @SmallHeap.Case
     static void fiftyOperatorsShareTheHeap(Path directory) {
         inOneBatch(
                 directory,

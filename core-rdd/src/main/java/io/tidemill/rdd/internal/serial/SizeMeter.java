@@ -36,6 +36,12 @@ public final class SizeMeter {
 
     private static final int ALWAYS_MEASURED_FROM = 1024;
 
+    /** A few values of this size that are passed over could fill a small heap, so after one, all values are measured for a while. */
+    private static final int HUGE = 64 << 10;
+
+    private static final int MEASURED_AFTER_HUGE = 1024;
+
+    private int toMeasure;
     private long typical;
     private int unmeasured;
 
@@ -50,7 +56,7 @@ public final class SizeMeter {
         if (value == null) {
             return 0;
         }
-        if (typical > 0 && typical < ALWAYS_MEASURED_FROM && unmeasured < SAMPLE_INTERVAL - 1) {
+        if (toMeasure == 0 && typical > 0 && typical < ALWAYS_MEASURED_FROM && unmeasured < SAMPLE_INTERVAL - 1) {
             unmeasured++;
             return typical;
         }
@@ -59,6 +65,7 @@ public final class SizeMeter {
         long missed = Math.max(0, size - typical) * unmeasured;
         unmeasured = 0;
         typical = size;
+        toMeasure = size >= HUGE ? MEASURED_AFTER_HUGE : Math.max(0, toMeasure - 1);
         return size + missed;
     }
 

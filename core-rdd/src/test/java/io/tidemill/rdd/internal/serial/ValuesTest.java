@@ -434,4 +434,17 @@ class ValuesTest {
 
         assertThat(estimate).isBetween(large * 3 / 4, large * 3 / 2);
     }
+
+    @Test
+    void onceAHugeValueHasBeenSeenThoseThatFollowAreNotPassedOver() {
+        SizeMeter meter = new SizeMeter();
+        long[] huge = new long[40_000];
+        meter.next(huge);
+        for (int gap = 1; gap < 50; gap++) {
+            for (int i = 0; i < gap; i++) {
+                meter.next(new long[1]);
+            }
+            assertThat(meter.next(huge)).isEqualTo(SizeMeter.of(huge));
+        }
+    }
 }

@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
 final class OpenCells<K extends @Nullable Object, S extends @Nullable Object> {
     private static final int MOST_CELLS = 4096;
     private static final int SMALL_BYTES = 1024;
+    private static final int SAMPLE_INTERVAL = 7;
 
     /** After so many cells that were not kept, a round of open ones shows whether keys have begun to repeat. */
     private static final int CELLS_BETWEEN_ROUNDS = 32 * MOST_CELLS;
@@ -101,13 +102,21 @@ final class OpenCells<K extends @Nullable Object, S extends @Nullable Object> {
         recordsInRound++;
         if (Long.bitCount(records) == 1) {
             measure(cell);
+        } else if (recordsInRound % SAMPLE_INTERVAL == 0 && open.size() > SAMPLE_INTERVAL) {
+            // Values may also grow by a leap. This one stands for those that have not been sampled.
+            measure(cell, SAMPLE_INTERVAL - 1);
         }
     }
 
     /** A cell is measured each time that its records have doubled, so it may grow by twice what it has just grown. */
     void measure(KeyCell<K, S> cell) {
-        long size = valueMeter.next(cell.peek());
-        long counted = size + (cell.measuredBytes == 0 ? 0 : 2 * Math.max(0, size - cell.measuredBytes));
+        measure(cell, 2);
+    }
+
+    private void measure(KeyCell<K, S> cell, int unseenGrowth) {
+        // Not by the meter, which would pass over most of the large values if they are rare.
+        long size = SizeMeter.of(cell.peek());
+        long counted = size + (cell.measuredBytes == 0 ? 0 : unseenGrowth * Math.max(0, size - cell.measuredBytes));
         bytes += counted - cell.countedBytes;
         largest = Math.max(largest, counted);
         cell.measuredBytes = size;
