@@ -396,7 +396,8 @@ public final class StreamingContext implements AutoCloseable {
      * <p>A window of batch time gives the key's total in the next window to end. For event time, a {@link Windowed} key
      * gives that window while it is open, and a plain key gives the first open window that holds the key's latest time.
      *
-     * <p>Cost: one point read, or one for each of the key's panes, on the caller's thread.
+     * <p>Cost: one point read, or one for each of the key's panes, on the caller's thread. On a cluster it is a Spark
+     * job of one task, which waits for a free core on the executor that holds the key.
      *
      * @throws IllegalStateException if the stream is not running
      * @throws IllegalArgumentException if the state holds records, as that of {@code window} or a join does

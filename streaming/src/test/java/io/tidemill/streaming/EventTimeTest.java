@@ -180,6 +180,7 @@ class EventTimeTest extends EventTimeFixture {
     }
 
     @Test
+    @Tag(TestMaster.ANY)
     void anOpenWindowCanBeLookedUpByItsOwnKeyOrTheRecords() {
         DStream<String> words = words();
         EventTimeDStream<String, Long> events = timed(words, 0);

@@ -66,7 +66,8 @@ class LaunchTest {
 
                     var ssc = new StreamingContext(mill, Duration.ofMillis(100));
                     ssc.checkpoint(args[0]);
-                    ssc.queueStream(new ArrayDeque<>(List.of(tides)))
+                    boolean lookup = Boolean.getBoolean("lookup");
+                    ssc.queueStream(new ArrayDeque<>(Collections.nCopies(lookup ? 2 : 1, tides)))
                             .mapToPair(tide -> new Pair<>(tide, 1))
                             .runningReduceByKey("tides", Integer::sum)
                             .foreachRDD(totals -> {
@@ -75,6 +76,9 @@ class LaunchTest {
                                     java.util.concurrent.locks.LockSupport.parkNanos(10_000_000);
                                 }
                                 System.out.println("totals: " + totals.collect());
+                                if (lookup) {
+                                    System.out.println("before: " + ssc.lookup("tides", new Tide("ebb"), Integer.class));
+                                }
                             });
                     Runtime.getRuntime().addShutdownHook(new Thread(() -> System.out.println("exiting")));
                     try (mill) {
@@ -150,7 +154,7 @@ class LaunchTest {
     }
 
     @Test
-    void sparkSubmitNeedsNoSettingOfTidemills() throws IOException {
+    void underSparkSubmitStateAndLookupsWorkThoughTheDriverHasSparksRocksDb() throws IOException {
         List<String> libraries;
         try (Stream<Path> core = Files.list(home.resolve("lib"));
                 Stream<Path> cluster = Files.list(home.resolve("lib/cluster"))) {
@@ -163,7 +167,7 @@ class LaunchTest {
         tool("javac", "-proc:none", "-cp", String.join(File.pathSeparator, libraries), "-d", classes.toString(), app());
         tool("jar", "-cf", directory.resolve("app.jar").toString(), "-C", classes.toString(), ".");
         List<String> command = new ArrayList<>(List.of(System.getProperty("java.home") + "/bin/java", QUICK));
-        command.addAll(Testbed.driverOptions("-Dspark.cores.max=1"));
+        command.addAll(Testbed.driverOptions("-Dspark.cores.max=1", "-Dlookup=true", "-Dtidemill.state.cacheMemory=0"));
         command.addAll(
                 List.of("-cp", Testbed.cluster().sparkHome() + "/jars/*", "org.apache.spark.deploy.SparkSubmit"));
         command.addAll(List.of("--master", Testbed.cluster().master(), "--class", "App", "--jars"));
@@ -173,7 +177,12 @@ class LaunchTest {
 
         start(command, sparkHome());
 
-        assertThat(finish(0)).contains("elsewhere: 2", "totals: [(Tide[name=ebb],2)]");
+        assertThat(finish(0))
+                .containsSubsequence(
+                        "elsewhere: 2",
+                        "before: Optional.empty",
+                        "totals: [(Tide[name=ebb],4)]",
+                        "before: Optional[2]");
     }
 
     @Test

@@ -1,15 +1,23 @@
 package io.tidemill.cluster;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.tidemill.rdd.Pair;
+import io.tidemill.rdd.TaskContext;
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
+import io.tidemill.state.Codec;
+import io.tidemill.state.StateTypes;
 import io.tidemill.state.internal.files.SnapshotFile;
 import io.tidemill.state.internal.log.StateSnapshot;
 import io.tidemill.state.internal.tools.CheckpointView;
 import io.tidemill.state.saved.SavedCheckpoint;
+import io.tidemill.streaming.State;
+import io.tidemill.streaming.StateSpec;
 import io.tidemill.streaming.StreamingContext;
+import io.tidemill.testkit.Await;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -17,10 +25,14 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.spark.SparkConf;
@@ -31,6 +43,7 @@ import org.junit.jupiter.api.io.TempDir;
 /** State that outgrows its cache, with a snapshot after each batch. Every batch of {@link CountingJob} checks all of it. */
 class ShardsTest {
     private static final int KEYS = 3000;
+    private static final String WAIT_FOR_EXECUTOR = "spark.locality.wait.process";
 
     private final Map<Integer, Long> counts = new HashMap<>();
     private String checkpoint;
@@ -52,6 +65,7 @@ class ShardsTest {
             assertThat(job.ssc.lookup("totals", 0, Long.class)).contains(3L);
             assertThat(job.ssc.lookup("visits", KEYS, Long.class)).contains(1L);
             assertThat(job.ssc.lookup("totals", -1, Long.class)).isEmpty();
+            assertThat(openShards()).as("lookups bring no shard to the driver").isEqualTo(2);
         }
         assertThat(snapshot().shards()).hasSize(2);
 
@@ -115,6 +129,80 @@ class ShardsTest {
             assertThat(window).isEqualTo(numbers);
             assertThat(openShards()).isBetween(1L, 2L);
         }
+    }
+
+    /** Neither serializable nor a record, so only its codec can carry it. */
+    private static final class Depth {
+        final int metres;
+
+        Depth(int metres) {
+            this.metres = metres;
+        }
+    }
+
+    private record DepthCodec() implements Codec<Depth> {
+        @Override
+        public byte[] encode(Depth depth) {
+            return new byte[] {(byte) depth.metres};
+        }
+
+        @Override
+        public Depth decode(byte[] bytes) {
+            return new Depth(bytes[0]);
+        }
+    }
+
+    @Test
+    void aLookupShowsOnlyDurableCommitsAndOneThatFindsNoCoreDoesNotHoldUpAStop() {
+        try (Tidemill mill = Testbed.mill();
+                StreamingContext ssc = StreamingContext.manual(mill, Duration.ofSeconds(1))) {
+            Supplier<Integer> lookup = () -> ssc.lookup("depths", "Brest", Depth.class)
+                    .map(depth -> depth.metres)
+                    .orElse(0);
+            List<Integer> inBatches = new ArrayList<>();
+            ssc.checkpoint(directory.resolve("checkpoint"));
+            ssc.stateTypes(StateTypes.defaults().codec(Depth.class, new DepthCodec()));
+            ssc.queueStream(new ArrayDeque<>(Collections.nCopies(2, mill.parallelize(List.of("Brest")))))
+                    .mapToPair(port -> new Pair<>(port, 1))
+                    .mapWithState(StateSpec.function(ShardsTest::deepen).name("depths"))
+                    .foreachRDD(ports -> inBatches.add(lookup.get()));
+            ssc.start();
+            ssc.step();
+            ssc.step();
+            assertThat(inBatches).containsExactly(0, 1);
+            assertThat(lookup.get()).isEqualTo(2);
+
+            SparkContext spark = SparkContext.getOrCreate();
+            Await.until("other jobs have Spark's own wait", () -> !spark.conf().contains(WAIT_FOR_EXECUTOR));
+            File started = directory.resolve("started").toFile();
+            CompletableFuture<Void> busy = CompletableFuture.runAsync(() -> mill.parallelize(List.of(0, 1), 2)
+                    .foreach(task -> {
+                        new File(started, "task " + task).mkdirs();
+                        Await.until("it is cancelled", Duration.ofMinutes(2), TaskContext.get()::isInterrupted);
+                    }));
+            Await.until("every core is taken", () -> started.exists() && started.list().length == 2);
+            CompletableFuture<Integer> waiting =
+                    CompletableFuture.supplyAsync(lookup, task -> new Thread(task).start());
+            Await.until(
+                    "the lookup waits for its shard's executor",
+                    () -> spark.conf().contains(WAIT_FOR_EXECUTOR));
+
+            CompletableFuture<Void> stop =
+                    CompletableFuture.runAsync(() -> ssc.stop(false), task -> new Thread(task).start());
+
+            assertThatThrownBy(waiting::join)
+                    .cause()
+                    .isInstanceOf(IllegalStateException.class)
+                    .hasMessageContaining("has stopped");
+            mill.cancelAllJobs();
+            assertThatThrownBy(busy::join).hasMessageContaining("cancelled");
+            stop.join();
+        }
+    }
+
+    private static String deepen(String port, Optional<Integer> more, State<Depth> depth) {
+        depth.update(new Depth(depth.getOption().map(known -> known.metres).orElse(0) + more.orElseThrow()));
+        return port;
     }
 
     /** The sample has layers and one commit after them. It must never be written again. */

@@ -59,6 +59,7 @@ final class PlanTranslator implements Plan.Visitor<RDD<Object>> {
     private final Map<Plan<?>, RDD<Object>> translated = new HashMap<>();
     private final Map<Integer, List<Origin>> operators = new HashMap<>();
     private final List<Plan<?>> holders = new ArrayList<>();
+    private boolean usesShards;
 
     private record NamedStep(Origin origin, Step<Object, Object> step) implements Serializable {}
 
@@ -86,6 +87,11 @@ final class PlanTranslator implements Plan.Visitor<RDD<Object>> {
     /** The shuffles and the persisted nodes that the job uses. */
     List<Plan<?>> holders() {
         return holders;
+    }
+
+    /** Whether any of the job's tasks works on a shard of state. */
+    boolean usesShards() {
+        return usesShards;
     }
 
     /** Spark serializes a stage by recursion, so a run of steps, or of unions, becomes one RDD however long it is. */
@@ -138,12 +144,10 @@ final class PlanTranslator implements Plan.Visitor<RDD<Object>> {
     }
 
     private NodeRdd node(Plan<?> plan, List<RDD<?>> inputs, IntFunction<PartitionInputs> read, NodeRdd.Body body) {
-        NodeRdd rdd = new NodeRdd(
-                context.spark(),
-                inputs,
-                IntStream.range(0, plan.numPartitions()).mapToObj(read).toList(),
-                body,
-                placement(context));
+        List<PartitionInputs> reads =
+                IntStream.range(0, plan.numPartitions()).mapToObj(read).toList();
+        usesShards |= reads.stream().anyMatch(partition -> partition.shard() != null);
+        NodeRdd rdd = new NodeRdd(context.spark(), inputs, reads, body, placement(context));
         operators.put(rdd.id(), List.of(plan.origin()));
         return rdd;
     }

@@ -30,6 +30,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.apache.spark.SparkContext;
 import org.apache.spark.storage.RDDInfo;
@@ -104,7 +105,8 @@ final class SparkBackend implements Backend {
             listener.expect(new SparkJobListener.ExpectedJob(
                     job, action, admission.group(), translator.operators(), finishedMapSides));
             List<R> decoded = new ArrayList<>();
-            for (byte[] result : job.run(results, partitions, admission.group())) {
+            Supplier<byte[][]> run = () -> job.run(results, partitions, admission.group());
+            for (byte[] result : translator.usesShards() ? context.executors().waitingForShards(run) : run.get()) {
                 decoded.add(Erased.cast(WireBytes.decode(result)));
             }
             return decoded;

@@ -6,6 +6,8 @@ import io.tidemill.rdd.internal.plan.ShardId;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
+import org.apache.spark.SparkConf;
 import org.apache.spark.SparkContext;
 import org.apache.spark.SparkEnv;
 import org.apache.spark.scheduler.SparkListener;
@@ -24,9 +26,12 @@ public final class LiveExecutors {
     /** Longer than a shard's executor is usually busy with a snapshot or with other tasks. */
     private static final String WAIT_FOR_SHARD = "30s";
 
+    private static final String WAIT_FOR_EXECUTOR = "spark.locality.wait.process";
+
     private final SparkContext spark;
     private final boolean ours;
     private final TaskPlacement placement = new TaskPlacement();
+    private int jobsThatWait;
 
     /** @param ours whether Tidemill has started the context, and so may choose its defaults */
     LiveExecutors(SparkContext spark, boolean ours) {
@@ -91,13 +96,39 @@ public final class LiveExecutors {
         return placement.locations();
     }
 
+    /**
+     * Runs a job whose tasks use shards, and so should wait long for their executors. Spark has only one such setting for
+     * all jobs, and reads it for each stage, so it is raised for no longer than that, and never over the application's own.
+     */
+    public <R> R waitingForShards(Supplier<R> job) {
+        if (!raiseWait()) {
+            return job.get();
+        }
+        try {
+            return job.get();
+        } finally {
+            lowerWait();
+        }
+    }
+
+    private synchronized boolean raiseWait() {
+        SparkConf conf = spark.conf();
+        if (jobsThatWait == 0 && (!ours || conf.contains("spark.locality.wait") || conf.contains(WAIT_FOR_EXECUTOR))) {
+            return false;
+        }
+        jobsThatWait++;
+        conf.set(WAIT_FOR_EXECUTOR, WAIT_FOR_SHARD);
+        return true;
+    }
+
+    private synchronized void lowerWait() {
+        if (--jobsThatWait == 0) {
+            spark.conf().remove(WAIT_FOR_EXECUTOR);
+        }
+    }
+
     /** Where the tasks that use this shard should run, if there is any executor. */
     public synchronized Optional<String> placeOf(ShardId shard) {
-        // Spark reads this for each stage, and has no such setting for a single one. An application without state keeps
-        // the short wait, which suits tasks that can move for little.
-        if (ours && !spark.conf().contains("spark.locality.wait")) {
-            spark.conf().setIfMissing("spark.locality.wait.process", WAIT_FOR_SHARD);
-        }
         return placement.placeOf(shard);
     }
 

@@ -7,6 +7,7 @@ import io.tidemill.rdd.internal.plan.Task;
 import io.tidemill.rdd.internal.plan.WorkerResources;
 import io.tidemill.rdd.internal.serial.Immutable;
 import io.tidemill.state.CheckpointException;
+import io.tidemill.state.internal.keyed.KeyReader;
 import io.tidemill.state.internal.keyed.KeyedState;
 import io.tidemill.state.internal.keyed.StateChanges;
 import io.tidemill.state.internal.keyed.StateHandle;
@@ -18,7 +19,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -106,14 +106,13 @@ public record VersionHandle(
     }
 
     /** What {@code reader} finds in the group of a key. Throws if the worker's store has moved past this version. */
-    public Optional<Object> lookup(
-            WorkerResources resources, @Nullable Object key, Function<KeyedState, Optional<Object>> reader) {
+    public Optional<Object> lookup(WorkerResources resources, @Nullable Object key, KeyReader reader) {
         CheckpointSession.Local local = run.on(resources);
         int group = KeyGroupPartitioner.groupOf(key, run.keyGroups(), local.registry(), name());
         KeyGroupStore[] groups = local.shards().reach(version, group, group + 1);
         if (groups == null) {
             throw new CheckpointException("State '" + name() + "' has moved past batch " + version.batch() + ".");
         }
-        return reader.apply(new StateOverlay(this, local, group, groups, AttemptScope.READ_ONLY));
+        return reader.read(new StateOverlay(this, local, group, groups, AttemptScope.READ_ONLY), key);
     }
 }

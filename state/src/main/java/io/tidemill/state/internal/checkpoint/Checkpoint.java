@@ -15,6 +15,7 @@ import io.tidemill.state.internal.codec.TypeRegistry;
 import io.tidemill.state.internal.files.CheckpointDirectory;
 import io.tidemill.state.internal.files.DataFileRef;
 import io.tidemill.state.internal.files.KeyGroups;
+import io.tidemill.state.internal.keyed.KeyReader;
 import io.tidemill.state.internal.keyed.KeyedState;
 import io.tidemill.state.internal.keyed.StateChanges;
 import io.tidemill.state.internal.keyed.StateHandle;
@@ -41,7 +42,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
-import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -107,7 +108,7 @@ public final class Checkpoint implements AutoCloseable {
                 directory,
                 host.cluster() == null,
                 host.shardsFor(manifest));
-        versions = new StateVersionTracker(directory, manifest, session, host.resources());
+        versions = new StateVersionTracker(directory, manifest, session, host);
         snapshots = new SnapshotScheduler(directory, manifest, host);
         session.on(host.resources()); // Here, the application's class loaders are on the stack.
     }
@@ -254,11 +255,11 @@ public final class Checkpoint implements AutoCloseable {
 
     /** A key's value as of the last synced commit. For any thread; it holds up a batch for no longer than one lookup. */
     public Optional<Object> lookup(String state, @Nullable Object key) {
-        return lookup(state, key, view -> view.valueOf(key));
+        return lookup(state, key, () -> KeyedState::valueOf);
     }
 
-    /** As {@link #lookup(String, Object)}, by a {@code reader} of the key's entries, which may run more than once. */
-    public Optional<Object> lookup(String state, @Nullable Object key, Function<KeyedState, Optional<Object>> reader) {
+    /** As {@link #lookup(String, Object)}, by a reader that is asked for once the version to read is fixed, and again if a batch overtakes it. */
+    public Optional<Object> lookup(String state, @Nullable Object key, Supplier<KeyReader> reader) {
         return versions.lookup(state, key, reader);
     }
 

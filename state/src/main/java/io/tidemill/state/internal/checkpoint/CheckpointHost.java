@@ -2,12 +2,9 @@ package io.tidemill.state.internal.checkpoint;
 
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.rdd.internal.backend.Backend;
-import io.tidemill.rdd.internal.backend.PartitionFunction;
 import io.tidemill.rdd.internal.mill.Mill;
-import io.tidemill.rdd.internal.plan.Cursor;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Scan;
-import io.tidemill.rdd.internal.plan.Task;
 import io.tidemill.rdd.internal.plan.WorkerResources;
 import io.tidemill.rdd.internal.settings.Settings;
 import io.tidemill.rdd.internal.storage.ScratchDirectory;
@@ -60,20 +57,15 @@ record CheckpointHost(
         }
         Origin origin = Origin.of(
                 "a snapshot", tasks.get(0).session().directory().root().toString());
-        return Mill.of(cluster).backend().run(origin, new Scan<ShardFiles>(origin, () -> tasks), new SavedShard());
+        return Mill.of(cluster)
+                .backend()
+                .run(origin, new Scan<ShardFiles>(origin, () -> tasks), new ShardResult<ShardFiles>());
     }
 
-    /** A speculative copy would download its whole shard, and then upload it under new names. */
-    private record SavedShard() implements PartitionFunction<ShardFiles, ShardFiles> {
-        @Override
-        public ShardFiles apply(Task task, Cursor<ShardFiles> saved) {
-            return saved.iterator().next();
-        }
-
-        @Override
-        public boolean isExclusive() {
-            return true;
-        }
+    /** Null if lookups run on the caller's thread. */
+    @Nullable
+    RemoteLookups remoteLookups() {
+        return cluster == null ? null : new RemoteLookups(Mill.of(cluster).backend());
     }
 
     /** Frees an owner's resources on the driver and on every worker. */

@@ -1,5 +1,6 @@
 package io.tidemill.state.internal.checkpoint;
 
+import io.tidemill.rdd.TidemillException;
 import io.tidemill.rdd.internal.plan.WorkerResources;
 import io.tidemill.state.CheckpointException;
 import io.tidemill.state.internal.attempt.AttemptResult;
@@ -7,7 +8,7 @@ import io.tidemill.state.internal.attempt.CheckpointSession;
 import io.tidemill.state.internal.attempt.InlineBudget;
 import io.tidemill.state.internal.attempt.VersionHandle;
 import io.tidemill.state.internal.files.CheckpointDirectory;
-import io.tidemill.state.internal.keyed.KeyedState;
+import io.tidemill.state.internal.keyed.KeyReader;
 import io.tidemill.state.internal.keyed.StateChanges;
 import io.tidemill.state.internal.log.Manifest;
 import io.tidemill.state.internal.log.StateCatalog;
@@ -25,7 +26,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
-import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -35,19 +36,21 @@ final class StateVersionTracker {
     private final Manifest manifest;
     private final CheckpointSession session;
     private final WorkerResources resources;
+    private final @Nullable RemoteLookups remote;
     private final InlineBudget inline;
     private final Map<Integer, long[]> tags = new HashMap<>();
     private final Map<Integer, Long> earlierKeyTags = new HashMap<>();
     private final ReadWriteLock lookups = new ReentrantReadWriteLock();
     private volatile Map<String, VersionHandle> durable = Map.of();
-    private boolean closed;
+    private volatile boolean closed;
 
     StateVersionTracker(
-            CheckpointDirectory directory, Manifest manifest, CheckpointSession session, WorkerResources resources) {
+            CheckpointDirectory directory, Manifest manifest, CheckpointSession session, CheckpointHost host) {
         this.directory = directory;
         this.manifest = manifest;
         this.session = session;
-        this.resources = resources;
+        this.resources = host.resources();
+        this.remote = host.remoteLookups();
         this.inline = InlineBudget.of(resources);
         for (StateCatalog.State state : manifest.catalog().states()) {
             Arrays.fill(tagsOf(state), state.lastChanged() == 0 ? KeyGroupStore.EMPTY : StateVersion.RECOVERED);
@@ -134,37 +137,44 @@ final class StateVersionTracker {
     }
 
     @SuppressWarnings("ReferenceEquality")
-    Optional<Object> lookup(String name, @Nullable Object key, Function<KeyedState, Optional<Object>> reader) {
+    Optional<Object> lookup(String name, @Nullable Object key, Supplier<KeyReader> reader) {
         lookups.readLock().lock();
         try {
-            if (closed) {
-                throw new IllegalStateException("The stream has stopped, so state '" + name
-                        + "' cannot be looked up. Read its checkpoint with SavedCheckpoint.");
-            }
-            while (true) {
+            while (!closed) {
                 Map<String, VersionHandle> handles = durable;
                 VersionHandle handle = handles.get(name);
                 if (handle == null) {
                     throw StateCatalog.noSuchState(name, handles.keySet());
                 }
                 try {
-                    return handle.lookup(resources, key, reader);
+                    return remote == null
+                            ? handle.lookup(resources, key, reader.get())
+                            : remote.lookup(handle, key, reader.get());
                 } catch (CheckpointException failure) {
                     if (handles == durable) { // Otherwise a later batch overtook the lookup, which starts again.
                         throw failure;
                     }
+                } catch (TidemillException failure) {
+                    if (!closed) { // Otherwise its job was cancelled.
+                        throw failure;
+                    }
                 }
             }
+            throw new IllegalStateException("The stream has stopped, so state '" + name
+                    + "' cannot be looked up. Read its checkpoint with SavedCheckpoint.");
         } finally {
             lookups.readLock().unlock();
         }
     }
 
-    /** Waits for lookups under way, and refuses later ones. */
+    /** Refuses later lookups, and waits for those under way, which on a cluster it cancels. */
     void close() {
+        closed = true;
+        if (remote != null) {
+            remote.cancel();
+        }
         lookups.writeLock().lock();
         try {
-            closed = true;
             inline.leave(session);
         } finally {
             lookups.writeLock().unlock();

@@ -4,6 +4,7 @@ import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.Partitioner;
 import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.function.Function2;
 import io.tidemill.rdd.internal.plan.Cursor;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Plan;
@@ -96,11 +97,16 @@ public final class FixedWindows<K extends @Nullable Object, V extends @Nullable 
 
     /** A window's key gives that window, and a plain key the first open window with the key's latest record. */
     @Override
-    @SuppressWarnings("NullAway") // A key may be null.
     public Optional<Object> lookup(@Nullable Object key, StateLookup store) {
-        return aggregate.lookup(key, store, (state, owner, window, closed) -> {
-            Panes<@Nullable Object, A> panes =
-                    new Panes<>(state, grid, aggregate.combine().merge(), chunkSize(), true);
+        return aggregate.lookup(
+                key, store, finder(origin, grid, aggregate.combine().merge(), chunkSize()));
+    }
+
+    @SuppressWarnings("NullAway") // A key may be null.
+    private static <A extends @Nullable Object> WindowAggregate.Finder finder(
+            Origin origin, WindowGrid grid, Function2<A, A, A> merge, ChunkSize chunks) {
+        return (state, owner, window, closed) -> {
+            Panes<@Nullable Object, A> panes = new Panes<>(state, grid, merge, chunks, true);
             long end = window != null ? window.end() : grid.firstEnd(Math.max(panes.newest(owner), closed));
             // A window that has closed may have lost some of its panes.
             if (end <= closed
@@ -114,7 +120,7 @@ public final class FixedWindows<K extends @Nullable Object, V extends @Nullable 
                 throw new TidemillException(
                         "%s could not merge the panes of a window for lookup: %s".formatted(origin, e), e);
             }
-        });
+        };
     }
 
     /** A record's pane as a bare {@code Long}, which shuffles fastest, unless it is a {@link Straggler}. */

@@ -18,7 +18,7 @@ public record WindowAggregate<K extends @Nullable Object, V extends @Nullable Ob
         ShuffleMode.Combined<K, V, A> combine, long lateness, boolean onEveryChange, Keys<K, W> keys)
         implements Serializable {
     /** A key's window, from {@code start} up to but not including {@code end}. */
-    public record Window(@Nullable Object key, long start, long end) {}
+    public record Window(@Nullable Object key, long start, long end) implements Serializable {}
 
     /** Makes the public form of a window's key, and takes it apart. */
     public interface Keys<K extends @Nullable Object, W> extends Serializable {
@@ -31,7 +31,7 @@ public record WindowAggregate<K extends @Nullable Object, V extends @Nullable Ob
     }
 
     /** Finds a key's value in a window that ends after {@code closed}: in {@code wanted}, or else in its latest. */
-    interface Finder {
+    interface Finder extends Serializable {
         Optional<Object> find(KeyedState state, @Nullable Object key, @Nullable Window wanted, long closed);
     }
 
@@ -41,10 +41,12 @@ public record WindowAggregate<K extends @Nullable Object, V extends @Nullable Ob
 
     /** Looks up a window's key, or a plain one. */
     Optional<Object> lookup(@Nullable Object key, StateLookup store, Finder finder) {
-        Window wanted = keys.windowOf(key);
-        Object owner = wanted == null ? key : wanted.key();
-        return store.read(
-                owner,
-                state -> finder.find(state, owner, wanted, Math.max(store.watermark(), -Timestamped.LIMIT) - lateness));
+        Window window = keys.windowOf(key);
+        // The key need not be serializable, and reaches the reader another way.
+        Window wanted = window == null ? null : new Window(null, window.start(), window.end());
+        return store.read(window == null ? key : window.key(), () -> {
+            long closed = Math.max(store.watermark(), -Timestamped.LIMIT) - lateness;
+            return (state, owner) -> finder.find(state, owner, wanted, closed);
+        });
     }
 }

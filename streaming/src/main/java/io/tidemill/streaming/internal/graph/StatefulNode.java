@@ -1,5 +1,6 @@
 package io.tidemill.streaming.internal.graph;
 
+import io.tidemill.state.internal.keyed.KeyedState;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -41,7 +42,7 @@ public interface StatefulNode<T extends @Nullable Object> extends StreamNode<T> 
 
     /** A key's value, for any thread. {@code store} runs a reader on the last durable state of the key that it is given. */
     default Optional<Object> lookup(@Nullable Object key, StateLookup store) {
-        return store.read(key, state -> state.valueOf(key));
+        return store.read(key, () -> KeyedState::valueOf);
     }
 
     @Override

@@ -1,7 +1,7 @@
 package io.tidemill.streaming.internal.loop;
 
 import io.tidemill.state.internal.checkpoint.Checkpoint;
-import io.tidemill.state.internal.keyed.KeyedState;
+import io.tidemill.state.internal.keyed.KeyReader;
 import io.tidemill.state.internal.keyed.StateChanges;
 import io.tidemill.state.internal.log.ManifestEdit;
 import io.tidemill.state.internal.log.StateSummary;
@@ -19,7 +19,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -119,7 +119,7 @@ final class StateCoordinator implements StateLookup {
     }
 
     @Override
-    public Optional<Object> read(@Nullable Object key, Function<KeyedState, Optional<Object>> reader) {
+    public Optional<Object> read(@Nullable Object key, Supplier<KeyReader> reader) {
         return checkpoint.lookup(name(), key, reader);
     }
 
