@@ -181,7 +181,6 @@ class KeyedStateTest extends OperatorFixture {
     }
 
     @Test
-    @Tag(TestMaster.ANY)
     void countsSurviveChangesOfParallelism() {
         String keys = IntStream.range(0, 100).mapToObj(key -> key + "=1").collect(Collectors.joining(" "));
         Trace counts = new Trace();
