@@ -238,7 +238,6 @@ class KeyedStateTest extends OperatorFixture {
     }
 
     @Test
-    @Tag(TestMaster.ANY)
     void enumKeysKeepTheirTotalsInAnotherJvm() {
         try (ChildJvm child =
                 ChildJvm.start(directory, CountTides.class, checkpoint().toString())) {
