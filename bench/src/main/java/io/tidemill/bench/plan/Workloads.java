@@ -172,7 +172,8 @@ public final class Workloads {
         int batches = Math.max(8, keys / 100_000);
         int slices = batches * BenchJob.THREADS;
         Rewrites input = new Rewrites(slices, keys / slices);
-        List<String> figures = new ArrayList<>(List.of("seconds storing", "seconds rewriting"));
+        List<String> figures =
+                new ArrayList<>(List.of("seconds storing", "seconds rewriting", "resident growth", "disk growth"));
         for (String resource : List.of("resident", "disk")) {
             Stream.of(1, 2, 3, 4).forEach(quarter -> figures.add(resource + " MiB, quarter " + quarter));
         }

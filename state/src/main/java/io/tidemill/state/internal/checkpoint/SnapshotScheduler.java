@@ -42,7 +42,8 @@ final class SnapshotScheduler {
     /** A longer tail is worth a snapshot when the stream is idle or stops, since that spares the next start its replay. */
     private static final long SIZEABLE_LOG_BYTES = 2 << 20;
 
-    private static final long LONG_TAIL_ENTRIES = 2_000_000;
+    private static final long LONG_TAIL_ENTRIES = 600_000;
+    private static final long LARGE_STATE_ENTRIES = 4_000_000;
 
     private static final long IDLE_NANOS = TimeUnit.SECONDS.toNanos(1);
 
@@ -101,7 +102,7 @@ final class SnapshotScheduler {
             entries += state.contents().entries();
             bytes += state.contents().bytes();
         }
-        return entries < 2 * LONG_TAIL_ENTRIES ? Long.MAX_VALUE : Math.max(1, bytes / entries) * LONG_TAIL_ENTRIES;
+        return entries < LARGE_STATE_ENTRIES ? Long.MAX_VALUE : Math.max(1, bytes / entries) * LONG_TAIL_ENTRIES;
     }
 
     /** Whether a snapshot should start now, after a commit. */
