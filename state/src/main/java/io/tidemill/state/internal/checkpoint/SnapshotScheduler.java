@@ -39,9 +39,6 @@ final class SnapshotScheduler {
     /** A snapshot of state starts RocksDB, which costs more than replaying a log this short. */
     private static final long LEAST_STATE_LOG_BYTES = 4 << 20;
 
-    /** A longer tail is worth a snapshot when the stream is idle or stops, since that spares the next start its replay. */
-    private static final long SIZEABLE_LOG_BYTES = 2 << 20;
-
     private static final long LONG_TAIL_ENTRIES = 600_000;
     private static final long LARGE_STATE_ENTRIES = 4_000_000;
 
@@ -131,7 +128,7 @@ final class SnapshotScheduler {
     boolean isWorthwhile() {
         return awaitsImport()
                 || (!manifest.catalog().states().isEmpty()
-                        && logExceeds(Math.min(SIZEABLE_LOG_BYTES, mostLogBytes / 2 + 1), MOST_SEGMENTS));
+                        && logExceeds(Math.min(LEAST_STATE_LOG_BYTES, mostLogBytes / 2 + 1), MOST_SEGMENTS));
     }
 
     /** Whether no state has changed for a while, which is the longer the more snapshots have failed. Ask it regularly. */
