@@ -157,7 +157,11 @@ final class EveryConnectorJob {
             for (Path descriptor : descriptors.toList()) {
                 targetOf(descriptor).ifPresent(target -> held.add("open " + target));
             }
-            temporary.forEach(file -> held.add("temporary " + file.getFileName()));
+            // RocksDB's library is kept on purpose, so that the next process need not unpack it.
+            temporary
+                    .map(file -> file.getFileName().toString())
+                    .filter(name -> !name.startsWith("tidemill-rocksdb-"))
+                    .forEach(name -> held.add("temporary " + name));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
