@@ -6,10 +6,10 @@ import io.tidemill.rdd.internal.storage.ScratchDirectory;
 import io.tidemill.state.CheckpointException;
 import io.tidemill.state.internal.bytes.ByteEntry;
 import io.tidemill.state.internal.bytes.ByteWriter;
-import io.tidemill.state.internal.bytes.Bytes;
 import io.tidemill.state.internal.bytes.EntryCursor;
 import io.tidemill.state.internal.bytes.PagedCursor;
 import io.tidemill.state.internal.store.LookupResult;
+import io.tidemill.state.internal.store.ShardKey;
 import io.tidemill.state.internal.store.WorkerStore;
 import java.io.IOException;
 import java.util.Arrays;
@@ -28,7 +28,6 @@ import org.rocksdb.WriteOptions;
  * <p>A closed handle can kill the JVM, so none leaves this class, and closing waits for a call under way.
  */
 final class SpillStore implements AutoCloseable {
-    private static final int PREFIX_BYTES = Integer.BYTES + Short.BYTES;
     private static final int BATCH_BYTES = 64 << 10;
 
     private final ScratchDirectory directory;
@@ -60,7 +59,7 @@ final class SpillStore implements AutoCloseable {
             for (ByteEntry entry = entries.next(); entry != null; entry = entries.next()) {
                 byte[] value = new byte[entry.valueLength() + 1];
                 System.arraycopy(entry.array(), entry.valueAt(), value, 0, Math.max(0, entry.valueLength()));
-                batch.put(stored(layer, group, entry.array(), entry.keyAt(), entry.keyLength()), value);
+                batch.put(new ShardKey(layer, group).of(entry), value);
                 bytes += entry.size();
                 if (bytes >= BATCH_BYTES) {
                     open().write(unlogged, batch);
@@ -77,7 +76,7 @@ final class SpillStore implements AutoCloseable {
     /** Looks a key up, as {@link LookupResult} describes. */
     synchronized int get(int layer, int group, ByteEntry key, ByteWriter value) {
         try {
-            byte[] found = open().get(stored(layer, group, key.array(), key.keyAt(), key.keyLength()));
+            byte[] found = open().get(new ShardKey(layer, group).of(key));
             if (found == null) {
                 return LookupResult.UNKNOWN;
             }
@@ -90,9 +89,8 @@ final class SpillStore implements AutoCloseable {
 
     /** The entries and removals from one key up to, and without, another. */
     EntryCursor range(int layer, int group, byte[] from, byte[] until) {
-        byte[] end = stored(layer, group, until, 0, until.length);
-        return new PagedCursor(
-                from, 256, (start, bytes) -> page(stored(layer, group, start, 0, start.length), end, bytes));
+        byte[] end = new ShardKey(layer, group).of(until);
+        return new PagedCursor(from, 256, (start, bytes) -> page(new ShardKey(layer, group).of(start), end, bytes));
     }
 
     private synchronized ByteWriter page(byte[] from, byte[] until, int bytes) {
@@ -104,22 +102,20 @@ final class SpillStore implements AutoCloseable {
                     break;
                 }
                 byte[] value = iterator.value();
-                ByteEntry.write(page, key, PREFIX_BYTES, key.length - PREFIX_BYTES, value, 0, value.length - 1);
+                ByteEntry.write(
+                        page,
+                        key,
+                        ShardKey.PREFIX_BYTES,
+                        key.length - ShardKey.PREFIX_BYTES,
+                        value,
+                        0,
+                        value.length - 1);
             }
             iterator.status(); // A read error also ends the entries, and would pass for their end.
             return page;
         } catch (RocksDBException failure) {
             throw failed(failure);
         }
-    }
-
-    private static byte[] stored(int layer, int group, byte[] key, int from, int length) {
-        byte[] stored = new byte[PREFIX_BYTES + length];
-        Bytes.putInt(stored, 0, layer);
-        stored[Integer.BYTES] = (byte) (group >>> Byte.SIZE);
-        stored[Integer.BYTES + 1] = (byte) group;
-        System.arraycopy(key, from, stored, PREFIX_BYTES, length);
-        return stored;
     }
 
     private RocksDB open() {

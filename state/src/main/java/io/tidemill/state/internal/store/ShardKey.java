@@ -5,19 +5,19 @@ import io.tidemill.state.internal.bytes.Bytes;
 import java.nio.ByteBuffer;
 
 /** A key in RocksDB: the state's id in four bytes, the key group in two, and the table's key. Part of the checkpoint format. */
-record ShardKey(int stateId, int group) {
-    static final int PREFIX_BYTES = Integer.BYTES + Short.BYTES;
+public record ShardKey(int stateId, int group) {
+    public static final int PREFIX_BYTES = Integer.BYTES + Short.BYTES;
 
     /** The least key of this state and group. */
     byte[] start() {
         return of(Bytes.EMPTY);
     }
 
-    byte[] of(byte[] key) {
+    public byte[] of(byte[] key) {
         return of(key, 0, key.length);
     }
 
-    byte[] of(ByteEntry entry) {
+    public byte[] of(ByteEntry entry) {
         return of(entry.array(), entry.keyAt(), entry.keyLength());
     }
 
