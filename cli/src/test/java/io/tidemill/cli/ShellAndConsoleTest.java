@@ -141,7 +141,7 @@ class ShellAndConsoleTest {
 
         Installation.Outcome outcome = tidemill.run("run", "Fails.java", manner);
 
-        assertThat(outcome.err()).containsSubsequence("The stream has failed", "ebb");
+        assertThat(outcome.err()).containsSubsequence("The stream 'stream' has failed", "ebb");
         assertThat(outcome.out()).isEqualTo(manner.equals("returns") ? "" : "finished\n");
         assertThat(outcome.status()).isEqualTo(status);
         assertThat(outcome.err().contains("The run has failed")).isEqualTo(status != 0);

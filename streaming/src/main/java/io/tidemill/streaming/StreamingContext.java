@@ -37,6 +37,7 @@ import java.io.InputStream;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -47,6 +48,7 @@ import java.util.Optional;
 import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -121,6 +123,26 @@ public final class StreamingContext implements AutoCloseable {
     }
 
     /**
+     * Names the stream in its status, its log lines, its thread, the console and the metrics. Nothing is stored under the
+     * name, so it may change between runs. The start is refused if a running stream of the mill has the same.
+     */
+    public void name(String name) {
+        graph.requireOpen(Origin.capture("name"));
+        if (requireText(name, "stream's name").chars().anyMatch(Character::isISOControl)) {
+            throw new IllegalArgumentException("The stream's name holds a control character. Give one line of text.");
+        }
+        lifecycle.name(name);
+    }
+
+    /**
+     * The name given to {@link #name(String)}, or else that of the checkpoint's directory, or else {@code stream}. If a
+     * running stream of the mill has such a default name, the start adds {@code -2}, {@code -3} and so on.
+     */
+    public String name() {
+        return lifecycle.monitor().name();
+    }
+
+    /**
      * Keeps state and progress in a directory, and resumes from what it holds. Only one stream at a time may use it.
      * Without one, every run starts afresh.
      *
@@ -129,12 +151,14 @@ public final class StreamingContext implements AutoCloseable {
     public void checkpoint(String directory) {
         graph.requireOpen(Origin.capture("checkpoint"));
         checkpoint = Location.parse(requireText(directory, "checkpoint directory"));
+        lifecycle.suggestName(checkpoint.name());
     }
 
     /** See {@link #checkpoint(String)}. */
     public void checkpoint(Path directory) {
         graph.requireOpen(Origin.capture("checkpoint"));
         checkpoint = Location.of(directory);
+        lifecycle.suggestName(checkpoint.name());
     }
 
     /**
@@ -390,6 +414,25 @@ public final class StreamingContext implements AutoCloseable {
     /** See {@link #awaitTerminationOrTimeout(long)}. */
     public boolean awaitTerminationOrTimeout(Duration timeout) throws InterruptedException {
         return awaitTerminationOrTimeout(TimeUnit.MILLISECONDS.convert(timeout));
+    }
+
+    /**
+     * Waits until one of the streams has stopped and released everything, and returns it. The others go on. A stream that
+     * has stopped already counts, so leave it out of the next call. They may belong to different mills.
+     *
+     * @throws TidemillException if a batch of that stream failed. Of several that have stopped, a failed one comes first
+     * @throws IllegalStateException if one of them has not been started
+     */
+    public static StreamingContext awaitAnyTermination(StreamingContext... streams) throws InterruptedException {
+        return awaitAnyTermination(ChronoUnit.FOREVER.getDuration(), streams).orElseThrow();
+    }
+
+    /** As {@link #awaitAnyTermination(StreamingContext...)}, but empty if all are still running after {@code timeout}. */
+    public static Optional<StreamingContext> awaitAnyTermination(Duration timeout, StreamingContext... streams)
+            throws InterruptedException {
+        int ended = StreamLifecycle.awaitAny(
+                Stream.of(streams).map(stream -> stream.lifecycle).toList(), TimeUnit.NANOSECONDS.convert(timeout));
+        return ended < 0 ? Optional.empty() : Optional.of(streams[ended]);
     }
 
     /**

@@ -6,6 +6,9 @@ import java.util.Optional;
 
 /** A stream at one moment. Counts begin at zero in each run. Immutable. */
 public interface StreamStatus {
+    /** The stream's name. Once it has started, no other running stream of its mill has the same. */
+    String name();
+
     /** The identity that sinks see; empty until the stream has started. */
     String streamId();
 

@@ -53,7 +53,9 @@ final class BatchLoop {
         runner.settle();
         if (stream.log.reservedTime() > stream.clock.millis()) {
             // Running ahead of the clock instead would end windows and timeouts early.
-            LOG.info("The last run ended abruptly while idle. This one begins after the batch times that it reserved.");
+            LOG.info(
+                    "The last run of the stream '{}' ended abruptly while idle. This one begins after the batch times that it reserved.",
+                    monitor.name());
             stop.pause(Math.min(stream.log.reservedTime() - stream.clock.millis(), BatchLog.MOST_RESERVED_MILLIS));
         }
         Optional<BatchPlan> unfinished = stream.checkpoint.pendingPlan();

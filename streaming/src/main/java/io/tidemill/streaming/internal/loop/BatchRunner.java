@@ -95,7 +95,7 @@ final class BatchRunner {
 
     /** Runs the batch that an earlier run logged and did not commit. */
     PlannedBatch replay(BatchPlan logged) throws Exception {
-        LOG.info("Replaying batch {}, which an earlier run did not commit.", logged.id());
+        LOG.info("The stream '{}' replays batch {}, which an earlier run did not commit.", monitor.name(), logged.id());
         PlannedBatch batch = planner.replay(logged);
         run(batch, startTimer());
         return batch;
@@ -199,8 +199,9 @@ final class BatchRunner {
             BadRecord first = Objects.requireNonNull(
                     tally.setAside(node -> true).firstEntry().getValue().first());
             LOG.warn(
-                    "Batch {} set aside {} bad records, the first from {} at {}: {}. The status counts them all.",
+                    "Batch {} of the stream '{}' set aside {} bad records, the first from {} at {}: {}. The status counts them all.",
                     header.id(),
+                    monitor.name(),
                     tally.bad(),
                     first.origin(),
                     first.position(),

@@ -5,7 +5,14 @@ import io.tidemill.streaming.internal.graph.StreamGraph;
 import io.tidemill.streaming.internal.table.StoredTable;
 import io.tidemill.streaming.internal.watch.StreamMonitor;
 import io.tidemill.streaming.internal.watch.StreamRegistry;
+import io.tidemill.streaming.status.StreamingListener;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -18,7 +25,9 @@ public final class StreamLifecycle {
     private final StreamGraph graph;
     private final StreamMonitor monitor;
     private final StreamRegistry streams;
+    private final List<CountDownLatch> waiters = new ArrayList<>();
     private @Nullable StreamThread thread;
+    private boolean named;
     private boolean ended;
     private boolean closeMillAtEnd;
 
@@ -30,7 +39,75 @@ public final class StreamLifecycle {
         this.graph = graph;
         this.monitor = new StreamMonitor(graph.interval());
         this.streams = StreamRegistry.of(graph.mill());
+        // Before any other listener, which may start this stream's successor.
+        monitor.listeners().add(new StreamingListener() {
+            @Override
+            public void onStopped(Optional<Throwable> failure) {
+                streams.releaseName(monitor);
+            }
+        });
         streams.add(monitor, this::close);
+    }
+
+    /**
+     * Waits until one of {@code streams} has ended, and returns its place, or -1 if the time ran out. Of several that
+     * have ended, one that failed comes first, and its failure is thrown.
+     */
+    public static int awaitAny(List<StreamLifecycle> streams, long timeoutNanos) throws InterruptedException {
+        if (streams.isEmpty()) {
+            throw new IllegalArgumentException("awaitAnyTermination() was given no stream. Give it at least one.");
+        }
+        CountDownLatch anyEnded = new CountDownLatch(1);
+        try {
+            streams.forEach(stream -> stream.tellOfEnd(anyEnded));
+            if (!anyEnded.await(timeoutNanos, TimeUnit.NANOSECONDS)) {
+                return -1;
+            }
+        } finally {
+            streams.forEach(stream -> stream.forget(anyEnded));
+        }
+        StreamLifecycle first = streams.stream()
+                .filter(StreamLifecycle::hasEnded)
+                .max(Comparator.comparing(StreamLifecycle::hasFailed))
+                .orElseThrow();
+        StreamThread last = first.threadFor("awaitAnyTermination()");
+        if (last != null) {
+            last.awaitEnd(Long.MAX_VALUE);
+        }
+        return streams.indexOf(first);
+    }
+
+    private synchronized void tellOfEnd(CountDownLatch waiter) {
+        StreamThread launched = threadFor("awaitAnyTermination()");
+        if (launched != null) {
+            launched.refuseFromInside("awaitAnyTermination()");
+        }
+        if (hasEnded()) {
+            waiter.countDown();
+        } else {
+            waiters.add(waiter);
+        }
+    }
+
+    private synchronized void forget(CountDownLatch waiter) {
+        waiters.remove(waiter);
+    }
+
+    private synchronized boolean hasFailed() {
+        return thread != null && thread.hasFailed();
+    }
+
+    /** Gives the stream the name that the program has chosen. */
+    public synchronized void name(String name) {
+        named = true;
+        monitor.rename(name);
+    }
+
+    /** Gives the stream a name, unless the program has chosen one. */
+    public synchronized void suggestName(String name) {
+        if (!named && !name.isBlank()) {
+            monitor.rename(name);
+        }
     }
 
     /** The stream's status and listeners. */
@@ -51,8 +128,9 @@ public final class StreamLifecycle {
                     "The stream has no output, so nothing would run. Call print, foreachRDD or writeTo on a stream before %s."
                             .formatted(call));
         }
-        graph.freeze();
         StreamDefinition defined = definition.get();
+        streams.claimName(monitor, named);
+        graph.freeze();
         unattended = defined.mode() == StreamDefinition.Mode.SCHEDULED;
         StreamThread launched = new StreamThread(defined, monitor, this::onEnded);
         launched.launch();
@@ -140,6 +218,10 @@ public final class StreamLifecycle {
         synchronized (this) {
             ended = true;
             closeMill = closeMillAtEnd;
+            // Without an iterator or a lambda, since the heap may be full.
+            for (int i = 0; i < waiters.size(); i++) {
+                waiters.get(i).countDown();
+            }
         }
         streams.ended(monitor);
         if (closeMill) {

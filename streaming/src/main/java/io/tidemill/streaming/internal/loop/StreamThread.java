@@ -35,7 +35,7 @@ public final class StreamThread {
     private final Runnable whenEnded;
     private final HeapReserve reserve;
     private final StopSignal stop = new StopSignal();
-    private final Thread thread = new PacedThread(this::run, "tidemill-batch");
+    private final Thread thread;
     private final Thread shutdownHook = new ShutdownHook();
     /** Guards the next four fields. A monitor, since the thread must wake its waiters even when the heap is full. */
     private final Object lock = new Object();
@@ -71,6 +71,7 @@ public final class StreamThread {
         this.definition = definition;
         this.monitor = monitor;
         this.whenEnded = whenEnded;
+        this.thread = new PacedThread(this::run, "tidemill-batch-" + monitor.name());
         this.reserve = HeapReserve.of(definition.mill());
     }
 
@@ -151,13 +152,18 @@ public final class StreamThread {
             }
         }
         LOG.warn(
-                "The stream's batch ignores interrupts, and holds the checkpoint until it returns. It is at {}",
+                "The batch of the stream '{}' ignores interrupts, and holds the checkpoint until it returns. It is at {}",
+                monitor.name(),
                 List.of(thread.getStackTrace()));
     }
 
     /** Whether the thread has released all that it could. */
     public boolean hasEnded() {
         return ended;
+    }
+
+    boolean hasFailed() {
+        return failure != null;
     }
 
     /** Whether the caller is part of a batch, and would wait for itself. */
@@ -292,7 +298,8 @@ public final class StreamThread {
     private void noteFailure(Throwable e) {
         if (stop.isAbandoned()) {
             LOG.warn(
-                    "The stream stopped without finishing its batch. {}",
+                    "The stream '{}' stopped without finishing its batch. {}",
+                    monitor.name(),
                     definition.checkpoint() != null
                             ? "A restart from its checkpoint goes on from there."
                             : "It has no checkpoint, so what it had received and not processed is lost.");
@@ -305,7 +312,7 @@ public final class StreamThread {
         failure = explained;
         if (stepsDone >= 0 && definition.mode() == StreamDefinition.Mode.SCHEDULED) {
             // In the other cases a caller is sure to be waiting for the exception.
-            LOG.error("The stream has failed: {}", explained.getMessage());
+            LOG.error("The stream '{}' has failed: {}", monitor.name(), explained.getMessage());
         }
     }
 
@@ -371,7 +378,7 @@ public final class StreamThread {
         }
     }
 
-    private void refuseFromInside(String call) {
+    void refuseFromInside(String call) {
         if (Thread.currentThread() == thread) {
             throw new IllegalStateException(
                     "%s was called from the stream's own output or listener, where it would wait for itself. Call it from another thread."

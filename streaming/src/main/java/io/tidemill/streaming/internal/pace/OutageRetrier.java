@@ -31,12 +31,16 @@ public final class OutageRetrier {
     /** Runs {@code step} until it succeeds or fails for another reason. A stop during a pause abandons the batch. */
     public <T extends @Nullable Object> T outlast(Callable<T> step) throws Exception {
         long pause = FIRST_PAUSE_MILLIS;
+        long waitingSince = 0;
         while (true) {
             stop.throwIfAbandoned();
             try {
                 T result = step.call();
                 if (pause > FIRST_PAUSE_MILLIS) {
-                    LOG.info("The stream goes on.");
+                    LOG.info(
+                            "The stream '{}' goes on, after waiting for {} s.",
+                            monitor.name(),
+                            Math.round((System.nanoTime() - waitingSince) / 1e9));
                     monitor.resumed();
                 }
                 return result;
@@ -48,7 +52,8 @@ public final class OutageRetrier {
                 }
                 String reason = String.valueOf(outage.getMessage());
                 if (pause == FIRST_PAUSE_MILLIS) {
-                    LOG.warn("The stream is waiting: {}", reason);
+                    waitingSince = System.nanoTime();
+                    LOG.warn("The stream '{}' is waiting: {}", monitor.name(), reason);
                 }
                 monitor.waiting(reason);
                 if (!stop.pause(pause)) {

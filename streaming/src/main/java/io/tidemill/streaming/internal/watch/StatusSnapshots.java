@@ -25,6 +25,7 @@ public final class StatusSnapshots {
     }
 
     record StreamFigures(
+            String name,
             String streamId,
             Duration interval,
             Verdict verdict,

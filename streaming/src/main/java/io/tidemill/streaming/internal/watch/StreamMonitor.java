@@ -39,6 +39,7 @@ public final class StreamMonitor {
     private long records;
     private long badRecords;
     private long lostRecords;
+    private volatile String name = "stream";
     private volatile String streamId = "";
     private volatile Supplier<List<StateStatus>> states = List::of;
     private volatile @Nullable Instant runningSince;
@@ -59,6 +60,16 @@ public final class StreamMonitor {
     /** The batch interval. */
     public Duration interval() {
         return interval;
+    }
+
+    /** The stream's name, which may change until it starts. */
+    public String name() {
+        return name;
+    }
+
+    /** Gives the stream another name. */
+    public void rename(String newName) {
+        name = newName;
     }
 
     /** Empty until the stream is open. */
@@ -195,6 +206,7 @@ public final class StreamMonitor {
                 history, peaks, interval, since == null ? Duration.ZERO : Duration.between(since, now), now);
         Condition shown = shownGiven(health);
         return new StatusSnapshots.StreamFigures(
+                name,
                 streamId,
                 interval,
                 shown.verdict(),

@@ -5,6 +5,7 @@ import io.tidemill.rdd.internal.mill.Mill;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -15,6 +16,7 @@ public final class StreamRegistry implements AutoCloseable {
     private static final int ENDED_KEPT = 8;
 
     private final Map<StreamMonitor, Runnable> live = new LinkedHashMap<>();
+    private final Map<String, StreamMonitor> running = new HashMap<>();
     private final Deque<StreamMonitor> ended = new ArrayDeque<>();
     private final List<Consumer<StreamMonitor>> watchers = new ArrayList<>();
 
@@ -35,8 +37,28 @@ public final class StreamRegistry implements AutoCloseable {
         told.forEach(watcher -> watcher.accept(stream));
     }
 
+    /** Keeps a starting stream's name for it. If that is taken, a number is added, unless the program has {@code chosen} it. */
+    public synchronized void claimName(StreamMonitor stream, boolean chosen) {
+        String name = stream.name();
+        if (chosen && running.containsKey(name)) {
+            throw new IllegalStateException(
+                    "This mill is already running a stream named '%s'. Stop that one first, or give this one another name."
+                            .formatted(name));
+        }
+        for (int number = 2; running.putIfAbsent(name, stream) != null; number++) {
+            name = stream.name() + "-" + number;
+        }
+        stream.rename(name);
+    }
+
+    /** Lets another stream have this one's name. */
+    public synchronized void releaseName(StreamMonitor stream) {
+        running.remove(stream.name(), stream);
+    }
+
     /** Notes a stream's end. The last few stay in view, so that a failure can be looked at. */
     public synchronized void ended(StreamMonitor stream) {
+        releaseName(stream);
         if (live.remove(stream) != null) {
             ended.addLast(stream);
             if (ended.size() > ENDED_KEPT) {

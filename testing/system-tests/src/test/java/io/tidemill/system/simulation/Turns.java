@@ -49,7 +49,7 @@ final class Turns {
     }
 
     private static boolean isJoining(Thread thread, Thread joined) {
-        ThreadInfo info = thread.getName().equals(BATCH) && !isBusy(thread)
+        ThreadInfo info = thread.getName().startsWith(BATCH) && !isBusy(thread)
                 ? ManagementFactory.getThreadMXBean().getThreadInfo(idOf(thread))
                 : null;
         return info != null
@@ -90,7 +90,7 @@ final class Turns {
             if (!inBackground && other.getName().equals(BACKGROUND)) {
                 awaitEndOrHold(other);
             }
-            while (inBackground && other.getName().equals(BATCH) && isBusy(other)) {
+            while (inBackground && other.getName().startsWith(BATCH) && isBusy(other)) {
                 LockSupport.parkNanos(20_000);
             }
         }
