@@ -3,6 +3,8 @@ package io.tidemill.formats.internal.jdbc;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.time.ZoneOffset.UTC;
 
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonProcessingException;
 import io.tidemill.formats.FormatException;
 import io.tidemill.formats.internal.records.AtomMapping;
 import io.tidemill.formats.internal.types.Bytes;
@@ -11,11 +13,15 @@ import io.tidemill.formats.internal.types.ValueText;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.ArrayOf;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
+import io.tidemill.formats.internal.values.BadInput;
 import io.tidemill.formats.internal.values.Casts;
 import io.tidemill.formats.internal.values.JsonValues;
+import io.tidemill.formats.internal.values.TextFormats;
 import io.tidemill.formats.internal.values.TextParsers;
+import io.tidemill.formats.internal.values.TypedJsonReader;
 import io.tidemill.formats.internal.values.Utf8;
 import io.tidemill.rdd.internal.serial.SizeMeter;
+import io.tidemill.rdd.internal.text.TerminalText;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -127,6 +133,20 @@ public final class JdbcValues {
         }
     }
 
+    private static @Nullable Object fromJson(String text, ValueType type, ZoneId zone) throws IOException {
+        TypedJsonReader reader = new TypedJsonReader(TextFormats.standard(zone), true);
+        try (JsonParser json = JsonValues.parser(text)) {
+            Object value = json.nextToken() == null ? null : reader.read(json, type, "the text");
+            String fault = json.nextToken() == null ? reader.takeMismatch() : "more text follows its first JSON value";
+            if (fault != null) {
+                throw BadInput.refusal(TerminalText.escape(fault));
+            }
+            return value;
+        } catch (JsonProcessingException e) {
+            throw BadInput.refusal(JsonValues.complaint(e));
+        }
+    }
+
     private static @Nullable Object converted(Object value, ValueType to, ZoneId zone) throws IOException {
         if (value instanceof List<?> list && to instanceof ArrayOf array) {
             List<@Nullable Object> elements = new ArrayList<>();
@@ -137,7 +157,7 @@ public final class JdbcValues {
         } else if (to.valueClass().isInstance(value)) {
             return value;
         } else if (value instanceof String text && !to.isAtomic()) {
-            return JsonValues.parse(text, to, zone, false, -1);
+            return fromJson(text, to, zone);
         } else if (value instanceof String text && to == Scalar.BINARY) {
             return Bytes.wrap(Utf8.encode(text));
         } else if (value instanceof String text && to == Scalar.TIMESTAMP_NTZ) {

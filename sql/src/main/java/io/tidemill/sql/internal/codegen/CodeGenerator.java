@@ -20,6 +20,7 @@ import io.tidemill.sql.internal.runtime.Binaries;
 import io.tidemill.sql.internal.runtime.Containers;
 import io.tidemill.sql.internal.runtime.Dates;
 import io.tidemill.sql.internal.runtime.InSet;
+import io.tidemill.sql.internal.runtime.JsonQueries;
 import io.tidemill.sql.internal.runtime.Texts;
 import io.tidemill.sql.internal.runtime.UserFunction;
 import java.lang.invoke.MethodType;
@@ -62,6 +63,7 @@ public final class CodeGenerator {
                     DatePatterns.class,
                     Dates.class,
                     InSet.class,
+                    JsonQueries.class,
                     JsonValues.class,
                     CallSiteCache.class,
                     Numbers.class,

@@ -6,7 +6,7 @@ import io.tidemill.formats.internal.types.Coercion;
 import io.tidemill.formats.internal.types.TypeParser;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.Struct;
-import io.tidemill.formats.internal.values.JsonValues;
+import io.tidemill.sql.internal.runtime.JsonQueries;
 import java.util.Collections;
 import java.util.List;
 
@@ -21,9 +21,9 @@ final class JsonFunctions {
             CallArgument.require(
                     arguments.stream().allMatch(argument -> Coercion.isImplicit(argument.type(), STRING)),
                     "it takes JSON text and a path");
-            return reading(STRING, "JsonValues.extract($0, $1, " + isPermissive(arguments, false) + ")", arguments);
+            return reading(STRING, "JsonQueries.extract($0, $1, " + isPermissive(arguments, false) + ")", arguments);
         });
-        registry.checkPattern("get_json_object", JsonValues::checkPath);
+        registry.checkPattern("get_json_object", JsonQueries::checkPath);
         registry.generic("to_json", 1, 1, arguments -> {
             CallArgument.require(!arguments.get(0).type().isAtomic(), "it needs a struct, an array or a map");
             return ResolvedFunction.strict(
@@ -36,8 +36,8 @@ final class JsonFunctions {
                     ? TypeParser.schema(text)
                     : arguments.get(1).constant(ValueType.class, "the schema");
             int corrupt = corruptFieldIn(type);
-            String code = "JsonValues.parse($0, $type, $zone, " + isPermissive(arguments, corrupt >= 0) + ", " + corrupt
-                    + ")";
+            String code = "JsonQueries.parse($0, $type, $zone, " + isPermissive(arguments, corrupt >= 0) + ", "
+                    + corrupt + ")";
             return reading(type.allNullable(), code, arguments);
         });
     }

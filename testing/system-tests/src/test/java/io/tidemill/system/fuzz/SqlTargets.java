@@ -4,13 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.tidemill.formats.internal.types.TypeParser;
 import io.tidemill.formats.internal.types.ValueType;
-import io.tidemill.formats.internal.values.JsonValues;
 import io.tidemill.formats.internal.values.TextParsers;
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.rdd.TidemillException;
 import io.tidemill.sql.DataFrame;
 import io.tidemill.sql.DataFrameReader;
 import io.tidemill.sql.SqlContext;
+import io.tidemill.sql.internal.runtime.JsonQueries;
 import io.tidemill.sql.internal.syntax.SqlText;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -47,8 +47,8 @@ final class SqlTargets {
         try {
             ValueType type = TypeParser.schema(input.part(1).text());
             for (boolean permissive : new boolean[] {true, false}) {
-                JsonValues.parse(text, type, ZoneOffset.UTC, permissive, -1);
-                JsonValues.extract(text, input.part(2).text(), permissive);
+                JsonQueries.parse(text, type, ZoneOffset.UTC, permissive, -1);
+                JsonQueries.extract(text, input.part(2).text(), permissive);
             }
         } catch (IllegalArgumentException | UnsupportedOperationException refusal) {
             assertExplained(refusal);
