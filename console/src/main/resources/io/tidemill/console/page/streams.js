@@ -13,11 +13,12 @@ const VERDICTS = {
   KEEPING_UP: ['Keeping up', 'good'],
   CATCHING_UP: ['Catching up', 'busy'],
   FALLING_BEHIND: ['Falling behind', 'warn'],
+  DEGRADED: ['Degraded', 'warn'],
   WAITING: ['Waiting for a source or sink', 'warn'],
   STOPPED: ['Stopped', 'idle'],
   FAILED: ['Failed', 'bad'],
 };
-const MOST_URGENT_FIRST = ['FAILED', 'WAITING', 'FALLING_BEHIND', 'CATCHING_UP', 'KEEPING_UP', 'STARTING', 'STOPPED'];
+const MOST_URGENT_FIRST = ['FAILED', 'WAITING', 'FALLING_BEHIND', 'DEGRADED', 'CATCHING_UP', 'KEEPING_UP', 'STARTING', 'STOPPED'];
 const PHASES = [
   ['plan', 'Plan', 'c5', 'asking the sources what is new'],
   ['log', 'Log', 'c3', 'writing the batch log'],

@@ -22,7 +22,7 @@ public interface SourceReport {
     /** How many more were gone before they could be read. */
     long lostRecords();
 
-    /** The lag of all partitions together, in the source's own unit. */
+    /** What all partitions were known to have left after the batch. {@link SourceStatus#lag()} has the lag as of now. */
     default long lag() {
         long lag = 0;
         for (long left : plan().backlog().values()) {

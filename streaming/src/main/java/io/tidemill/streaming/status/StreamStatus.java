@@ -48,7 +48,7 @@ public interface StreamStatus {
     /** How much of that time was spent in batches, from 0 to 1. */
     double busyFraction();
 
-    /** The last hundred batches, or fewer if they read thousands of ranges, oldest first. The newest holds each partition's lag. */
+    /** The last hundred batches, or fewer if they read thousands of ranges, oldest first. */
     List<BatchReport> recentBatches();
 
     /** The newest committed batch of this run. */
@@ -59,4 +59,16 @@ public interface StreamStatus {
 
     /** Each stateful operator. */
     List<StateStatus> states();
+
+    /** Each source and queue, with its lag as of now. Empty until the stream has started. */
+    List<SourceStatus> sources();
+
+    /** The graph: each source, operator and output, the outputs last. Empty until the stream has started. */
+    List<OperatorStatus> operators();
+
+    /** The batch that is under way, if one is. */
+    Optional<RunningBatchStatus> runningBatch();
+
+    /** What ended the stream, if it has failed. Its message names the operator and the line that declared it. */
+    Optional<Throwable> failure();
 }

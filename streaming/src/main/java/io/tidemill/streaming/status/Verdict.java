@@ -4,12 +4,17 @@ package io.tidemill.streaming.status;
 public enum Verdict {
     /** It has not been started, or has not finished its first batch. */
     STARTING,
-    /** Its last batch left no backlog. */
+    /** It has no backlog, and its batches are not growing. */
     KEEPING_UP,
-    /** It has a backlog that is not growing. */
+    /** It is behind, and its lag is shrinking. */
     CATCHING_UP,
-    /** Its backlog is growing, or one batch has been running for many intervals. */
+    /** Its lag or its batch times are growing, its backlog does not shrink, or a batch takes many intervals. */
     FALLING_BEHIND,
+    /**
+     * Its batches run, but results are missing: most records are bad, one partition holds a watermark back, or event
+     * times are ahead of the clock.
+     */
+    DEGRADED,
     /** A source or a sink is out of reach, and is being tried again. */
     WAITING,
     /** It has ended without a failure. */

@@ -119,6 +119,8 @@ final class SparkJobListener extends SparkListener {
         WatchedJob watched = byStage.get(event.stageId());
         if (watched != null) {
             watched.running().add(event.taskInfo().taskId());
+            Objects.requireNonNull(watched.stages().get(event.stageId()))
+                    .taskStarted(event.taskInfo().partitionId());
         }
     }
 

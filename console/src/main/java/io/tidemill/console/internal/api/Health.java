@@ -15,7 +15,9 @@ public record Health(String status, List<StreamSummary> streams) {
                         || streams.stream().noneMatch(other -> replaces(other, stream)))
                 .map(StreamSummary::verdict)
                 .toList();
-        boolean degraded = verdicts.contains(Verdict.WAITING) || verdicts.contains(Verdict.FALLING_BEHIND);
+        boolean degraded = verdicts.contains(Verdict.WAITING)
+                || verdicts.contains(Verdict.FALLING_BEHIND)
+                || verdicts.contains(Verdict.DEGRADED);
         return new Health(verdicts.contains(Verdict.FAILED) ? "DOWN" : degraded ? "DEGRADED" : "UP", streams);
     }
 

@@ -75,10 +75,10 @@ final class EmbeddedJob<T extends @Nullable Object, R extends @Nullable Object> 
                 loss = runStages(admission, tracer);
             }
         } catch (RuntimeException | Error e) {
-            tracer.jobEnded(e);
+            tracer.jobEnded(action, admission.group(), e);
             throw e;
         }
-        tracer.jobEnded(null);
+        tracer.jobEnded(action, admission.group(), null);
         return results;
     }
 

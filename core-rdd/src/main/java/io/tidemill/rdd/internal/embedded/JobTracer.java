@@ -89,13 +89,23 @@ final class JobTracer {
         }
     }
 
+    void taskStarted(TaskAttempt attempt) {
+        if (job != null) {
+            stages[running].taskStarted(attempt.partitionId());
+        }
+    }
+
     void taskEnded(TaskAttempt attempt, long startNanos) {
         if (job != null) {
             job.taskEnded(stages[running], attempt.report(System.nanoTime() - startNanos));
         }
     }
 
-    void jobEnded(@Nullable Throwable failure) {
+    void jobEnded(Origin action, @Nullable String group, @Nullable Throwable failure) {
+        if (job == null && failure != null) {
+            // It failed before it had a plan, as one does whose input is missing.
+            planned(action, group, List.of(), 0);
+        }
         if (job != null) {
             listeners.end(job, failure);
         }

@@ -136,6 +136,7 @@ final class StageRunner implements TaskPool.Tasks {
     /** Returns whether to try again. */
     private boolean runAndJudge(TaskAttempt attempt, int index) {
         long start = System.nanoTime();
+        tracer.taskStarted(attempt);
         Callable<Runnable> work = () -> body.compute(attempt, index);
         Runnable accept = depth > ORDINARY_DEPTH ? runOnDeepStack(attempt, work) : attempt.run(work);
         tracer.taskEnded(attempt, start);

@@ -95,6 +95,7 @@ public final class JobTrace {
             failure = text;
             nanos = System.nanoTime() - startedNanos;
         }
+        lastStages().forEach(StageTrace::end);
     }
 
     public long id() {

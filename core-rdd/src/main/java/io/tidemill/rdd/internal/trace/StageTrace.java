@@ -24,6 +24,7 @@ public final class StageTrace {
     private final @Nullable TaskReport[] slowest;
 
     // Guarded by this, as the places above are.
+    private final List<RunningTask> running = new ArrayList<>(0);
     private int done;
     private int failedAttempts;
     private long nanos;
@@ -32,6 +33,14 @@ public final class StageTrace {
     private long shuffleBytes;
     private long spilledBytes;
     private @Nullable FailureText lastFailure;
+
+    /** An attempt that has not ended. {@code startedNanos} is by {@link System#nanoTime()}. */
+    public record RunningTask(int partition, long startedNanos) {
+        /** How long it has taken so far. */
+        public long nanos() {
+            return System.nanoTime() - startedNanos;
+        }
+    }
 
     /**
      * What the tasks have done so far.
@@ -78,7 +87,28 @@ public final class StageTrace {
         started = true;
     }
 
+    /** An attempt at a partition begins now. */
+    public synchronized void taskStarted(int partition) {
+        running.add(new RunningTask(partition, System.nanoTime()));
+    }
+
+    /** The attempts that are running, oldest first. */
+    public synchronized List<RunningTask> runningTasks() {
+        return List.copyOf(running);
+    }
+
+    /** A cluster may report the end of a job before that of its tasks. */
+    synchronized void end() {
+        running.clear();
+    }
+
     synchronized void add(TaskReport task, @Nullable FailureText failure) {
+        for (int index = 0; index < running.size(); index++) {
+            if (running.get(index).partition() == task.partition()) {
+                running.remove(index);
+                break;
+            }
+        }
         spilledBytes += task.spilledBytes();
         if (failure != null) {
             failedAttempts++;

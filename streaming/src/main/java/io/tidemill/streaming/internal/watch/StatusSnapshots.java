@@ -2,7 +2,10 @@ package io.tidemill.streaming.internal.watch;
 
 import io.tidemill.streaming.connector.SourcePlan;
 import io.tidemill.streaming.status.BatchReport;
+import io.tidemill.streaming.status.OperatorStatus;
+import io.tidemill.streaming.status.RunningBatchStatus;
 import io.tidemill.streaming.status.SourceReport;
+import io.tidemill.streaming.status.SourceStatus;
 import io.tidemill.streaming.status.StateStatus;
 import io.tidemill.streaming.status.StreamStatus;
 import io.tidemill.streaming.status.Verdict;
@@ -37,7 +40,11 @@ public final class StatusSnapshots {
             double recordsPerSecond,
             double busyFraction,
             List<BatchReport> recentBatches,
-            List<StateStatus> states)
+            List<StateStatus> states,
+            List<SourceStatus> sources,
+            List<OperatorStatus> operators,
+            Optional<RunningBatchStatus> runningBatch,
+            Optional<Throwable> failure)
             implements StreamStatus {
         StreamFigures {
             recentBatches = List.copyOf(recentBatches);

@@ -218,7 +218,11 @@ public final class StreamMonitor {
                 health.recordsPerSecond(),
                 health.busyFraction(),
                 history,
-                states.get());
+                states.get(),
+                List.of(),
+                List.of(),
+                Optional.empty(),
+                Optional.ofNullable(failedWith));
     }
 
     private Condition shownGiven(StreamHealth health) {

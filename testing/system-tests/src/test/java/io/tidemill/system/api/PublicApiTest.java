@@ -37,7 +37,11 @@ class PublicApiTest {
             "io.tidemill.streaming.connector.SourceContext",
             "io.tidemill.streaming.status.BatchReport",
             "io.tidemill.streaming.status.BatchReport$Phases",
+            "io.tidemill.streaming.status.OperatorStatus",
+            "io.tidemill.streaming.status.PartitionStatus",
+            "io.tidemill.streaming.status.RunningBatchStatus",
             "io.tidemill.streaming.status.SourceReport",
+            "io.tidemill.streaming.status.SourceStatus",
             "io.tidemill.streaming.status.StateStatus",
             "io.tidemill.streaming.status.StreamStatus");
 
