@@ -11,20 +11,18 @@ import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** Runs the application in the launcher's own JVM, so that a signal to the launcher is a signal to the application. */
 @Command(
         name = "run",
-        customSynopsis = "tidemill run [--master M] [--cluster] (App.java | [--class NAME] app.jar) [ARG...]",
+        customSynopsis = "tidemill run [OPTION...] (App.java | [--class NAME] app.jar) [ARG...]",
         description = "Runs a streaming or batch application from its main class.")
 final class RunCommand implements Callable<Integer> {
-    @Option(
-            names = "--master",
-            paramLabel = "M",
-            description = "Where it runs, such as local[4] or spark://HOST:7077. Default: all cores.")
-    private @Nullable String master;
+    @Mixin
+    private MillOptions options = new MillOptions();
 
     /** The script acts on it, since it decides this JVM's class path. */
     @Option(
@@ -46,11 +44,9 @@ final class RunCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
+        options.apply();
         if (!Files.exists(application)) {
             throw new UsageException("There is no file %s. Give a Java source file or a jar.".formatted(application));
-        }
-        if (master != null) {
-            System.setProperty("tidemill.master", master);
         }
         TerminalSettings.turnConsoleOn();
         UnheardFailures unheard = UnheardFailures.endWith(ErrorReporter.FAILED);

@@ -3,6 +3,7 @@ package io.tidemill.cli.terminal;
 import io.tidemill.console.internal.setup.ConsoleSettings;
 import io.tidemill.rdd.internal.settings.Setting;
 import io.tidemill.rdd.internal.settings.SettingCatalog;
+import io.tidemill.rdd.internal.settings.Settings;
 import java.util.List;
 
 /** The launcher's settings. */
@@ -12,7 +13,7 @@ public final class TerminalSettings implements SettingCatalog {
 
     /** Gives each mill of this JVM a console, unless the user has said otherwise. */
     public static void turnConsoleOn() {
-        System.getProperties().putIfAbsent(ConsoleSettings.ENABLED.name(), "true");
+        System.setProperty(Settings.DEFAULT_PREFIX + ConsoleSettings.ENABLED.name(), "true");
     }
 
     @Override

@@ -30,7 +30,7 @@ final class Backends {
         }
         String master = settings.get(CoreSettings.MASTER);
         if (master.equals("local") || master.startsWith("local[")) {
-            return new EmbeddedBackend(settings, threadsOf(master));
+            return new EmbeddedBackend(settings, threadsOf(master, settings.originOf(CoreSettings.MASTER)));
         }
         for (BackendProvider provider : providers()) {
             if (provider.accepts(master)) {
@@ -38,15 +38,15 @@ final class Backends {
             }
         }
         throw new IllegalArgumentException(
-                "Nothing on the class path can run jobs on the master '%s'. Set %s to local[*] or local[N], or add tidemill-cluster."
-                        .formatted(master, CoreSettings.MASTER));
+                "Nothing on the class path can run jobs on the master '%s'%s. Set %s to local[*] or local[N], or add tidemill-cluster."
+                        .formatted(master, settings.originOf(CoreSettings.MASTER), CoreSettings.MASTER));
     }
 
     private static Iterable<BackendProvider> providers() {
         return ServiceLoader.load(BackendProvider.class, Backends.class.getClassLoader());
     }
 
-    private static int threadsOf(String master) {
+    private static int threadsOf(String master, String origin) {
         if (master.equals("local")) {
             return 1;
         }
@@ -61,8 +61,8 @@ final class Backends {
         }
         if (threads < 1 || threads > MAX_THREADS) {
             throw new IllegalArgumentException(
-                    "The master '%s' gives no number of threads from 1 to %d. Use local[4], say, or local[*] for one for each core."
-                            .formatted(master, MAX_THREADS));
+                    "The master '%s'%s gives no number of threads from 1 to %d. Use local[4], say, or local[*] for one for each core."
+                            .formatted(master, origin, MAX_THREADS));
         }
         return threads;
     }

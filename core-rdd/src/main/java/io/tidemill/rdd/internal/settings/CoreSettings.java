@@ -4,6 +4,9 @@ import java.util.List;
 
 /** The settings of the RDD engine. */
 public final class CoreSettings implements SettingCatalog {
+    /** A properties file of further settings, or empty. */
+    public static final Setting<String> FILE = Setting.text("tidemill.settings", "");
+
     /** Where jobs run: {@code local}, {@code local[4]}, {@code local[*]}, or a cluster's address. */
     public static final Setting<String> MASTER = Setting.text("tidemill.master", "local[*]");
 
@@ -30,6 +33,6 @@ public final class CoreSettings implements SettingCatalog {
 
     @Override
     public List<Setting<?>> settings() {
-        return List.of(MASTER, PARALLELISM, MEMORY, SPILL_DIRECTORY, TASK_ATTEMPTS, STRICT);
+        return List.of(FILE, MASTER, PARALLELISM, MEMORY, SPILL_DIRECTORY, TASK_ATTEMPTS, STRICT);
     }
 }

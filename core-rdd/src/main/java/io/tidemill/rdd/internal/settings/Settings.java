@@ -2,85 +2,74 @@ package io.tidemill.rdd.internal.settings;
 
 import io.tidemill.rdd.internal.serial.Immutable;
 import java.io.Serializable;
-import java.util.HashMap;
+import java.util.HashSet;
 import java.util.Map;
 import java.util.Properties;
-import java.util.ServiceLoader;
 import java.util.Set;
 
 /** The settings that a mill was given, all checked when it is created. */
 public final class Settings implements Serializable, Immutable {
+    /** Before a setting's name, makes a system property that yields to every other place. It is for the launcher. */
+    public static final String DEFAULT_PREFIX = "default.";
+
+    static final String PREFIX = "tidemill.";
+
     private static final long serialVersionUID = 1L;
-    private static final String PREFIX = "tidemill.";
 
     private final Map<String, String> given;
 
-    /** Only the driver needs them, and they may hold secrets. */
+    /** Only the driver needs these two, and the second may hold secrets. */
+    private final transient Map<String, String> origins;
+
     private final transient Map<String, String> forCluster;
 
-    private Settings(Map<String, String> given, Map<String, String> forCluster) {
+    Settings(Map<String, String> given, Map<String, String> origins, Map<String, String> forCluster) {
         this.given = Map.copyOf(given);
+        this.origins = Map.copyOf(origins);
         this.forCluster = Map.copyOf(forCluster);
     }
 
     /**
-     * The {@code tidemill.*} system properties, overridden by {@code overrides}, checked as by {@link #of}. The overrides
-     * may also be Spark's settings.
+     * Each setting from the first that has it of {@code overrides}, the system properties, the environment and the file
+     * that those name, checked as by {@link #of}.
      */
     public static Settings load(Map<String, String> overrides) {
-        Map<String, String> given = new HashMap<>();
-        Properties system = System.getProperties();
-        for (String name : system.stringPropertyNames()) {
-            if (name.startsWith(PREFIX)) {
-                given.put(name, system.getProperty(name, ""));
-            }
-        }
-        Map<String, String> spark = new HashMap<>();
-        for (Map.Entry<String, String> entry : overrides.entrySet()) {
-            (entry.getKey().startsWith("spark.") ? spark : given).put(entry.getKey(), entry.getValue());
-        }
-        return spark.isEmpty() ? of(given) : with(SparkTranslation.of(spark), given, overrides);
+        return load(overrides, System.getProperties(), System.getenv());
     }
 
-    private static Settings with(SparkTranslation spark, Map<String, String> given, Map<String, String> overrides) {
-        Map<String, Setting<?>> known = known(spark.translated().keySet());
-        spark.translated().forEach((name, value) -> {
-            if (!overrides.getOrDefault(name, value).equals(value)) {
-                throw new IllegalArgumentException(
-                        "%s and %s are one setting, and are given different values. Keep one."
-                                .formatted(SparkTranslation.nameOf(name), name));
-            }
-            Setting<?> setting = known.get(name);
-            // Without its module it has nothing to act on.
-            if (setting != null) {
-                setting.parse(SparkTranslation.nameOf(name), value);
-                given.put(name, value);
-            }
-        });
-        return new Settings(of(given).given, spark.forCluster());
+    static Settings load(Map<String, String> overrides, Properties system, Map<String, String> environment) {
+        return new SettingLayers()
+                .add(overrides, "")
+                .addProperties(system, "")
+                .addVariables(environment)
+                .addFile()
+                .addProperties(system, DEFAULT_PREFIX)
+                .settings();
     }
 
     /**
-     * Exactly these settings.
+     * Exactly these settings, which may also be Spark's.
      *
      * @throws IllegalArgumentException for an unknown name or a bad value
      */
     public static Settings of(Map<String, String> given) {
-        Map<String, Setting<?>> known = known(given.keySet());
-        for (Map.Entry<String, String> entry : given.entrySet()) {
-            Setting<?> setting = known.get(entry.getKey());
-            if (setting == null) {
-                throw unknown(entry.getKey(), known.keySet());
-            }
-            setting.parse(entry.getValue());
-        }
-        return new Settings(given, Map.of());
+        return new SettingLayers().add(given, "").settings();
+    }
+
+    /** Checks settings that came from {@code place} as {@link #of} does, and returns them under Tidemill's names. */
+    public static Map<String, String> checked(Map<String, String> given, String place) {
+        return new SettingLayers().add(given, " (from " + place + ")").settings().given;
     }
 
     /** The given value, or the default. Parses on every call. */
     public <T> T get(Setting<T> setting) {
         String text = given.get(setting.name());
         return text == null ? setting.defaultValue() : setting.parse(text);
+    }
+
+    /** Where a value came from, to follow it in a message: a space and a remark in brackets, or nothing. Only for the driver. */
+    public String originOf(Setting<?> setting) {
+        return origins.getOrDefault(setting.name(), "");
     }
 
     /** Those of Spark's settings that are a cluster's business. Only for the driver. */
@@ -95,33 +84,10 @@ public final class Settings implements Serializable, Immutable {
 
     /** Whether a setting of another module than this one was given. */
     public boolean reachBeyondCore() {
-        Map<String, Setting<?>> core = new HashMap<>();
-        learn(new CoreSettings(), core);
-        return !core.keySet().containsAll(given.keySet());
-    }
-
-    private static Map<String, Setting<?>> known(Set<String> wanted) {
-        Map<String, Setting<?>> known = new HashMap<>();
-        learn(new CoreSettings(), known);
-        // Searching the class path slows start-up, so it waits for a name that needs it.
-        if (!known.keySet().containsAll(wanted)) {
-            for (SettingCatalog catalog : ServiceLoader.load(SettingCatalog.class, Settings.class.getClassLoader())) {
-                learn(catalog, known);
-            }
+        Set<String> others = new HashSet<>(given.keySet());
+        for (Setting<?> setting : new CoreSettings().settings()) {
+            others.remove(setting.name());
         }
-        return known;
-    }
-
-    private static void learn(SettingCatalog catalog, Map<String, Setting<?>> known) {
-        for (Setting<?> setting : catalog.settings()) {
-            known.put(setting.name(), setting);
-        }
-    }
-
-    private static IllegalArgumentException unknown(String name, Set<String> known) {
-        String nearest = EditDistance.nearest(name, known);
-        return new IllegalArgumentException(
-                "There is no setting %s in the Tidemill modules on the class path. The nearest is %s; docs/settings.md lists them all."
-                        .formatted(name, nearest));
+        return !others.isEmpty();
     }
 }

@@ -91,7 +91,7 @@ record SparkTranslation(Map<String, String> translated, Map<String, String> forC
     private static final Pattern LOCAL_WITH_ATTEMPTS = Pattern.compile("local\\[(\\d+|\\*)\\s*,\\s*(\\d+)]");
 
     /** @throws IllegalArgumentException naming all that are refused, without their values, which may be secrets */
-    static SparkTranslation of(Map<String, String> spark) {
+    static SparkTranslation of(Map<String, String> spark, String origin) {
         SparkTranslation result = new SparkTranslation(new HashMap<>(), new HashMap<>());
         List<String> refused = new ArrayList<>();
         new TreeMap<>(spark).forEach((name, value) -> {
@@ -111,8 +111,8 @@ record SparkTranslation(Map<String, String> translated, Map<String, String> forC
         });
         if (!refused.isEmpty()) {
             throw new IllegalArgumentException(
-                    "Tidemill cannot honour Spark's %s. Check that the program is right without, and take it out; docs/settings.md lists those that are taken."
-                            .formatted(String.join(", ", refused)));
+                    "Tidemill cannot honour Spark's %s%s. Check that the program is right without, and take it out; docs/settings.md lists those that are taken."
+                            .formatted(String.join(", ", refused), origin));
         }
         return result;
     }
