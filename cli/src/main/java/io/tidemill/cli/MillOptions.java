@@ -89,7 +89,8 @@ final class MillOptions {
             try {
                 new JarFile(jar.toFile()).close();
             } catch (IOException e) {
-                throw new UsageException("%s cannot be read as a jar: %s. Give --jars whole jars.".formatted(jar, e.getMessage()));
+                throw new UsageException(
+                        "%s cannot be read as a jar: %s. Give --jars whole jars.".formatted(jar, e.getMessage()));
             }
         }
     }

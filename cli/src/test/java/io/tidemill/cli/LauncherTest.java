@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.spi.ToolProvider;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -20,6 +21,7 @@ class LauncherTest {
     @BeforeAll
     static void install(@TempDir Path directory) throws IOException {
         tidemill = new Installation(directory);
+        tidemill.environment.put("SPARK_HOME", "");
         tidemill.write("notes.txt", "no jar");
     }
 
@@ -78,6 +80,10 @@ class LauncherTest {
         "demo --seconds 1 --input notes.txt, 2, Give one of them",
         "run, 2, APP",
         "run Missing.java, 2, no file Missing.java",
+        "run --conf tidemill.memory notes.txt, 2, has no '='",
+        "run --conf tidemill.memroy=1g notes.txt, 2, nearest is tidemill.memory",
+        "shell --conf tidemill.memory=lots, 2, (from --conf) cannot be 'lots'",
+        "run --jars notes.txt notes.txt, 2, cannot be read as a jar",
         "run notes.txt, 2, neither a jar nor",
     })
     void aMistakeIsOneLineAndAFailure(String command, int status, String message) throws Exception {
@@ -111,6 +117,91 @@ class LauncherTest {
 
         assertThat(outcome).isEqualTo(new Outcome(0, "3 [--help!, a b!, @notes.txt!]\n", ""));
         assertThat(tidemill.temporaryFiles()).isEmpty();
+    }
+
+    @Test
+    void runTakesSettingsFromEveryPlaceAndADriverFromJars(@TempDir Path directory) throws Exception {
+        Installation own = new Installation(directory);
+        own.write("job.properties", """
+                tidemill.master=spark://127.0.0.1:1
+                tidemill.parallelism=5
+                tidemill.sql.zone=Asia/Tokyo
+                tidemill.console.token=hunter2
+                """);
+        own.environment.putAll(Map.of(
+                "TIDEMILL_MASTER", "local[1]",
+                "TIDEMILL_PARALLELISM", "6",
+                "TIDEMILL_CONSOLE_PORT", "tcp://127.0.0.1:1",
+                "TIDEMILL_STATE_CACHE_MEMROY", "1g"));
+        own.write("Stores.java", """
+                import io.tidemill.connectors.jdbc.*;
+                import io.tidemill.rdd.*;
+                import io.tidemill.streaming.*;
+                import java.util.*;
+                public class Stores {
+                    public record Tide(String name) {}
+                    public static void main(String[] args) throws Exception {
+                        String url = "jdbc:h2:mem:tides";
+                        try (var database = java.sql.DriverManager.getConnection(url); var mill = Tidemill.create()) {
+                            database.createStatement().execute("CREATE TABLE tides (name VARCHAR PRIMARY KEY)");
+                            var ssc = new StreamingContext(mill, java.time.Duration.ofSeconds(1));
+                            ssc.queueStream(new ArrayDeque<>(List.of(mill.parallelize(List.of(new Tide("ebb"))))))
+                                    .writeTo(JdbcSink.upsert(url, "tides", Tide.class));
+                            ssc.runUntilCaughtUp();
+                            var tides = new io.tidemill.sql.SqlContext(mill).read().jdbc(url, "tides", new Properties());
+                            System.out.println(mill.defaultParallelism() + " " + tides.collectAsList());
+                        }
+                    }
+                }
+                """);
+
+        Outcome outcome = own.run(
+                "run",
+                "--settings",
+                "job.properties",
+                "--conf",
+                "spark.default.parallelism=7",
+                "--jars",
+                h2(),
+                "Stores.java");
+
+        assertThat(outcome.out()).as(outcome.err()).isEqualTo("7 [[ebb]]\n");
+        assertThat(outcome.err())
+                .contains("The console is at", "The nearest is TIDEMILL_STATE_CACHE_MEMORY")
+                .doesNotContain("hunter2");
+    }
+
+    @Test
+    void aClustersMasterInTheFileAsksForSparkUnlessAnOptionOverridesIt() throws Exception {
+        tidemill.write("cluster.properties", "tidemill.master = spark\\://127.0.0.1\\:1");
+
+        assertThat(tidemill.run("run", "--settings=cluster.properties", "Missing.java")
+                        .err())
+                .contains("SPARK_HOME");
+        assertThat(tidemill.run("run", "--settings=cluster.properties", "--conf", "spark.master=local", "Missing.java")
+                        .err())
+                .contains("no file Missing.java");
+    }
+
+    @Test
+    void theShellSeesTheClassesOfJars() throws Exception {
+        try (Installation.Running shell =
+                tidemill.start("shell", "--jars=" + h2(), "--conf", "tidemill.parallelism=7")) {
+            try (var snippets = shell.process().outputWriter()) {
+                snippets.write("System.out.println(org.h2.Driver.class.getName() + mill.defaultParallelism());\n");
+            }
+
+            assertThat(shell.finish()).isEqualTo(new Outcome(0, "org.h2.Driver7\n", ""));
+        }
+    }
+
+    private static String h2() throws Exception {
+        return Path.of(Class.forName("org.h2.Driver")
+                        .getProtectionDomain()
+                        .getCodeSource()
+                        .getLocation()
+                        .toURI())
+                .toString();
     }
 
     @Test

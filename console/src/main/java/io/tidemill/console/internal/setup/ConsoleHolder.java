@@ -31,7 +31,7 @@ public final class ConsoleHolder implements AutoCloseable {
 
     private synchronized Optional<URI> tryToStart() {
         try {
-            return refused ? Optional.empty() : Optional.of(start().uri());
+            return refused ? Optional.empty() : Optional.of(start().announced());
         } catch (UncheckedIOException failure) {
             refused = true;
             LoggerFactory.getLogger(ConsoleHolder.class).warn("{} The mill runs without it.", failure.getMessage());

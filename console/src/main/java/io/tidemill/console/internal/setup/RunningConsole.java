@@ -19,6 +19,7 @@ public final class RunningConsole implements AutoCloseable {
 
     private final MillHistory history;
     private final WebServer server;
+    private final URI announced;
 
     private final IdentityHashMap<MeterRegistry, MeterUpdater> updaters = new IdentityHashMap<>();
     private boolean closed;
@@ -34,7 +35,15 @@ public final class RunningConsole implements AutoCloseable {
             throw millClosing;
         }
         server.serve(new Routes(history), settings.get(ConsoleSettings.HOST_NAMES));
-        LOG.info("The console is at {}", server.uri());
+        announced = settings.get(ConsoleSettings.TOKEN).isEmpty()
+                ? server.uri()
+                : server.uri().resolve("/");
+        LOG.info("The console is at {}", announced);
+    }
+
+    /** The address for a log. It has the token only if that is this run's own, which nobody could know otherwise. */
+    URI announced() {
+        return announced;
     }
 
     /** The page's address. */

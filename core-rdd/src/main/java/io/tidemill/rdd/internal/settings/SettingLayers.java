@@ -32,8 +32,9 @@ final class SettingLayers {
         spark.forCluster().forEach(forCluster::putIfAbsent);
         spark.translated().forEach((name, value) -> {
             if (!given.getOrDefault(name, value).equals(value)) {
-                throw new IllegalArgumentException("%s and %s%s are one setting, and are given different values. Keep one."
-                        .formatted(SparkTranslation.nameOf(name), name, origin));
+                throw new IllegalArgumentException(
+                        "%s and %s%s are one setting, and are given different values. Keep one."
+                                .formatted(SparkTranslation.nameOf(name), name, origin));
             }
             // Without its module it has nothing to act on.
             if (known.find(name) != null) {

@@ -19,7 +19,8 @@ final class SettingVariables {
         for (Map.Entry<String, String> variable : environment.entrySet()) {
             String name = variable.getKey();
             String value = variable.getValue();
-            // Kubernetes tells each pod of a service NAME in NAME_PORT, as in TIDEMILL_CONSOLE_PORT=tcp://10.0.0.1:4040.
+            // Kubernetes tells each pod of a service NAME in NAME_PORT, as in
+            // TIDEMILL_CONSOLE_PORT=tcp://10.0.0.1:4040.
             if (name.startsWith("TIDEMILL_")
                     && !value.isBlank()
                     && !(name.endsWith("_PORT") && value.matches("(tcp|udp|sctp)://.*"))) {
@@ -42,7 +43,10 @@ final class SettingVariables {
                 matched.put(variable, setting);
             } else if (EditDistance.distance(letters, nearest) <= MOST_SLIPS) {
                 LoggerFactory.getLogger(SettingVariables.class)
-                        .warn("The variable {} is no setting, and is ignored. The nearest is {}.", variable, of(setting));
+                        .warn(
+                                "The variable {} is no setting, and is ignored. The nearest is {}.",
+                                variable,
+                                of(setting));
             }
         }
         return matched;

@@ -48,7 +48,8 @@ final class SettingsFile {
     }
 
     private static IllegalArgumentException refusal(Path file, String namedBy, String fault) {
-        return new IllegalArgumentException("The settings file %s%s %s. Give a file of lines such as tidemill.memory=2g."
-                .formatted(file, namedBy, fault));
+        return new IllegalArgumentException(
+                "The settings file %s%s %s. Give a file of lines such as tidemill.memory=2g."
+                        .formatted(file, namedBy, fault));
     }
 }

@@ -105,7 +105,10 @@ class SettingsTest {
 
         assertThat(SettingVariables.of(setting)).isEqualTo("TIDEMILL_STATE_CACHE_MEMORY");
         assertThat(SettingVariables.match(
-                        List.of("TIDEMILL_STATE_CACHE_MEMORY", "TIDEMILL_STATE_CACHEMEMORY", "TIDEMILL_STATE_CASH_MEMORY"),
+                        List.of(
+                                "TIDEMILL_STATE_CACHE_MEMORY",
+                                "TIDEMILL_STATE_CACHEMEMORY",
+                                "TIDEMILL_STATE_CASH_MEMORY"),
                         List.of(setting)))
                 .containsOnlyKeys("TIDEMILL_STATE_CACHE_MEMORY", "TIDEMILL_STATE_CACHEMEMORY");
     }
