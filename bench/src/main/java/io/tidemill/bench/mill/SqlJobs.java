@@ -3,6 +3,7 @@ package io.tidemill.bench.mill;
 import io.tidemill.bench.job.Answer;
 import io.tidemill.bench.job.BenchJob;
 import io.tidemill.bench.job.RecordParsers;
+import io.tidemill.bench.job.TpchQueries;
 import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.sql.DataTypes;
@@ -13,6 +14,7 @@ import java.io.IOException;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.Queue;
+import java.util.stream.IntStream;
 
 /** The jobs in SQL. */
 final class SqlJobs {
@@ -38,6 +40,19 @@ final class SqlJobs {
         sql.read().schema(ORDERS).csv(job.input("orders").toString()).createOrReplaceTempView("orders");
         sql.read().schema(ITEMS).csv(job.input("items").toString()).createOrReplaceTempView("items");
         sql.sql(RecordParsers.CENTS_PER_DAY).collectAsList().forEach(SqlJobs::addToAnswer);
+        job.finishedSince(start);
+    }
+
+    static void tpch(BenchJob job, Tidemill mill) throws Exception {
+        SqlContext sql = new SqlContext(mill);
+        sql.sql("SELECT 1").collectAsList();
+        long start = System.nanoTime();
+        for (String table : TpchQueries.TABLES) {
+            sql.read().parquet(job.input(table).toString()).createOrReplaceTempView(table);
+        }
+        TpchQueries.run(job, query -> sql.sql(query).collectAsList().stream()
+                .map(row -> IntStream.range(0, row.size()).mapToObj(row::get).toList())
+                .toList());
         job.finishedSince(start);
     }
 

@@ -47,6 +47,7 @@ public final class TidemillJobs {
             case "words reshaped" -> KeyValueTypes.named(shape).words(job, mill);
             case "join" -> BatchJobs.join(job, mill);
             case "join-sql" -> SqlJobs.join(job, mill);
+            case "tpch" -> SqlJobs.tpch(job, mill);
             case "group-by" -> SqlJobs.groupBy(job, mill);
             case "sort" -> BatchJobs.sort(job, mill);
             case "drain" -> StreamJobs.drain(job, mill);

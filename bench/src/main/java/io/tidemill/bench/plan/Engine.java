@@ -16,7 +16,8 @@ public enum Engine {
     FLINK("Flink", "flink", "io.tidemill.bench.peers.flink.FlinkJobs"),
     FLINK_HEAP("Flink, state on the heap", "flink", "io.tidemill.bench.peers.flink.FlinkJobs"),
     KAFKA_STREAMS("Kafka Streams", "kafka-streams", "io.tidemill.bench.peers.kafkastreams.KafkaStreamsJobs"),
-    JET("Jet", "jet", "io.tidemill.bench.peers.jet.JetJobs");
+    JET("Jet", "jet", "io.tidemill.bench.peers.jet.JetJobs"),
+    DUCKDB("DuckDB", "", "io.tidemill.bench.duckdb.DuckDbJobs");
 
     private final String title;
     private final String module;

@@ -76,6 +76,7 @@ public sealed interface Target {
                 new Beats("words", SECONDS, Engine.LOOP, 1),
                 new Beats("join", SECONDS, Engine.SPARK, 3),
                 new Beats("join-sql", SECONDS, Engine.SPARK_SQL, 1),
+                new Beats("tpch", SECONDS, Engine.SPARK_SQL, 2),
                 new Beats("sort", SECONDS, Engine.SPARK, 2.5),
                 new Beats("drain", SECONDS, Engine.SPARK, 4),
                 new Beats("drain", SECONDS, Engine.SPARK_SQL, 6),

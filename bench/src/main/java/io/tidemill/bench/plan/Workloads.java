@@ -2,6 +2,7 @@ package io.tidemill.bench.plan;
 
 import static io.tidemill.bench.input.Keys.Distribution.UNIFORM;
 import static io.tidemill.bench.input.Keys.Distribution.ZIPF;
+import static io.tidemill.bench.plan.Engine.DUCKDB;
 import static io.tidemill.bench.plan.Engine.FLINK;
 import static io.tidemill.bench.plan.Engine.FLINK_HEAP;
 import static io.tidemill.bench.plan.Engine.JET;
@@ -19,8 +20,10 @@ import io.tidemill.bench.input.Purchases;
 import io.tidemill.bench.input.Retail;
 import io.tidemill.bench.input.Rewrites;
 import io.tidemill.bench.input.Text;
+import io.tidemill.bench.input.Tpch;
 import io.tidemill.bench.input.WordBatches;
 import io.tidemill.bench.job.BenchJob;
+import io.tidemill.bench.job.TpchQueries;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -95,6 +98,7 @@ public final class Workloads {
                 words,
                 Workload.of("join", "join", retail, TIDEMILL, LOOP, SPARK),
                 Workload.of("join-sql", "join-sql", retail, TIDEMILL, SPARK_SQL),
+                tpch(),
                 Workload.of("sort", "sort", retail, TIDEMILL, LOOP, SPARK),
                 drain,
                 small,
@@ -110,6 +114,12 @@ public final class Workloads {
                                 FLINK,
                                 KAFKA_STREAMS)
                         .showing(Workload.MEDIAN_LATENCY, Workload.TAIL_LATENCY));
+    }
+
+    private Workload tpch() {
+        return Workload.of("tpch", "tpch", new Tpch(Math.max(scale, Tpch.LEAST_SCALE)), TIDEMILL, SPARK_SQL, DUCKDB)
+                .showing(Stream.concat(Stream.of(Workload.SECONDS), TpchQueries.NAMES.stream())
+                        .toArray(String[]::new));
     }
 
     private List<Workload> variants() {

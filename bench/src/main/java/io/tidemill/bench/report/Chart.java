@@ -3,6 +3,7 @@ package io.tidemill.bench.report;
 import io.tidemill.bench.plan.Engine;
 import io.tidemill.bench.plan.Workload;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 
@@ -21,7 +22,8 @@ public final class Chart {
     public static String of(Results results) {
         Chart chart = new Chart();
         for (Workload workload : results.workloads()) {
-            for (String figure : workload.figures()) {
+            // A total stands for its parts.
+            for (String figure : workload.figures().contains(Workload.SECONDS) ? List.of(Workload.SECONDS) : workload.figures()) {
                 Map<Engine, Double> medians = new EnumMap<>(Engine.class);
                 for (Engine engine : results.engines()) {
                     results.median(workload.name(), engine, figure).ifPresent(median -> medians.put(engine, median));

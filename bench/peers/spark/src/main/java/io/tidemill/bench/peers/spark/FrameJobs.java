@@ -3,7 +3,9 @@ package io.tidemill.bench.peers.spark;
 import io.tidemill.bench.job.Answer;
 import io.tidemill.bench.job.BenchJob;
 import io.tidemill.bench.job.RecordParsers;
+import io.tidemill.bench.job.TpchQueries;
 import java.util.concurrent.TimeoutException;
+import java.util.stream.IntStream;
 import org.apache.spark.api.java.function.ForeachFunction;
 import org.apache.spark.api.java.function.VoidFunction2;
 import org.apache.spark.sql.Dataset;
@@ -18,11 +20,12 @@ import org.apache.spark.sql.streaming.Trigger;
 final class FrameJobs {
     private FrameJobs() {}
 
-    static void run(BenchJob job, SparkSession session) throws StreamingQueryException, TimeoutException {
+    static void run(BenchJob job, SparkSession session) throws Exception {
         session.sql("SELECT 1").collectAsList(); // The session starts lazily, and starting is not timed.
         long start = System.nanoTime();
         switch (job.kind()) {
             case "join-sql" -> join(job, session);
+            case "tpch" -> tpch(job, session);
             case "drain" -> drain(job, session);
             default -> throw job.unsupported();
         }
@@ -41,6 +44,19 @@ final class FrameJobs {
                 .csv(job.input("items").toString())
                 .createOrReplaceTempView("items");
         session.sql(RecordParsers.CENTS_PER_DAY).collectAsList().forEach(FrameJobs::addToAnswer);
+    }
+
+    private static void tpch(BenchJob job, SparkSession session) throws Exception {
+        for (String table : TpchQueries.TABLES) {
+            session.read().parquet(job.input(table).toString()).createOrReplaceTempView(table);
+        }
+        TpchQueries.run(
+                job,
+                query -> session.sql(query).collectAsList().stream()
+                        .map(row -> IntStream.range(0, row.size())
+                                .mapToObj(row::get)
+                                .toList())
+                        .toList());
     }
 
     private static void drain(BenchJob job, SparkSession session) throws StreamingQueryException, TimeoutException {

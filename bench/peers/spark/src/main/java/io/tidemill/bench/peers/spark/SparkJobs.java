@@ -62,6 +62,10 @@ public final class SparkJobs {
         switch (job.kind()) {
             // One split for each file, so that the most is combined before the shuffle.
             case "words" -> settings.set("spark.hadoop.fs.local.block.size", Long.toString(1L << 40));
+            // Adaptive execution is on by default. Within one process a broadcast is cheap, and sorting is not.
+            case "tpch" ->
+                settings.set("spark.sql.adaptive.autoBroadcastJoinThreshold", "64m")
+                        .set("spark.sql.join.preferSortMergeJoin", "false");
             case "drain", "window" -> BackToBack.configure(settings, job);
             default -> {}
         }
