@@ -50,9 +50,13 @@ final class SqlJobs {
         for (String table : TpchQueries.TABLES) {
             sql.read().parquet(job.input(table).toString()).createOrReplaceTempView(table);
         }
-        TpchQueries.run(job, query -> sql.sql(query).collectAsList().stream()
-                .map(row -> IntStream.range(0, row.size()).mapToObj(row::get).toList())
-                .toList());
+        TpchQueries.run(
+                job,
+                query -> sql.sql(query).collectAsList().stream()
+                        .map(row -> IntStream.range(0, row.size())
+                                .mapToObj(row::get)
+                                .toList())
+                        .toList());
         job.finishedSince(start);
     }
 

@@ -23,7 +23,8 @@ public final class Chart {
         Chart chart = new Chart();
         for (Workload workload : results.workloads()) {
             // A total stands for its parts.
-            for (String figure : workload.figures().contains(Workload.SECONDS) ? List.of(Workload.SECONDS) : workload.figures()) {
+            for (String figure :
+                    workload.figures().contains(Workload.SECONDS) ? List.of(Workload.SECONDS) : workload.figures()) {
                 Map<Engine, Double> medians = new EnumMap<>(Engine.class);
                 for (Engine engine : results.engines()) {
                     results.median(workload.name(), engine, figure).ifPresent(median -> medians.put(engine, median));

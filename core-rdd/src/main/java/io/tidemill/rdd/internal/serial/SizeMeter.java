@@ -3,8 +3,11 @@ package io.tidemill.rdd.internal.serial;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.internal.reflect.TypeInfo;
 import java.lang.reflect.Array;
+import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
+import java.time.Instant;
+import java.time.LocalDate;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Collection;
@@ -27,6 +30,7 @@ public final class SizeMeter {
     private static final int REFERENCE = 4;
     private static final int UNKNOWN_OBJECT = 64;
     private static final int MAP_ENTRY = 40;
+    private static final int LONG_DIGITS = 18;
     private static final int SAMPLED_ELEMENTS = 8;
     private static final int MAX_OBJECTS = 2000;
     private static final int MAX_DEPTH = 64;
@@ -89,12 +93,23 @@ public final class SizeMeter {
                 return ofString(text);
             } else if (value instanceof Long || value instanceof Double || value instanceof Integer) {
                 return 24;
+            } else if (value instanceof LocalDate || value instanceof Instant) {
+                return 24;
+            } else if (value instanceof BigDecimal number) {
+                return number.precision() <= LONG_DIGITS ? 40 : 2L * UNKNOWN_OBJECT + number.precision() / 2;
             } else if (value == null || value instanceof Enum || value instanceof Class) {
                 return 0;
             } else if (++objects > MAX_OBJECTS || depth > MAX_DEPTH) {
                 return UNKNOWN_OBJECT;
             } else if (value instanceof Pair<?, ?> pair) {
                 return 24 + measure(pair.first(), depth + 1) + measure(pair.second(), depth + 1);
+            } else if (value instanceof ValueArray array) {
+                // Unlike an array's elements, a row's differ too much to be sampled.
+                long size = 2L * HEADER;
+                for (Object element : array.values()) {
+                    size += REFERENCE + measure(element, depth + 1);
+                }
+                return size;
             }
             return depth > 2 && !firstVisit(value) ? 0 : measureOther(value, depth + 1);
         }

@@ -6,6 +6,10 @@ import io.tidemill.rdd.internal.reflect.StaticConstants;
 import io.tidemill.rdd.internal.reflect.TypeInfo;
 import io.tidemill.rdd.internal.reflect.UnfitValueException;
 import java.io.IOException;
+import java.lang.reflect.Constructor;
+import java.math.BigDecimal;
+import java.time.Instant;
+import java.time.LocalDate;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -14,6 +18,16 @@ import org.jspecify.annotations.Nullable;
 /** Reads what a {@link ValueWriter} wrote. Confined to one thread. */
 public final class ValueReader {
     private static final List<Decomposers.Way> WAYS = List.of(Decomposers.Way.values());
+    private static final ClassValue<Constructor<?>> FROM_ARRAY = new ClassValue<>() {
+        @Override
+        protected Constructor<?> computeValue(Class<?> type) {
+            try {
+                return type.getConstructor(Object[].class);
+            } catch (NoSuchMethodException e) {
+                throw new UnfitValueException(type.getName() + " has no public constructor that takes its values");
+            }
+        }
+    };
 
     private final ValueEncoding encoding;
     private final Input in;
@@ -64,6 +78,7 @@ public final class ValueReader {
             case WireTag.FROZEN_LIST -> readList().stream().toList();
             case WireTag.OPTIONAL -> Optional.ofNullable(readValue());
             case WireTag.RECORD -> readRecord();
+            case WireTag.VALUE_ARRAY -> readValueArray();
             case WireTag.GRAPH -> readGraph();
             default -> readScalar(tag);
         };
@@ -81,6 +96,9 @@ public final class ValueReader {
             case WireTag.SHORT -> Short.valueOf(in.readShort());
             case WireTag.BYTE -> Byte.valueOf(in.readByte());
             case WireTag.CHAR -> Character.valueOf(in.readChar());
+            case WireTag.DECIMAL -> BigDecimal.valueOf(in.readVarLong(false), in.readVarInt(false));
+            case WireTag.DATE -> LocalDate.ofEpochDay(in.readVarLong(false));
+            case WireTag.INSTANT -> Instant.ofEpochSecond(in.readVarLong(false), in.readVarInt(true));
             case WireTag.ENUM -> readEnum();
             case WireTag.CLASS -> readClass();
             default -> throw new UnfitValueException("it starts with the byte " + tag);
@@ -182,6 +200,19 @@ public final class ValueReader {
             list.add(readValue());
         }
         return list;
+    }
+
+    private Object readValueArray() {
+        Class<?> type = readClass();
+        @Nullable Object[] values = new Object[in.readVarInt(true)];
+        for (int i = 0; i < values.length; i++) {
+            values[i] = readValue();
+        }
+        try {
+            return FROM_ARRAY.get(type).newInstance((Object) values);
+        } catch (ReflectiveOperationException e) {
+            throw new UnfitValueException(type.getName() + " cannot be built from its values: " + e);
+        }
     }
 
     private Object readRecord() {

@@ -8,6 +8,9 @@ import io.tidemill.rdd.internal.reflect.TypeInfo;
 import io.tidemill.rdd.internal.reflect.UnfitValueException;
 import java.io.IOException;
 import java.lang.reflect.Array;
+import java.math.BigDecimal;
+import java.time.Instant;
+import java.time.LocalDate;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
@@ -18,7 +21,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes values one after another. Pairs, records, lists and optionals are written as trees, which is fast; anything else
+ * Writes values one after another. Pairs, records, rows, lists and optionals are written as trees, which is fast; anything else
  * as a graph of its parts. Confined to one thread.
  */
 public final class ValueWriter {
@@ -26,6 +29,7 @@ public final class ValueWriter {
     private static final int MAX_DEPTH = 16;
 
     private static final int MAX_SCHEMAS = 256;
+    private static final int LONG_DIGITS = 18;
 
     /** A larger table is dropped rather than cleared, which would cost each later value its size. */
     private static final int MAX_REUSED = 16;
@@ -127,6 +131,19 @@ public final class ValueWriter {
         } else if (value instanceof Class<?> type) {
             out.writeByte(WireTag.CLASS);
             writeClass(type);
+        } else if (value instanceof BigDecimal number
+                && number.getClass() == BigDecimal.class
+                && number.precision() <= LONG_DIGITS) {
+            out.writeByte(WireTag.DECIMAL);
+            out.writeVarLong(number.scaleByPowerOfTen(number.scale()).longValue(), false);
+            out.writeVarInt(number.scale(), false);
+        } else if (value instanceof LocalDate date) {
+            out.writeByte(WireTag.DATE);
+            out.writeVarLong(date.toEpochDay(), false);
+        } else if (value instanceof Instant time) {
+            out.writeByte(WireTag.INSTANT);
+            out.writeVarLong(time.getEpochSecond(), false);
+            out.writeVarInt(time.getNano(), true);
         } else {
             return false;
         }
@@ -138,6 +155,13 @@ public final class ValueWriter {
             out.writeByte(WireTag.PAIR);
             write(pair.first(), depth);
             write(pair.second(), depth);
+        } else if (value instanceof ValueArray array) {
+            out.writeByte(WireTag.VALUE_ARRAY);
+            writeClass(array.getClass());
+            out.writeVarInt(array.values().length, true);
+            for (Object element : array.values()) {
+                write(element, depth);
+            }
         } else if (ValueCopier.isPrimitiveArray(value)) {
             writePrimitives(value);
         } else if (value instanceof Optional<?> optional) {

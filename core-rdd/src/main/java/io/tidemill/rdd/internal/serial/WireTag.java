@@ -26,6 +26,10 @@ final class WireTag {
     static final byte CONSTANT = 21;
     static final byte SCHEMA = 22;
     static final byte PARTS = 23;
+    static final byte VALUE_ARRAY = 24;
+    static final byte DECIMAL = 25;
+    static final byte DATE = 26;
+    static final byte INSTANT = 27;
 
     private WireTag() {}
 }

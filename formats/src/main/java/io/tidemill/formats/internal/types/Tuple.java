@@ -1,6 +1,6 @@
 package io.tidemill.formats.internal.types;
 
-import io.tidemill.rdd.internal.serial.Immutable;
+import io.tidemill.rdd.internal.serial.ValueArray;
 import java.io.Serializable;
 import java.util.Arrays;
 import java.util.Objects;
@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * A struct value, a compound key, or a row on its way through a shuffle. It shares its array, which nobody changes. Its
  * hash is the same in every JVM, as that of each kind of value is.
  */
-public final class Tuple implements Serializable, Immutable {
+public final class Tuple implements Serializable, ValueArray {
     private static final long serialVersionUID = 1;
 
     private final @Nullable Object[] values;
@@ -19,6 +19,7 @@ public final class Tuple implements Serializable, Immutable {
         this.values = values;
     }
 
+    @Override
     public @Nullable Object[] values() {
         return values;
     }

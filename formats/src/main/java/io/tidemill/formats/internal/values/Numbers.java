@@ -62,6 +62,9 @@ public final class Numbers {
     /** Rounds the number to the scale of a decimal type. */
     public static BigDecimal fit(BigDecimal number, ValueType type) {
         Decimal decimal = (Decimal) type;
+        if (number.scale() == decimal.scale() && number.precision() <= decimal.precision()) {
+            return number;
+        }
         // Looked at first, because rescaling 1e999999999 or its inverse would fill the heap.
         long magnitude = (long) number.precision() - number.scale();
         if (number.signum() == 0 || magnitude < -Decimal.MAX_PRECISION) {

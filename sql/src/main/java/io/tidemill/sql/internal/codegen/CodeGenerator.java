@@ -1,28 +1,15 @@
 package io.tidemill.sql.internal.codegen;
 
-import io.tidemill.formats.internal.types.Bytes;
 import io.tidemill.formats.internal.types.Field;
 import io.tidemill.formats.internal.types.Tuple;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.Struct;
-import io.tidemill.formats.internal.types.Values;
-import io.tidemill.formats.internal.values.CallSiteCache;
 import io.tidemill.formats.internal.values.Casts;
-import io.tidemill.formats.internal.values.DatePatterns;
-import io.tidemill.formats.internal.values.JsonValues;
-import io.tidemill.formats.internal.values.Numbers;
 import io.tidemill.sql.internal.algebra.Expressions;
 import io.tidemill.sql.internal.algebra.ScalarOperator;
 import io.tidemill.sql.internal.functions.ResolvedFunction;
 import io.tidemill.sql.internal.functions.ScalarFunctions;
 import io.tidemill.sql.internal.runtime.Arithmetic;
-import io.tidemill.sql.internal.runtime.Binaries;
-import io.tidemill.sql.internal.runtime.Containers;
-import io.tidemill.sql.internal.runtime.Dates;
-import io.tidemill.sql.internal.runtime.InSet;
-import io.tidemill.sql.internal.runtime.JsonQueries;
-import io.tidemill.sql.internal.runtime.Texts;
-import io.tidemill.sql.internal.runtime.UserFunction;
 import java.lang.invoke.MethodType;
 import java.math.RoundingMode;
 import java.time.DateTimeException;
@@ -53,30 +40,11 @@ import org.jspecify.annotations.Nullable;
 public final class CodeGenerator {
     static final String CLASS_NAME = "GeneratedEvaluator";
 
-    private static final String IMPORTS = Stream.of(
-                    Evaluator.class,
-                    Arithmetic.class,
-                    Binaries.class,
-                    Bytes.class,
-                    Casts.class,
-                    Containers.class,
-                    DatePatterns.class,
-                    Dates.class,
-                    InSet.class,
-                    JsonQueries.class,
-                    JsonValues.class,
-                    CallSiteCache.class,
-                    Numbers.class,
-                    Texts.class,
-                    UserFunction.class,
-                    Tuple.class,
-                    Values.class,
-                    ValueType.class,
-                    Instant.class,
-                    LocalDate.class,
-                    Locale.class,
-                    RoundingMode.class)
-            .map(type -> "import " + type.getName() + ";\n")
+    private static final String IMPORTS = Stream.concat(
+                    Stream.of(Arithmetic.class, Tuple.class, Casts.class).map(type -> type.getPackageName() + ".*"),
+                    Stream.of(Evaluator.class, Instant.class, LocalDate.class, Locale.class, RoundingMode.class)
+                            .map(Class::getName))
+            .map(name -> "import " + name + ";\n")
             .collect(Collectors.joining());
     /** Few enough for a method that the JIT compiler still takes. */
     private static final int VALUES_PER_METHOD = 400;
@@ -128,7 +96,7 @@ public final class CodeGenerator {
         } else if (Expressions.isConstant(node)) {
             return constant(Expressions.constantValue(node));
         } else if (node instanceof RexCall call && !(node instanceof RexOver) && !(node instanceof RexSubQuery)) {
-            return call(call);
+            return isFixed(call) ? once(call(call)) : call(call);
         }
         throw new UnsupportedOperationException(
                 "A subquery or window function is not supported in this place. Compute it in a WITH clause, and join to that.");
@@ -169,7 +137,10 @@ public final class CodeGenerator {
         ResolvedFunction function = ScalarFunctions.resolve(name, Expressions.arguments(operands));
         if (name.equals("cast")) {
             return cast(operands.get(0), function.type());
-        } else if (name.equals("in") && operands.stream().skip(1).allMatch(CodeGenerator::isFixed)) {
+        } else if (name.equals("in")
+                && operands.stream()
+                        .skip(1)
+                        .allMatch(item -> item instanceof RexDynamicParam || Expressions.isConstant(item))) {
             return lookUp(operands, function.parameters().get(0));
         }
         StringBuilder body = new StringBuilder();
@@ -193,14 +164,27 @@ public final class CodeGenerator {
                             case "type" -> type(function.type());
                             case "lastType" -> type(function.parameters().get(operands.size() - 1));
                             case "cache" -> cache();
-                            case "zone", "now" -> found.group(1);
+                            case "zone", "now", "partition" -> found.group(1);
                             default -> values.get(Integer.parseInt(found.group(1)));
                         }));
         return method(body + (code.endsWith(";") ? code : "return " + code + ";"));
     }
 
+    /** Whether it has one value for all rows. */
     private static boolean isFixed(RexNode node) {
-        return node instanceof RexDynamicParam || Expressions.isConstant(node);
+        return node instanceof RexDynamicParam
+                || Expressions.isConstant(node)
+                || (node instanceof RexCall call
+                        && call.getOperator().isDeterministic()
+                        && !(call.getOperator() instanceof ScalarOperator.UserCall)
+                        && call.getOperands().stream().allMatch(CodeGenerator::isFixed));
+    }
+
+    /** Keeps a value from the first row that reaches it. No earlier, since it may fail where a condition guards it. */
+    private String once(String value) {
+        String kept = "kept" + memberCount++;
+        members.append("private Object ").append(kept).append(";\n");
+        return method("if (" + kept + " == null) " + kept + " = " + value + "; return " + kept + ";");
     }
 
     /** The set is made for the first row, since parameters are bound only after the evaluator is. */
@@ -226,9 +210,11 @@ public final class CodeGenerator {
         Object written = Expressions.constantValue(value);
         // A constant that does not convert must fail only if a row reaches it.
         Object converted = written == null ? null : convertedOrNull(written, to);
-        return converted != null
-                ? constant(converted)
-                : "Casts.cast(" + expression(value) + ", " + type(to) + ", zone)";
+        if (converted != null) {
+            return constant(converted);
+        }
+        String cast = "Casts.cast(" + expression(value) + ", " + type(to) + ", zone)";
+        return isFixed(value) && !Expressions.isConstant(value) ? once(cast) : cast;
     }
 
     private @Nullable Object convertedOrNull(Object value, ValueType to) {

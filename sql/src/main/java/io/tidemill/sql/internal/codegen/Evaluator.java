@@ -11,6 +11,8 @@ public abstract class Evaluator {
     protected @Nullable Object[] parameters = {};
     protected ZoneId zone = ZoneOffset.UTC;
     protected Instant now = Instant.EPOCH;
+    /** The index of the partition whose rows it sees. */
+    protected int partition;
 
     /** A new row with the value of each expression. */
     public abstract @Nullable Object[] project(@Nullable Object[] row) throws Exception;

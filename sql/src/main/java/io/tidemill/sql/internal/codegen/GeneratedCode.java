@@ -8,12 +8,14 @@ import java.util.Objects;
 
 /** The source of an {@link Evaluator}, with the constants that it reads. No value of the user's is part of the source. */
 public record GeneratedCode(String source, Tuple constants) implements Serializable {
-    /** An evaluator for the current task. */
-    public Evaluator open(Bindings bindings) throws Exception {
+    /** An evaluator for one partition of the current task. */
+    public Evaluator open(Bindings bindings, int partition) throws Exception {
         CompiledClasses classes = Objects.requireNonNull(Task.current())
                 .resources()
                 .get("sql", CompiledClasses.class, CompiledClasses.class, CompiledClasses::new);
-        return open(classes, bindings);
+        Evaluator evaluator = open(classes, bindings);
+        evaluator.partition = partition;
+        return evaluator;
     }
 
     /** An evaluator for a thread that runs no task. */

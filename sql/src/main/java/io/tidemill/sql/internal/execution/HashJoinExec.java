@@ -106,7 +106,7 @@ final class HashJoinExec implements PhysicalOperator {
             QueryExecution execution, RDD<Object[]> rows, Side side, boolean keepUnmatched) {
         Bindings bindings = execution.bindings();
         return PairRDD.fromRDD(execution.<Object[], Pair<Object, Tuple>>push(rows, (task, partition, out) -> {
-            Evaluator keys = side.keys.open(bindings);
+            Evaluator keys = side.keys.open(bindings, partition);
             return row -> {
                 Object key = side.key(keys, row);
                 if (keepUnmatched || key != side.unmatched) {
@@ -130,8 +130,8 @@ final class HashJoinExec implements PhysicalOperator {
         Bindings bindings = execution.bindings();
         JoinMatches rule = matches;
         return execution.push(streamed, (task, partition, out) -> {
-            Evaluator keys = side.keys.open(bindings);
-            JoinMatches.Probe probe = rule.open(bindings, out);
+            Evaluator keys = side.keys.open(bindings, partition);
+            JoinMatches.Probe probe = rule.open(bindings, partition, out);
             Map<Object, List<Tuple>> candidates = table.value().rows;
             return row -> probe.one(row, streamsLeft, candidates.getOrDefault(side.key(keys, row), List.of()), null);
         });
@@ -141,7 +141,7 @@ final class HashJoinExec implements PhysicalOperator {
         Bindings bindings = execution.bindings();
         JoinMatches rule = matches;
         return execution.push(groups, (task, partition, out) -> {
-            JoinMatches.Probe probe = rule.open(bindings, out);
+            JoinMatches.Probe probe = rule.open(bindings, partition, out);
             return group -> probe.all(group.first(), group.second());
         });
     }

@@ -16,8 +16,8 @@ import org.jspecify.annotations.Nullable;
 /** What a kind of join makes of a row and the rows of the other side that have its key. */
 record JoinMatches(JoinRelType type, @Nullable GeneratedCode condition, int leftWidth, int rightWidth)
         implements Serializable {
-    Probe open(Bindings bindings, Downstream<? super Object[]> out) throws Exception {
-        return new Probe(this, condition == null ? null : condition.open(bindings), out);
+    Probe open(Bindings bindings, int partition, Downstream<? super Object[]> out) throws Exception {
+        return new Probe(this, condition == null ? null : condition.open(bindings, partition), out);
     }
 
     /** Belongs to one task. */

@@ -69,7 +69,7 @@ public record QueryExecution(Mill mill, List<RowSource> sources, Bindings bindin
     RDD<Object[]> project(RDD<Object[]> input, GeneratedCode code) {
         Bindings bound = bindings;
         return push(input, (task, partition, out) -> {
-            Evaluator evaluator = code.open(bound);
+            Evaluator evaluator = code.open(bound, partition);
             return row -> out.accept(evaluator.project(row));
         });
     }
@@ -77,7 +77,7 @@ public record QueryExecution(Mill mill, List<RowSource> sources, Bindings bindin
     RDD<Object[]> filter(RDD<Object[]> input, GeneratedCode condition) {
         Bindings bound = bindings;
         return push(input, (task, partition, out) -> {
-            Evaluator evaluator = condition.open(bound);
+            Evaluator evaluator = condition.open(bound, partition);
             return row -> {
                 if (evaluator.holds(row)) {
                     out.accept(row);

@@ -137,31 +137,8 @@ public final class Texts {
     }
 
     public static boolean like(String text, String pattern, String escape, CallSiteCache cache) {
-        return cache.get(pattern, Pattern.class, like -> likePattern(like, escape))
-                .matcher(text)
-                .matches();
-    }
-
-    private static Pattern likePattern(String like, String escape) {
-        StringBuilder regex = new StringBuilder();
-        boolean escaped = false;
-        for (String letter : like.codePoints().mapToObj(Character::toString).toList()) {
-            if (!escaped && letter.equals(escape)) {
-                escaped = true;
-                continue;
-            }
-            boolean wildcard = letter.equals("%") || letter.equals("_");
-            if (escaped && !wildcard && !letter.equals(escape)) {
-                break;
-            }
-            regex.append(escaped || !wildcard ? Pattern.quote(letter) : letter.equals("%") ? ".*" : ".");
-            escaped = false;
-        }
-        if (escaped) {
-            throw new IllegalArgumentException("In the LIKE pattern %s, %s escapes nothing. Double it to match it."
-                    .formatted(ValueText.quoted(like), escape));
-        }
-        return Pattern.compile(regex.toString(), Pattern.DOTALL);
+        return cache.get(pattern, LikePattern.class, like -> new LikePattern(like, escape))
+                .matches(text);
     }
 
     public static Matcher matcher(String text, String regex, CallSiteCache cache) {
