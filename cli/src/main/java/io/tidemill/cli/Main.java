@@ -8,14 +8,14 @@ import java.io.PrintStream;
 import java.util.List;
 import java.util.Optional;
 
-/** The launcher's process: its streams, its logging and its exit status. */
+/** The launcher's process: its streams and its exit status. */
 public final class Main {
     private Main() {}
 
     public static void main(String[] args) {
         System.setOut(new PrintStream(new FileOutputStream(FileDescriptor.out), true, UTF_8));
         System.setErr(new PrintStream(new FileOutputStream(FileDescriptor.err), true, UTF_8));
-        quietenLogs(args.length > 0 && args[0].equals("checkpoint"));
+        LogLevels.setFor(args.length > 0 ? args[0] : "");
         int status = execute(List.of(args));
         // After a success the JVM lives on for as long as a stream that the application has started.
         if (status != 0) {
@@ -35,26 +35,6 @@ public final class Main {
             return Commands.execute(args);
         } catch (Exception failure) {
             return ErrorReporter.report(failure);
-        }
-    }
-
-    /** Warnings stay, but for Kafka's: what matters of those reaches the user as an error or as the stream's status. */
-    private static void quietenLogs(boolean readsACheckpoint) {
-        String level = "org.slf4j.simpleLogger.defaultLogLevel";
-        if (System.getProperty(level) != null) {
-            return;
-        }
-        System.setProperty(level, "warn");
-        System.setProperty("org.slf4j.simpleLogger.showThreadName", "false");
-        System.setProperty("org.slf4j.simpleLogger.showLogName", "false");
-        if (!readsACheckpoint) {
-            // An import holds up a stream's first batch, for minutes if the state is large.
-            System.getProperties()
-                    .putIfAbsent("org.slf4j.simpleLogger.log.io.tidemill.state.internal.formatone", "info");
-        }
-        for (String logger : List.of(
-                "kafka", "org.apache.kafka", "state.change.logger", "org.apache.hadoop.util.NativeCodeLoader")) {
-            System.getProperties().putIfAbsent("org.slf4j.simpleLogger.log.".concat(logger), "off");
         }
     }
 }

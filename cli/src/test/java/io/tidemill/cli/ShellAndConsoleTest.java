@@ -141,7 +141,7 @@ class ShellAndConsoleTest {
 
         Installation.Outcome outcome = tidemill.run("run", "Fails.java", manner);
 
-        assertThat(outcome.err()).containsSubsequence("The stream 'stream' has failed", "ebb");
+        assertThat(outcome.err()).containsSubsequence("The stream '" + manner + "' has failed", "ebb");
         assertThat(outcome.out()).isEqualTo(manner.equals("returns") ? "" : "finished\n");
         assertThat(outcome.status()).isEqualTo(status);
         assertThat(outcome.err().contains("The run has failed")).isEqualTo(status != 0);
@@ -179,6 +179,49 @@ class ShellAndConsoleTest {
 
         assertThat(tidemill.run("run", "Closes.java", startedByTheLauncher).out())
                 .contains("\"status\":\"UP\"");
+    }
+
+    @Test
+    void runLogsWhereAStreamResumesAndWhyItWaitsAndEndsButNothingForEachBatch() throws Exception {
+        tidemill.write("Logs.java", """
+                import io.tidemill.connectors.file.*;
+                import io.tidemill.rdd.*;
+                import io.tidemill.streaming.*;
+                import io.tidemill.streaming.connector.UnavailableException;
+                import java.nio.file.*;
+                public class Logs {
+                    static int calls;
+                    public static void main(String[] args) throws Exception {
+                        Path inbox = Files.createDirectory(Path.of("inbox"));
+                        for (int i = 0; i < 100; i++) Files.writeString(inbox.resolve(i + ".txt"), "ebb\\n");
+                        for (int run = 1; run <= 2; run++) {
+                            try (Tidemill mill = Tidemill.create(java.util.Map.of("tidemill.console", "false"))) {
+                                var ssc = StreamingContext.manual(mill, java.time.Duration.ofSeconds(1));
+                                ssc.checkpoint("tides");
+                                ssc.stream("inbox", FileSource.lines("inbox")).foreachRDD(lines -> {
+                                    if (++calls == 3) throw new UnavailableException("the sea is out", null);
+                                    if (calls == 23) throw new IllegalStateException("aground");
+                                });
+                                ssc.start();
+                                for (int batch = 0; batch < 20; batch++) ssc.step();
+                            } catch (TidemillException expected) {
+                            }
+                        }
+                    }
+                }
+                """);
+
+        assertThat(tidemill.run("run", "Logs.java").err().lines())
+                .allMatch(line -> line.matches("\\d{4}-\\S+ (INFO|WARN) The stream 'tides' .*"))
+                .satisfiesExactly(
+                        line -> assertThat(line).contains("starts on the checkpoint"),
+                        line -> assertThat(line).endsWith("reads 'inbox'."),
+                        line -> assertThat(line).contains("is waiting", "the sea is out"),
+                        line -> assertThat(line).contains("goes on"),
+                        line -> assertThat(line).endsWith("after batch 20, because its mill was closed."),
+                        line -> assertThat(line).contains("resumes from the checkpoint", "after batch 20"),
+                        line -> assertThat(line).contains(".txt=4, ", "and 84 more"),
+                        line -> assertThat(line).contains("has failed", "aground"));
     }
 
     @Test

@@ -53,7 +53,10 @@ final class BoundedConsumer implements AutoCloseable {
 
     void seek(TopicPartition to, long offset) {
         partition = to;
-        consumer.assign(List.of(to));
+        // The client logs each assignment at INFO.
+        if (!consumer.assignment().contains(to)) {
+            consumer.assign(List.of(to));
+        }
         consumer.seek(to, offset);
     }
 

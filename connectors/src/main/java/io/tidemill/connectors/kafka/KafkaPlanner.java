@@ -11,6 +11,7 @@ import java.time.Clock;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
@@ -160,6 +161,13 @@ final class KafkaPlanner implements SourcePlanner {
         behind = left > 0 && left >= planned;
         doubtful = false;
         return plan;
+    }
+
+    @Override
+    public Map<String, Long> positions() {
+        Map<String, Long> offsets = new LinkedHashMap<>();
+        metadata.partitions().forEach(state -> offsets.put(state.name, positions.nextOffset(state.name, state.firstOffset)));
+        return offsets;
     }
 
     @Override

@@ -1,6 +1,7 @@
 package io.tidemill.streaming.connector;
 
 import java.time.Duration;
+import java.util.Map;
 import java.util.Optional;
 
 /**
@@ -58,6 +59,14 @@ public interface SourcePlanner extends AutoCloseable {
      */
     default boolean stopReceiving() throws Exception {
         return false;
+    }
+
+    /**
+     * Where the stored progress stands in each partition, those of most interest first. Asked once, before the first plan,
+     * for the line that a start logs.
+     */
+    default Map<String, Long> positions() {
+        return Map.of();
     }
 
     /** How fast the stream may read a source whose positions count records. Asked once. The stream lowers each limit. */

@@ -6,6 +6,7 @@ import io.tidemill.testkit.Await;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
+import java.net.URL;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -65,6 +66,11 @@ class LaunchTest {
                     var levels = sql.createDataFrame(readings, Reading.class).groupBy("at", "grade", "id", "raw")
                             .agg(Functions.expr("float(sum(level))").as("level")).rdd(Reading.class);
                     System.out.println("levels: " + levels.map(reading -> reading.level).collect());
+                    String url = "jdbc:sqlite:" + Path.of("ports.db").toAbsolutePath();
+                    sql.createDataFrame(mill.parallelize(ports, 1), Port.class).write().jdbc(url, "ports", new Properties());
+                    System.out.println("stored: " + sql.read().jdbc(url, "ports", new Properties()).count());
+                    System.out.println("driver: " + mill.parallelize(List.of(url))
+                            .map(each -> java.sql.DriverManager.getDriver(each).getClass().getName()).first());
                 }
 
                 public static void main(String[] args) throws Exception {
@@ -128,13 +134,16 @@ class LaunchTest {
     }
 
     @Test
-    void runShipsASourceFileWithAQueryAndSigtermFinishesTheBatch() throws IOException {
+    void runShipsASourceFileWithAQueryAndADriverAndSigtermFinishesTheBatch() throws Exception {
+        URL sqlite = Class.forName("org.sqlite.JDBC").getProtectionDomain().getCodeSource().getLocation();
         launch(
                 sparkHome(),
                 "-Dtidemill.stream.stop.timeout=2m -Dquery=true",
                 "run",
-                "--master",
-                Testbed.cluster().master(),
+                "--conf",
+                "spark.master=" + Testbed.cluster().master(),
+                "--jars",
+                Path.of(sqlite.toURI()).toString(),
                 app(),
                 "checkpoint",
                 "go on");
@@ -146,6 +155,7 @@ class LaunchTest {
 
         assertThat(finish(143))
                 .contains("elsewhere: 2", "totals: [(Tide[name=ebb],2)]", "levels: [1.5]")
+                .contains("stored: 2", "driver: org.sqlite.JDBC", "because the JVM is shutting down")
                 .doesNotContain("SLF4J");
         assertThat(output().lines().filter(line -> line.startsWith("answer: "))).containsExactly("answer: Celtic 12");
     }

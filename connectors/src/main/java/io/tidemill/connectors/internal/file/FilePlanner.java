@@ -29,6 +29,7 @@ import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -118,6 +119,16 @@ public final class FilePlanner implements SourcePlanner, QueuedPartitions {
                         FileProgress.filesIn(context.progress()))
                 : null;
         this.subdirectoryCheck = new SubdirectoryCheck(watch, context, settledFiles.settleMillis, settings.sinkMark());
+    }
+
+    @Override
+    public Map<String, Long> positions() {
+        Map<String, Long> bytesRead = new LinkedHashMap<>();
+        tracked.files()
+                .filter(file -> !file.missing())
+                .sorted(Comparator.comparingLong(TrackedFile::id).reversed())
+                .forEach(file -> bytesRead.putIfAbsent(file.status().location().toString(), file.position()));
+        return bytesRead;
     }
 
     @Override

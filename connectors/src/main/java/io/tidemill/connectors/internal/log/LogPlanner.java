@@ -74,6 +74,11 @@ public final class LogPlanner implements SourcePlanner {
     }
 
     @Override
+    public Map<String, Long> positions() {
+        return Map.of(PARTITION, number(progress, POSITION).orElseThrow());
+    }
+
+    @Override
     public SourcePlan plan(Limit limit) throws InterruptedException {
         feeder.beforePlan(queue);
         queue.checkHealthy();

@@ -62,6 +62,7 @@ public final class SourceCoordinator implements AutoCloseable {
     private final long openedAt;
     private boolean inputEnded;
     private boolean draining;
+    private boolean cutOff;
     /** Whether it feeds a table, and some of what it held at the start is unread. */
     private boolean loading;
     /** Whether the latest plan stands in for the source's own, of which it then knows nothing. */
@@ -161,6 +162,11 @@ public final class SourceCoordinator implements AutoCloseable {
     /** Its part in the batch that an earlier run logged and did not commit. */
     public PlannedInput unfinished() {
         return claim.unfinished();
+    }
+
+    /** See {@link SourcePlanner#positions}. */
+    public Map<String, Long> positions() {
+        return planner.positions();
     }
 
     /** Makes later plans stop at what the source holds now. */
@@ -304,7 +310,12 @@ public final class SourceCoordinator implements AutoCloseable {
 
     /** Why the source has nothing more to give after {@code plan}, though it still plans. */
     public Optional<String> outage(SourcePlan plan) {
-        return plan.hasBacklog() ? Optional.empty() : planner.outage();
+        Optional<String> outage = planner.outage();
+        if (outage.isPresent() != cutOff) {
+            cutOff = outage.isPresent();
+            LOG.info("The source '{}' {}", name(), outage.map("is cut off: "::concat).orElse("is in reach again."));
+        }
+        return plan.hasBacklog() ? Optional.empty() : outage;
     }
 
     /** Up to what batch time the batch at {@code time} leaves the source read. Ask once for each plan that is to run. */

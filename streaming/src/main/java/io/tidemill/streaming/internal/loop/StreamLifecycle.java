@@ -46,7 +46,7 @@ public final class StreamLifecycle {
                 streams.releaseName(monitor);
             }
         });
-        streams.add(monitor, this::close);
+        streams.add(monitor, () -> close("its mill was closed"));
     }
 
     /**
@@ -170,6 +170,10 @@ public final class StreamLifecycle {
 
     /** Stops the stream, giving its batch {@code grace}, or the configured time if that is null. */
     public void stop(@Nullable Duration grace, boolean closeMill) {
+        stop(grace, closeMill, "stop() was called");
+    }
+
+    private void stop(@Nullable Duration grace, boolean closeMill, String reason) {
         StreamThread running;
         boolean neverStarted;
         boolean deferred;
@@ -192,7 +196,7 @@ public final class StreamLifecycle {
             monitor.stopped(null);
             streams.ended(monitor);
         } else if (running != null) {
-            running.stop(grace);
+            running.stop(grace, reason);
         }
         if (closeMill && !deferred) {
             graph.mill().close();
@@ -201,6 +205,10 @@ public final class StreamLifecycle {
 
     /** Stops the stream, and explains if that looks like a program that has run off the end of its {@code try}. */
     public void close() {
+        close("it was closed");
+    }
+
+    private void close(String reason) {
         boolean overlooked;
         synchronized (this) {
             overlooked = unattended && !ended;
@@ -210,7 +218,7 @@ public final class StreamLifecycle {
                     "The stream with {} was closed right after start(), which does not wait. Call awaitTermination() next.",
                     graph.outputs().get(0).origin());
         }
-        stop(null, false);
+        stop(null, false, reason);
     }
 
     private void onEnded() {

@@ -12,9 +12,11 @@ import io.tidemill.streaming.internal.watch.StreamMonitor;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -52,9 +54,12 @@ public final class StreamThread {
     /** As it was thrown, since there may be no heap to wrap it in. */
     private volatile @Nullable Throwable failure;
 
+    /** Why the first stop was asked for. */
+    private final AtomicReference<@Nullable String> stopReason = new AtomicReference<>();
+
     private final class ShutdownHook extends Thread {
         ShutdownHook() {
-            super(() -> StreamThread.this.stop(null), "tidemill-stream-shutdown");
+            super(() -> StreamThread.this.stop(null, "the JVM is shutting down"), "tidemill-stream-shutdown");
         }
 
         /** The caller of {@code System.exit} starts the hooks and waits for them. If that is a batch, it never finishes. */
@@ -130,8 +135,11 @@ public final class StreamThread {
     /**
      * Stops after the running batch, or abandons it after {@code timeout}, or the configured time if that is null. From
      * inside the stream it only asks.
+     *
+     * @param reason completes "because ..." in the log
      */
-    void stop(@Nullable Duration timeout) {
+    void stop(@Nullable Duration timeout, String reason) {
+        stopReason.compareAndSet(null, reason);
         Duration grace =
                 timeout != null ? timeout : definition.mill().settings().get(StreamSettings.STOP_TIMEOUT);
         stop.raise();
@@ -183,13 +191,16 @@ public final class StreamThread {
 
     @SuppressWarnings("try")
     private void run() {
+        long lastBatch = -1;
         try (AutoCloseable backendKept = definition.mill().backend().keepThroughShutdown();
                 StreamRuntime open = new StreamRuntime(definition)) {
             try {
                 open.open();
+                StartNotice.log(monitor.name(), open);
                 stream = open;
                 monitor.started(open.checkpoint.streamId(), open::stateStatuses);
                 runBatches(open);
+                lastBatch = open.log.lastId();
             } catch (Throwable e) {
                 reserve.close();
                 throw e;
@@ -200,7 +211,7 @@ public final class StreamThread {
             reserve.close();
             noteFailure(e);
         } finally {
-            end();
+            end(lastBatch);
         }
     }
 
@@ -298,8 +309,9 @@ public final class StreamThread {
     private void noteFailure(Throwable e) {
         if (stop.isAbandoned()) {
             LOG.warn(
-                    "The stream '{}' stopped without finishing its batch. {}",
+                    "The stream '{}' stopped without finishing its batch, because {}. {}",
                     monitor.name(),
+                    stopReason.get(),
                     definition.checkpoint() != null
                             ? "A restart from its checkpoint goes on from there."
                             : "It has no checkpoint, so what it had received and not processed is lost.");
@@ -311,8 +323,10 @@ public final class StreamThread {
         RuntimeException explained = unchecked(e);
         failure = explained;
         if (stepsDone >= 0 && definition.mode() == StreamDefinition.Mode.SCHEDULED) {
-            // In the other cases a caller is sure to be waiting for the exception.
             LOG.error("The stream '{}' has failed: {}", monitor.name(), explained.getMessage());
+        } else {
+            // A caller is sure to be waiting for the exception, and decides whether it is an error.
+            LOG.info("The stream '{}' has failed: {}", monitor.name(), explained.getMessage());
         }
     }
 
@@ -326,10 +340,17 @@ public final class StreamThread {
         return new TidemillException("The stream failed: " + e + remedy, e);
     }
 
-    private void end() {
+    private void end(long lastBatch) {
         try {
             // First, since a listener that calls System.exit would wait for the hook.
             removeShutdownHook();
+            if (failure == null && lastBatch >= 0) {
+                LOG.info(
+                        "The stream '{}' has stopped after batch {}, because {}.",
+                        monitor.name(),
+                        lastBatch,
+                        Objects.requireNonNullElse(stopReason.get(), "it has read all that its sources held"));
+            }
             monitor.stopped(failure);
         } finally {
             ended = true;
@@ -365,7 +386,7 @@ public final class StreamThread {
     }
 
     private TidemillException stoppedBy(InterruptedException e) {
-        stop(Duration.ZERO);
+        stop(Duration.ZERO, "the thread waiting for it was interrupted");
         Thread.currentThread().interrupt();
         return new TidemillException("The stream was stopped, because the thread waiting for it was interrupted.", e);
     }
