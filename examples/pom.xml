@@ -131,5 +131,50 @@
         </plugins>
       </build>
     </profile>
+    <profile>
+      <!-- Takes RocksDB's libraries for other platforms out of the archive. Not all platforms have a jar of their own. -->
+      <id>one-platform</id>
+      <activation>
+        <property>
+          <name>rocksdb.platform</name>
+        </property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-antrun-plugin</artifactId>
+            <version>3.1.0</version>
+            <executions>
+              <execution>
+                <id>one-platform</id>
+                <phase>package</phase>
+                <goals>
+                  <goal>run</goal>
+                </goals>
+                <configuration>
+                  <target>
+                    <fail if="quick" message="-Dquick writes no archive. Leave it out, or -Drocksdb.platform."/>
+                    <pathconvert property="whole">
+                      <fileset dir="${project.build.directory}/lib" includes="rocksdbjni-*.jar"/>
+                    </pathconvert>
+                    <zipfileset id="native" src="${whole}" includes="librocksdbjni-${rocksdb.platform}.*"/>
+                    <fail message="RocksDB has no platform '${rocksdb.platform}'. docs/install.md lists them.">
+                      <condition>
+                        <resourcecount refid="native" count="0"/>
+                      </condition>
+                    </fail>
+                    <zip destfile="${whole}.part">
+                      <zipfileset src="${whole}" excludes="librocksdbjni-*"/>
+                      <zipfileset refid="native"/>
+                    </zip>
+                    <move file="${whole}.part" tofile="${whole}"/>
+                  </target>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
   </profiles>
 </project>

@@ -97,4 +97,69 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <!-- With -Drocksdb.platform=linux64, say, makes one jar that holds RocksDB for that platform alone. -->
+      <id>one-platform</id>
+      <activation>
+        <property>
+          <name>rocksdb.platform</name>
+        </property>
+      </activation>
+      <properties>
+        <mdep.skip>true</mdep.skip>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <!-- Otherwise a second build would merge the jar that the first has merged. -->
+            <artifactId>maven-jar-plugin</artifactId>
+            <configuration>
+              <forceCreation>true</forceCreation>
+              <archive>
+                <manifest>
+                  <addClasspath>false</addClasspath>
+                </manifest>
+              </archive>
+            </configuration>
+          </plugin>
+          <plugin>
+            <artifactId>maven-shade-plugin</artifactId>
+            <version>3.6.2</version>
+            <executions>
+              <execution>
+                <goals>
+                  <goal>shade</goal>
+                </goals>
+                <configuration>
+                  <createDependencyReducedPom>false</createDependencyReducedPom>
+                  <transformers>
+                    <transformer implementation="org.apache.maven.plugins.shade.resource.ServicesResourceTransformer"/>
+                  </transformers>
+                  <filters>
+                    <filter>
+                      <artifact>*:*</artifact>
+                      <excludes>
+                        <exclude>META-INF/*.SF</exclude>
+                        <exclude>META-INF/*.DSA</exclude>
+                        <exclude>META-INF/*.RSA</exclude>
+                      </excludes>
+                    </filter>
+                    <filter>
+                      <artifact>org.rocksdb:rocksdbjni</artifact>
+                      <includes>
+                        <include>org/**</include>
+                        <include>librocksdbjni-${rocksdb.platform}.*</include>
+                      </includes>
+                    </filter>
+                  </filters>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

@@ -166,7 +166,8 @@ final class KafkaPlanner implements SourcePlanner {
     @Override
     public Map<String, Long> positions() {
         Map<String, Long> offsets = new LinkedHashMap<>();
-        metadata.partitions().forEach(state -> offsets.put(state.name, positions.nextOffset(state.name, state.firstOffset)));
+        metadata.partitions()
+                .forEach(state -> offsets.put(state.name, positions.nextOffset(state.name, state.firstOffset)));
         return offsets;
     }
 

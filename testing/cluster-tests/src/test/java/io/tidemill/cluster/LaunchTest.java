@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.tidemill.testkit.Await;
 import java.io.File;
 import java.io.IOException;
-import java.nio.file.DirectoryStream;
 import java.net.URL;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -135,7 +135,10 @@ class LaunchTest {
 
     @Test
     void runShipsASourceFileWithAQueryAndADriverAndSigtermFinishesTheBatch() throws Exception {
-        URL sqlite = Class.forName("org.sqlite.JDBC").getProtectionDomain().getCodeSource().getLocation();
+        URL sqlite = Class.forName("org.sqlite.JDBC")
+                .getProtectionDomain()
+                .getCodeSource()
+                .getLocation();
         launch(
                 sparkHome(),
                 "-Dtidemill.stream.stop.timeout=2m -Dquery=true",

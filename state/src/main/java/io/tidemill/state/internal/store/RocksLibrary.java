@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import org.rocksdb.NativeLibraryLoader;
 import org.rocksdb.RocksDB;
+import org.rocksdb.util.Environment;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -50,11 +51,12 @@ public final class RocksLibrary {
         }
     }
 
-    /** Whether the class path has several RocksDBs, or there may be no place to load the library from. It loads none. */
+    /** Whether the class path has several RocksDBs or one for another platform, or there may be no place to load the library from. It loads none. */
     public static boolean isInDoubt(Settings settings) {
         try {
             ClassLoader loader = RocksLibrary.class.getClassLoader();
             return Collections.list(loader.getResources(CLASS_FILE)).size() > 1
+                    || lacksThisPlatform()
                     || !ScratchDirectory.allowsLibraries(LibraryDirectory.choose(settings));
         } catch (IOException | CheckpointException unusable) {
             return true;
@@ -68,7 +70,9 @@ public final class RocksLibrary {
                 loadFile(settings);
             }
         } catch (IOException | RuntimeException | LinkageError failure) {
-            throw cannotStart(failure);
+            throw !(failure instanceof CheckpointException) && lacksThisPlatform()
+                    ? wrongPlatform(failure)
+                    : cannotStart(failure);
         }
         refuseOlder();
         loaded = true;
@@ -89,6 +93,24 @@ public final class RocksLibrary {
                 RocksDB.loadLibrary();
             }
         }
+    }
+
+    private static boolean lacksThisPlatform() {
+        // Finding out the platform starts a process on Linux, which the jar for all platforms is spared.
+        boolean whole = isPacked("librocksdbjni-linux64.so") && isPacked("librocksdbjni-win64.dll");
+        return !whole && !isPacked(Environment.getJniLibraryFileName("rocksdb"));
+    }
+
+    private static boolean isPacked(String library) {
+        return RocksDB.class.getResource("/".concat(library)) != null;
+    }
+
+    private static CheckpointException wrongPlatform(Throwable failure) {
+        String platform = Environment.getJniLibraryName("rocksdb").replace("rocksdbjni-", "");
+        return new CheckpointException(
+                "This build has no RocksDB for this machine, which is %s. Build it with -Drocksdb.platform=%s, or without that option for all platforms."
+                        .formatted(platform, platform),
+                failure);
     }
 
     private static void refuseOlder() {

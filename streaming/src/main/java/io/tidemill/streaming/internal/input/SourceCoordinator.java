@@ -313,7 +313,10 @@ public final class SourceCoordinator implements AutoCloseable {
         Optional<String> outage = planner.outage();
         if (outage.isPresent() != cutOff) {
             cutOff = outage.isPresent();
-            LOG.info("The source '{}' {}", name(), outage.map("is cut off: "::concat).orElse("is in reach again."));
+            LOG.info(
+                    "The source '{}' {}",
+                    name(),
+                    outage.map("is cut off: "::concat).orElse("is in reach again."));
         }
         return plan.hasBacklog() ? Optional.empty() : outage;
     }
