@@ -1,6 +1,8 @@
 package io.tidemill.sql;
 
+import io.tidemill.formats.internal.types.Field;
 import io.tidemill.formats.internal.types.Identifiers;
+import io.tidemill.formats.internal.types.ValueType.Span;
 import io.tidemill.formats.internal.values.FormatOptions;
 import io.tidemill.rdd.TidemillException;
 import io.tidemill.rdd.internal.storage.Location;
@@ -150,6 +152,7 @@ public final class DataFrameWriter {
 
     private void writeDatabase(FormatOptions all) {
         refuseRepeatedColumns();
+        refuseIntervals("a database");
         if (!partitionBy.isEmpty()) {
             throw new IllegalArgumentException("A database's table has no directories. Leave partitionBy out.");
         }
@@ -160,6 +163,16 @@ public final class DataFrameWriter {
         Identifiers.repeated(relation.schema().names()).ifPresent(name -> {
             throw new IllegalArgumentException("Cannot write two columns named '" + name + "'. Rename or drop one.");
         });
+    }
+
+    private void refuseIntervals(String target) {
+        for (Field column : relation.schema().fields()) {
+            if (column.type().contains(Span.class::isInstance)) {
+                throw new UnsupportedOperationException(
+                        "Writing the interval column '%s' to %s is not supported. Cast it to bigint or string."
+                                .formatted(column.name(), target));
+            }
+        }
     }
 
     private DirectoryWriter.Existing existing() {
@@ -173,6 +186,7 @@ public final class DataFrameWriter {
 
     private void write(String format, Location directory) {
         refuseRepeatedColumns();
+        refuseIntervals("files");
         FileFormat files = FileFormat.named(format);
         SqlSession session = relation.session();
         WriteRequest request = new WriteRequest(

@@ -13,11 +13,13 @@ import io.tidemill.formats.internal.types.ValueType.ArrayOf;
 import io.tidemill.formats.internal.types.ValueType.Decimal;
 import io.tidemill.formats.internal.types.ValueType.MapOf;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
+import io.tidemill.formats.internal.types.ValueType.Span;
 import io.tidemill.formats.internal.types.ValueType.Struct;
 import io.tidemill.formats.internal.types.Values;
 import io.tidemill.formats.internal.values.BadInput;
 import io.tidemill.formats.internal.values.Casts;
 import io.tidemill.rdd.internal.reflect.TypeInfo;
+import io.tidemill.sql.internal.runtime.Intervals;
 import java.lang.reflect.RecordComponent;
 import java.math.BigDecimal;
 import java.time.Instant;
@@ -77,6 +79,9 @@ enum InputValues {
     private @Nullable Object atom(Object given, ValueType type) {
         if (given.getClass() == type.valueClass() && type instanceof Scalar && !type.isDatetime()) {
             return given;
+        }
+        if (type instanceof Span span) {
+            return Intervals.fromJava(given, span);
         }
         boolean zoned = given instanceof OffsetDateTime || given instanceof ZonedDateTime;
         Object value =

@@ -2,6 +2,7 @@ package io.tidemill.sql;
 
 import io.tidemill.formats.internal.records.AtomMapping;
 import io.tidemill.formats.internal.types.Bytes;
+import io.tidemill.formats.internal.types.Interval;
 import io.tidemill.formats.internal.types.Tuple;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.ArrayOf;
@@ -12,8 +13,11 @@ import java.lang.reflect.Array;
 import java.math.BigDecimal;
 import java.sql.Date;
 import java.sql.Timestamp;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
+import java.time.Period;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
@@ -36,6 +40,10 @@ final class JavaValues {
             return new Row(tuple, (Struct) type);
         } else if (value instanceof Bytes bytes) {
             return bytes.array().clone();
+        } else if (value instanceof Interval interval && !interval.type().isMixed()) {
+            return interval.type().hasMonths()
+                    ? Period.ofMonths(interval.months()).normalized()
+                    : Duration.of(interval.micros(), ChronoUnit.MICROS);
         } else if (type.isAtomic() || value == null) {
             return value instanceof LocalDate date
                     ? Date.valueOf(date)

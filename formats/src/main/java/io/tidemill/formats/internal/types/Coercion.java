@@ -12,6 +12,7 @@ import io.tidemill.formats.internal.types.ValueType.ArrayOf;
 import io.tidemill.formats.internal.types.ValueType.Decimal;
 import io.tidemill.formats.internal.types.ValueType.MapOf;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
+import io.tidemill.formats.internal.types.ValueType.Span;
 import io.tidemill.formats.internal.types.ValueType.Struct;
 import java.util.ArrayList;
 import java.util.List;
@@ -39,6 +40,8 @@ public final class Coercion {
             return left;
         } else if (left == NULL) {
             return right;
+        } else if (left instanceof Span || right instanceof Span) {
+            return left instanceof Span span && span.isLike(right) ? span.with((Span) right) : null;
         } else if (left == STRING || right == STRING) {
             ValueType other = left == STRING ? right : left;
             if (other.isNumeric()) {
@@ -63,6 +66,9 @@ public final class Coercion {
 
     /** Whether a function that wants {@code to} takes an argument of type {@code from}. */
     public static boolean isImplicit(ValueType from, ValueType to) {
+        if (to instanceof Span span) {
+            return from == NULL || from.equals(to) || span.isLike(from);
+        }
         return from == NULL
                 || from.sameAs(to)
                 || (from.isAtomic() && to.isAtomic() && (from == STRING || to == STRING))
@@ -76,6 +82,9 @@ public final class Coercion {
             return true;
         } else if (from.isNumeric() || to.isNumeric()) {
             ValueType other = from.isNumeric() ? to : from;
+            if (other instanceof Span span) {
+                return !span.isMixed() && !from.isFloating() && !to.isFloating();
+            }
             return other == BOOLEAN || other == TIMESTAMP;
         }
         return sameShape(from, to)

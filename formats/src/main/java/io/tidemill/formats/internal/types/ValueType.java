@@ -41,7 +41,7 @@ public sealed interface ValueType extends Serializable, Immutable {
     }
 
     default boolean isAtomic() {
-        return this instanceof Scalar || this instanceof Decimal;
+        return this instanceof Scalar || this instanceof Decimal || this instanceof Span;
     }
 
     /** Whether this type, or one nested in it at any depth, passes the test. */
@@ -138,6 +138,51 @@ public sealed interface ValueType extends Serializable, Immutable {
         @Override
         public String toString() {
             return "decimal(" + precision + "," + scale + ")";
+        }
+    }
+
+    /** The type of an {@link Interval}, from one of the {@link #UNITS} down to another. */
+    record Span(int first, int last) implements ValueType {
+        public static final List<String> UNITS = List.of("year", "month", "day", "hour", "minute", "second");
+        public static final int YEAR = 0;
+        public static final int MONTH = 1;
+        public static final int DAY = 2;
+        public static final int HOUR = 3;
+        public static final int SECOND = 5;
+        public static final Span DAYS = new Span(DAY, DAY);
+        public static final Span DAY_TO_SECOND = new Span(DAY, SECOND);
+        public static final Span YEAR_TO_MONTH = new Span(YEAR, MONTH);
+
+        public boolean hasMonths() {
+            return first < DAY;
+        }
+
+        /** Months with days have no one length, so they can only be added to a date or a timestamp. */
+        public boolean isMixed() {
+            return hasMonths() && last >= DAY;
+        }
+
+        /** Whether lengths of the two types can be compared and converted. */
+        public boolean isLike(ValueType other) {
+            return other instanceof Span span && !with(span).isMixed();
+        }
+
+        public Span with(Span other) {
+            return new Span(Math.min(first, other.first), Math.max(last, other.last));
+        }
+
+        String units() {
+            return UNITS.get(first) + (first == last ? "" : " to " + UNITS.get(last));
+        }
+
+        @Override
+        public Class<?> valueClass() {
+            return Interval.class;
+        }
+
+        @Override
+        public String toString() {
+            return "interval " + units();
         }
     }
 

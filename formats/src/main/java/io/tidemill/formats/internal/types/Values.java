@@ -40,6 +40,8 @@ public final class Values {
             return Integer.compare(number.intValue(), ((Number) right).intValue());
         } else if (left instanceof LocalDateTime time) {
             return time.compareTo((LocalDateTime) right);
+        } else if (left instanceof Interval interval) {
+            return interval.compareTo((Interval) right);
         } else if (left instanceof Bytes bytes) {
             return bytes.compareTo((Bytes) right);
         } else if (left instanceof Tuple tuple) {

@@ -1,12 +1,14 @@
 package io.tidemill.formats.internal.values;
 
 import io.tidemill.formats.internal.types.Bytes;
+import io.tidemill.formats.internal.types.Interval;
 import io.tidemill.formats.internal.types.Tuple;
 import io.tidemill.formats.internal.types.ValueText;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.ArrayOf;
 import io.tidemill.formats.internal.types.ValueType.MapOf;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
+import io.tidemill.formats.internal.types.ValueType.Span;
 import io.tidemill.formats.internal.types.ValueType.Struct;
 import io.tidemill.formats.internal.types.Values;
 import java.math.BigDecimal;
@@ -71,6 +73,11 @@ public final class Casts {
     private static Object castAtom(Object value, ValueType to, ZoneId zone) {
         if (value instanceof Number number) {
             return castNumber(number, to);
+        } else if (value instanceof Interval interval) {
+            if (to instanceof Span span) {
+                return span.isMixed() ? interval : Interval.ofLength(interval.length(), span);
+            }
+            return castNumber(interval.amount(), to);
         } else if (to.valueClass().isInstance(value)) {
             return value;
         } else if (value instanceof Boolean truth) {
@@ -99,6 +106,8 @@ public final class Casts {
             return number.doubleValue() != 0;
         } else if (to.isIntegral()) {
             return Numbers.narrow(wholePart(number), to);
+        } else if (to instanceof Span span) {
+            return Interval.of(Numbers.exactly(number), span);
         } else if (to == Scalar.TIMESTAMP) {
             return Instant.EPOCH.plus(Numbers.toLong(Numbers.exactly(number).movePointRight(6)), ChronoUnit.MICROS);
         }

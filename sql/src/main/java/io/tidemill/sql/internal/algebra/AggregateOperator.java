@@ -1,5 +1,6 @@
 package io.tidemill.sql.internal.algebra;
 
+import io.tidemill.formats.internal.types.Identifiers;
 import io.tidemill.sql.internal.functions.AggregateFunctions;
 import io.tidemill.sql.internal.functions.CallArgument;
 import java.util.List;
@@ -11,6 +12,7 @@ import org.apache.calcite.sql.SqlCallBinding;
 import org.apache.calcite.sql.SqlFunctionCategory;
 import org.apache.calcite.sql.SqlKind;
 import org.apache.calcite.sql.SqlOperandCountRange;
+import org.apache.calcite.sql.SqlOperator;
 import org.apache.calcite.sql.SqlOperatorBinding;
 import org.apache.calcite.sql.type.SqlOperandCountRanges;
 import org.apache.calcite.sql.validate.SqlValidator;
@@ -31,6 +33,11 @@ public final class AggregateOperator extends SqlAggFunction {
                 AggregateFunctions.POSITIONAL.contains(name),
                 AggregateFunctions.POSITIONAL.contains(name),
                 Optionality.FORBIDDEN);
+    }
+
+    /** The function behind an operator of ours, or one that Calcite's rewrites bring in. */
+    public static AggregateFunctions.Choice choice(SqlOperator operator, List<CallArgument> arguments) {
+        return AggregateFunctions.resolve(Identifiers.folded(operator.getName()), arguments);
     }
 
     @Override

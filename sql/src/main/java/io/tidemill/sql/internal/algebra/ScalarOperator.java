@@ -85,6 +85,11 @@ public abstract sealed class ScalarOperator extends SqlFunction {
         }
 
         @Override
+        public boolean isDeterministic() {
+            return !ScalarFunctions.VARYING.contains(getName());
+        }
+
+        @Override
         public RelDataType typeOf(List<CallArgument> arguments, TypeFactory types) {
             ResolvedFunction resolved = ScalarFunctions.resolve(getName(), arguments);
             return types.of(resolved.type(), resolved.isNullable(arguments));

@@ -20,7 +20,7 @@ import org.apache.calcite.sql.type.SqlTypeName;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Converts between value types and Calcite's. Nested types are opaque to Calcite: it never looks inside them, so it
+ * Converts between value types and Calcite's. Nested types and intervals are opaque to Calcite: it never looks inside them, so it
  * neither flattens structs nor applies its own rules of nullability to their fields.
  */
 public final class TypeFactory extends SqlTypeFactoryImpl {

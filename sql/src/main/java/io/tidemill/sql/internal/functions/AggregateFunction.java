@@ -1,7 +1,9 @@
 package io.tidemill.sql.internal.functions;
 
+import io.tidemill.formats.internal.types.Tuple;
 import io.tidemill.rdd.internal.serial.Immutable;
 import java.io.Serializable;
+import java.time.ZoneId;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -13,6 +15,11 @@ public interface AggregateFunction extends Serializable, Immutable {
     /** Whether rows with a null argument are to be left out by the caller. */
     default boolean skipsNulls() {
         return true;
+    }
+
+    /** This function as one run of a plan has it. The driver calls this once, before any other method. */
+    default AggregateFunction bound(Tuple parameters, ZoneId zone) {
+        return this;
     }
 
     /** The state of one value: by default, that value. */

@@ -121,17 +121,4 @@ final class DateFunctions {
                 lenient ? ResolvedFunction.Nulls.STRICT_OR_OWN : ResolvedFunction.Nulls.STRICT,
                 code);
     }
-
-    static ResolvedFunction arithmetic(String operator, List<CallArgument> arguments) {
-        List<ValueType> types = CallArgument.types(arguments).stream()
-                .map(type -> type == Scalar.SHORT || type == Scalar.BYTE ? INT : type)
-                .toList();
-        if (operator.equals("+") && types.equals(List.of(INT, DATE))) {
-            return ResolvedFunction.strict(DATE, "$1.plusDays($0)", INT, DATE);
-        }
-        CallArgument.require(
-                types.equals(List.of(DATE, INT)) && (operator.equals("+") || operator.equals("-")),
-                "only a number of days or an INTERVAL can be added; for a difference use datediff or unix_timestamp");
-        return ResolvedFunction.strict(DATE, operator.equals("+") ? "$0.plusDays($1)" : "$0.minusDays($1)", DATE, INT);
-    }
 }

@@ -12,6 +12,7 @@ import io.tidemill.formats.internal.types.Coercion;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.Decimal;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
+import io.tidemill.formats.internal.types.ValueType.Span;
 import java.math.BigDecimal;
 import java.util.List;
 
@@ -51,9 +52,15 @@ final class NumberFunctions {
             CallArgument.require(!(type instanceof Decimal), "decimals are not supported; use %");
             return ResolvedFunction.strict(type, narrowed(type, "Arithmetic.positiveRemainder($0, $1)"), type, type);
         });
-        unary(registry, "negative", "Arithmetic.subtract(0, $0)", "-$0", "$0.negate()");
-        unary(registry, "positive", "$0", "$0", "$0");
-        unary(registry, "abs", "$0 < 0 ? Arithmetic.subtract(0, $0) : (long) $0", "Math.abs($0)", "$0.abs()");
+        unary(registry, "negative", "Arithmetic.subtract(0, $0)", "-$0", "$0.negate()", "$0.times(-1L)");
+        unary(registry, "positive", "$0", "$0", "$0", "$0");
+        unary(
+                registry,
+                "abs",
+                "$0 < 0 ? Arithmetic.subtract(0, $0) : (long) $0",
+                "Math.abs($0)",
+                "$0.abs()",
+                "$0.times($0.length() < 0 ? -1L : 1L)");
         registry.generic("round", 1, 2, arguments -> round(arguments, "RoundingMode.HALF_UP"));
         registry.generic("bround", 1, 2, arguments -> round(arguments, "RoundingMode.HALF_EVEN"));
         registry.generic("floor", 1, 1, arguments -> whole(number(arguments), "floor", "FLOOR"));
@@ -105,8 +112,12 @@ final class NumberFunctions {
         return type == INT ? "Numbers.toInt(" + code + ")" : code;
     }
 
-    private static void unary(FunctionRegistry registry, String name, String integral, String real, String decimal) {
+    private static void unary(
+            FunctionRegistry registry, String name, String integral, String real, String decimal, String interval) {
         registry.generic(name, 1, 1, arguments -> {
+            if (arguments.get(0).type() instanceof Span span) {
+                return ResolvedFunction.strict(span, interval, span);
+            }
             ValueType type = number(arguments);
             return ResolvedFunction.strict(
                     type, type.isIntegral() ? narrowed(type, integral) : type.isFloating() ? real : decimal, type);
@@ -114,8 +125,8 @@ final class NumberFunctions {
     }
 
     private static ResolvedFunction arithmetic(String operator, List<CallArgument> arguments) {
-        if (arguments.stream().anyMatch(argument -> argument.type().isDatetime())) {
-            return DateFunctions.arithmetic(operator, arguments);
+        if (arguments.stream().anyMatch(IntervalFunctions::isTemporal)) {
+            return IntervalFunctions.arithmetic(operator, arguments);
         }
         ValueType type = number(arguments);
         if (type instanceof Decimal decimal) {

@@ -8,6 +8,9 @@ import java.util.Set;
 
 /** Looks up scalar functions and operators by their lower-case names. */
 public final class ScalarFunctions {
+    /** The functions that give another value each time that they are called. */
+    public static final Set<String> VARYING = Set.of("rand", "random", "randn", "uuid", "monotonically_increasing_id");
+
     private static final Map<String, FunctionRegistry.Resolver> RESOLVERS = register();
 
     private ScalarFunctions() {}
@@ -20,6 +23,7 @@ public final class ScalarFunctions {
         BinaryFunctions.register(registry);
         JsonFunctions.register(registry);
         DateFunctions.register(registry);
+        IntervalFunctions.register(registry);
         ContainerFunctions.register(registry);
         return registry.resolvers();
     }
