@@ -11,6 +11,7 @@ import io.tidemill.formats.internal.types.ValueType.Struct;
 import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.rdd.internal.mill.Mill;
+import io.tidemill.sql.internal.algebra.Statistics;
 import io.tidemill.sql.internal.analysis.Operation;
 import io.tidemill.sql.internal.execution.RowSource;
 import io.tidemill.sql.internal.frame.Parameters;
@@ -136,8 +137,9 @@ public final class SqlContext {
                                 part == parts - 1 ? end : start + count / parts * (part + 1))
                         .mapToObj(id -> new Tuple(new Object[] {id}))
                         .iterator());
-        return frame(new Struct(List.of(new Field("id", Scalar.LONG, false))), RowSource.of(numbers, (long)
-                ((double) count * Long.BYTES)));
+        return frame(
+                new Struct(List.of(new Field("id", Scalar.LONG, false))),
+                RowSource.of(numbers, Statistics.of((double) count, (double) count * Long.BYTES)));
     }
 
     /** A new reader of CSV and JSON. */
@@ -191,7 +193,10 @@ public final class SqlContext {
     private DataFrame frame(Struct schema, List<Tuple> values) {
         int partitions = Math.min(session.mill().defaultParallelism(), values.size() / ROWS_PER_PARTITION + 1);
         long bytes = values.stream().mapToLong(SqlContext::bytes).sum();
-        return frame(schema, RowSource.of(session.mill().parallelize(values, partitions), bytes));
+        return frame(
+                schema,
+                RowSource.of(
+                        session.mill().parallelize(values, partitions), Statistics.of(values.size(), (double) bytes)));
     }
 
     private DataFrame frame(RDD<?> rows, Struct schema, InputValues converter) {

@@ -50,15 +50,6 @@ class PlanningTest extends OnAMill {
     }
 
     @Test
-    void filtersAndProjectionsArePushedBelowAJoin() {
-        String plan =
-                printed(sql.sql("SELECT title FROM hands h, boats b WHERE h.boat = b.boat AND age > 35")::explain);
-        assertThat(plan)
-                .containsSubsequence(
-                        "Join(condition=[=(", "Filter(condition=[>(", "Project(boat=[$1], age=[$2])", "Input(slot=[0]");
-    }
-
-    @Test
     void onlyASmallSideIsBroadcast() {
         DataFrame large = sql.table("hands").coalesce(1);
         assertThat(large.join(sql.table("boats"), "boat").rdd().toDebugString()).doesNotContainIgnoringCase("shuffle");

@@ -71,7 +71,6 @@ class SqlTextTest extends OnAMill {
             SELECT sum(age > 1) FROM hands ~ Cannot apply 'sum' to (boolean)
             SELECT CAST(age AS VARIANT) FROM hands ~ 'variant' is not supported
             SELECT name FROM hands WHERE count(*) > 1 ~ Aggregate expression is illegal in WHERE
-            SELECT 1 FROM hands a WHERE EXISTS (SELECT 1 FROM boats b WHERE EXISTS (SELECT 1 FROM hands c WHERE c.boat = b.boat AND c.age > a.age)) ~ two levels out is not supported
             DROP TABLE hands ~ Other statements are not supported
             SELECT * FROM hands LATERAL VIEW explode(array(1)) t ~ LATERAL VIEW is not supported
             WITH RECURSIVE t AS (SELECT 1) SELECT * FROM t ~ WITH RECURSIVE is not supported

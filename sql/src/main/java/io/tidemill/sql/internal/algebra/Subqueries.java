@@ -1,150 +1,141 @@
 package io.tidemill.sql.internal.algebra;
 
-import io.tidemill.formats.internal.types.ValueType.ArrayOf;
 import java.util.ArrayList;
-import java.util.HashSet;
+import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
 import org.apache.calcite.plan.RelOptUtil;
-import org.apache.calcite.plan.hep.HepProgram;
 import org.apache.calcite.rel.RelNode;
-import org.apache.calcite.rel.core.Aggregate;
 import org.apache.calcite.rel.core.Correlate;
+import org.apache.calcite.rel.core.CorrelationId;
 import org.apache.calcite.rel.core.Filter;
-import org.apache.calcite.rel.rules.CoreRules;
+import org.apache.calcite.rel.core.Join;
+import org.apache.calcite.rel.core.JoinRelType;
+import org.apache.calcite.rel.core.Project;
 import org.apache.calcite.rex.RexBuilder;
-import org.apache.calcite.rex.RexCall;
-import org.apache.calcite.rex.RexFieldAccess;
+import org.apache.calcite.rex.RexInputRef;
 import org.apache.calcite.rex.RexNode;
 import org.apache.calcite.rex.RexShuttle;
 import org.apache.calcite.rex.RexSubQuery;
 import org.apache.calcite.rex.RexUtil;
-import org.apache.calcite.sql.fun.SqlStdOperatorTable;
-import org.apache.calcite.sql2rel.TopDownGeneralDecorrelator;
-import org.apache.calcite.tools.RelBuilder;
+import org.apache.calcite.util.ImmutableBitSet;
 
-/** Turns subqueries into joins, and steers Calcite's rules for that around the cases that they get wrong. */
+/** Turns subqueries into joins, from the inside out. To an inner one, a column two levels out is just a constant. */
 public final class Subqueries {
-    private static final HepProgram UNCORRELATED = OptimizerRules.program(
-            CoreRules.FILTER_SUB_QUERY_TO_CORRELATE,
-            CoreRules.PROJECT_SUB_QUERY_TO_CORRELATE,
-            CoreRules.JOIN_SUB_QUERY_TO_CORRELATE);
-    private static final HepProgram CORRELATED = OptimizerRules.program(
-            CoreRules.FILTER_SUB_QUERY_TO_MARK_CORRELATE, CoreRules.PROJECT_SUB_QUERY_TO_MARK_CORRELATE);
+    /** A node that is used twice stays one node. */
+    private final Map<RelNode, RelNode> done = new HashMap<>();
 
     private Subqueries() {}
 
     public static RelNode asJoins(RelNode plan) {
-        if (!OptimizerRules.contains(plan, Subqueries::hasSubquery)) {
-            return plan;
+        return new Subqueries().unnest(plan);
+    }
+
+    private RelNode unnest(RelNode node) {
+        RelNode result = done.get(node);
+        if (result == null) {
+            result = own(Nodes.withInputs(node, this::unnest), node.getVariablesSet());
+            done.put(node, result);
         }
-        // The last pass of the decorrelator finds nothing left to unnest, but turns mark joins into semi and anti
-        // joins.
-        RelNode joined = isCorrelated(plan) || comparesNullableRows(plan)
-                ? TopDownGeneralDecorrelator.decorrelateQuery(
-                        decorrelated(guarded(OptimizerRules.apply(CORRELATED, plan))),
-                        OptimizerRules.builder(plan.getCluster()))
-                : OptimizerRules.apply(UNCORRELATED, plan);
-        if (OptimizerRules.contains(joined, node -> node instanceof Correlate || hasSubquery(node))
-                || isCorrelated(joined)) {
-            throw new UnsupportedOperationException("This subquery is not supported: it stands in ON, or holds"
-                    + " explode. Move it to WHERE, or rewrite it as a join.");
+        return result;
+    }
+
+    private RelNode own(RelNode node, Set<CorrelationId> variables) {
+        if (node instanceof Correlate lateral) {
+            Decorrelator decorrelator = new Decorrelator(lateral.getLeft(), variables, lateral.getRight());
+            Decorrelator.Lifted right = decorrelator.lift(lateral.getRight());
+            return like(
+                    node,
+                    Nodes.join(
+                            lateral.getLeft(),
+                            right.node(),
+                            lateral.getJoinType(),
+                            decorrelator.joinConditions(lateral.getLeft(), right)));
+        } else if (Nodes.expressions(node).stream().noneMatch(Subqueries::hasSubquery)) {
+            return node;
+        } else if (node instanceof Project project) {
+            SubqueryJoins joins = new SubqueryJoins(project.getInput(), variables, this::unnest);
+            List<RexNode> columns =
+                    project.getProjects().stream().map(joins::replace).toList();
+            return Nodes.project(joins.node(), columns, node.getRowType());
+        } else if (node instanceof Filter filter) {
+            return like(node, filter(filter.getInput(), filter.getCondition(), variables));
         }
-        return joined;
+        Join join = (Join) node;
+        return join.getJoinType() == JoinRelType.INNER
+                ? like(
+                        node,
+                        filter(
+                                Nodes.join(join.getLeft(), join.getRight(), JoinRelType.INNER, List.of()),
+                                join.getCondition(),
+                                variables))
+                : outerJoin(join, variables);
     }
 
-    /** Takes the correlations one at a time from the inside, since the decorrelator mixes up the variables of several. */
-    private static RelNode decorrelated(RelNode node) {
-        RelNode copy = node.copy(
-                node.getTraitSet(),
-                node.getInputs().stream().map(Subqueries::decorrelated).toList());
-        if (!(copy instanceof Correlate)) {
-            return copy;
-        } else if (!RelOptUtil.getVariablesUsed(copy).isEmpty()) {
-            throw new UnsupportedOperationException(
-                    "A subquery that refers to a query two levels out is not supported. Rewrite one level as a join.");
+    /** Drops the columns that were added after those of the original. */
+    private static RelNode like(RelNode original, RelNode wider) {
+        return Nodes.project(wider, Nodes.columns(wider, 0, Nodes.width(original)), original.getRowType());
+    }
+
+    /** The conditions that need no subquery as their guard go first, so that the subqueries see few rows. */
+    private RelNode filter(RelNode input, RexNode condition, Set<CorrelationId> variables) {
+        List<RexNode> first = new ArrayList<>();
+        List<RexNode> later = new ArrayList<>();
+        for (RexNode part : Conditions.split(Nodes.rex(input), condition)) {
+            (hasSubquery(part) || (!later.isEmpty() && Conditions.mayFail(part)) ? later : first).add(part);
         }
-        return TopDownGeneralDecorrelator.decorrelateQuery(copy, OptimizerRules.builder(node.getCluster()));
+        SubqueryJoins joins = new SubqueryJoins(Nodes.filter(input, first), variables, this::unnest);
+        later.forEach(joins::require);
+        return joins.node();
     }
 
-    /**
-     * The decorrelator takes a shortcut for filters made of equalities with outer columns, which loses one of two
-     * equalities with the same column. Wrapping the second in IS TRUE sends such a filter the general way.
-     */
-    private static RelNode guarded(RelNode node) {
-        RelNode copy = node.copy(
-                node.getTraitSet(),
-                node.getInputs().stream().map(Subqueries::guarded).toList());
-        if (copy instanceof Aggregate aggregate) {
-            return withEmptyArrays(aggregate);
-        }
-        if (!(copy instanceof Filter filter) || !RexUtil.containsCorrelation(filter.getCondition())) {
-            return copy;
-        }
-        RexBuilder rex = node.getCluster().getRexBuilder();
-        Set<RexNode> equated = new HashSet<>();
-        List<RexNode> conditions = new ArrayList<>();
-        for (RexNode condition : RelOptUtil.conjunctions(filter.getCondition())) {
-            boolean again = condition instanceof RexCall call
-                    && call.getOperands().stream()
-                            .anyMatch(operand -> operand instanceof RexFieldAccess && !equated.add(operand));
-            conditions.add(again ? rex.makeCall(SqlStdOperatorTable.IS_TRUE, condition) : condition);
-        }
-        return filter.copy(filter.getTraitSet(), filter.getInput(), RexUtil.composeConjunction(rex, conditions));
-    }
+    /** Each subquery is joined to the side whose columns it uses. */
+    private RelNode outerJoin(Join join, Set<CorrelationId> variables) {
+        int width = Nodes.width(join.getLeft());
+        // The right side is padded, so that its columns are where the subqueries look for them.
+        RexBuilder rex = Nodes.rex(join);
+        RelNode padded = Nodes.project(
+                join.getRight(),
+                Nodes.concat(Collections.nCopies(width, rex.makeLiteral(false)), Nodes.columns(join.getRight())));
+        SubqueryJoins left = new SubqueryJoins(join.getLeft(), variables, this::unnest);
+        SubqueryJoins right = new SubqueryJoins(padded, variables, this::unnest);
+        Function<Integer, RexNode> rewritten = start -> join.getCondition().accept(new RexShuttle() {
+            @Override
+            public RexNode visitInputRef(RexInputRef column) {
+                return column.getIndex() < width ? column : RexUtil.shift(column, start);
+            }
 
-    /** The decorrelator gives null for every aggregate of no rows but COUNT, where those that gather give an empty array. */
-    private static RelNode withEmptyArrays(Aggregate aggregate) {
-        RelBuilder builder = OptimizerRules.builder(aggregate.getCluster()).push(aggregate);
-        RexBuilder rex = builder.getRexBuilder();
-        return builder.project(builder.fields().stream()
-                        .map(column -> aggregate.getGroupCount() == 0
-                                        && !column.getType().isNullable()
-                                        && Expressions.typeOf(column) instanceof ArrayOf array
-                                ? Expressions.call(
-                                        rex, "coalesce", column, Expressions.constant(rex, new ArrayList<>(), array))
-                                : column)
-                        .toList())
-                .build();
-    }
-
-    private static boolean isCorrelated(RelNode plan) {
-        return OptimizerRules.contains(
-                        plan,
-                        node -> !node.getVariablesSet().isEmpty()
-                                || subqueries(node).stream()
-                                        .anyMatch(subquery -> isCorrelated(subquery.rel)
-                                                || !RelOptUtil.getVariablesUsed(subquery.rel)
-                                                        .isEmpty()))
-                || !RelOptUtil.getVariablesUsed(plan).isEmpty();
-    }
-
-    /**
-     * The rules for uncorrelated subqueries make {@code (a, b) IN} unknown at any null, though a row is known to differ as
-     * soon as one of its values does. A mark join gets that right.
-     */
-    private static boolean comparesNullableRows(RelNode plan) {
-        return OptimizerRules.contains(
-                plan,
-                node -> subqueries(node).stream()
-                        .anyMatch(subquery -> (subquery.getOperands().size() > 1
-                                        && subquery.getType().isNullable())
-                                || comparesNullableRows(subquery.rel)));
-    }
-
-    private static boolean hasSubquery(RelNode node) {
-        return !subqueries(node).isEmpty();
-    }
-
-    private static List<RexSubQuery> subqueries(RelNode node) {
-        List<RexSubQuery> found = new ArrayList<>();
-        node.accept(new RexShuttle() {
             @Override
             public RexNode visitSubQuery(RexSubQuery subquery) {
-                found.add(subquery);
-                return super.visitSubQuery(subquery);
+                ImmutableBitSet used = outerColumns(subquery, variables);
+                if (used.length() <= width) {
+                    return left.replace(subquery);
+                } else if (used.nextSetBit(0) >= width) {
+                    return RexUtil.shift(right.replace(subquery), start);
+                }
+                throw new UnsupportedOperationException("A subquery that uses both sides of an outer, semi or anti join"
+                        + " in its ON is not supported. Use an inner join, or let it use one side.");
             }
         });
-        return found;
+        // The first pass joins the subqueries, and so decides where the right side starts.
+        RexNode unused = rewritten.apply(0);
+        int start = Nodes.width(left.node());
+        RelNode joined = Nodes.join(left.node(), right.node(), join.getJoinType(), List.of(rewritten.apply(start)));
+        List<RexNode> columns = Nodes.columns(joined, 0, width);
+        columns.addAll(Nodes.columns(joined, start + width, start + Nodes.width(join)));
+        return Nodes.project(joined, columns, join.getRowType());
+    }
+
+    private ImmutableBitSet outerColumns(RexSubQuery subquery, Set<CorrelationId> variables) {
+        ImmutableBitSet.Builder used = Nodes.used(subquery.getOperands()).rebuild();
+        variables.forEach(variable -> used.addAll(RelOptUtil.correlationColumns(variable, unnest(subquery.rel))));
+        return used.build();
+    }
+
+    private static boolean hasSubquery(RexNode expression) {
+        return RexUtil.SubQueryFinder.find(expression) != null;
     }
 }

@@ -5,16 +5,12 @@ import io.tidemill.rdd.internal.mill.Mill;
 import io.tidemill.rdd.internal.mill.PlannedRDD;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Step;
-import io.tidemill.sql.internal.algebra.Explode;
-import io.tidemill.sql.internal.algebra.PlanInput;
+import io.tidemill.sql.internal.algebra.Estimates;
 import io.tidemill.sql.internal.codegen.Bindings;
 import io.tidemill.sql.internal.codegen.Evaluator;
 import io.tidemill.sql.internal.codegen.GeneratedCode;
 import java.util.List;
 import org.apache.calcite.rel.RelNode;
-import org.apache.calcite.rel.core.Aggregate;
-import org.apache.calcite.rel.core.Join;
-import org.apache.calcite.rel.core.Sort;
 import org.apache.calcite.rex.RexDynamicParam;
 import org.apache.calcite.rex.RexLiteral;
 import org.apache.calcite.rex.RexNode;
@@ -24,25 +20,13 @@ public record QueryExecution(Mill mill, List<RowSource> sources, Bindings bindin
     /** Below this, a second partition costs more than it saves. */
     private static final long SMALL_BYTES = 1 << 20;
 
-    private static final long BYTES_PER_VALUE = 20;
-    private static final long ITEMS_PER_ARRAY = 10;
-
-    /** A guess that errs on the large side. */
+    /** A guess, which may be too small. It is infinite if the size of a source is unknown. */
     public double bytes(RelNode node) {
-        double rowBytes = BYTES_PER_VALUE * (double) node.getRowType().getFieldCount();
-        if (node instanceof PlanInput input) {
-            return (double) sources.get(input.slot()).bytes();
-        } else if (node instanceof Aggregate aggregate && aggregate.getGroupCount() == 0) {
-            return rowBytes;
-        } else if (node instanceof Sort sort && sort.fetch != null) {
-            return Math.min(rowBytes * (double) count(sort.fetch), bytes(sort.getInput()));
-        } else if (node instanceof Join join) {
-            double left = bytes(join.getLeft());
-            double right = join.getJoinType().projectsRight() ? bytes(join.getRight()) : 0;
-            return left + right + left * right / rowBytes;
-        }
-        return node.getInputs().stream().mapToDouble(this::bytes).sum()
-                * (double) (node instanceof Explode ? ITEMS_PER_ARRAY : 1);
+        return estimates().bytes(node);
+    }
+
+    public Estimates estimates() {
+        return new Estimates(sources.stream().map(RowSource::statistics).toList());
     }
 
     /** How many partitions to shuffle the rows of a node into. */

@@ -2,6 +2,7 @@ package io.tidemill.sql.internal.execution;
 
 import io.tidemill.formats.internal.types.Tuple;
 import io.tidemill.rdd.RDD;
+import io.tidemill.sql.internal.algebra.Statistics;
 import java.util.BitSet;
 
 /** The rows at a leaf of a plan. */
@@ -16,12 +17,12 @@ public interface RowSource {
         return rows(needed);
     }
 
-    /** A guess at the size in bytes, which decides whether a join broadcasts these rows. */
-    default long bytes() {
-        return UNKNOWN_SIZE;
+    /** A guess at the size, which decides the order of joins and whether one broadcasts these rows. */
+    default Statistics statistics() {
+        return Statistics.UNKNOWN;
     }
 
-    static RowSource of(RDD<Tuple> rows, long bytes) {
+    static RowSource of(RDD<Tuple> rows, Statistics statistics) {
         return new RowSource() {
             @Override
             public RDD<Object[]> rows(BitSet needed) {
@@ -29,8 +30,8 @@ public interface RowSource {
             }
 
             @Override
-            public long bytes() {
-                return bytes;
+            public Statistics statistics() {
+                return statistics;
             }
         };
     }

@@ -11,6 +11,7 @@ import io.tidemill.rdd.internal.plan.Cursor;
 import io.tidemill.rdd.internal.plan.Split;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.text.InputPaths;
+import io.tidemill.sql.internal.algebra.Statistics;
 import io.tidemill.sql.internal.execution.RowSource;
 import io.tidemill.sql.internal.execution.ScanFilter;
 import io.tidemill.sql.internal.files.PartitionedFiles.Column;
@@ -80,8 +81,8 @@ public final class FileTable implements RowSource {
     }
 
     @Override
-    public long bytes() {
-        return stored.bytes();
+    public Statistics statistics() {
+        return stored.statistics();
     }
 
     @Override

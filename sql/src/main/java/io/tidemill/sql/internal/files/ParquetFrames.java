@@ -13,6 +13,7 @@ import io.tidemill.formats.parquet.internal.ParquetRows;
 import io.tidemill.formats.parquet.internal.Projection;
 import io.tidemill.formats.parquet.internal.RowGroupReader;
 import io.tidemill.rdd.internal.storage.FileStatus;
+import io.tidemill.sql.internal.algebra.Statistics;
 import io.tidemill.sql.internal.execution.RangeTest;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -24,18 +25,18 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.function.Consumer;
 
-/** Reads and writes frames as Parquet. With {@link ParquetSplit}, it is all that needs the optional module. */
+/** Reads and writes frames as Parquet. With {@link ParquetSplit} and {@link ParquetSizes}, it is all that needs the optional module. */
 final class ParquetFrames {
     private static final long LEAST_PART_BYTES = 8L << 20;
     private static final long LARGEST_PART_BYTES = 128L << 20;
     private static final long COMPRESSION_RATIO = 10;
 
     /** What some files' footers say. */
-    private record Footers(MergedSchema schema, long bytes) implements Serializable {
-        static final Footers NONE = new Footers(MergedSchema.NONE, 0);
+    private record Footers(MergedSchema schema, ParquetSizes sizes) implements Serializable {
+        static final Footers NONE = new Footers(MergedSchema.NONE, ParquetSizes.NONE);
 
         Footers plus(Footers later) {
-            return new Footers(schema.plus(later.schema), bytes + later.bytes);
+            return new Footers(schema.plus(later.schema), sizes.plus(later.sizes));
         }
     }
 
@@ -60,8 +61,10 @@ final class ParquetFrames {
                         .stream()
                         .reduce(Footers.NONE, Footers::plus);
         Struct schema = declared != null ? declared : footers.schema.struct();
-        long bytes = declared != null ? length * COMPRESSION_RATIO : footers.bytes;
-        return new FileParts(schema, bytes, (needed, filter, wanted) -> {
+        Statistics statistics = declared != null
+                ? Statistics.ofBytes((double) length * COMPRESSION_RATIO)
+                : footers.sizes.statistics(schema);
+        return new FileParts(schema, statistics, (needed, filter, wanted) -> {
             RangeTest test = filter.ranges();
             List<FilePart> parts = new ArrayList<>();
             for (FileStatus file : files) {
@@ -83,9 +86,8 @@ final class ParquetFrames {
             FileStatus file = files.next();
             try (SeekableByteChannel channel = new StorageChannel(file)) {
                 ParquetFile parquet = ParquetFile.open(channel);
-                all = all.plus(new Footers(
-                        MergedSchema.of(file.location(), parquet.schema()),
-                        parquet.rowGroups().stream().mapToLong(RowGroup::bytes).sum()));
+                all = all.plus(
+                        new Footers(MergedSchema.of(file.location(), parquet.schema()), ParquetSizes.of(parquet)));
             } catch (DamagedFileException e) {
                 throw ParquetSplit.unreadable(file, e);
             }

@@ -4,10 +4,13 @@ import io.tidemill.formats.internal.types.Tuple;
 import io.tidemill.formats.internal.types.ValueType.Struct;
 import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.StorageLevel;
+import io.tidemill.sql.internal.algebra.Statistics;
 import io.tidemill.sql.internal.analysis.AnalyzedPlan;
 import io.tidemill.sql.internal.execution.RowSource;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.function.Supplier;
 import org.apache.calcite.util.ImmutableBitSet;
@@ -21,7 +24,7 @@ final class FrameLineage {
     private final List<@Nullable Object> parameters;
     private final @Nullable RowSource source;
     private volatile @Nullable RDD<Tuple> cached;
-    private volatile long cachedBytes;
+    private volatile Statistics cachedSize = Statistics.UNKNOWN;
 
     FrameLineage(Struct schema, RowSource source) {
         this.schema = schema;
@@ -43,25 +46,48 @@ final class FrameLineage {
         return schema;
     }
 
-    /** The tree's shape. Its sources and parameters are added to the lists. */
-    QueryPlanner.Shape shape(List<RowSource> sources, List<@Nullable Object> values) {
+    /** What fills the slots and parameters of a shape. A source is named after the nearest view that holds it. */
+    static final class Contents {
+        final List<RowSource> sources = new ArrayList<>();
+        final List<String> names = new ArrayList<>();
+        final List<@Nullable Object> values = new ArrayList<>();
+        private final Map<FrameLineage, Integer> finished = new HashMap<>();
+
+        List<Statistics> statistics() {
+            return sources.stream().map(RowSource::statistics).toList();
+        }
+    }
+
+    /** The tree's shape. Its sources and parameters are added to the contents. */
+    QueryPlanner.Shape shape(Contents contents, String name) {
+        Integer earlier = contents.finished.get(this);
+        if (earlier != null) {
+            return new QueryPlanner.Shape(null, null, earlier, List.of());
+        }
         RDD<Tuple> rows = cached;
+        QueryPlanner.Shape shape;
         if (rows != null || operation == null) {
-            sources.add(rows == null ? Objects.requireNonNull(source) : RowSource.of(rows, cachedBytes));
-            return new QueryPlanner.Shape(schema, null, 0, List.of());
+            contents.sources.add(rows == null ? Objects.requireNonNull(source) : RowSource.of(rows, cachedSize));
+            contents.names.add(name);
+            shape = new QueryPlanner.Shape(schema, null, 0, List.of());
+        } else {
+            contents.values.addAll(parameters);
+            List<QueryPlanner.Shape> shapes = new ArrayList<>();
+            for (FrameLineage input : inputs) {
+                int view = shapes.size() - inputs.size() + operation.views().size();
+                shapes.add(input.shape(
+                        contents, view < 0 ? name : operation.views().get(view).name()));
+            }
+            shape = new QueryPlanner.Shape(null, operation.algebra(), parameters.size(), shapes);
         }
-        values.addAll(parameters);
-        List<QueryPlanner.Shape> shapes = new ArrayList<>();
-        for (FrameLineage input : inputs) {
-            shapes.add(input.shape(sources, values));
-        }
-        return new QueryPlanner.Shape(null, operation.algebra(), parameters.size(), shapes);
+        contents.finished.put(this, contents.finished.size());
+        return shape;
     }
 
     synchronized void persist(Supplier<RowSource> uncached, StorageLevel level) {
         if (cached == null) {
             RowSource rows = uncached.get();
-            cachedBytes = rows.bytes();
+            cachedSize = rows.statistics();
             cached = rows.rows(ImmutableBitSet.range(schema.size()).toBitSet())
                     .map(Tuple::new)
                     .persist(level);

@@ -5,8 +5,12 @@ import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.Struct;
 import io.tidemill.rdd.internal.mill.Mill;
 import io.tidemill.rdd.internal.support.LruMap;
+import io.tidemill.sql.internal.algebra.Estimates;
+import io.tidemill.sql.internal.algebra.Optimizer;
 import io.tidemill.sql.internal.algebra.OptimizerRules;
 import io.tidemill.sql.internal.algebra.PlanInput;
+import io.tidemill.sql.internal.algebra.PlanText;
+import io.tidemill.sql.internal.algebra.Statistics;
 import io.tidemill.sql.internal.algebra.TypeFactory;
 import io.tidemill.sql.internal.analysis.AnalysisRequest;
 import io.tidemill.sql.internal.analysis.AnalyzedPlan;
@@ -16,12 +20,13 @@ import io.tidemill.sql.internal.analysis.SqlCatalog;
 import io.tidemill.sql.internal.execution.PhysicalOperator;
 import io.tidemill.sql.internal.execution.PlanCompiler;
 import java.time.ZoneId;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Supplier;
 import org.apache.calcite.plan.RelOptCluster;
-import org.apache.calcite.plan.RelOptUtil;
 import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rex.RexDynamicParam;
 import org.apache.calcite.rex.RexNode;
@@ -35,15 +40,21 @@ import org.jspecify.annotations.Nullable;
 public final class QueryPlanner implements AutoCloseable {
     private static final int CAPACITY = 1_000;
 
-    /** A tree of operations apart from its data. A leaf has a schema, and any other node an analysis, known by identity. */
+    /**
+     * A tree of operations apart from its data. A leaf has a schema, and an operation an analysis, known by identity. A node
+     * with neither repeats an earlier one, and {@code parameters} says which, counted in the order in which they end.
+     */
     record Shape(@Nullable Struct schema, @Nullable RelNode algebra, int parameters, List<Shape> inputs) {}
 
     record Compiled(PhysicalOperator operator, RelNode algebra) {}
 
+    private record Sized(Optimizer optimizer, List<Statistics> sources) {}
+
     private final ZoneId zone;
     private final RelOptCluster cluster = OptimizerRules.newCluster();
     private final Map<AnalysisRequest, AnalyzedPlan> analyses = new LruMap<>(CAPACITY);
-    private final Map<Shape, Compiled> plans = new LruMap<>(CAPACITY);
+    private final Map<Shape, Optimizer> optimizers = new LruMap<>(CAPACITY);
+    private final Map<Sized, Compiled> plans = new LruMap<>(CAPACITY);
     private long planned;
 
     private QueryPlanner(ZoneId zone) {
@@ -77,16 +88,18 @@ public final class QueryPlanner implements AutoCloseable {
         return used.stream().allMatch(entry -> entry.type().equals(present.get(entry.name())));
     }
 
-    synchronized Compiled compile(Shape shape) {
-        return plans.computeIfAbsent(shape, absent -> {
+    synchronized Compiled compile(Shape shape, FrameLineage.Contents contents) {
+        Optimizer optimizer =
+                optimizers.computeIfAbsent(shape, absent -> new Optimizer(new Assembly().assemble(shape)));
+        return plans.computeIfAbsent(new Sized(optimizer, optimizer.relevant(contents.statistics())), sized -> {
             planned++;
-            RelNode plan = OptimizerRules.optimized(new Assembly().assemble(shape));
+            RelNode plan = optimizer.plan(sized.sources);
             return new Compiled(new PlanCompiler(cluster.getRexBuilder(), zone).compile(plan), plan);
         });
     }
 
-    synchronized String describe(RelNode plan) {
-        return RelOptUtil.toString(plan).replace("Logical", "").replaceAll("#\\p{XDigit}{8}-[-\\p{XDigit}]{27}", "");
+    synchronized String describe(Compiled plan, FrameLineage.Contents contents) {
+        return PlanText.of(plan.algebra, contents.names, contents.values, new Estimates(contents.statistics()));
     }
 
     /** Calcite walks plans and expressions by recursion. */
@@ -103,15 +116,26 @@ public final class QueryPlanner implements AutoCloseable {
     @Override
     public synchronized void close() {
         analyses.clear();
+        optimizers.clear();
         plans.clear();
     }
 
     /** Plugs operations into each other. Slots and parameters are numbered in the order in which {@link Relation} lists them. */
     private final class Assembly {
+        private final List<RelNode> finished = new ArrayList<>();
         private int slots;
         private int parameters;
 
         RelNode assemble(Shape shape) {
+            if (shape.algebra == null && shape.schema == null) {
+                return finished.get(shape.parameters);
+            }
+            RelNode node = build(shape);
+            finished.add(node);
+            return node;
+        }
+
+        private RelNode build(Shape shape) {
             if (shape.algebra == null) {
                 Struct columns =
                         new ColumnScope(Objects.requireNonNull(shape.schema).fields(), List.of()).distinctlyNamed();
@@ -126,17 +150,24 @@ public final class QueryPlanner implements AutoCloseable {
                 }
             };
             return substitute(
-                    shape.algebra, shape.inputs.stream().map(this::assemble).toList(), renumbering);
+                    shape.algebra, shape.inputs.stream().map(this::assemble).toList(), renumbering, new HashMap<>());
         }
 
-        private RelNode substitute(RelNode node, List<RelNode> inputs, RexShuttle renumbering) {
+        /** A node that is used twice stays one node. */
+        private RelNode substitute(
+                RelNode node, List<RelNode> inputs, RexShuttle renumbering, Map<RelNode, RelNode> done) {
             if (node instanceof PlanInput input) {
                 return inputs.get(input.slot());
             }
-            List<RelNode> children = node.getInputs().stream()
-                    .map(child -> substitute(child, inputs, renumbering))
-                    .toList();
-            return node.copy(node.getTraitSet(), children).accept(renumbering);
+            RelNode result = done.get(node);
+            if (result == null) {
+                List<RelNode> children = node.getInputs().stream()
+                        .map(child -> substitute(child, inputs, renumbering, done))
+                        .toList();
+                result = node.copy(node.getTraitSet(), children).accept(renumbering);
+                done.put(node, result);
+            }
+            return result;
         }
     }
 }

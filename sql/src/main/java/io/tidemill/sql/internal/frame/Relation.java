@@ -6,6 +6,8 @@ import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.StorageLevel;
 import io.tidemill.rdd.internal.mill.Mill;
 import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.sql.internal.algebra.Estimates;
+import io.tidemill.sql.internal.algebra.Statistics;
 import io.tidemill.sql.internal.analysis.Attribute;
 import io.tidemill.sql.internal.analysis.ColumnExpression;
 import io.tidemill.sql.internal.analysis.ColumnScope;
@@ -156,10 +158,12 @@ public record Relation(
     }
 
     public String explain() {
-        return QueryPlanner.withinTheStack(() -> session.planner()
-                .describe(session.planner()
-                        .compile(lineage.shape(new ArrayList<>(), new ArrayList<>()))
-                        .algebra()));
+        FrameLineage.Contents contents = new FrameLineage.Contents();
+        return QueryPlanner.withinTheStack(() -> session.planner().describe(compile(contents), contents));
+    }
+
+    private QueryPlanner.Compiled compile(FrameLineage.Contents contents) {
+        return QueryPlanner.withinTheStack(() -> session.planner().compile(lineage.shape(contents, "frame"), contents));
     }
 
     public void persist(StorageLevel level) {
@@ -172,15 +176,13 @@ public record Relation(
 
     /** The whole plan as a source, which gives all columns whichever are asked for. */
     private RowSource planned() {
-        List<RowSource> sources = new ArrayList<>();
-        List<@Nullable Object> values = new ArrayList<>();
-        QueryPlanner.Compiled plan =
-                QueryPlanner.withinTheStack(() -> session.planner().compile(lineage.shape(sources, values)));
+        FrameLineage.Contents contents = new FrameLineage.Contents();
+        QueryPlanner.Compiled plan = compile(contents);
         Mill mill = session.mill();
         QueryExecution execution = new QueryExecution(
                 mill,
-                sources,
-                Bindings.of(values, session.zone(), Instant.now()),
+                contents.sources,
+                Bindings.of(contents.values, session.zone(), Instant.now()),
                 mill.settings().get(SqlSettings.BROADCAST));
         return new RowSource() {
             @Override
@@ -189,8 +191,9 @@ public record Relation(
             }
 
             @Override
-            public long bytes() {
-                return (long) execution.bytes(plan.algebra());
+            public Statistics statistics() {
+                Estimates estimates = execution.estimates();
+                return Statistics.of(estimates.rows(plan.algebra()), estimates.bytes(plan.algebra()));
             }
         };
     }

@@ -18,6 +18,7 @@ public final class ScalarFunctions {
     private static Map<String, FunctionRegistry.Resolver> register() {
         FunctionRegistry registry = new FunctionRegistry();
         LogicFunctions.register(registry);
+        PlanFunctions.register(registry);
         NumberFunctions.register(registry);
         TextFunctions.register(registry);
         BinaryFunctions.register(registry);
