@@ -3,15 +3,14 @@ package io.tidemill.sql;
 import io.tidemill.formats.internal.records.AtomMapping;
 import io.tidemill.formats.internal.records.RecordMapper;
 import io.tidemill.formats.internal.types.Bytes;
-import io.tidemill.formats.internal.types.Field;
 import io.tidemill.formats.internal.types.Tuple;
 import io.tidemill.formats.internal.types.ValueType;
-import io.tidemill.formats.internal.types.ValueType.Scalar;
 import io.tidemill.formats.internal.types.ValueType.Struct;
 import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.rdd.internal.mill.Mill;
 import io.tidemill.sql.internal.algebra.Statistics;
+import io.tidemill.sql.internal.analysis.AnalyzedPlan;
 import io.tidemill.sql.internal.analysis.Operation;
 import io.tidemill.sql.internal.execution.RowSource;
 import io.tidemill.sql.internal.frame.Parameters;
@@ -22,8 +21,6 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.stream.IntStream;
-import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,7 +32,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SqlContext {
     private static final int SAMPLE_ROWS = 1_000;
-    private static final int ROWS_PER_PARTITION = 20_000;
     private static final long BYTES_PER_VALUE = 20;
 
     final SqlSession session;
@@ -128,18 +124,7 @@ public final class SqlContext {
 
     /** A frame with one column, {@code id}, of the numbers from {@code start} up to but without {@code end}. */
     public DataFrame range(long start, long end) {
-        long count = Math.max(0, Math.subtractExact(end, start));
-        int parts = (int) Math.min(session.mill().defaultParallelism(), count / ROWS_PER_PARTITION + 1);
-        RDD<Tuple> numbers = session.mill()
-                .parallelize(IntStream.range(0, parts).boxed().toList(), parts)
-                .flatMap(part -> LongStream.range(
-                                start + count / parts * part,
-                                part == parts - 1 ? end : start + count / parts * (part + 1))
-                        .mapToObj(id -> new Tuple(new Object[] {id}))
-                        .iterator());
-        return frame(
-                new Struct(List.of(new Field("id", Scalar.LONG, false))),
-                RowSource.of(numbers, Statistics.of((double) count, (double) count * Long.BYTES)));
+        return new DataFrame(this, session.range(new AnalyzedPlan.Range(start, end, 1)));
     }
 
     /** A new reader of CSV and JSON. */
@@ -191,7 +176,8 @@ public final class SqlContext {
     }
 
     private DataFrame frame(Struct schema, List<Tuple> values) {
-        int partitions = Math.min(session.mill().defaultParallelism(), values.size() / ROWS_PER_PARTITION + 1);
+        int partitions =
+                Math.min(session.mill().defaultParallelism(), values.size() / SqlSession.ROWS_PER_PARTITION + 1);
         long bytes = values.stream().mapToLong(SqlContext::bytes).sum();
         return frame(
                 schema,

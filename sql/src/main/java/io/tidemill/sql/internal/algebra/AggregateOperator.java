@@ -7,16 +7,12 @@ import java.util.List;
 import org.apache.calcite.rel.type.RelDataType;
 import org.apache.calcite.rel.type.RelDataTypeFactory;
 import org.apache.calcite.sql.SqlAggFunction;
-import org.apache.calcite.sql.SqlCall;
-import org.apache.calcite.sql.SqlCallBinding;
 import org.apache.calcite.sql.SqlFunctionCategory;
 import org.apache.calcite.sql.SqlKind;
 import org.apache.calcite.sql.SqlOperandCountRange;
 import org.apache.calcite.sql.SqlOperator;
 import org.apache.calcite.sql.SqlOperatorBinding;
 import org.apache.calcite.sql.type.SqlOperandCountRanges;
-import org.apache.calcite.sql.validate.SqlValidator;
-import org.apache.calcite.sql.validate.SqlValidatorScope;
 import org.apache.calcite.util.Optionality;
 
 /** One of {@link AggregateFunctions}. Like a {@link ScalarOperator}, it is opaque to Calcite. */
@@ -48,22 +44,6 @@ public final class AggregateOperator extends SqlAggFunction {
     @Override
     public SqlOperandCountRange getOperandCountRange() {
         return SqlOperandCountRanges.any();
-    }
-
-    @Override
-    public RelDataType deriveType(SqlValidator validator, SqlValidatorScope scope, SqlCall call) {
-        List<CallArgument> arguments = ScalarOperator.arguments(validator, scope, call);
-        try {
-            return typeOf(arguments, validator.getTypeFactory());
-        } catch (IllegalArgumentException e) {
-            throw new PositionedException(call.getParserPosition(), e);
-        }
-    }
-
-    @Override
-    public boolean checkOperandTypes(SqlCallBinding binding, boolean throwOnFailure) {
-        deriveType(binding.getValidator(), binding.getScope(), binding.getCall());
-        return true;
     }
 
     @Override

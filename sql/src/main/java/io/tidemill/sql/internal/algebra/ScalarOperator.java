@@ -8,7 +8,6 @@ import io.tidemill.sql.internal.functions.CallArgument;
 import io.tidemill.sql.internal.functions.ResolvedFunction;
 import io.tidemill.sql.internal.functions.ScalarFunctions;
 import java.nio.charset.StandardCharsets;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
@@ -16,21 +15,17 @@ import java.util.Map;
 import java.util.UUID;
 import org.apache.calcite.rel.type.RelDataType;
 import org.apache.calcite.rex.RexCallBinding;
-import org.apache.calcite.sql.SqlCall;
 import org.apache.calcite.sql.SqlFunction;
 import org.apache.calcite.sql.SqlFunctionCategory;
 import org.apache.calcite.sql.SqlKind;
-import org.apache.calcite.sql.SqlNode;
 import org.apache.calcite.sql.SqlOperandCountRange;
 import org.apache.calcite.sql.SqlOperatorBinding;
 import org.apache.calcite.sql.SqlSyntax;
 import org.apache.calcite.sql.type.SqlOperandCountRanges;
-import org.apache.calcite.sql.validate.SqlValidator;
-import org.apache.calcite.sql.validate.SqlValidatorScope;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A function whose types and meaning are Tidemill's. Calcite checks where it stands and moves it about, but knows
+ * A function whose types and meaning are Tidemill's. Calcite moves it about, but knows
  * nothing of what it computes, and so can never fold it by other rules.
  */
 public abstract sealed class ScalarOperator extends SqlFunction {
@@ -40,16 +35,6 @@ public abstract sealed class ScalarOperator extends SqlFunction {
 
     /** The type of a call. */
     public abstract RelDataType typeOf(List<CallArgument> arguments, TypeFactory types);
-
-    @Override
-    public RelDataType deriveType(SqlValidator validator, SqlValidatorScope scope, SqlCall call) {
-        List<CallArgument> arguments = arguments(validator, scope, call);
-        try {
-            return typeOf(arguments, (TypeFactory) validator.getTypeFactory());
-        } catch (IllegalArgumentException e) {
-            throw new PositionedException(call.getParserPosition(), e);
-        }
-    }
 
     @Override
     public SqlOperandCountRange getOperandCountRange() {
@@ -64,18 +49,6 @@ public abstract sealed class ScalarOperator extends SqlFunction {
                         .map(type -> TypeFactory.argument(type, null))
                         .toList();
         return typeOf(arguments, (TypeFactory) binding.getTypeFactory());
-    }
-
-    static List<CallArgument> arguments(SqlValidator validator, SqlValidatorScope scope, SqlCall call) {
-        SqlValidatorScope inner = scope.getOperandScope(call);
-        List<CallArgument> arguments = new ArrayList<>();
-        for (SqlNode operand : call.getOperandList()) {
-            Object value = operand instanceof SqlCall nested && nested.getOperator() instanceof Constant constant
-                    ? constant.value
-                    : null;
-            arguments.add(TypeFactory.argument(validator.deriveType(inner, operand), value));
-        }
-        return arguments;
     }
 
     /** One of {@link ScalarFunctions}. */

@@ -2,16 +2,11 @@ package io.tidemill.sql.internal.analysis;
 
 import io.tidemill.formats.internal.types.Field;
 import io.tidemill.formats.internal.types.Identifiers;
-import io.tidemill.formats.internal.types.ValueType;
-import io.tidemill.formats.internal.types.ValueType.Scalar;
 import io.tidemill.formats.internal.types.ValueType.Struct;
-import io.tidemill.sql.internal.functions.CallArgument;
-import io.tidemill.sql.internal.functions.ScalarFunctions;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The columns that a frame call can name. A join sees those of both its inputs. */
@@ -25,18 +20,11 @@ public record ColumnScope(List<Field> fields, List<String> qualifiers) {
         if (found.isEmpty()) {
             found = find(null, parts.get(0));
         }
-        String name = String.join(".", parts);
         if (found.isEmpty()) {
-            List<String> known = fields.stream()
-                    .map(field -> field.name().contains(".") ? "`" + field.name() + "`" : field.name())
-                    .toList();
-            throw new UnknownColumnException(
-                    new ColumnExpression.Name(parts), UnknownColumnException.describe(name, known));
+            throw UnknownColumnException.of(
+                    parts, fields.stream().map(Field::name).toList());
         } else if (found.size() > 1) {
-            throw new IllegalArgumentException(
-                    ("The name '%s' is ambiguous: %d columns have it. Use frame.col(\"%s\"), qualify it"
-                                    + " with a frame's alias, or join on the name.")
-                            .formatted(name, found.size(), name));
+            throw ambiguous(String.join(".", parts), found.size());
         }
         return new Match(found.get(0), parts.subList(used, parts.size()));
     }
@@ -50,30 +38,11 @@ public record ColumnScope(List<Field> fields, List<String> qualifiers) {
                 .toList();
     }
 
-    /** What {@code *}, {@code alias.*} or {@code struct.*} stands for. */
-    List<ColumnExpression> expand(List<String> prefix) {
-        List<Integer> whole = prefix.size() > 1 ? List.of() : find(prefix.isEmpty() ? null : prefix.get(0), null);
-        if (prefix.isEmpty() || !whole.isEmpty()) {
-            return whole.stream()
-                    .<ColumnExpression>map(ColumnExpression.Ordinal::new)
-                    .toList();
-        }
-        Match match = resolve(prefix);
-        ValueType type = fields.get(match.index).type();
-        for (String name : match.path) {
-            type = ScalarFunctions.resolve(
-                            "item",
-                            List.of(new CallArgument(type, true, null), new CallArgument(Scalar.STRING, false, name)))
-                    .type();
-        }
-        if (!(type instanceof Struct struct)) {
-            throw new IllegalArgumentException(
-                    "Cannot expand %s.*: it is %s, and no struct.".formatted(String.join(".", prefix), type));
-        }
-        return struct.names().stream()
-                .<ColumnExpression>map(name -> new ColumnExpression.Name(
-                        Stream.concat(prefix.stream(), Stream.of(name)).toList()))
-                .toList();
+    static IllegalArgumentException ambiguous(String name, int count) {
+        return new IllegalArgumentException(
+                ("The name '%s' is ambiguous: %d columns have it. Qualify it with the alias of its table or frame,"
+                                + " use frame.col(\"%s\"), or join on the name.")
+                        .formatted(name, count, name));
     }
 
     /** The columns under names that Calcite can tell apart. */

@@ -28,13 +28,21 @@ final class DefaultNames {
             return name.names.get(name.names.size() - 1);
         }
         if (node instanceof SqlCall call && call.getOperator() instanceof ScalarOperator.BuiltIn function) {
-            if (ExplodeExtractor.NAMES.contains(function.getName())) {
-                return "col";
-            } else if (function.getName().endsWith("cast") && call.operand(0) instanceof SqlIdentifier) {
+            if (function.getName().endsWith("cast") && call.operand(0) instanceof SqlIdentifier) {
                 return text(call.operand(0));
             }
         }
         return text(node);
+    }
+
+    /** The name of a value of PIVOT, which is its text. */
+    static String ofValue(SqlNode node) {
+        if (node instanceof SqlCall call && call.getOperator() instanceof ScalarOperator.Constant constant) {
+            return constant.value() == null ? "null" : text(node);
+        }
+        return node instanceof SqlCall call && call.getOperator().getName().equals("cast")
+                ? ofValue(call.operand(0))
+                : text(node);
     }
 
     private static String text(SqlNode node) {

@@ -1,10 +1,8 @@
 package io.tidemill.sql.internal.analysis;
 
 import io.tidemill.formats.internal.types.Field;
-import io.tidemill.formats.internal.types.Identifiers;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
-import io.tidemill.formats.internal.types.ValueType.Struct;
 import io.tidemill.sql.internal.algebra.ScalarOperator;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -14,11 +12,11 @@ import org.apache.calcite.sql.SqlNode;
 import org.apache.calcite.sql.parser.SqlParserPos;
 import org.jspecify.annotations.Nullable;
 
-/** Notes which views and registered functions one operation uses, and gives each its slot. */
+/** Notes which tables and registered functions one operation uses, and gives each its slot. */
 final class Dependencies {
     private final AnalysisRequest request;
     private final SqlCatalog catalog;
-    private final List<Field> views = new ArrayList<>();
+    private final List<AnalyzedPlan.Table> tables = new ArrayList<>();
     private final List<Field> functions = new ArrayList<>();
 
     private final Set<String> builtIns = new HashSet<>();
@@ -32,8 +30,8 @@ final class Dependencies {
         return catalog;
     }
 
-    List<Field> views() {
-        return List.copyOf(views);
+    List<AnalyzedPlan.Table> tables() {
+        return List.copyOf(tables);
     }
 
     List<Field> functions() {
@@ -44,13 +42,8 @@ final class Dependencies {
         return Set.copyOf(builtIns);
     }
 
-    /** False if there is no such view. */
-    boolean useView(String name) {
-        Struct schema = catalog.views().get(Identifiers.folded(name));
-        if (schema != null) {
-            slotOf(views, new Field(Identifiers.folded(name), schema));
-        }
-        return schema != null;
+    int slotOf(AnalyzedPlan.Table table) {
+        return request.inputs().size() + slotOf(tables, table);
     }
 
     /** A call of the registered function, or null if there is none of that name. */
@@ -67,7 +60,7 @@ final class Dependencies {
         return new ScalarOperator.UserCall(type).createCall(position, operands);
     }
 
-    private static int slotOf(List<Field> used, Field entry) {
+    private static <T> int slotOf(List<T> used, T entry) {
         if (!used.contains(entry)) {
             used.add(entry);
         }

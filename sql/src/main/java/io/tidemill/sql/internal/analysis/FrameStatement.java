@@ -1,18 +1,15 @@
 package io.tidemill.sql.internal.analysis;
 
 import io.tidemill.formats.internal.types.Field;
-import io.tidemill.formats.internal.types.ValueType.Struct;
 import io.tidemill.sql.internal.algebra.ScalarOperator;
 import io.tidemill.sql.internal.syntax.SqlText;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
-import org.apache.calcite.sql.SqlCall;
+import java.util.stream.IntStream;
 import org.apache.calcite.sql.SqlFunctionCategory;
 import org.apache.calcite.sql.SqlIdentifier;
-import org.apache.calcite.sql.SqlKind;
 import org.apache.calcite.sql.SqlLiteral;
 import org.apache.calcite.sql.SqlNode;
 import org.apache.calcite.sql.SqlNodeList;
@@ -24,10 +21,8 @@ import org.apache.calcite.sql.SqlWindow;
 import org.apache.calcite.sql.fun.SqlStdOperatorTable;
 import org.jspecify.annotations.Nullable;
 
-/** Writes a frame call as a SELECT from one table, so that it is checked and converted just as SQL text is. */
+/** Writes a frame call as a SELECT, so that it is bound just as SQL text is. */
 final class FrameStatement {
-    static final String TABLE = "$frame";
-
     private static final Map<String, SqlOperator> DIRECTIONS = Map.of(
             "desc",
             SqlStdOperatorTable.DESC,
@@ -36,30 +31,11 @@ final class FrameStatement {
             "nulls last",
             SqlStdOperatorTable.NULLS_LAST);
 
-    private final ColumnScope columns;
-    private final Struct table;
-    private final ExpressionNormalizer expressions;
-    private final List<String> names = new ArrayList<>();
-    private final List<Integer> origins = new ArrayList<>();
+    private final List<String> columns;
     private final List<String> texts = new ArrayList<>();
 
-    FrameStatement(ColumnScope columns, QueryNormalizer queries) {
+    FrameStatement(List<String> columns) {
         this.columns = columns;
-        this.table = columns.distinctlyNamed();
-        this.expressions = new ExpressionNormalizer(queries, this::identifier);
-    }
-
-    Struct table() {
-        return table;
-    }
-
-    /** The result's column names, once the statement is built. */
-    List<String> names() {
-        return names;
-    }
-
-    List<Integer> origins() {
-        return origins;
     }
 
     /** The text to which positions in the statement refer, if there is just one. */
@@ -68,73 +44,38 @@ final class FrameStatement {
         return texts.size() == 1 ? texts.get(0) : null;
     }
 
-    SqlSelect build(Operation operation) {
-        SqlSelect select = SqlNodes.select(List.of(), new SqlIdentifier(TABLE, SqlNodes.NOWHERE), null);
-        List<ColumnExpression> output = columns.expand(List.of());
+    SqlSelect build(Operation operation, ExpressionBinder input) {
+        SqlSelect select = SqlNodes.selectAll(null);
         if (operation instanceof Operation.Select projection) {
-            output = projection.columns();
-        } else if (operation instanceof Operation.Join join) {
-            output = List.of(join.condition());
+            select.setSelectList(SqlNodes.list(parsed(projection.columns())));
         } else if (operation instanceof Operation.Filter filter) {
-            select.setWhere(expressions.normalize(parsed(filter.condition())));
+            select.setWhere(parsed(filter.condition()));
         } else if (operation instanceof Operation.Sort sort) {
-            select.setOrderBy(expressions.keys(parsed(sort.keys()), false));
+            select.setOrderBy(SqlNodes.list(parsed(sort.keys())));
         } else if (operation instanceof Operation.Aggregate aggregate) {
-            select.setGroupBy(groups(aggregate));
-            output = Stream.concat(aggregate.keys().stream(), aggregate.values().stream())
-                    .toList();
+            List<SqlNode> output = new ArrayList<>();
+            parsed(aggregate.keys()).forEach(key -> output.addAll(Stars.expand(key, input)));
+            select.setGroupBy(groups(aggregate.grouping(), output.size()));
+            output.addAll(parsed(aggregate.values()));
+            if (output.isEmpty()) {
+                throw new IllegalArgumentException(
+                        "There are no columns to aggregate. Give the frame a schema, or name some.");
+            }
+            select.setSelectList(SqlNodes.list(output));
         }
-        select.setSelectList(
-                SqlNodes.list(expanded(output).stream().map(this::column).toList()));
         return select;
     }
 
-    private SqlNodeList groups(Operation.Aggregate aggregate) {
-        List<SqlNode> keys = expressions.normalize(expanded(aggregate.keys()));
+    /** Groups by the first columns of the select list. */
+    private static SqlNodeList groups(Operation.Grouping grouping, int count) {
+        List<SqlNode> keys =
+                IntStream.rangeClosed(1, count).mapToObj(SqlNodes::number).toList();
         return SqlNodes.list(
-                switch (aggregate.grouping()) {
-                    case PLAIN -> keys.isEmpty() ? List.of(SqlNodes.list(List.of())) : keys;
+                switch (grouping) {
+                    case PLAIN -> List.of(SqlNodes.list(keys));
                     case ROLLUP -> List.of(SqlStdOperatorTable.ROLLUP.createCall(SqlNodes.NOWHERE, keys));
                     case CUBE -> List.of(SqlStdOperatorTable.CUBE.createCall(SqlNodes.NOWHERE, keys));
                 });
-    }
-
-    private List<SqlNode> expanded(List<ColumnExpression> list) {
-        return parsed(list).stream()
-                .flatMap(node -> node instanceof SqlIdentifier name && name.isStar()
-                        ? parsed(columns.expand(name.names.subList(0, name.names.size() - 1))).stream()
-                        : Stream.of(node))
-                .toList();
-    }
-
-    private SqlNode column(SqlNode written) {
-        SqlNode value = expressions.normalize(written);
-        boolean renamed = written.getKind() == SqlKind.AS;
-        int origin =
-                !renamed && value instanceof SqlIdentifier name ? table.names().indexOf(name.names.get(1)) : -1;
-        if (renamed) {
-            names.add(((SqlCall) written).<SqlIdentifier>operand(1).getSimple());
-        } else {
-            names.add(
-                    origin >= 0 && written == value
-                            ? columns.fields().get(origin).name()
-                            : DefaultNames.of(written, value));
-        }
-        origins.add(origin);
-        return SqlNodes.alias(value, "$" + names.size());
-    }
-
-    private SqlNode identifier(SqlNode node) {
-        List<String> parts = ((SqlIdentifier) node).names;
-        if (parts.get(0).equals(TABLE)) {
-            return node;
-        }
-        ColumnScope.Match match = columns.resolve(parts);
-        return SqlNodes.field(columnAt(match.index()), match.path());
-    }
-
-    private SqlNode columnAt(int index) {
-        return new SqlIdentifier(List.of(TABLE, table.field(index).name()), SqlNodes.NOWHERE);
     }
 
     private List<SqlNode> parsed(List<ColumnExpression> list) {
@@ -142,7 +83,7 @@ final class FrameStatement {
     }
 
     /** The tree that the parser would have made. */
-    private SqlNode parsed(ColumnExpression expression) {
+    SqlNode parsed(ColumnExpression expression) {
         if (expression instanceof ColumnExpression.Name name) {
             return name.isStar()
                     ? SqlIdentifier.star(
@@ -151,7 +92,7 @@ final class FrameStatement {
                             Collections.nCopies(name.parts().size(), SqlNodes.NOWHERE))
                     : new SqlIdentifier(name.parts(), SqlNodes.NOWHERE);
         } else if (expression instanceof ColumnExpression.Ordinal column) {
-            return columnAt(column.index());
+            return new NamedRows.Resolved(columns.get(column.index()), column.index(), SqlNodes.NOWHERE);
         } else if (expression instanceof ColumnExpression.Literal literal) {
             return SqlNodes.constant(literal.value(), literal.type(), SqlNodes.NOWHERE);
         } else if (expression instanceof ColumnExpression.Parameter parameter) {
@@ -175,9 +116,7 @@ final class FrameStatement {
                 .createCall(
                         call.distinct() ? SqlSelectKeyword.DISTINCT.symbol(SqlNodes.NOWHERE) : null,
                         SqlNodes.NOWHERE,
-                        call.function().equals("count") && !call.distinct()
-                                ? parsed(call.operands())
-                                : expanded(call.operands()));
+                        parsed(call.operands()));
     }
 
     private SqlNode window(ColumnExpression.Over over) {

@@ -80,9 +80,10 @@ final class FunctionCalls {
         } else if (name.equals(SqlText.INTERVAL)) {
             throw PositionedException.unsupported(
                     at, "An INTERVAL on its own", "Add it to a date or a timestamp, or subtract it from one.");
-        } else if (!ScalarFunctions.names().contains(name)) {
+        } else if (!ScalarFunctions.names().contains(name) && !Generator.NAMES.contains(name)) {
             List<String> known = Stream.of(
                             ScalarFunctions.names(),
+                            Generator.NAMES,
                             AggregateFunctions.AGGREGATES,
                             AggregateFunctions.POSITIONAL,
                             catalog.functions().keySet())

@@ -1,15 +1,18 @@
 package io.tidemill.sql.internal.analysis;
 
+import io.tidemill.formats.internal.types.Identifiers;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
 import io.tidemill.sql.internal.algebra.ScalarOperator;
 import java.util.List;
 import org.apache.calcite.sql.SqlCall;
 import org.apache.calcite.sql.SqlIdentifier;
+import org.apache.calcite.sql.SqlKind;
 import org.apache.calcite.sql.SqlLiteral;
 import org.apache.calcite.sql.SqlNode;
 import org.apache.calcite.sql.SqlNodeList;
 import org.apache.calcite.sql.SqlSelect;
+import org.apache.calcite.sql.SqlSelectKeyword;
 import org.apache.calcite.sql.fun.SqlStdOperatorTable;
 import org.apache.calcite.sql.parser.SqlParserPos;
 import org.jspecify.annotations.Nullable;
@@ -57,7 +60,43 @@ final class SqlNodes {
         return new SqlNodeList(nodes, NOWHERE);
     }
 
-    static SqlSelect select(List<SqlNode> columns, SqlNode from, @Nullable SqlNode where) {
-        return new SqlSelect(NOWHERE, null, list(columns), from, where, null, null, null, null, null, null, null, null);
+    static SqlSelect selectAll(@Nullable SqlNode from) {
+        SqlNodeList star = list(List.of(SqlIdentifier.STAR));
+        return new SqlSelect(NOWHERE, null, star, from, null, null, null, null, null, null, null, null, null);
+    }
+
+    static SqlNode withoutAlias(SqlNode node) {
+        return node.getKind() == SqlKind.AS ? ((SqlCall) node).operand(0) : node;
+    }
+
+    /** The names after AS, if any. */
+    static List<String> aliases(SqlNode node) {
+        return node.getKind() == SqlKind.AS && node instanceof SqlCall call
+                ? simpleNames(call.getOperandList().subList(1, call.operandCount()))
+                : List.of();
+    }
+
+    static List<String> simpleNames(List<SqlNode> identifiers) {
+        return identifiers.stream()
+                .map(name -> String.join(".", ((SqlIdentifier) name).names))
+                .toList();
+    }
+
+    /** The name by which a query calls this function. */
+    static String functionName(SqlCall call) {
+        return Identifiers.folded(call.getOperator().getName()).replace(" ignoring nulls", "");
+    }
+
+    static boolean isDistinct(SqlCall call) {
+        return call.getFunctionQuantifier() != null
+                && call.getFunctionQuantifier().getValue() == SqlSelectKeyword.DISTINCT;
+    }
+
+    static boolean isAll(SqlNode node) {
+        return node instanceof SqlCall call && call.getOperator().getName().equals("ALL");
+    }
+
+    static boolean isLateralView(SqlCall call) {
+        return call.getOperator().getName().equals("LATERAL VIEW");
     }
 }

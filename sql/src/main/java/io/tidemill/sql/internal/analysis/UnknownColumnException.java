@@ -3,7 +3,7 @@ package io.tidemill.sql.internal.analysis;
 import io.tidemill.formats.internal.types.Identifiers;
 import java.util.List;
 
-/** A frame call names a column that its input lacks. */
+/** A query or a frame call names a column that its input lacks. */
 public final class UnknownColumnException extends IllegalArgumentException {
     private static final long serialVersionUID = 1;
 
@@ -14,11 +14,17 @@ public final class UnknownColumnException extends IllegalArgumentException {
         this.column = column;
     }
 
-    static String describe(String name, List<String> known) {
-        return Identifiers.unknown("column", name, known)
-                + (known.isEmpty()
-                        ? " If the input is a batch of JSON, which may be empty, declare its columns with read().schema(...)."
-                        : "");
+    static UnknownColumnException of(List<String> parts, List<String> columns) {
+        String name = String.join(".", parts);
+        List<String> known = columns.stream()
+                .map(column -> column.contains(".") ? "`" + column + "`" : column)
+                .toList();
+        return new UnknownColumnException(
+                new ColumnExpression.Name(parts),
+                Identifiers.unknown("column", name, known)
+                        + (known.isEmpty()
+                                ? " If the input is a batch of JSON, which may be empty, declare its columns with read().schema(...)."
+                                : ""));
     }
 
     public ColumnExpression column() {

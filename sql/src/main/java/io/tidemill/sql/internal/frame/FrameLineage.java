@@ -74,9 +74,9 @@ final class FrameLineage {
             contents.values.addAll(parameters);
             List<QueryPlanner.Shape> shapes = new ArrayList<>();
             for (FrameLineage input : inputs) {
-                int view = shapes.size() - inputs.size() + operation.views().size();
+                int view = shapes.size() - inputs.size() + operation.tables().size();
                 shapes.add(input.shape(
-                        contents, view < 0 ? name : operation.views().get(view).name()));
+                        contents, view < 0 ? name : operation.tables().get(view).name()));
             }
             shape = new QueryPlanner.Shape(null, operation.algebra(), parameters.size(), shapes);
         }

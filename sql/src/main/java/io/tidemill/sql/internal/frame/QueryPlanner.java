@@ -74,7 +74,9 @@ public final class QueryPlanner implements AutoCloseable {
     synchronized AnalyzedPlan analyze(AnalysisRequest request, SqlCatalog catalog) {
         AnalyzedPlan known = analyses.get(request);
         if (known == null
-                || !agrees(known.views(), catalog.views())
+                || known.tables().stream()
+                        .anyMatch(table -> table instanceof AnalyzedPlan.View view
+                                && !view.schema().equals(catalog.views().get(view.name())))
                 || !agrees(known.functions(), catalog.functions())
                 || known.builtIns().stream().anyMatch(catalog.functions()::containsKey)) {
             planned++;

@@ -143,12 +143,18 @@ public record Relation(
         try {
             return operation.apply(this);
         } catch (UnknownColumnException unknown) {
-            if (selection == null || selection.columns.contains(unknown.column())) {
+            if (selection == null) {
                 throw unknown;
             }
-            Relation wider =
-                    selection.input.select(Stream.concat(selection.columns.stream(), Stream.of(unknown.column()))
-                            .toList());
+            ColumnExpression missing = unknown.column() instanceof ColumnExpression.Name name
+                    ? new ColumnExpression.Ordinal(
+                            selection.input.columns().resolve(name.parts()).index())
+                    : unknown.column();
+            if (selection.columns.contains(missing)) {
+                throw unknown;
+            }
+            Relation wider = selection.input.select(Stream.concat(selection.columns.stream(), Stream.of(missing))
+                    .toList());
             return wider.reachingBack(operation).select(ordinals());
         }
     }

@@ -1,14 +1,18 @@
 package io.tidemill.sql.internal.frame;
 
 import io.tidemill.formats.internal.types.Identifiers;
+import io.tidemill.formats.internal.types.Tuple;
 import io.tidemill.formats.internal.types.ValueType;
+import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.rdd.internal.mill.Mill;
+import io.tidemill.sql.internal.algebra.Statistics;
 import io.tidemill.sql.internal.analysis.AnalysisRequest;
 import io.tidemill.sql.internal.analysis.AnalyzedPlan;
 import io.tidemill.sql.internal.analysis.Attribute;
 import io.tidemill.sql.internal.analysis.Operation;
 import io.tidemill.sql.internal.analysis.SqlCatalog;
+import io.tidemill.sql.internal.execution.RowSource;
 import io.tidemill.sql.internal.runtime.UserFunction;
 import java.time.ZoneId;
 import java.util.ArrayList;
@@ -18,10 +22,13 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /** The views and functions of one SQL context. Thread-safe. */
 public final class SqlSession {
+    public static final int ROWS_PER_PARTITION = 20_000;
+
     private record Registered(UserFunction function, ValueType type) {}
 
     private final Mill mill;
@@ -76,6 +83,23 @@ public final class SqlSession {
         return view;
     }
 
+    public Relation range(AnalyzedPlan.Range range) {
+        long start = range.start();
+        long step = range.step();
+        long span = Math.subtractExact(range.end(), start);
+        long count = Long.signum(span) == Long.signum(step) ? (span - Long.signum(step)) / step + 1 : 0;
+        int parts = (int) Math.min(mill.defaultParallelism(), count / ROWS_PER_PARTITION + 1);
+        RDD<Tuple> numbers = mill.parallelize(IntStream.range(0, parts).boxed().toList(), parts)
+                .flatMap(part -> LongStream.range(
+                                count / parts * part, part == parts - 1 ? count : count / parts * (part + 1))
+                        .mapToObj(i -> new Tuple(new Object[] {start + i * step}))
+                        .iterator());
+        return Relation.of(
+                this,
+                AnalyzedPlan.Range.SCHEMA,
+                RowSource.of(numbers, Statistics.of((double) count, (double) count * Long.BYTES)));
+    }
+
     public synchronized void putFunction(String name, UserFunction function, ValueType type) {
         functions.put(Identifiers.folded(name), new Registered(function, type));
         refreshCatalog();
@@ -108,7 +132,10 @@ public final class SqlSession {
                         parameters.fields()),
                 catalog);
         List<Relation> sources = new ArrayList<>(inputs);
-        analyzed.views().forEach(view -> sources.add(view(view.name())));
+        for (AnalyzedPlan.Table table : analyzed.tables()) {
+            sources.add(
+                    table instanceof AnalyzedPlan.View view ? view(view.name()) : range((AnalyzedPlan.Range) table));
+        }
         List<@Nullable Object> values = parameters.values();
         analyzed.functions()
                 .forEach(function -> values.add(Objects.requireNonNull(functions.get(function.name())).function));

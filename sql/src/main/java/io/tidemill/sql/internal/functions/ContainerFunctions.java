@@ -92,27 +92,11 @@ final class ContainerFunctions {
         ofMap(registry, "map_values", MapOf::value, "Containers.array($0.values().toArray())");
         ofMap(registry, "map_entries", ContainerFunctions::entry, "Containers.entries($0)");
         registry.generic(
-                "$numbered",
+                "with-positions",
                 1,
                 1,
                 arguments -> ResolvedFunction.strict(
                         new ArrayOf(numbered(arguments)), "Containers.numbered($0)", array(arguments)));
-        // Generators have only a type: analysis replaces them before any code is written.
-        registry.generic(
-                "explode explode_outer",
-                1,
-                1,
-                arguments -> ResolvedFunction.partial(
-                        arguments.get(0).type() instanceof MapOf map
-                                ? entry(map)
-                                : array(arguments).element(),
-                        "",
-                        arguments.get(0).type()));
-        registry.generic(
-                "posexplode posexplode_outer",
-                1,
-                1,
-                arguments -> ResolvedFunction.partial(numbered(arguments), "", array(arguments)));
     }
 
     private static Struct numbered(List<CallArgument> arguments) {
