@@ -4,7 +4,10 @@ import io.tidemill.formats.FormatException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.Arrays;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import org.apache.parquet.bytes.ByteBufferInputStream;
 import org.apache.parquet.bytes.BytesUtils;
 import org.apache.parquet.column.ColumnDescriptor;
@@ -14,14 +17,20 @@ import org.apache.parquet.column.values.ValuesReader;
 import org.apache.parquet.format.DataPageHeader;
 import org.apache.parquet.format.DataPageHeaderV2;
 import org.apache.parquet.format.PageHeader;
+import org.apache.parquet.schema.PrimitiveType.PrimitiveTypeName;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The entries of one column in one row group, each a value with its two levels. It decodes them in batches, and a
- * dictionary's values only once, so that the rows share them.
+ * dictionary's values only once, so that the rows share them. A column within a nested field is read through {@link #next},
+ * and a flat one through {@link #select}.
  */
 final class ColumnValues {
-    private static final int BATCH = 512;
+    static final int BATCH = 512;
+
+    private static final byte UNTESTED = 0;
+    private static final byte PASSES = 1;
+    private static final byte FAILS = 2;
 
     private interface Levels {
         void read(int[] into, int count) throws IOException;
@@ -39,7 +48,14 @@ final class ColumnValues {
     private final int[] ids = new int[BATCH];
     private final @Nullable Object[] values = new Object[BATCH];
 
+    /** Where there are nulls, each entry's index among the stored values, or -1. */
+    private final int[] ranks = new int[BATCH];
+
+    private final int[] everyEntry = IntStream.range(0, BATCH).toArray();
     private Object[] dictionary = {};
+    /** What the test has said of each value in the dictionary. */
+    private byte[] verdicts = {};
+
     private boolean hasFaults;
     private long leftInChunk;
     private int leftInPage;
@@ -85,7 +101,13 @@ final class ColumnValues {
         if (index == size) {
             decodeBatch();
         }
-        Object value = values[index++];
+        return get(index++);
+    }
+
+    /** The value of an entry that {@link #select} has just kept. */
+    @Nullable
+    Object get(int entry) {
+        Object value = values[entry];
         if (hasFaults && value instanceof Fault fault) {
             faults.accept(fault.message);
             return null;
@@ -93,54 +115,115 @@ final class ColumnValues {
         return value;
     }
 
-    private void decodeBatch() throws IOException {
+    /**
+     * Takes the next {@code count} entries, and decodes those that the first {@code wanted} items of {@code entries} name.
+     * Those that pass the test stay in that array, and their number is returned. The test, if any, is always the same.
+     */
+    int select(int count, int[] entries, int wanted, @Nullable Predicate<@Nullable Object> test) throws IOException {
         try {
-            while (leftInPage == 0) {
-                nextPage();
+            int kept = 0;
+            for (int start = 0, at = 0; start < count; ) {
+                int length = inPage(count - start);
+                int present = readLevels(length);
+                int passed = 0;
+                for (; at < wanted && entries[at] < start + length; at++) {
+                    int entry = entries[at];
+                    int rank = present == length ? entry - start : ranks[entry - start];
+                    boolean passes;
+                    if (rank < 0) {
+                        values[entry] = null;
+                        passes = test == null || test.test(null);
+                    } else if (pageValues == null) {
+                        values[entry] = dictionary[ids[rank]];
+                        passes = test == null || passes(ids[rank], test);
+                    } else {
+                        skip(rank - passed);
+                        passed = rank + 1;
+                        Object value = decode(pageValues);
+                        values[entry] = value;
+                        passes = test == null || value instanceof Fault || test.test(value);
+                    }
+                    entries[kept] = entry;
+                    kept += passes ? 1 : 0;
+                }
+                skip(present - passed);
+                start += length;
+                leftInPage -= length;
+                leftInChunk -= length;
             }
-            index = 0;
-            size = Math.min(BATCH, leftInPage);
-            leftInPage -= size;
-            leftInChunk -= size;
-            if (pageRepetitions != null) {
-                pageRepetitions.read(repetitions, size);
-            }
-            decodeValues();
+            return kept;
         } catch (IOException | RuntimeException e) {
-            throw DamagedFileException.of("its column " + StoredField.pathOf(column), e);
+            throw damaged(e);
         }
     }
 
-    private void decodeValues() throws IOException {
-        int defined = column.getMaxDefinitionLevel();
-        int present = size;
+    private boolean passes(int id, Predicate<@Nullable Object> test) {
+        if (verdicts[id] == UNTESTED) {
+            verdicts[id] = dictionary[id] instanceof Fault || test.test(dictionary[id]) ? PASSES : FAILS;
+        }
+        return verdicts[id] == PASSES;
+    }
+
+    private void skip(int count) {
+        if (pageValues != null && count > 0) {
+            pageValues.skip(count);
+        }
+    }
+
+    private void decodeBatch() throws IOException {
+        try {
+            size = inPage(BATCH);
+        } catch (IOException | RuntimeException e) {
+            throw damaged(e);
+        }
+        index = 0;
+        select(size, everyEntry, size, null);
+    }
+
+    private IOException damaged(Exception cause) {
+        return DamagedFileException.of("its column " + StoredField.pathOf(column), cause);
+    }
+
+    /** How many of the next entries, up to {@code most}, lie in one page. */
+    private int inPage(int most) throws IOException {
+        while (leftInPage == 0) {
+            nextPage();
+        }
+        return Math.min(most, leftInPage);
+    }
+
+    /** Reads the levels and the dictionary ids of so many entries, and returns how many of them have a value. */
+    private int readLevels(int count) throws IOException {
+        if (pageRepetitions != null) {
+            pageRepetitions.read(repetitions, count);
+        }
+        int present = count;
         if (pageDefinitions != null) {
-            pageDefinitions.read(definitions, size);
-            for (int i = 0; i < size; i++) {
-                present -= definitions[i] == defined ? 0 : 1;
+            pageDefinitions.read(definitions, count);
+            int defined = column.getMaxDefinitionLevel();
+            int anyNull = 0;
+            for (int i = 0; i < count; i++) {
+                anyNull |= definitions[i] ^ defined;
+            }
+            if (anyNull != 0) {
+                present = 0;
+                for (int i = 0; i < count; i++) {
+                    ranks[i] = definitions[i] == defined ? present++ : -1;
+                }
             }
         }
         if (pageIds != null) {
             pageIds.read(ids, present);
-            for (int i = 0; i < present; i++) {
-                values[i] = dictionary[ids[i]];
-            }
-        } else if (pageValues != null) {
-            decode(pageValues, values, present);
         }
-        for (int i = size - 1; i >= present; i--) {
-            values[i] = definitions[i] == defined ? values[--present] : null;
-        }
+        return present;
     }
 
-    private void decode(ValuesReader stored, @Nullable Object[] into, int count) {
-        for (int i = 0; i < count; i++) {
-            try {
-                into[i] = decoder.read(stored);
-            } catch (FormatException e) {
-                hasFaults = true;
-                into[i] = new Fault("The column " + StoredField.pathOf(column) + " " + e.getMessage());
-            }
+    private Object decode(ValuesReader stored) {
+        try {
+            return decoder.read(stored);
+        } catch (FormatException e) {
+            hasFaults = true;
+            return new Fault("The column " + StoredField.pathOf(column) + " " + e.getMessage());
         }
     }
 
@@ -156,7 +239,9 @@ final class ColumnValues {
                     throw new IOException("A dictionary has more values than bytes.");
                 }
                 dictionary = new Object[count];
-                decode(reader(Encoding.PLAIN, ValuesType.VALUES, count, page), dictionary, count);
+                verdicts = new byte[count];
+                ValuesReader stored = reader(Encoding.PLAIN, ValuesType.VALUES, count, page);
+                Arrays.setAll(dictionary, id -> decode(stored));
             }
             case DATA_PAGE -> {
                 DataPageHeader data = header.getData_page_header();
@@ -238,6 +323,11 @@ final class ColumnValues {
     }
 
     private ValuesReader reader(Encoding encoding, ValuesType kind, int count, ByteBuffer bytes) throws IOException {
+        if (kind == ValuesType.VALUES
+                && encoding == Encoding.PLAIN
+                && column.getPrimitiveType().getPrimitiveTypeName() != PrimitiveTypeName.BOOLEAN) {
+            return new PlainValues(column.getPrimitiveType(), bytes);
+        }
         ValuesReader reader = encoding.getValuesReader(column, kind);
         reader.initFromPage(count, ByteBufferInputStream.wrap(bytes.slice()));
         return reader;

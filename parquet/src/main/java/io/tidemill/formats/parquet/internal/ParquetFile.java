@@ -14,6 +14,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.IntPredicate;
+import java.util.function.Predicate;
 import org.apache.parquet.bytes.ByteBufferInputStream;
 import org.apache.parquet.column.ColumnDescriptor;
 import org.apache.parquet.column.Encoding;
@@ -28,6 +29,7 @@ import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
 import org.apache.parquet.hadoop.metadata.ColumnPath;
 import org.apache.parquet.hadoop.metadata.ParquetMetadata;
 import org.apache.parquet.schema.PrimitiveType.PrimitiveTypeName;
+import org.jspecify.annotations.Nullable;
 
 /** A file whose footer has been read. It is used by one thread at a time, and does not own its channel. */
 public final class ParquetFile {
@@ -168,7 +170,13 @@ public final class ParquetFile {
 
         /** Starts at its first row. Nothing is read yet. */
         public RowGroupReader read(Projection projection) throws IOException {
-            return new RowGroupReader(file, chunks, projection);
+            return read(projection, Map.of());
+        }
+
+        /** As {@link #read(Projection)}, but may leave out rows in which a position's value fails its test, tried in this order. */
+        public RowGroupReader read(Projection projection, Map<Integer, Predicate<@Nullable Object>> tests)
+                throws IOException {
+            return new RowGroupReader(file, chunks, rows, projection, tests);
         }
 
         /** What the footer says of the values at a position of the projection's rows. */

@@ -66,7 +66,7 @@ public final class ParquetRecords<T> implements BlockFormat.Reader<T> {
         if (rows == null) {
             rows = Objects.requireNonNull(group).read(projection);
         }
-        @Nullable Object[] row = rows.next();
+        @Nullable Object[] row = Objects.requireNonNull(rows.next());
         for (int i = 0, count = partitionValues.size(); i < count; i++) {
             row[row.length - count + i] = partitionValues.get(i);
         }

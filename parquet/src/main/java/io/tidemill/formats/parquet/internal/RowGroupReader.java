@@ -10,6 +10,9 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.apache.parquet.column.ColumnDescriptor;
 import org.apache.parquet.hadoop.metadata.ColumnChunkMetaData;
 import org.apache.parquet.hadoop.metadata.ColumnPath;
@@ -26,23 +29,71 @@ public final class RowGroupReader {
     private final Map<ColumnPath, ColumnChunkMetaData> chunks;
     private final Codecs codecs = new Codecs();
     private final List<ColumnValues> columns = new ArrayList<>();
-    private final Fields top;
+    private final int width;
+    /** The tested ones come first, so that the others decode only what is wanted. */
+    private final FlatColumn[] flat;
+
+    private final Fields nested;
+    private final long rows;
+    /** The rows of the batch that have passed the tests, counted from its start. */
+    private final int[] selected = new int[ColumnValues.BATCH];
+
+    private int selectedCount;
+    private int taken;
+    private long batchStart;
+    private long batchEnd;
+    /** How many rows have been given or passed over. */
+    private long passed;
+
     private @Nullable String fault;
 
-    RowGroupReader(SeekableByteChannel file, Map<ColumnPath, ColumnChunkMetaData> chunks, Projection projection)
+    RowGroupReader(
+            SeekableByteChannel file,
+            Map<ColumnPath, ColumnChunkMetaData> chunks,
+            long rows,
+            Projection projection,
+            Map<Integer, Predicate<@Nullable Object>> tests)
             throws IOException {
         this.file = file;
         this.chunks = chunks;
-        this.top = new Fields(projection);
+        this.rows = rows;
+        this.width = projection.width;
+        Map<Integer, Projection> others = new TreeMap<>(projection.children);
+        List<FlatColumn> leaves = new ArrayList<>();
+        for (int position :
+                Stream.concat(tests.keySet().stream(), others.keySet().stream()).toList()) {
+            Projection field = others.get(position);
+            if (field != null && field.decoder != null) {
+                others.remove(position);
+                leaves.add(new FlatColumn(position, open(field.stored.first(), field.decoder), tests.get(position)));
+            }
+        }
+        this.flat = leaves.toArray(FlatColumn[]::new);
+        this.nested = new Fields(others, width);
     }
 
     /**
-     * The next row. It is called no more often than the row group has rows.
+     * The next row, or null at the end.
      *
      * @throws FormatException if a value of this row does not convert. The next call reads the row after it
      */
-    public @Nullable Object[] next() throws IOException {
-        @Nullable Object[] row = top.next();
+    public @Nullable Object @Nullable [] next() throws IOException {
+        while (taken == selectedCount) {
+            if (batchEnd == rows) {
+                return null;
+            }
+            readBatch();
+        }
+        int entry = selected[taken++];
+        for (; nested.assemblers.length > 0 && passed < batchStart + entry; passed++) {
+            nested.next();
+            fault = null;
+        }
+        passed = batchStart + entry + 1;
+        @Nullable Object[] row = nested.next();
+        for (FlatColumn column : flat) {
+            row[column.position] = column.values.get(entry);
+        }
         String found = fault;
         if (found != null) {
             fault = null;
@@ -51,13 +102,34 @@ public final class RowGroupReader {
         return row;
     }
 
+    /** The place in the row group, from 1, of the row that {@link #next} last gave or refused. */
+    public long rowNumber() {
+        return passed;
+    }
+
+    private void readBatch() throws IOException {
+        int count = (int) Math.min(selected.length, rows - batchEnd);
+        batchStart = batchEnd;
+        batchEnd += count;
+        for (int i = 0; i < count; i++) {
+            selected[i] = i;
+        }
+        taken = 0;
+        selectedCount = 0;
+        int wanted = count;
+        for (FlatColumn column : flat) {
+            wanted = column.select(count, selected, wanted);
+        }
+        selectedCount = wanted;
+    }
+
     private Assembler assembler(Projection projection) throws IOException {
         StoredField stored = projection.stored;
         if (projection.decoder != null) {
             return open(stored.first(), projection.decoder)::next;
         }
         int start = columns.size();
-        Fields fields = new Fields(projection);
+        Fields fields = new Fields(projection.children, projection.width);
         if (columns.size() == start) {
             return withoutFields(stored, projection.width);
         }
@@ -137,19 +209,43 @@ public final class RowGroupReader {
         return values;
     }
 
+    /** A column of atomic values at the top level. A test that rules out few rows is not worth its cost, and rests a while. */
+    private static final class FlatColumn {
+        private static final int RESTING_BATCHES = 15;
+
+        final int position;
+        final ColumnValues values;
+        private final @Nullable Predicate<@Nullable Object> test;
+        private int resting;
+
+        FlatColumn(int position, ColumnValues values, @Nullable Predicate<@Nullable Object> test) {
+            this.position = position;
+            this.values = values;
+            this.test = test;
+        }
+
+        int select(int count, int[] entries, int wanted) throws IOException {
+            int kept = values.select(count, entries, wanted, resting == 0 ? test : null);
+            if (resting > 0) {
+                resting--;
+            } else if (kept > count - count / 8) {
+                resting = RESTING_BATCHES;
+            }
+            return kept;
+        }
+    }
+
     /** The children that are read, and their positions. */
     private final class Fields {
         private final int width;
         private final int[] positions;
         private final Assembler[] assemblers;
 
-        Fields(Projection projection) throws IOException {
-            width = projection.width;
-            positions = projection.children.keySet().stream()
-                    .mapToInt(Integer::intValue)
-                    .toArray();
+        Fields(Map<Integer, Projection> fields, int width) throws IOException {
+            this.width = width;
+            positions = fields.keySet().stream().mapToInt(Integer::intValue).toArray();
             List<Assembler> children = new ArrayList<>();
-            for (Projection child : projection.children.values()) {
+            for (Projection child : fields.values()) {
                 children.add(assembler(child));
             }
             assemblers = children.toArray(Assembler[]::new);

@@ -1,7 +1,10 @@
 package io.tidemill.formats.parquet.internal;
 
 import java.io.IOException;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.Arrays;
 
 /**
@@ -9,6 +12,8 @@ import java.util.Arrays;
  * fills an array at a time, and allocates nothing that a damaged length could make large.
  */
 final class RunLengthDecoder {
+    private static final VarHandle LONGS = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+
     private final int width;
     private final byte[] bytes;
     private final int end;
@@ -67,6 +72,13 @@ final class RunLengthDecoder {
         long held = bits;
         int count = bitCount;
         for (int i = from; i < until; i++) {
+            if (count < width && position + Long.BYTES <= end) {
+                // Never more than the run has left, which is a whole number of bytes.
+                int taken = (int) Math.min((Long.SIZE - 1 - count) >> 3, ((left - (i - from)) * width - count) >> 3);
+                held |= ((long) LONGS.get(bytes, position) & ((1L << (taken << 3)) - 1)) << count;
+                position += taken;
+                count += taken << 3;
+            }
             for (; count < width; count += 8) {
                 held |= (long) nextByte() << count;
             }

@@ -34,6 +34,14 @@ public record Bindings(Tuple values, List<UserFunction> functions, String zone, 
                 new Tuple(values), List.copyOf(functions), zone.getId(), ChronoUnit.MICROS.between(Instant.EPOCH, now));
     }
 
+    /** For code that calls no user function. */
+    public Bindings withoutFunctions() {
+        Object[] others = Arrays.stream(values.values())
+                .map(value -> value instanceof FunctionIndex ? null : value)
+                .toArray();
+        return new Bindings(new Tuple(others), List.of(), zone, nowMicros);
+    }
+
     void applyTo(Evaluator evaluator) {
         evaluator.parameters = Arrays.stream(values.values())
                 .map(value -> value instanceof FunctionIndex function ? functions.get(function.index) : value)

@@ -2,11 +2,18 @@ package io.tidemill.sql.internal.execution;
 
 import io.tidemill.formats.internal.types.Tuple;
 import io.tidemill.formats.internal.types.Values;
+import io.tidemill.rdd.HashPartitioner;
 import io.tidemill.rdd.Pair;
-import io.tidemill.rdd.PairRDD;
 import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.function.Function;
+import io.tidemill.rdd.function.Function2;
+import io.tidemill.rdd.internal.mill.PlannedRDD;
 import io.tidemill.rdd.internal.plan.Downstream;
+import io.tidemill.rdd.internal.plan.Origin;
+import io.tidemill.rdd.internal.plan.Shuffle;
+import io.tidemill.rdd.internal.plan.ShuffleMode;
 import io.tidemill.rdd.internal.serial.Immutable;
+import io.tidemill.rdd.internal.serial.ValueCopier;
 import io.tidemill.sql.internal.algebra.Expressions;
 import io.tidemill.sql.internal.functions.AggregateFunctions;
 import java.io.Serializable;
@@ -27,9 +34,8 @@ import org.jspecify.annotations.Nullable;
  * so that it can spill, and the second folds those into their groups.
  */
 final class AggregateExec implements Serializable, Immutable {
-    /** A key of the first shuffle. {@code aggregate} is the DISTINCT aggregate that has the argument, or -1 for all the others. */
-    private record Part(
-            @Nullable Object group, int aggregate, @Nullable Object argument) implements Serializable {}
+    /** Stands for all the aggregates without DISTINCT. */
+    private static final int PLAIN = -1;
 
     /** One set of ROLLUP or CUBE, or the only one. {@code results} holds those that follow from the set alone. */
     private record GroupingSet(List<Boolean> present, Tuple results) implements Serializable {}
@@ -71,9 +77,13 @@ final class AggregateExec implements Serializable, Immutable {
         int width = columns.size();
         AggregateExec exec = new AggregateExec(node, columns, compiler);
         PhysicalOperator plain = compiler.compile(node.getInput());
-        PhysicalOperator input = columns.size() == width ? plain : compiler.project(plain, columns);
-        return execution -> {
-            RDD<Object[]> rows = input.rows(execution);
+        FilteringOperator input =
+                columns.size() == width ? FilteringOperator.of(plain) : compiler.project(plain, columns);
+        return (FilteringOperator) (execution, above) -> {
+            List<KeyFilter> filters = KeyFilter.moved(
+                    above, column -> exec.sets.size() == 1 && column < exec.keys.size() ? exec.keys.get(column) : -1);
+            // A group must be whole or missing: part of one could fail where the whole would not.
+            RDD<Object[]> rows = KeyFilter.apply(filters, input.rows(execution, filters), execution);
             return exec.apply(rows, execution.partitions(node.getInput(), rows), execution);
         };
     }
@@ -90,42 +100,63 @@ final class AggregateExec implements Serializable, Immutable {
     private RDD<Object[]> apply(RDD<Object[]> rows, int partitions, QueryExecution execution) {
         boolean twoSteps = IntStream.range(0, aggregates.length).anyMatch(i -> distinct[i]);
         int outputs = keys.size() == 0 ? 1 : partitions;
-        RDD<Pair<@Nullable Object, Object @Nullable []>> keyed = sets.size() == 1 && !twoSteps
-                ? rows.map(row -> pair(keys.key(row), row))
+        RDD<Pair<@Nullable Object, @Nullable Tuple>> keyed = sets.size() == 1 && !twoSteps
+                ? rows.map(row -> pair(keys.key(row), new Tuple(row)))
                 : execution.push(rows, (task, partition, out) -> row -> spread(row, twoSteps, out));
         // A set without keys has its one row even if there is no input.
-        List<Pair<@Nullable Object, Object @Nullable []>> seeds = IntStream.range(0, sets.size())
+        List<Pair<@Nullable Object, @Nullable Tuple>> seeds = IntStream.range(0, sets.size())
                 .filter(set -> !sets.get(set).present.contains(true))
                 .mapToObj(set -> group(null, set))
-                .<Pair<@Nullable Object, Object @Nullable []>>map(
-                        group -> pair(twoSteps ? new Part(group, -1, null) : group, null))
+                .<Pair<@Nullable Object, @Nullable Tuple>>map(
+                        group -> pair(twoSteps ? part(group, PLAIN, null) : group, null))
                 .toList();
-        PairRDD<@Nullable Object, Object[]> states = PairRDD.fromRDD(
-                        seeds.isEmpty() ? keyed : keyed.union(execution.mill().parallelize(seeds, 1)))
-                .combineByKey(
-                        row -> add(new Object[aggregates.length], row),
-                        this::add,
-                        this::merge,
-                        twoSteps ? partitions : outputs);
+        RDD<Pair<@Nullable Object, GroupStates>> states = combine(
+                seeds.isEmpty() ? keyed : keyed.union(execution.mill().parallelize(seeds, 1)),
+                row -> add(new GroupStates(new Object[aggregates.length]), row),
+                this::add,
+                twoSteps ? partitions : outputs,
+                execution);
         if (twoSteps) {
-            states = states.mapToPair(part -> regroup((Part) Objects.requireNonNull(part.first()), part.second()))
-                    .reduceByKey(this::merge, outputs);
+            states = combine(states.map(this::regroup), own -> own, this::merge, outputs, execution);
         }
-        return states.map(group -> finish(group.first(), group.second()));
+        return states.map(group -> finish(group.first(), group.second().values()));
     }
 
-    private void spread(
-            Object[] row, boolean twoSteps, Downstream<? super Pair<@Nullable Object, Object @Nullable []>> out)
+    private <V extends @Nullable Object> RDD<Pair<@Nullable Object, GroupStates>> combine(
+            RDD<Pair<@Nullable Object, V>> pairs,
+            Function<V, GroupStates> create,
+            Function2<GroupStates, V, GroupStates> add,
+            int partitions,
+            QueryExecution execution) {
+        ShuffleMode<@Nullable Object, V, GroupStates> mode = new ShuffleMode.Combined<>(
+                create, add, (states, later) -> merge(states.own(), later), ShuffleMode.MapSide.WHILE_IT_PAYS);
+        return execution
+                .mill()
+                .rdd(new Shuffle<>(
+                        Origin.capture("sql"), PlannedRDD.planOf(pairs), new HashPartitioner(partitions), mode));
+    }
+
+    private void spread(Object[] row, boolean twoSteps, Downstream<? super Pair<@Nullable Object, @Nullable Tuple>> out)
             throws Exception {
         for (int set = 0; set < sets.size(); set++) {
             Object group = group(row, set);
-            out.accept(pair(twoSteps ? new Part(group, -1, null) : group, row));
+            boolean allDone = twoSteps;
             for (int i = 0; i < aggregates.length; i++) {
                 if (distinct[i] && aggregates[i].takes(row)) {
-                    out.accept(pair(new Part(group, i, Values.asKey(aggregates[i].value(row))), null));
+                    out.accept(pair(part(group, i, Values.asKey(aggregates[i].value(row))), null));
+                } else {
+                    allDone = false;
                 }
             }
+            if (!allDone) {
+                out.accept(pair(twoSteps ? part(group, PLAIN, null) : group, new Tuple(row)));
+            }
         }
+    }
+
+    /** A key of the first of two shuffles: a group, a DISTINCT aggregate or {@link #PLAIN}, and the argument of that. */
+    private static Tuple part(@Nullable Object group, int aggregate, @Nullable Object argument) {
+        return new Tuple(new Object[] {group, aggregate, argument});
     }
 
     @SuppressWarnings("NullAway") // It cannot see that this pair's types allow null.
@@ -148,33 +179,40 @@ final class AggregateExec implements Serializable, Immutable {
         return ColumnIndexes.asKey(values);
     }
 
-    private Object[] add(Object[] states, Object @Nullable [] row) {
+    private GroupStates add(GroupStates group, @Nullable Tuple row) {
+        @Nullable Object[] states = group.values();
         for (int i = 0; row != null && i < aggregates.length; i++) {
             if (aggregates[i] != null && !distinct[i]) {
-                states[i] = aggregates[i].add(states[i], row);
+                states[i] = aggregates[i].add(states[i], row.values());
             }
         }
-        return states;
+        return group;
     }
 
-    private Object[] merge(Object[] states, Object[] later) {
+    private GroupStates merge(GroupStates group, GroupStates later) {
+        @Nullable Object[] states = group.values();
         for (int i = 0; i < aggregates.length; i++) {
-            if (later[i] != null) {
-                states[i] =
-                        states[i] == null ? later[i] : aggregates[i].function().merge(states[i], later[i]);
+            Object next = later.values()[i];
+            if (next != null) {
+                // A function may adopt its second argument, and change it later.
+                Object copy = ValueCopier.copy(next);
+                states[i] = states[i] == null ? copy : aggregates[i].function().merge(states[i], copy);
             }
         }
-        return states;
+        return group;
     }
 
-    private Pair<@Nullable Object, Object[]> regroup(Part part, Object[] states) {
-        if (part.aggregate >= 0) {
-            states[part.aggregate] = aggregates[part.aggregate].function().start(part.argument);
+    private Pair<@Nullable Object, GroupStates> regroup(Pair<@Nullable Object, GroupStates> combined) {
+        Tuple part = (Tuple) Objects.requireNonNull(combined.first());
+        int aggregate = (Integer) Objects.requireNonNull(part.get(1));
+        GroupStates states = combined.second().copy();
+        if (aggregate != PLAIN) {
+            states.values()[aggregate] = aggregates[aggregate].function().start(part.get(2));
         }
-        return pair(part.group, states);
+        return pair(part.get(0), states);
     }
 
-    private Object[] finish(@Nullable Object group, Object[] states) {
+    private Object[] finish(@Nullable Object group, @Nullable Object[] states) {
         int width = keys.size();
         @Nullable
         Object[] key = sets.size() == 1 && width == 1

@@ -4,7 +4,6 @@ import io.tidemill.formats.internal.types.Tuple;
 import io.tidemill.formats.internal.types.Values;
 import io.tidemill.rdd.internal.serial.Immutable;
 import java.io.Serializable;
-import java.util.Arrays;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -23,6 +22,10 @@ final class ColumnIndexes implements Serializable, Immutable {
 
     int size() {
         return indexes.length;
+    }
+
+    int get(int index) {
+        return indexes[index];
     }
 
     Object[] of(Object[] row) {
@@ -59,11 +62,5 @@ final class ColumnIndexes implements Serializable, Immutable {
             values[i] = Values.asKey(values[i]);
         }
         return new Tuple(values);
-    }
-
-    static Object[] concat(Object[] left, Object[] right) {
-        Object[] both = Arrays.copyOf(left, left.length + right.length);
-        System.arraycopy(right, 0, both, left.length, right.length);
-        return both;
     }
 }

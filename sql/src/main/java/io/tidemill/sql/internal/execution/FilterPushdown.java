@@ -6,13 +6,19 @@ import io.tidemill.formats.internal.types.ValueType.Scalar;
 import io.tidemill.formats.internal.values.Casts;
 import io.tidemill.sql.internal.algebra.Expressions;
 import io.tidemill.sql.internal.algebra.ScalarOperator;
+import io.tidemill.sql.internal.codegen.Bindings;
 import io.tidemill.sql.internal.codegen.Evaluator;
 import io.tidemill.sql.internal.codegen.GeneratedCode;
+import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.calcite.plan.RelOptUtil;
 import org.apache.calcite.rex.RexCall;
 import org.apache.calcite.rex.RexInputRef;
@@ -29,6 +35,25 @@ import org.jspecify.annotations.Nullable;
 final class FilterPushdown {
     private record Conjunct(ImmutableBitSet columns, GeneratedCode code) {}
 
+    /** A condition that has failed once is tried no further. */
+    private record Condition(int column, GeneratedCode code, Bindings bindings) implements ColumnTest {
+        @Override
+        public Predicate<@Nullable Object> open() throws Exception {
+            Evaluator condition = code.open(bindings, 0);
+            @Nullable Object[] row = new Object[column + 1];
+            boolean[] failed = {false};
+            return value -> {
+                row[column] = value;
+                try {
+                    return failed[0] || condition.holds(row);
+                } catch (Exception reportedByTheQuery) {
+                    failed[0] = true;
+                    return true;
+                }
+            };
+        }
+    }
+
     private interface Constant {
         @Nullable
         Object in(QueryExecution execution) throws Exception;
@@ -36,15 +61,24 @@ final class FilterPushdown {
 
     private final PlanCompiler compiler;
     private final List<Conjunct> conjuncts;
+    private final Map<Integer, GeneratedCode> byColumn = new LinkedHashMap<>();
     private final Function<QueryExecution, RangeTest> ranges;
 
     /** The conditions refer to the source's columns. */
     FilterPushdown(List<RexNode> conditions, PlanCompiler compiler) {
         this.compiler = compiler;
-        List<RexNode> pure = conditions.stream()
+        List<RexNode> all = conditions.stream()
                 .flatMap(condition -> RelOptUtil.conjunctions(condition).stream())
-                .filter(condition -> RexUtil.isDeterministic(condition) && !callsUser(condition))
                 .toList();
+        List<RexNode> pure = all.stream().filter(FilterPushdown::isPure).toList();
+        all.stream()
+                .takeWhile(FilterPushdown::isPure)
+                .filter(condition -> RelOptUtil.InputFinder.bits(condition).cardinality() == 1)
+                .collect(Collectors.groupingBy(
+                        condition -> RelOptUtil.InputFinder.bits(condition).nth(0),
+                        LinkedHashMap::new,
+                        Collectors.toList()))
+                .forEach((column, own) -> byColumn.put(column, compiler.condition(own)));
         this.conjuncts = pure.stream()
                 .map(condition ->
                         new Conjunct(RelOptUtil.InputFinder.bits(condition), compiler.generate(List.of(condition))))
@@ -52,7 +86,7 @@ final class FilterPushdown {
         this.ranges = joined(pure.stream().map(this::test).toList(), RangeTest.All::new);
     }
 
-    ScanFilter bind(QueryExecution execution) {
+    ScanFilter bind(QueryExecution execution, List<KeyFilter> keys) {
         return new ScanFilter() {
             @Override
             public Predicate<@Nullable Object[]> on(BitSet columns) {
@@ -63,18 +97,40 @@ final class FilterPushdown {
                         all = all.and(orElse(() -> predicate(open(conjunct.code, execution)), row -> true));
                     }
                 }
+                for (KeyFilter filter : keys) {
+                    if (known.get(filter.column())) {
+                        all = all.and(row -> filter.keys().value().mayContain(row[filter.column()]));
+                    }
+                }
                 return all;
             }
 
             @Override
             public RangeTest ranges() {
-                return ranges.apply(execution);
+                return new RangeTest.All(Stream.concat(
+                                Stream.of(ranges.apply(execution)),
+                                keys.stream().map(RangeTest.Among::new))
+                        .toList());
+            }
+
+            @Override
+            public List<ColumnTest> columnTests() {
+                Bindings bindings = execution.bindings().withoutFunctions();
+                List<ColumnTest> tests = new ArrayList<>();
+                byColumn.forEach((column, code) -> tests.add(new Condition(column, code, bindings)));
+                tests.addAll(keys);
+                return tests;
             }
         };
     }
 
     private static Predicate<@Nullable Object[]> predicate(Evaluator condition) {
         return row -> orElse(() -> condition.holds(row), true);
+    }
+
+    /** Whether it makes no difference for how many rows it is computed. */
+    static boolean isPure(RexNode node) {
+        return RexUtil.isDeterministic(node) && !callsUser(node);
     }
 
     private static boolean callsUser(RexNode node) {

@@ -1,148 +1,156 @@
 package io.tidemill.sql.internal.execution;
 
 import io.tidemill.formats.internal.types.Tuple;
-import io.tidemill.formats.internal.types.Values;
 import io.tidemill.rdd.Broadcast;
 import io.tidemill.rdd.Pair;
-import io.tidemill.rdd.PairRDD;
 import io.tidemill.rdd.RDD;
-import io.tidemill.rdd.internal.serial.Immutable;
 import io.tidemill.sql.internal.codegen.Bindings;
-import io.tidemill.sql.internal.codegen.Evaluator;
-import io.tidemill.sql.internal.codegen.GeneratedCode;
-import java.io.Serializable;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
 import org.apache.calcite.rel.core.Join;
 import org.apache.calcite.rel.core.JoinRelType;
+import org.jspecify.annotations.Nullable;
 
-/** A hash join. A small side is broadcast; otherwise both are shuffled by the equalities in the condition. */
-final class HashJoinExec implements PhysicalOperator {
-    /** The key of a row that can match nothing, because a key column is null. */
-    private enum Unmatched {
-        LEFT,
-        RIGHT
-    }
+/**
+ * A hash join. The side that looks smaller is collected if it fits, and its keys filter the other side as far down as they
+ * can. Then one side is broadcast: that one, or else what the filter leaves of the other. If neither can be, both are
+ * shuffled by the equalities in the condition.
+ */
+final class HashJoinExec implements FilteringOperator {
+    /** A side with its rows in one run, and the filters that they have been offered. */
+    private record Input(JoinSide side, RDD<Object[]> rows, List<KeyFilter> filters) {
+        static Input of(JoinSide side, List<KeyFilter> filters, QueryExecution execution) {
+            return new Input(side, side.operator().rows(execution, filters), filters);
+        }
 
-    /** Computes one side's keys. {@code strict} lists the keys compared by {@code =}, for which null matches nothing. */
-    private record Side(GeneratedCode keys, int count, ColumnIndexes strict, Unmatched unmatched)
-            implements Serializable {
-        Object key(Evaluator evaluator, Object[] row) throws Exception {
-            if (count == 1 && strict.size() == 1) {
-                return Objects.requireNonNullElse(Values.asKey(evaluator.value(row)), unmatched);
-            }
-            Object[] values = evaluator.project(row);
-            return strict.anyNull(values) ? unmatched : ColumnIndexes.asKey(values);
+        RDD<Object[]> filtered(QueryExecution execution) {
+            return KeyFilter.apply(filters, rows, execution);
         }
     }
 
-    private record Table(Map<Object, List<Tuple>> rows) implements Serializable, Immutable {}
-
-    private final Join node;
     private final JoinRelType type;
-    private final PhysicalOperator left;
-    private final PhysicalOperator right;
-    private final Side leftSide;
-    private final Side rightSide;
+    private final JoinSide left;
+    private final JoinSide right;
     private final JoinMatches matches;
+    /** Whether the condition may be computed for fewer rows. */
+    private final boolean pure;
 
     HashJoinExec(Join node, PlanCompiler compiler) {
-        this.node = node;
         this.type = node.getJoinType();
         if (type == JoinRelType.ASOF || type == JoinRelType.LEFT_ASOF) {
             throw new UnsupportedOperationException("ASOF JOIN is not supported. Use a window function.");
         }
-        this.left = compiler.compile(node.getLeft());
-        this.right = compiler.compile(node.getRight());
         JoinKeys keys = JoinKeys.of(node, compiler);
-        ColumnIndexes strict = new ColumnIndexes(keys.strict());
-        this.leftSide = new Side(compiler.generate(keys.left()), keys.left().size(), strict, Unmatched.LEFT);
-        this.rightSide = new Side(compiler.generate(keys.right()), keys.right().size(), strict, Unmatched.RIGHT);
+        this.left = JoinSide.of(node, true, keys, compiler);
+        this.right = JoinSide.of(node, false, keys, compiler);
         this.matches = new JoinMatches(
-                type,
-                keys.rest().isEmpty() ? null : compiler.condition(keys.rest()),
-                node.getLeft().getRowType().getFieldCount(),
-                node.getRight().getRowType().getFieldCount());
+                type, keys.rest().isEmpty() ? null : compiler.condition(keys.rest()), left.width(), right.width());
+        this.pure = FilterPushdown.isPure(node.getCondition());
     }
 
     @Override
-    public RDD<Object[]> rows(QueryExecution execution) {
-        double leftBytes = type == JoinRelType.INNER || type == JoinRelType.RIGHT
-                ? execution.bytes(node.getLeft())
-                : Double.POSITIVE_INFINITY;
-        double rightBytes = type.generatesNullsOnLeft() ? Double.POSITIVE_INFINITY : execution.bytes(node.getRight());
-        RDD<Object[]> lefts = left.rows(execution);
-        RDD<Object[]> rights = right.rows(execution);
-        if (rightBytes < (double) execution.broadcastBytes() && !(leftBytes * 2 < rightBytes)) {
-            return broadcast(execution, lefts, leftSide, keyed(execution, rights, rightSide, false), true);
-        } else if (leftBytes < (double) execution.broadcastBytes()) {
-            return broadcast(execution, rights, rightSide, keyed(execution, lefts, leftSide, false), false);
+    public RDD<Object[]> rows(QueryExecution execution, List<KeyFilter> above) {
+        double rightCost = cost(right, execution);
+        // Between small sides it hardly matters, and the result keeps the order of the left.
+        JoinSide lead =
+                cost(left, execution) * (rightCost < QueryExecution.SMALL_BYTES ? 2 : 1) < rightCost ? left : right;
+        JoinSide other = lead.isLeft() ? right : left;
+        Input first = Input.of(lead, filtersOn(lead, other, above), execution);
+        CollectedRows held = lead.passive() || !other.kept() ? collect(first, execution) : null;
+
+        List<KeyFilter> filters = new ArrayList<>();
+        if (held != null && !other.kept() && execution.bytes(other.node()) >= QueryExecution.SMALL_BYTES) {
+            filters.addAll(lead.filtersFor(other, held, execution));
         }
-        int partitions = leftSide.count == 0
-                ? 1
-                : Math.max(execution.partitions(node.getLeft(), lefts), execution.partitions(node.getRight(), rights));
-        if (type != JoinRelType.INNER) {
-            boolean keepsLeft = type != JoinRelType.SEMI && type != JoinRelType.RIGHT;
-            return grouped(
-                    execution,
-                    keyed(execution, lefts, leftSide, keepsLeft)
-                            .cogroup(keyed(execution, rights, rightSide, type.generatesNullsOnLeft()), partitions)
-                            .values());
+        filters.addAll(filtersOn(other, lead, above));
+        Input second = Input.of(other, List.copyOf(filters), execution);
+        if (held != null && lead.passive()) {
+            return probe(second, lead, held, execution);
+        } else if (held != null) {
+            first = new Input(lead, held.spread(execution.partitions(lead.node(), first.rows), execution), List.of());
         }
-        RDD<Pair<Tuple, Tuple>> pairs = leftSide.count == 0
-                ? lefts.map(Tuple::new).cartesian(rights.map(Tuple::new))
-                : keyed(execution, lefts, leftSide, false)
-                        .join(keyed(execution, rights, rightSide, false), partitions)
-                        .values();
-        RDD<Object[]> joined = pairs.map(pair ->
-                ColumnIndexes.concat(pair.first().values(), pair.second().values()));
-        return matches.condition() == null ? joined : execution.filter(joined, matches.condition());
+        CollectedRows rest = other.passive() ? collect(second, execution) : null;
+        if (rest != null) {
+            return probe(first, other, rest, execution);
+        }
+        return lead.isLeft() ? shuffle(first, second, execution) : shuffle(second, first, execution);
     }
 
-    private static PairRDD<Object, Tuple> keyed(
-            QueryExecution execution, RDD<Object[]> rows, Side side, boolean keepUnmatched) {
-        Bindings bindings = execution.bindings();
-        return PairRDD.fromRDD(execution.<Object[], Pair<Object, Tuple>>push(rows, (task, partition, out) -> {
-            Evaluator keys = side.keys.open(bindings, partition);
-            return row -> {
-                Object key = side.key(keys, row);
-                if (keepUnmatched || key != side.unmatched) {
-                    out.accept(new Pair<>(key, new Tuple(row)));
-                }
-            };
-        }));
+    /** To collect a side that can only filter the other pays if the other is much larger. */
+    private static double cost(JoinSide side, QueryExecution execution) {
+        double bytes = execution.bytes(side.node());
+        return side.passive() ? bytes : 2 * bytes + QueryExecution.SMALL_BYTES;
     }
 
-    private RDD<Object[]> broadcast(
-            QueryExecution execution,
-            RDD<Object[]> streamed,
-            Side side,
-            PairRDD<Object, Tuple> small,
-            boolean streamsLeft) {
-        Map<Object, List<Tuple>> rows = new HashMap<>();
-        small.collect()
-                .forEach(pair -> rows.computeIfAbsent(pair.first(), absent -> new ArrayList<>(1))
-                        .add(pair.second()));
-        Broadcast<Table> table = execution.mill().broadcast(new Table(rows));
-        Bindings bindings = execution.bindings();
-        JoinMatches rule = matches;
-        return execution.push(streamed, (task, partition, out) -> {
-            Evaluator keys = side.keys.open(bindings, partition);
-            JoinMatches.Probe probe = rule.open(bindings, partition, out);
-            Map<Object, List<Tuple>> candidates = table.value().rows;
-            return row -> probe.one(row, streamsLeft, candidates.getOrDefault(side.key(keys, row), List.of()), null);
+    /** Those filters on the result that hold for a side. None may turn a match into a row that is padded with nulls. */
+    private List<KeyFilter> filtersOn(JoinSide side, JoinSide other, List<KeyFilter> above) {
+        return KeyFilter.moved(pure && !other.kept() ? above : List.of(), column -> {
+            boolean ofLeft = column < left.width();
+            if (!ofLeft && type == JoinRelType.LEFT_MARK) {
+                return -1;
+            }
+            int own = ofLeft ? column : column - left.width();
+            if (ofLeft == side.isLeft()) {
+                return own;
+            }
+            return side.kept() ? -1 : other.counterpart(own, side);
         });
     }
 
-    private RDD<Object[]> grouped(QueryExecution execution, RDD<Pair<Iterable<Tuple>, Iterable<Tuple>>> groups) {
+    /** Null if the side is too large. Filters may leave little of it, so then any known size is worth a try. */
+    private static @Nullable CollectedRows collect(Input input, QueryExecution execution) {
+        BroadcastBudget budget = BroadcastBudget.of(execution.mill());
+        double bytes = execution.bytes(input.side.node());
+        return bytes < (double) execution.broadcastBytes()
+                        && (bytes < (double) budget.largest() || !input.filters.isEmpty())
+                ? budget.collect(input.filtered(execution), execution)
+                : null;
+    }
+
+    private RDD<Object[]> probe(Input streamed, JoinSide built, CollectedRows rows, QueryExecution execution) {
+        Broadcast<JoinTable> broadcast =
+                execution.mill().broadcast(new JoinTable(rows.rows(), built.keys(), built.strict()));
+        long bytesPerTask = rows.bytes() / execution.mill().backend().defaultParallelism();
         Bindings bindings = execution.bindings();
         JoinMatches rule = matches;
-        return execution.push(groups, (task, partition, out) -> {
+        ColumnIndexes keys = streamed.side.keys();
+        boolean isLeft = streamed.side.isLeft();
+        return execution.push(streamed.rows, (task, partition, out) -> {
+            // The table is there whatever the answer. Counting it makes the rest spill sooner.
+            task.lease().cover(bytesPerTask);
+            JoinTable table = broadcast.value();
             JoinMatches.Probe probe = rule.open(bindings, partition, out);
-            return group -> probe.all(group.first(), group.second());
+            return row -> probe.lookUp(row, isLeft, keys, table);
+        });
+    }
+
+    private RDD<Object[]> shuffle(Input ofLeft, Input ofRight, QueryExecution execution) {
+        RDD<Object[]> lefts = ofLeft.filtered(execution);
+        RDD<Object[]> rights = ofRight.filtered(execution);
+        boolean keyless = left.keys().size() == 0;
+        int partitions = keyless
+                ? 1
+                : Math.max(execution.partitions(left.node(), lefts), execution.partitions(right.node(), rights));
+        Bindings bindings = execution.bindings();
+        JoinMatches rule = matches;
+        if (type != JoinRelType.INNER) {
+            return execution.push(
+                    left.keyed(lefts, execution)
+                            .cogroup(right.keyed(rights, execution), partitions)
+                            .values(),
+                    (task, partition, out) -> {
+                        JoinMatches.Probe probe = rule.open(bindings, partition, out);
+                        return group -> probe.all(group.first(), group.second());
+                    });
+        }
+        RDD<Pair<Tuple, Tuple>> pairs = keyless
+                ? lefts.map(Tuple::new).cartesian(rights.map(Tuple::new))
+                : left.keyed(lefts, execution)
+                        .join(right.keyed(rights, execution), partitions)
+                        .values();
+        return execution.push(pairs, (task, partition, out) -> {
+            JoinMatches.Probe probe = rule.open(bindings, partition, out);
+            return pair -> probe.meet(pair.first().values(), pair.second().values());
         });
     }
 }

@@ -9,11 +9,13 @@ import java.io.Serializable;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Iterator;
-import java.util.List;
 import org.apache.calcite.rel.core.JoinRelType;
 import org.jspecify.annotations.Nullable;
 
-/** What a kind of join makes of a row and the rows of the other side that have its key. */
+/**
+ * What a kind of join makes of a row and the rows of the other side that have its key. Columns past a side's width are
+ * computed keys, and are left out.
+ */
 record JoinMatches(JoinRelType type, @Nullable GeneratedCode condition, int leftWidth, int rightWidth)
         implements Serializable {
     Probe open(Bindings bindings, int partition, Downstream<? super Object[]> out) throws Exception {
@@ -21,54 +23,98 @@ record JoinMatches(JoinRelType type, @Nullable GeneratedCode condition, int left
     }
 
     /** Belongs to one task. */
-    record Probe(JoinMatches join, @Nullable Evaluator condition, Downstream<? super Object[]> out) {
+    static final class Probe {
+        private final JoinRelType type;
+        private final int leftWidth;
+        private final int rightWidth;
+        private final boolean pairs;
+        private final @Nullable Evaluator condition;
+        private final Downstream<? super Object[]> out;
+        /** Reused until a pair is passed on in it. */
+        private Object @Nullable [] both;
+        /** Of the current row: whether it has met a match, and whether the condition has been null. */
+        private boolean found;
+
+        private boolean unknown;
+
+        private Probe(JoinMatches join, @Nullable Evaluator condition, Downstream<? super Object[]> out) {
+            this.type = join.type;
+            this.leftWidth = join.leftWidth;
+            this.rightWidth = join.rightWidth;
+            this.pairs = type.projectsRight() && type != JoinRelType.LEFT_MARK;
+            this.condition = condition;
+            this.out = out;
+        }
+
+        /** Joins one row with a table of the other side. */
+        void lookUp(Object[] row, boolean isLeft, ColumnIndexes keys, JoinTable table) throws Exception {
+            for (int index = table.first(row, keys); index != JoinTable.END && wantsMore(); index = table.next(index)) {
+                meet(isLeft ? row : table.row(index), isLeft ? table.row(index) : row);
+            }
+            finish(row, isLeft);
+        }
+
         /** Joins all the rows of one key. */
         void all(Iterable<Tuple> lefts, Iterable<Tuple> rights) throws Exception {
-            BitSet matched = join.type.generatesNullsOnLeft() ? new BitSet() : null;
+            BitSet matched = type.generatesNullsOnLeft() ? new BitSet() : null;
             for (Tuple left : lefts) {
-                one(left.values(), true, rights, matched);
+                Iterator<Tuple> others = rights.iterator();
+                for (int index = 0; wantsMore() && others.hasNext(); index++) {
+                    if (meet(left.values(), others.next().values()) && matched != null) {
+                        matched.set(index);
+                    }
+                }
+                finish(left.values(), true);
             }
             if (matched != null) {
                 int index = 0;
                 for (Tuple right : rights) {
                     if (!matched.get(index++)) {
-                        one(right.values(), false, List.of(), null);
+                        finish(right.values(), false);
                     }
                 }
             }
         }
 
-        /** Joins one row, and notes in {@code matched} which candidates it met. */
-        void one(Object[] row, boolean isLeft, Iterable<Tuple> candidates, @Nullable BitSet matched) throws Exception {
-            JoinRelType type = join.type;
-            boolean pairs = type != JoinRelType.SEMI && type != JoinRelType.ANTI && type != JoinRelType.LEFT_MARK;
-            boolean found = false;
-            boolean unknown = false;
-            int index = 0;
-            for (Iterator<Tuple> others = candidates.iterator(); (pairs || !found) && others.hasNext(); index++) {
-                Object[] other = others.next().values();
-                Object[] both = isLeft ? ColumnIndexes.concat(row, other) : ColumnIndexes.concat(other, row);
-                Object verdict = condition == null ? (Object) true : condition.value(both);
-                unknown |= verdict == null;
-                if (verdict instanceof Boolean truth && truth) {
-                    found = true;
-                    if (pairs) {
-                        out.accept(both);
-                    }
-                    if (matched != null) {
-                        matched.set(index);
-                    }
+        /** Tries two rows with equal keys, and says whether they match. */
+        boolean meet(Object[] left, Object[] right) throws Exception {
+            if (pairs || condition != null) {
+                Object[] row = both == null ? new Object[leftWidth + rightWidth] : both;
+                System.arraycopy(left, 0, row, 0, leftWidth);
+                System.arraycopy(right, 0, row, leftWidth, rightWidth);
+                Object verdict = condition == null ? (Object) true : condition.value(row);
+                boolean holds = verdict instanceof Boolean truth && truth;
+                both = holds && pairs ? null : row;
+                if (!holds) {
+                    unknown |= verdict == null;
+                    return false;
+                } else if (pairs) {
+                    out.accept(row);
                 }
             }
+            found = true;
+            return true;
+        }
+
+        private boolean wantsMore() {
+            return pairs || !found;
+        }
+
+        /** Gives what is due for a row that has met all its candidates. */
+        private void finish(Object[] row, boolean isLeft) throws Exception {
             if (type == JoinRelType.LEFT_MARK) {
-                out.accept(ColumnIndexes.concat(row, new Object[] {(unknown && !found) ? null : found}));
+                Object[] marked = Arrays.copyOf(row, leftWidth + 1);
+                marked[leftWidth] = (unknown && !found) ? null : found;
+                out.accept(marked);
             } else if (type == (found ? JoinRelType.SEMI : JoinRelType.ANTI)) {
-                out.accept(row);
-            } else if (!found && isLeft && type.generatesNullsOnRight()) {
-                out.accept(Arrays.copyOf(row, join.leftWidth + join.rightWidth));
-            } else if (!found && !isLeft && type.generatesNullsOnLeft()) {
-                out.accept(ColumnIndexes.concat(new Object[join.leftWidth], row));
+                out.accept(row.length == leftWidth ? row : Arrays.copyOf(row, leftWidth));
+            } else if (!found && (isLeft ? type.generatesNullsOnRight() : type.generatesNullsOnLeft())) {
+                Object[] padded = new Object[leftWidth + rightWidth];
+                System.arraycopy(row, 0, padded, isLeft ? 0 : leftWidth, isLeft ? leftWidth : rightWidth);
+                out.accept(padded);
             }
+            found = false;
+            unknown = false;
         }
     }
 }

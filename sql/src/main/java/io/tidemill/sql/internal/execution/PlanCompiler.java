@@ -36,8 +36,8 @@ public record PlanCompiler(RexBuilder builder, ZoneId zone) {
 
     /** {@code needed} reaches a source through the filters above it, so that it need not parse other columns. */
     private PhysicalOperator compile(RelNode node, ImmutableBitSet needed) {
-        if (node instanceof PlanInput input) {
-            return execution -> execution.sources().get(input.slot()).rows(needed.toBitSet());
+        if (node instanceof PlanInput) {
+            return beneath(List.of(), node, needed);
         } else if (node instanceof Project project) {
             PhysicalOperator input =
                     compile(project.getInput(), RelOptUtil.InputFinder.bits(project.getProjects(), null));
@@ -68,23 +68,25 @@ public record PlanCompiler(RexBuilder builder, ZoneId zone) {
     }
 
     /** Stacked filters become one, with the lower first, since it may guard the upper. */
-    private PhysicalOperator filter(Filter top, ImmutableBitSet needed) {
+    private FilteringOperator filter(Filter top, ImmutableBitSet needed) {
         List<RexNode> conditions = new ArrayList<>();
         RelNode below = top;
         for (; below instanceof Filter filter; below = filter.getInput()) {
             conditions.add(0, filter.getCondition());
         }
-        PhysicalOperator input =
+        FilteringOperator input =
                 beneath(conditions, below, needed.union(RelOptUtil.InputFinder.bits(conditions, null)));
         GeneratedCode condition = condition(conditions);
-        return execution -> execution.filter(input.rows(execution), condition);
+        boolean pure = conditions.stream().allMatch(FilterPushdown::isPure);
+        return (execution, keys) -> execution.filter(input.rows(execution, pure ? keys : List.of()), condition);
     }
 
     /** Tells a source of the conditions above it, also through the projection that picks its columns. */
-    private PhysicalOperator beneath(List<RexNode> conditions, RelNode node, ImmutableBitSet needed) {
+    private FilteringOperator beneath(List<RexNode> conditions, RelNode node, ImmutableBitSet needed) {
         if (node instanceof PlanInput input) {
             FilterPushdown pushed = new FilterPushdown(conditions, this);
-            return execution -> execution.sources().get(input.slot()).rows(needed.toBitSet(), pushed.bind(execution));
+            return (execution, keys) ->
+                    execution.sources().get(input.slot()).rows(needed.toBitSet(), pushed.bind(execution, keys));
         } else if (node instanceof Project project
                 && project.getProjects().stream().allMatch(RexInputRef.class::isInstance)) {
             return project(
@@ -94,7 +96,7 @@ public record PlanCompiler(RexBuilder builder, ZoneId zone) {
                             RelOptUtil.InputFinder.bits(project.getProjects(), null)),
                     project.getProjects());
         }
-        return compile(node, needed);
+        return FilteringOperator.of(compile(node, needed));
     }
 
     GeneratedCode condition(List<RexNode> conjuncts) {
@@ -102,15 +104,19 @@ public record PlanCompiler(RexBuilder builder, ZoneId zone) {
                 conjuncts.size() == 1 ? conjuncts.get(0) : builder.makeCall(SqlStdOperatorTable.AND, conjuncts)));
     }
 
-    PhysicalOperator project(PhysicalOperator input, List<? extends RexNode> columns) {
-        if (columns.stream().allMatch(RexInputRef.class::isInstance)) {
-            ColumnIndexes picked = new ColumnIndexes(columns.stream()
-                    .map(column -> ((RexInputRef) column).getIndex())
-                    .toList());
-            return execution -> input.rows(execution).map(picked::of);
+    FilteringOperator project(PhysicalOperator operator, List<? extends RexNode> columns) {
+        List<Integer> origins = columns.stream()
+                .map(column -> column instanceof RexInputRef picked ? picked.getIndex() : -1)
+                .toList();
+        boolean pure = columns.stream().allMatch(FilterPushdown::isPure);
+        FilteringOperator input = (execution, keys) ->
+                FilteringOperator.of(operator).rows(execution, pure ? KeyFilter.moved(keys, origins::get) : List.of());
+        if (!origins.contains(-1)) {
+            ColumnIndexes picked = new ColumnIndexes(origins);
+            return (execution, keys) -> input.rows(execution, keys).map(picked::of);
         }
         GeneratedCode code = generate(columns);
-        return execution -> execution.project(input.rows(execution), code);
+        return (execution, keys) -> execution.project(input.rows(execution, keys), code);
     }
 
     GeneratedCode generate(List<? extends RexNode> expressions) {

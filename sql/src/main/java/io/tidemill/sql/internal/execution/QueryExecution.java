@@ -18,7 +18,7 @@ import org.apache.calcite.rex.RexNode;
 /** One run of a plan: what fills its input slots and its parameters. */
 public record QueryExecution(Mill mill, List<RowSource> sources, Bindings bindings, long broadcastBytes) {
     /** Below this, a second partition costs more than it saves. */
-    private static final long SMALL_BYTES = 1 << 20;
+    static final long SMALL_BYTES = 1 << 20;
 
     /** A guess, which may be too small. It is infinite if the size of a source is unknown. */
     public double bytes(RelNode node) {
@@ -47,7 +47,11 @@ public record QueryExecution(Mill mill, List<RowSource> sources, Bindings bindin
 
     /** Adds a step that sets itself up once for each partition, and is fused with its neighbours. */
     <T, R> RDD<R> push(RDD<T> input, Step.Push<T, R> step) {
-        return mill.rdd(PlannedRDD.planOf(input).then(Origin.capture("sql"), Step.push(step)));
+        return step(input, Step.push(step));
+    }
+
+    <T, R> RDD<R> step(RDD<T> input, Step<T, R> step) {
+        return mill.rdd(PlannedRDD.planOf(input).then(Origin.capture("sql"), step));
     }
 
     RDD<Object[]> project(RDD<Object[]> input, GeneratedCode code) {

@@ -40,6 +40,14 @@ public sealed interface RangeTest extends Serializable {
         }
     }
 
+    /** The column holds one of a join's keys. */
+    record Among(KeyFilter filter) implements RangeTest {
+        @Override
+        public boolean mayHold(IntFunction<ValueRange> ranges) {
+            return filter.keys().value().mayOverlap(ranges.apply(filter.column()));
+        }
+    }
+
     /** Compares a column, cast to a type that keeps its order, with a value of that type. */
     record Comparison(int column, ValueType type, ZoneId zone, SqlKind kind, Object value) implements RangeTest {
         @Override

@@ -1,6 +1,7 @@
 package io.tidemill.sql.internal.execution;
 
 import java.util.BitSet;
+import java.util.List;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -16,10 +17,18 @@ public interface ScanFilter {
         public RangeTest ranges() {
             return RangeTest.ANY;
         }
+
+        @Override
+        public List<ColumnTest> columnTests() {
+            return List.of();
+        }
     };
 
     /** Tells from these columns alone whether a row may be wanted. For one thread of the driver. */
     Predicate<@Nullable Object[]> on(BitSet columns);
 
     RangeTest ranges();
+
+    /** In the order in which to try them. */
+    List<ColumnTest> columnTests();
 }

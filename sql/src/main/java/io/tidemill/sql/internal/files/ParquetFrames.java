@@ -72,7 +72,9 @@ final class ParquetFrames {
                 do {
                     long size = Math.min(partBytes, file.length() - start);
                     parts.add(new FilePart(
-                            file.location(), size, new ParquetSplit(file, start, start + size, schema, needed, test)));
+                            file.location(),
+                            size,
+                            new ParquetSplit(file, start, start + size, schema, needed, test, filter.columnTests())));
                     start += size;
                 } while (start < file.length());
             }

@@ -16,15 +16,31 @@ import io.tidemill.rdd.internal.plan.Split;
 import io.tidemill.rdd.internal.plan.Task;
 import io.tidemill.rdd.internal.storage.FileStatus;
 import io.tidemill.rdd.internal.storage.Storage;
+import io.tidemill.sql.internal.execution.ColumnTest;
 import io.tidemill.sql.internal.execution.RangeTest;
 import java.io.IOException;
 import java.nio.channels.SeekableByteChannel;
 import java.util.BitSet;
 import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** The row groups of a Parquet file whose middles lie from byte {@code start} up to {@code end}, and that may pass the test. */
-record ParquetSplit(FileStatus file, long start, long end, Struct schema, BitSet needed, RangeTest test)
+/**
+ * The row groups of a Parquet file whose middles lie from byte {@code start} up to {@code end}, and that may pass the test.
+ * Their rows that fail one of {@code columnTests} may be left out.
+ */
+record ParquetSplit(
+        FileStatus file,
+        long start,
+        long end,
+        Struct schema,
+        BitSet needed,
+        RangeTest test,
+        List<ColumnTest> columnTests)
         implements Split<Object[]> {
 
     static IllegalArgumentException unreadable(FileStatus file, DamagedFileException damage) {
@@ -38,7 +54,7 @@ record ParquetSplit(FileStatus file, long start, long end, Struct schema, BitSet
     }
 
     @Override
-    public Cursor<Object[]> open(Task task) throws IOException {
+    public Cursor<Object[]> open(Task task) throws Exception {
         FileStatus now = Storage.of(file.location()).status(file.location()).orElse(file);
         if (now.length() != file.length()) {
             throw BadInput.refusal(file.location() + " has changed since it was listed. Read its path again.");
@@ -59,18 +75,22 @@ record ParquetSplit(FileStatus file, long start, long end, Struct schema, BitSet
         private final Task task;
         private final Projection projection;
         private final Iterator<RowGroup> groups;
+        private final Map<Integer, Predicate<@Nullable Object>> tests = new LinkedHashMap<>();
         private @Nullable RowGroupReader reader;
-        /** How many rows of the file precede the next one, and the next row group. */
-        private long row;
+        /** How many rows of the file precede this row group, and the next. */
+        private long groupStart;
 
         private long groupEnd;
 
-        Rows(SeekableByteChannel channel, Task task) throws IOException {
+        Rows(SeekableByteChannel channel, Task task) throws Exception {
             ParquetFile parquet = ParquetFile.open(channel);
             this.channel = channel;
             this.task = task;
             this.projection = parquet.project(schema, needed::get, false);
             this.groups = parquet.rowGroups().iterator();
+            for (ColumnTest columnTest : columnTests) {
+                tests.merge(columnTest.column(), columnTest.open(), Predicate::and);
+            }
         }
 
         @Override
@@ -91,15 +111,15 @@ record ParquetSplit(FileStatus file, long start, long end, Struct schema, BitSet
 
         private Object @Nullable [] next() throws IOException {
             try {
-                RowGroupReader rows = row < groupEnd ? reader : nextGroup();
-                if (rows == null) {
-                    return null;
+                Object[] row = reader == null ? null : reader.next();
+                while (row == null && nextGroup() != null) {
+                    row = Objects.requireNonNull(reader).next();
                 }
-                row++;
-                return rows.next();
+                return row;
             } catch (DamagedFileException e) {
                 throw unreadable(file, e);
             } catch (FormatException e) {
+                long row = groupStart + (reader == null ? 0 : reader.rowNumber());
                 throw refusal("%s, row %d: %s".formatted(file.location(), row, e.getMessage()), e);
             }
         }
@@ -108,15 +128,15 @@ record ParquetSplit(FileStatus file, long start, long end, Struct schema, BitSet
             task.checkCancelled();
             while (groups.hasNext()) {
                 RowGroup group = groups.next();
+                groupStart = groupEnd;
                 groupEnd += group.rows();
                 if (group.middle() >= start
                         && group.middle() < end
                         && test.mayHold(
                                 column -> needed.get(column) ? group.range(projection, column) : ValueRange.UNKNOWN)) {
-                    reader = group.read(projection);
+                    reader = group.read(projection, tests);
                     return reader;
                 }
-                row = groupEnd;
             }
             reader = null;
             channel.close();

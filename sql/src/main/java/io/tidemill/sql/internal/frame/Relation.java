@@ -189,7 +189,7 @@ public record Relation(
                 mill,
                 contents.sources,
                 Bindings.of(contents.values, session.zone(), Instant.now()),
-                mill.settings().get(SqlSettings.BROADCAST));
+                SqlSettings.broadcastBytes(mill));
         return new RowSource() {
             @Override
             public RDD<Object[]> rows(BitSet needed) {

@@ -1,5 +1,6 @@
 package io.tidemill.sql.internal.frame;
 
+import io.tidemill.rdd.internal.mill.Mill;
 import io.tidemill.rdd.internal.settings.Setting;
 import io.tidemill.rdd.internal.settings.SettingCatalog;
 import java.time.DateTimeException;
@@ -12,9 +13,19 @@ public final class SqlSettings implements SettingCatalog {
             "tidemill.sql.zone", ZoneId.systemDefault(), "a time zone such as UTC or Europe/Paris", SqlSettings::zone);
     public static final Setting<Long> BROADCAST = Setting.bytes("tidemill.sql.broadcast", 10L << 20, 0);
 
+    /** More than any estimate of a size that is known. */
+    private static final long ANY_KNOWN_SIZE = 1L << 50;
+
     @Override
     public List<Setting<?>> settings() {
         return List.of(TIME_ZONE, BROADCAST);
+    }
+
+    /** A join's side is collected only if it is estimated below this. Within one JVM that copies nothing. */
+    static long broadcastBytes(Mill mill) {
+        return mill.settings().isSet(BROADCAST) || mill.backend().isRemote()
+                ? mill.settings().get(BROADCAST)
+                : ANY_KNOWN_SIZE;
     }
 
     private static ZoneId zone(String text) {

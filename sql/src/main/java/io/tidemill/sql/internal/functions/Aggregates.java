@@ -30,6 +30,11 @@ final class Aggregates {
         }
 
         @Override
+        public Object add(@Nullable Object state, @Nullable Object value) {
+            return state == null ? 1L : (Long) state + 1;
+        }
+
+        @Override
         public Object finish(@Nullable Object state) {
             return state == null ? (Object) 0L : state;
         }
@@ -53,6 +58,12 @@ final class Aggregates {
                     : ((BigDecimal) state).add((BigDecimal) later);
         }
 
+        /** As inherited, but with calls that the JIT compiler can inline. */
+        @Override
+        public Object add(@Nullable Object state, @Nullable Object value) {
+            return state == null ? start(value) : merge(state, start(value));
+        }
+
         @Override
         public @Nullable Object finish(@Nullable Object state) {
             return state instanceof BigDecimal sum ? Numbers.fit(sum, type) : state;
@@ -73,6 +84,12 @@ final class Aggregates {
             Total first = (Total) state;
             Total second = (Total) later;
             return new Total((Number) new Sum(type).merge(first.sum, second.sum), first.count + second.count);
+        }
+
+        /** As inherited, but with calls that the JIT compiler can inline. */
+        @Override
+        public Object add(@Nullable Object state, @Nullable Object value) {
+            return state == null ? start(value) : merge(state, start(value));
         }
 
         @Override

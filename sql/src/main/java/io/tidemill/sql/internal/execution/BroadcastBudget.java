@@ -1,0 +1,84 @@
+package io.tidemill.sql.internal.execution;
+
+import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.internal.mill.Mill;
+import io.tidemill.rdd.internal.settings.CoreSettings;
+import java.lang.ref.WeakReference;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The part of a mill's memory budget that the broadcast sides of its joins may fill. A side counts until nothing reaches it,
+ * since the RDD of a frame has no other end. Thread-safe.
+ */
+final class BroadcastBudget implements AutoCloseable {
+    /** Sides up to this size are not worth counting. */
+    private static final long NEGLIGIBLE_BYTES = 1 << 16;
+
+    private record Entry(WeakReference<Object> rows, long bytes) {}
+
+    private final long limit;
+    private final List<Entry> entries = new ArrayList<>();
+    /** What is promised to sides that are being collected. */
+    private long promised;
+
+    private long addedSinceCollection;
+
+    private BroadcastBudget(long limit) {
+        this.limit = limit;
+    }
+
+    static BroadcastBudget of(Mill mill) {
+        return mill.attachment(
+                BroadcastBudget.class, () -> new BroadcastBudget(mill.settings().get(CoreSettings.MEMORY) / 2));
+    }
+
+    /** The most that one side may take. */
+    long largest() {
+        return Math.max(NEGLIGIBLE_BYTES, limit / 2);
+    }
+
+    /** Null if the rows do not fit. */
+    @Nullable
+    CollectedRows collect(RDD<Object[]> rdd, QueryExecution execution) {
+        long room = promise();
+        CollectedRows rows = null;
+        try {
+            rows = CollectedRows.of(rdd, room, execution);
+            return rows;
+        } finally {
+            settle(room, rows);
+        }
+    }
+
+    private synchronized long promise() {
+        // A large heap may go for hours without finding that an old side is dead, and every join would shuffle
+        // meanwhile.
+        if (held() > limit - largest() && addedSinceCollection > largest() / 2) {
+            addedSinceCollection = 0;
+            System.gc();
+        }
+        long room = Math.max(NEGLIGIBLE_BYTES, Math.min(largest(), limit - held() - promised));
+        promised += room;
+        return room;
+    }
+
+    private synchronized void settle(long room, @Nullable CollectedRows rows) {
+        promised -= room;
+        if (rows != null && rows.bytes() > NEGLIGIBLE_BYTES) {
+            entries.add(new Entry(new WeakReference<>(rows.rows()), rows.bytes()));
+            addedSinceCollection += rows.bytes();
+        }
+    }
+
+    private long held() {
+        entries.removeIf(entry -> entry.rows.refersTo(null));
+        return entries.stream().mapToLong(Entry::bytes).sum();
+    }
+
+    @Override
+    public synchronized void close() {
+        entries.clear();
+    }
+}
