@@ -7,7 +7,6 @@ import java.util.ArrayList;
 import java.util.List;
 import org.apache.calcite.plan.RelOptUtil;
 import org.apache.calcite.rel.core.Join;
-import org.apache.calcite.rel.core.JoinRelType;
 import org.apache.calcite.rex.RexCall;
 import org.apache.calcite.rex.RexNode;
 import org.apache.calcite.rex.RexUtil;
@@ -35,10 +34,7 @@ record JoinKeys(List<RexNode> left, List<RexNode> right, List<Integer> strict, L
     }
 
     private boolean add(RexCall call, Join join, PlanCompiler compiler) {
-        // A mark join must tell unknown from false, so it has to see the rows whose keys are null.
-        boolean equality = call.isA(SqlKind.EQUALS)
-                && !(join.getJoinType() == JoinRelType.LEFT_MARK
-                        && call.getType().isNullable());
+        boolean equality = call.isA(SqlKind.EQUALS);
         if (!equality && !call.isA(SqlKind.IS_NOT_DISTINCT_FROM)) {
             return false;
         }

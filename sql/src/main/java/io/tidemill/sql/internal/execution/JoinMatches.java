@@ -32,10 +32,8 @@ record JoinMatches(JoinRelType type, @Nullable GeneratedCode condition, int left
         private final Downstream<? super Object[]> out;
         /** Reused until a pair is passed on in it. */
         private Object @Nullable [] both;
-        /** Of the current row: whether it has met a match, and whether the condition has been null. */
+        /** Whether the current row has met a match. */
         private boolean found;
-
-        private boolean unknown;
 
         private Probe(JoinMatches join, @Nullable Evaluator condition, Downstream<? super Object[]> out) {
             this.type = join.type;
@@ -82,11 +80,9 @@ record JoinMatches(JoinRelType type, @Nullable GeneratedCode condition, int left
                 Object[] row = both == null ? new Object[leftWidth + rightWidth] : both;
                 System.arraycopy(left, 0, row, 0, leftWidth);
                 System.arraycopy(right, 0, row, leftWidth, rightWidth);
-                Object verdict = condition == null ? (Object) true : condition.value(row);
-                boolean holds = verdict instanceof Boolean truth && truth;
+                boolean holds = condition == null || condition.holds(row);
                 both = holds && pairs ? null : row;
                 if (!holds) {
-                    unknown |= verdict == null;
                     return false;
                 } else if (pairs) {
                     out.accept(row);
@@ -104,7 +100,7 @@ record JoinMatches(JoinRelType type, @Nullable GeneratedCode condition, int left
         private void finish(Object[] row, boolean isLeft) throws Exception {
             if (type == JoinRelType.LEFT_MARK) {
                 Object[] marked = Arrays.copyOf(row, leftWidth + 1);
-                marked[leftWidth] = (unknown && !found) ? null : found;
+                marked[leftWidth] = found;
                 out.accept(marked);
             } else if (type == (found ? JoinRelType.SEMI : JoinRelType.ANTI)) {
                 out.accept(row.length == leftWidth ? row : Arrays.copyOf(row, leftWidth));
@@ -114,7 +110,6 @@ record JoinMatches(JoinRelType type, @Nullable GeneratedCode condition, int left
                 out.accept(padded);
             }
             found = false;
-            unknown = false;
         }
     }
 }

@@ -99,9 +99,16 @@ public record PlanCompiler(RexBuilder builder, ZoneId zone) {
         return FilteringOperator.of(compile(node, needed));
     }
 
-    GeneratedCode condition(List<RexNode> conjuncts) {
+    /** It stops at the first conjunct that is not true, also at a null one, which guards the rest as a false one does. */
+    GeneratedCode condition(List<RexNode> conditions) {
+        List<RexNode> conjuncts = conditions.stream()
+                .flatMap(condition -> RelOptUtil.conjunctions(condition).stream())
+                .map(conjunct -> builder.makeCall(SqlStdOperatorTable.IS_TRUE, conjunct))
+                .toList();
         return generate(List.of(
-                conjuncts.size() == 1 ? conjuncts.get(0) : builder.makeCall(SqlStdOperatorTable.AND, conjuncts)));
+                conjuncts.size() > 1
+                        ? builder.makeCall(SqlStdOperatorTable.AND, conjuncts)
+                        : conjuncts.isEmpty() ? builder.makeLiteral(true) : conjuncts.get(0)));
     }
 
     FilteringOperator project(PhysicalOperator operator, List<? extends RexNode> columns) {
