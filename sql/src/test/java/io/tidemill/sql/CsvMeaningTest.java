@@ -7,6 +7,7 @@ import io.tidemill.rdd.LongAccumulator;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -124,6 +125,14 @@ class CsvMeaningTest extends OnAMill {
     }
 
     @Test
+    void aSchemaTakesAWholeNumberWithAPointAndADateWithoutHyphens() throws IOException {
+        assertThat(rows(headed().schema("n int, day date").csv(file("n,day/5.0,20240128"))))
+                .isEqualTo("[5,2024-01-28]");
+        assertThatRunning(() -> sql.read().schema("n int").csv(mill.parallelize(List.of("5.000"), 1)))
+                .hasMessageContaining("5.000");
+    }
+
+    @Test
     void aSchemaRenamesTheColumnsOfOneHeaderOnly() throws IOException {
         file("a.csv", "harbour,low,high/Rye,1,2");
         file("b.csv", "harbour,high,low/Hull,4,3");
@@ -184,6 +193,13 @@ class CsvMeaningTest extends OnAMill {
             1 250,5 & 3 ~ double ~ [1250.5] [3.0]
             $75.25 & -$1,250.50 ~ double ~ [75.25] [-1250.5]
             12.5 & (3.25) & −1 & 2- ~ double ~ [12.5] [-3.25] [-1.0] [-2.0]
+            １２．５ & ３ ~ double ~ [12.5] [3.0]
+            $(9.00) & $1.5 ~ double ~ [-9.0] [1.5]
+            1 250,50 kr & 3 kr ~ double ~ [1250.5] [3.0]
+            9.5 EUR & 3 USD ~ string ~ [9.5 EUR] [3 USD]
+            1.5 & inf ~ double ~ [1.5] [Infinity]
+            inf & inf ~ string ~ [inf] [inf]
+            28. 1. 2024 & 2024年2月3日 & Monday, May 6, 2024 ~ date ~ [2024-01-28] [2024-02-03] [2024-05-06]
             9.5 & NA & n/a ~ double ~ [9.5] [null] [null]
             $1.5 & €2.5 ~ string ~ [$1.5] [€2.5]
             NA & 123 456 789 ~ string ~ [NA] [123 456 789]

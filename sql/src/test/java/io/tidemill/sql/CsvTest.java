@@ -60,8 +60,8 @@ class CsvTest extends OnAMill {
     void whatASpreadsheetSavesReadsRight(String charset) throws IOException {
         DataFrame frame = table().csv(file(
                 "\uFEFFsep=;\r\n;;;\r\n name ;n;N;\r\nZoë; 1 ;2;\r\n;;;\r\n\r\n", Charset.forName(charset)));
-        assertThat(types(frame)).isEqualTo("name:string,n1:int,N2:int,_c3:string");
-        assertThat(rows(frame)).isEqualTo("[Zoë,1,2,null]");
+        assertThat(types(frame)).isEqualTo("name:string,n1:int,N2:int");
+        assertThat(rows(frame)).isEqualTo("[Zoë,1,2]");
     }
 
     @Test
@@ -150,6 +150,43 @@ class CsvTest extends OnAMill {
         frame.coalesce(1).write().option("header", true).csv(out);
 
         assertThat(rows(table().csv(out))).isEqualTo(rows(frame));
+    }
+
+    @Test
+    void stringsWithSpacesAroundThemReadBack() {
+        DataFrame frame = frame("a string, b string", Row.of("x ", " 1"), Row.of("y ", " 2"));
+        Path out = directory.resolve("out");
+        frame.coalesce(1).write().csv(out);
+
+        assertThat(rows(sql.read().csv(out))).isEqualTo(rows(frame));
+    }
+
+    @Test
+    void aLargeFirstCellIsReadUnderASchemaAndOtherwiseRefusedWithTheLimit() throws IOException {
+        Path file = file("\"" + "x".repeat(1 << 21) + "\",1\n");
+
+        assertThat(rows(sql.read().schema("t string, n int").csv(file).selectExpr("length(t)", "n")))
+                .isEqualTo("[2097152,1]");
+        assertThatRunning(() -> sql.read().csv(file)).hasMessageContainingAll("line 1", "limit of 1 MiB");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"out,overwrite", "out/k=0,append"})
+    void anOverwriteThatDiedBetweenItsRenamesIsFinishedByTheNextReaderOrWriter(String replaced, String mode)
+            throws IOException {
+        Path out = directory.resolve("out");
+        Path target = directory.resolve(replaced);
+        DataFrame rows = sql.range(2).selectExpr("id", "id AS k");
+        rows.write().partitionBy("k").csv(out);
+        for (boolean writes : List.of(false, true)) {
+            Files.createDirectories(target.resolveSibling("._old-" + target.getFileName()));
+            Files.move(target, target.resolveSibling("._new-" + target.getFileName()));
+            if (writes) {
+                rows.write().mode(mode).partitionBy("k").csv(out);
+            }
+
+            assertThat(sql.read().csv(out).count()).isEqualTo(writes && mode.equals("append") ? 4 : 2);
+        }
     }
 
     @Test

@@ -147,16 +147,19 @@ class FormatSourceTest extends WatchedDirectory {
     }
 
     @Test
-    void aRecordThatIsTooLongOrNeverClosedIsABadRecordWithItsLines() throws Exception {
-        append("a.csv", "id,note\n1,\"" + "x\n".repeat(50_000) + "\"\n2,b\n3,\"open\n4,d\n");
+    void aRecordThatIsTooLongIsABadRecordAndAStrayQuoteCostsOnlyItsLine() throws Exception {
+        append(
+                "a.csv",
+                "id,note\n1,\"" + "x\n".repeat(50_000) + "\"\n2,\"b\n3,c\n4,\"d\"\n5,\"open\n" + "6,f\n".repeat(30));
         FormatFileSource<Item> source =
                 csv().options(TextOptions.defaults().maxLineBytes(100)).settleTime(Duration.ZERO);
         try (Follower follower = new Follower(source, Instant.EPOCH)) {
             follower.rejected = new ArrayList<>();
-            assertThat(follower.take()).containsExactly("2 b");
-            assertThat(follower.rejected).hasSize(2);
+            assertThat(follower.take()).hasSize(32).startsWith("3 c", "4 d", "6 f");
+            assertThat(follower.rejected).hasSize(3);
             assertThat(follower.rejected.get(0)).contains("lines 2 to 50002", "100 bytes");
-            assertThat(follower.rejected.get(1)).contains("lines 50004 to 50005");
+            assertThat(follower.rejected.get(1)).contains("line 50003", "quote");
+            assertThat(follower.rejected.get(2)).contains("line 50006", "quote");
         }
     }
 

@@ -5,6 +5,7 @@ import static io.tidemill.connectors.internal.file.FileRangeReader.RECORDS_PER_A
 
 import io.tidemill.formats.FormatException;
 import io.tidemill.formats.TextFormat.Layout;
+import io.tidemill.formats.internal.csv.CsvLayout;
 import io.tidemill.formats.internal.reading.TextLayouts;
 import io.tidemill.formats.internal.reading.TextRecords;
 import io.tidemill.formats.internal.reading.TextRecords.Ending;
@@ -23,6 +24,7 @@ import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /** Reads and decodes a planned range of text. */
@@ -36,6 +38,11 @@ final class TextCursor<T extends @Nullable Object> implements RangeCursor<T> {
     private final long from;
     private final long until;
     private final List<T> decoded = new ArrayList<>();
+
+    /** The lines that a stray quote has enclosed, while they are read one by one. */
+    private @Nullable TextRecords enclosed;
+
+    private @Nullable LineReader enclosedLines;
     private long recordsRead;
     private boolean finished;
     private boolean closed;
@@ -158,6 +165,14 @@ final class TextCursor<T extends @Nullable Object> implements RangeCursor<T> {
     public boolean advance(Emitter<T> out) throws Exception {
         long pauseAt = lines.position() + BYTES_PER_ADVANCE;
         for (int left = RECORDS_PER_ADVANCE; left > 0 && lines.position() < pauseAt; left--) {
+            if (enclosed != null) {
+                if (enclosed.advance(true)) {
+                    emit(enclosed, out);
+                } else {
+                    closeEnclosed();
+                }
+                continue;
+            }
             // Only the range's last record may lack an ending. Any other is what is left of a file that was cut.
             if (!records.advance(true) || (records.ending() != Ending.CERTAIN && lines.position() < until)) {
                 finished = lines.position() >= until;
@@ -168,18 +183,20 @@ final class TextCursor<T extends @Nullable Object> implements RangeCursor<T> {
             }
             if (!records.isHeader()) {
                 recordsRead++;
-                emit(out);
+                emit(records, out);
             }
         }
         return true;
     }
 
-    private void emit(Emitter<T> out) throws Exception {
+    private void emit(TextRecords texts, Emitter<T> out) throws Exception {
         decoded.clear();
         try {
-            layout.decode(records.text(), decoded);
+            layout.decode(texts.text(), decoded);
         } catch (BadTextException | FormatException bad) {
-            out.reject(current(), bad);
+            if (enclosed != null || !openEnclosed(bad)) {
+                out.reject(current(), bad);
+            }
             return;
         }
         for (int i = 0; i < decoded.size(); i++) {
@@ -187,12 +204,53 @@ final class TextCursor<T extends @Nullable Object> implements RangeCursor<T> {
         }
     }
 
+    /** Keeps a quote that is not closed, or is closed by one that opens a later cell, from costing more than its own line. */
+    private boolean openEnclosed(Exception fault) throws IOException {
+        OptionalLong before = records.linesBeforeSeveral();
+        if (before.isEmpty() || !(layout instanceof CsvLayout<T> csv)) {
+            return false;
+        }
+        TextOptions options = reader.decoding().options();
+        if (fault instanceof FormatException && csv.hasBrokenQuotes(records.text())) {
+            byte[] bytes = records.bytes();
+            enclosedLines = LineReader.resume(
+                    TextInputStream.ofConnection(
+                            new ByteArrayInputStream(bytes),
+                            planned.file().location().toString(),
+                            options.charset(lines.charset())),
+                    0,
+                    bytes.length);
+        } else if (fault instanceof BadTextException
+                && records.ending() == Ending.NONE
+                && planned.firstHalf().isEmpty()) {
+            // It is too long to have been kept, or a part of it does not decode.
+            TextInputStream text = PlannedFileStream.open(planned.file(), options);
+            if (text == null) {
+                return false;
+            }
+            enclosedLines = LineReader.resume(text, records.start(), records.position());
+        } else {
+            return false;
+        }
+        enclosed = new TextRecords(enclosedLines, before.getAsLong());
+        return true;
+    }
+
+    private void closeEnclosed() throws IOException {
+        if (enclosedLines != null) {
+            enclosedLines.close();
+        }
+        enclosedLines = null;
+        enclosed = null;
+    }
+
     @Override
     public SourceRecord current() {
+        TextRecords texts = enclosed == null ? records : enclosed;
         String place = planned.firstHalf().isPresent()
                 ? "line 1"
-                : planned.file().lines() == TrackedFile.UNCOUNTED ? "byte " + records.start() : records.place();
-        return new SourceRecord("file " + planned.file().location() + ", " + place, records.bytes());
+                : planned.file().lines() == TrackedFile.UNCOUNTED ? "byte " + records.start() : texts.place();
+        return new SourceRecord("file " + planned.file().location() + ", " + place, texts.bytes());
     }
 
     @Override
@@ -208,6 +266,7 @@ final class TextCursor<T extends @Nullable Object> implements RangeCursor<T> {
         closed = true;
         TrackedFile file = planned.file();
         try {
+            closeEnclosed();
             if (finished && parkIn != null) {
                 parkIn.park(reader.placeIn(file, until), lines, ParkedReaders.weightOf(file.status()));
             } else {

@@ -2,6 +2,7 @@ package io.tidemill.rdd.internal.text;
 
 import static io.tidemill.rdd.internal.text.InputPaths.isHidden;
 
+import io.tidemill.rdd.internal.storage.DirectorySwap;
 import io.tidemill.rdd.internal.storage.FileStatus;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
@@ -105,7 +106,10 @@ final class GlobWalk {
     /** What is at a location, none of whose characters is special. */
     List<FileStatus> exactly(Location location) throws IOException {
         try {
-            return Storage.of(location).status(location).stream().toList();
+            Storage storage = Storage.of(location);
+            Optional<FileStatus> found = storage.status(location);
+            return (found.isEmpty() && DirectorySwap.recover(storage, location) ? storage.status(location) : found)
+                    .stream().toList();
         } catch (FileSystemException failure) {
             unreadable.put(location, failure);
             return List.of();
@@ -184,7 +188,9 @@ final class GlobWalk {
     private Directory list(Location directory) throws IOException {
         Map<Location, IOException> failures = new HashMap<>();
         try {
-            return new Directory(Storage.of(directory).list(directory, failures::put), failures);
+            Storage storage = Storage.of(directory);
+            List<FileStatus> entries = storage.list(directory, failures::put);
+            return DirectorySwap.recover(storage, entries) ? list(directory) : new Directory(entries, failures);
         } catch (NoSuchFileException vanished) {
             return new Directory(List.of(), Map.of());
         } catch (FileSystemException failure) {

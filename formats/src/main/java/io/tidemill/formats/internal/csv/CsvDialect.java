@@ -21,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  * @param backslashes whether a backslash escapes a quote inside a quoted cell, as doubling it does
  * @param comment the character that starts a comment line, or NUL for none
  * @param skipLines how many lines stand above the table
+ * @param trimPadded whether a cell with a space on both sides is trimmed anyway
  * @param keepTotalRows null to refuse a row that looks like a total
  * @param nullText null if the user has not said
  */
@@ -34,6 +35,7 @@ public record CsvDialect(
         int skipLines,
         boolean trimLeading,
         boolean trimTrailing,
+        boolean trimPadded,
         boolean keepEmptyRows,
         @Nullable Boolean keepTotalRows,
         boolean escapeFormulas,
@@ -66,6 +68,7 @@ public record CsvDialect(
                 (int) Math.min(options.number("skipRows", 0, 0), Integer.MAX_VALUE),
                 options.flag("ignoreLeadingWhiteSpace"),
                 options.flag("ignoreTrailingWhiteSpace"),
+                options.flag("ignoreLeadingWhiteSpace", true) && options.flag("ignoreTrailingWhiteSpace", true),
                 options.flag("keepEmptyRows"),
                 options.has("keepTotalRows") ? options.flag("keepTotalRows") : null,
                 options.flag("escapeFormulas", true),
@@ -127,10 +130,12 @@ public record CsvDialect(
     public static String complaint(CsvParseException e) {
         String cause =
                 String.valueOf(e.getCause() instanceof CsvParseException inner ? inner.getMessage() : e.getMessage());
-        String problem = cause.contains("buffer size")
-                ? "a cell is longer than " + MAX_FIELD_CHARS + " characters, or its quote is never closed"
-                : cause.replaceAll(" ?\\(record starting at line \\d+\\)", "");
-        return problem + ". Inside a quoted cell write a quote twice. Set the option escape to a backslash if that"
-                + " stands before such quotes, or the option quote to \"\" if quotes are plain text.";
+        if (cause.contains("buffer size")) {
+            return "a cell is longer than the limit of %d characters. Shorten it, or if it has swallowed the rows below, close its quote."
+                    .formatted(MAX_FIELD_CHARS);
+        }
+        return cause.replaceAll(" ?\\(record starting at line \\d+\\)", "")
+                + ". Inside a quoted cell write a quote twice. Set the option escape to a backslash if that"
+                + " stands before such quotes, or the option quote to \"\" if quotes are plain text, or the option sep if another character separates the cells.";
     }
 }

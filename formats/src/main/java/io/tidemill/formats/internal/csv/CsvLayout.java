@@ -141,6 +141,16 @@ public final class CsvLayout<T> implements Layout<T> {
         }
     }
 
+    /** Whether the quotes of a record are wrong, so that its lines may be rows of their own. */
+    public boolean hasBrokenQuotes(String text) {
+        try {
+            head.dialect().parse(rows, text).forEach(row -> {});
+            return false;
+        } catch (CsvParseException e) {
+            return true;
+        }
+    }
+
     /** The one record in a message. */
     public T decode(String message) {
         List<T> records = new ArrayList<>(1);

@@ -147,8 +147,9 @@ public final class CsvRowBuilder extends CsvCallbackHandler<Object[]> {
         if (wanted == null || (empty && wanted != Scalar.STRING && wanted != Scalar.BINARY)) {
             return;
         }
-        from = !quoted && dialect.trimLeading() ? firstLetter : from;
-        while (!quoted && dialect.trimTrailing() && to > from && buffer[to - 1] <= ' ') {
+        boolean padded = !empty && buffer[from] == ' ' && buffer[to - 1] == ' ' && dialect.trimPadded();
+        from = !quoted && (padded || dialect.trimLeading()) ? firstLetter : from;
+        while (!quoted && (padded || dialect.trimTrailing()) && to > from && buffer[to - 1] <= ' ') {
             to--;
         }
         if (from < to) {
@@ -216,7 +217,7 @@ public final class CsvRowBuilder extends CsvCallbackHandler<Object[]> {
     protected Object @Nullable [] buildRecord() {
         if (type != RecordType.DATA || line <= head.lines() || (blank && !dialect.keepEmptyRows())) {
             return null;
-        } else if (summaries.isHeader(count) || (summaries.isTotal() && dialect.keepTotalRows() != null)) {
+        } else if (summaries.isHeaderOrFooter(count) || (summaries.isTotal() && dialect.keepTotalRows() != null)) {
             return null;
         } else if (summaries.isTotal()) {
             fault = "it looks like a total of other rows (set the option keepTotalRows to false to leave such rows out,"

@@ -11,8 +11,10 @@ import io.tidemill.formats.internal.values.TextFormats;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.function.ToIntFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -39,6 +41,7 @@ public final class CsvSample {
     private final CsvHead head;
     private final List<CsvRecord> data;
     private final boolean foundByNames;
+    private final int headerCells;
 
     /** The table's rows, from its header on, under options that name its separator. */
     private record Table(FormatOptions options, List<CsvRecord> rows, boolean foundByNames) {}
@@ -56,10 +59,14 @@ public final class CsvSample {
         table = table == null ? byShape(options, width) : table;
         long start = table.rows.isEmpty() ? 0 : table.rows.get(0).getStartingLineNumber();
         String line = text.lines().skip(Math.max(0, start - 1)).findFirst().orElse("");
-        options = withPadding(table.options, line);
+        options = withPadding(table.options, line, table.rows);
         CsvDialect dialect = CsvDialect.of(options);
-        List<CsvRecord> rows = new ArrayList<>(rows(dialect, width > 0 ? VALUE_ROWS : LAYOUT_ROWS, true));
+        List<CsvRecord> rows = new ArrayList<>(rows(dialect, VALUE_ROWS, width == 0 || dialect.header()));
         rows.removeIf(row -> row.getStartingLineNumber() < start);
+        CsvRecord ruler =
+                dialect.header() && !options.has("headerRows") && rows.size() > 1 && HeaderRows.isRuler(rows.get(1))
+                        ? rows.remove(1)
+                        : null;
         if (!table.foundByNames) {
             HeaderRows.check(rows.subList(0, Math.min(rows.size(), LAYOUT_ROWS)), dialect, given, width);
         }
@@ -72,9 +79,22 @@ public final class CsvSample {
             // The first row sums up nothing above it, so the word is data.
             dialect = CsvDialect.of(options.with("keepTotalRows", true));
         }
-        long lines =
-                dialect.header() && !top.isEmpty() ? HeaderRows.lastLine(top.get(top.size() - 1)) : dialect.skipLines();
-        this.head = new CsvHead(dialect, joined(top, dialect), (int) lines, line.indexOf(dialect.quote()) == 0);
+        long lines = dialect.header() && !top.isEmpty()
+                ? HeaderRows.lastLine(ruler != null ? ruler : top.get(top.size() - 1))
+                : dialect.skipLines();
+        List<String> first = joined(top, dialect);
+        this.headerCells = dialect.header() ? first.size() : 0;
+        while (dialect.header() && first.size() > Math.max(1, width) && isVacant(first.size() - 1, rows)) {
+            first = first.subList(0, first.size() - 1);
+        }
+        this.head = new CsvHead(dialect, List.copyOf(first), (int) lines, line.indexOf(dialect.quote()) == 0);
+    }
+
+    /** As the cell after a separator at the end of each line is. */
+    private static boolean isVacant(int cell, List<CsvRecord> rows) {
+        return rows.stream()
+                .allMatch(
+                        row -> cell >= row.getFieldCount() || row.getField(cell).isBlank());
     }
 
     public CsvHead head() {
@@ -127,12 +147,12 @@ public final class CsvSample {
                 }
             }
         }
-        int header = head.dialect().header() ? head.first().size() : 0;
+
         return new CsvMapping(
                 List.copyOf(columns),
                 SpellingEvidence.settle(evidence, head.dialect(), forms),
                 leastCells,
-                Math.max(columns.size(), Math.max(header, usualCells())));
+                Math.max(columns.size(), Math.max(headerCells, usualCells())));
     }
 
     /** A spreadsheet's first line may name the separator. */
@@ -158,21 +178,34 @@ public final class CsvSample {
         return options;
     }
 
-    /** Spaces beside every separator of the header belong to the separator. */
-    private static FormatOptions withPadding(FormatOptions options, String header) {
-        String[] cells = header.split(Pattern.quote(CsvDialect.of(options).separator()), -1);
+    /** Spaces are padding on a side where all of the header's separators have them, or half of the rows some. */
+    private FormatOptions withPadding(FormatOptions options, String header, List<CsvRecord> table) {
+        CsvDialect dialect = CsvDialect.of(options);
+        String[] names = header.split(Pattern.quote(dialect.separator()), -1);
+        boolean named = names.length > 1 && dialect.header();
+        boolean leading = named && IntStream.range(1, names.length).allMatch(i -> names[i].startsWith(" "));
+        boolean trailing = named && IntStream.range(1, names.length).allMatch(i -> names[i - 1].endsWith(" "));
+        long skipped = table.isEmpty() ? 0 : table.get(0).getStartingLineNumber() - (dialect.header() ? 0 : 1);
+        List<String[]> rows = Separators.unquotedLines(text, dialect, skipped).stream()
+                .map(row -> row.split(Pattern.quote(dialect.separator()), -1))
+                .toList();
         FormatOptions padded = options;
-        if (cells.length > 1 && options.flag("header")) {
-            if (!options.has("ignoreLeadingWhiteSpace")
-                    && IntStream.range(1, cells.length).allMatch(i -> cells[i].startsWith(" "))) {
-                padded = padded.with("ignoreLeadingWhiteSpace", true);
-            }
-            if (!options.has("ignoreTrailingWhiteSpace")
-                    && IntStream.range(1, cells.length).allMatch(i -> cells[i - 1].endsWith(" "))) {
-                padded = padded.with("ignoreTrailingWhiteSpace", true);
-            }
+        if (!options.has("ignoreLeadingWhiteSpace") && (leading || halfHave(rows, cell -> cell.startsWith(" ")))) {
+            padded = padded.with("ignoreLeadingWhiteSpace", true);
+        }
+        if (!options.has("ignoreTrailingWhiteSpace") && (trailing || halfHave(rows, cell -> cell.endsWith(" ")))) {
+            padded = padded.with("ignoreTrailingWhiteSpace", true);
         }
         return padded;
+    }
+
+    /** Where a column is filled up to one width, its longest values have no spaces. */
+    private static boolean halfHave(List<String[]> rows, Predicate<String> padded) {
+        long count = rows.stream()
+                .filter(row ->
+                        row.length > 1 && Arrays.stream(row).anyMatch(cell -> !cell.isBlank() && padded.test(cell)))
+                .count();
+        return count > 0 && count * 2 >= rows.size();
     }
 
     /** The first row, under any separator, that names the most columns. */
@@ -234,8 +267,14 @@ public final class CsvSample {
         } catch (CsvParseException e) {
             // Later on the fault may only be where the sample was cut off. If it is real, reading will meet it.
             if (rows.isEmpty() && mustStart) {
-                throw new FormatException(
-                        "line %d: %s".formatted(dialect.skipLines() + 1L, CsvDialect.complaint(e)), e);
+                boolean cut = text.length() > HEAD_CHARS / 4
+                        && String.valueOf(e.getCause() == null ? e : e.getCause())
+                                .contains("Unclosed");
+                String fault = cut
+                        ? "the first row does not end within the limit of %d MiB in which the columns are found. Close its quotes, or give a schema and no header."
+                                .formatted(HEAD_CHARS >> 20)
+                        : CsvDialect.complaint(e);
+                throw new FormatException("line %d: %s".formatted(dialect.skipLines() + 1L, fault), e);
             }
         } catch (IOException e) {
             throw new UncheckedIOException(e);

@@ -144,13 +144,15 @@ public final class CsvStyle implements QuoteStrategy {
     }
 
     /**
-     * Without quotes, blank cells could make an empty row, a first letter pass for a byte-order mark, and a word for the label
+     * Without quotes, blank cells could make an empty row, spaces be taken for padding, a first letter pass for a byte-order mark, and a word for the label
      * of a total.
      */
     @Override
     public boolean quoteValue(int line, int cell, String text) {
         return quoteAll
-                || (text.charAt(0) <= ' ' && text.trim().isEmpty())
+                || text.charAt(0) == ' '
+                || text.endsWith(" ")
+                || text.trim().isEmpty()
                 || text.charAt(0) == '\uFEFF'
                 || (dialect.header() && pastHeader && SummaryRows.isTotalLabel(text));
     }

@@ -23,6 +23,8 @@ final class HeaderRows {
     private static final Pattern NO_VALUE =
             Pattern.compile("|#?n/?a|null|none|nan|[-+]?inf(inity)?|\\\\N|[-?.]+", Pattern.CASE_INSENSITIVE);
 
+    private static final Pattern YEAR = Pattern.compile("\\b(19|20)\\d\\d\\b");
+
     private enum Cell {
         EMPTY,
         VALUE,
@@ -178,7 +180,35 @@ final class HeaderRows {
                 return row;
             }
         }
-        return (continuesMergedCells() || hasOnlyDashes(records.get(1))) ? 1 : 0;
+        return (isWideTitle() || continuesMergedCells() || hasOnlyDashes(records.get(1))) ? 1 : 0;
+    }
+
+    /**
+     * A title may fill every cell. It shows by a label with a colon, a merged cell, or a lone date or year, above a row
+     * of different words that could be the header.
+     */
+    private boolean isWideTitle() {
+        List<String> top = first.getFields().stream().map(String::strip).toList();
+        List<String> next = records.get(1).getFields();
+        if (records.size() < 3
+                || top.size() < 2
+                || next.stream().distinct().count() < top.size()
+                || !cells.get(1).stream().allMatch(Cell.TEXT::equals)) {
+            return false;
+        }
+        boolean overValues = namesTheValuesBelow(1);
+        List<Integer> values = IntStream.range(0, top.size())
+                .filter(column -> cell(0, column) == Cell.VALUE)
+                .boxed()
+                .toList();
+        return (top.get(0).endsWith(":") && !top.get(1).endsWith(":"))
+                || top.stream().distinct().count() == 1
+                || (values.size() == 1
+                        && values.get(0) > 0
+                        && YEAR.matcher(top.get(values.get(0))).find())
+                || ((overValues || isSpaced(0))
+                        && !isSpaced(1)
+                        && top.stream().filter(YEAR.asPredicate()).count() == 1);
     }
 
     /** Such a row underlines the header, or gives the units of columns that have none. */
@@ -261,6 +291,14 @@ final class HeaderRows {
 
     private long linesAfter(int row) {
         return records.get(row + 1).getStartingLineNumber() - lastLine(records.get(row)) - 1;
+    }
+
+    /** Whether it is the line that a database's prompt draws under a header. */
+    static boolean isRuler(CsvRecord record) {
+        String text = String.join("", record.getFields());
+        return text.contains("---")
+                && text.chars().allMatch(letter -> "-+: ".indexOf(letter) >= 0)
+                && filled(record) * 2 >= record.getFieldCount();
     }
 
     static long lastLine(CsvRecord record) {

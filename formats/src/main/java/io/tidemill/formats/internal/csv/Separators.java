@@ -26,18 +26,7 @@ final class Separators {
     private final boolean padded;
 
     private Separators(String head, CsvDialect dialect) {
-        String quoted = "(?<![^,;|\\s])%1$s[^%1$s]*+(?:%1$s%1$s[^%1$s]*+)*+%1$s"
-                .formatted(Pattern.quote(String.valueOf(dialect.quote())));
-        this.lines = head.lines()
-                .skip(dialect.skipLines())
-                .limit(MOST_LINES)
-                .collect(Collectors.joining("\n"))
-                .replaceAll(quoted, "text")
-                .lines()
-                .filter(line -> !line.isBlank() && line.charAt(0) != dialect.comment())
-                .limit(CsvSample.LAYOUT_ROWS)
-                .map(line -> line.replace(",\t", ", "))
-                .toList();
+        this.lines = unquotedLines(head, dialect, dialect.skipLines());
         this.padded = lines.stream().noneMatch(line -> line.replace(", ", "").contains(","));
     }
 
@@ -65,6 +54,22 @@ final class Separators {
                             .formatted(OTHERS.get(other), other == '\t' ? "\\t" : other));
         }
         return other.toString();
+    }
+
+    /** The first lines after the {@code skipped} ones, with a word in place of what is quoted. */
+    static List<String> unquotedLines(String head, CsvDialect dialect, long skipped) {
+        String quoted = "(?<![^,;|\\s])%1$s[^%1$s]*+(?:%1$s%1$s[^%1$s]*+)*+%1$s"
+                .formatted(Pattern.quote(String.valueOf(dialect.quote())));
+        return head.lines()
+                .skip(skipped)
+                .limit(MOST_LINES)
+                .collect(Collectors.joining("\n"))
+                .replaceAll(quoted, "text")
+                .lines()
+                .filter(line -> !line.isBlank() && line.charAt(0) != dialect.comment())
+                .limit(CsvSample.LAYOUT_ROWS)
+                .map(line -> line.replace(",\t", ", "))
+                .toList();
     }
 
     /** For a header of one name. */

@@ -11,14 +11,11 @@ import io.tidemill.rdd.internal.text.TerminalText;
 import java.io.Serializable;
 import java.util.List;
 import java.util.Objects;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** What a column's cells show of its spelling. A cell such as 2.5 or 28/1/2024 settles those such as 1.250 and 3/4/2024. */
 public final class SpellingEvidence implements Serializable {
     private static final long serialVersionUID = 1;
-    private static final Pattern PLAIN =
-            Pattern.compile("[+-]?(\\d+\\.?\\d*|\\.\\d+)([eE][+-]?\\d+)?|NaN|-?Inf(inity)?");
     private static final int GROUP_DIGITS = 3;
 
     private final String column;
@@ -31,9 +28,12 @@ public final class SpellingEvidence implements Serializable {
 
     private @Nullable String doubtfulPoint;
     private @Nullable String doubtfulComma;
+    /** Whether a number with a decimal comma also has groups, which no list has. */
+    private boolean grouped;
+
     private boolean endsInZero;
     private boolean besideWholeNumbers;
-    private char currency;
+    private String currency = "";
     private boolean mixesCurrencies;
 
     private boolean dayFirst;
@@ -47,23 +47,19 @@ public final class SpellingEvidence implements Serializable {
         this.declared = declared;
     }
 
-    /** Whether Java spells numbers so. */
-    public static boolean isPlain(String number) {
-        return PLAIN.matcher(number).matches();
-    }
-
     /** Returns the number in a trimmed cell, if it has one. */
     public @Nullable WrittenNumber seeNumber(String cell) {
         int dot = cell.indexOf('.');
-        if (isPlain(cell) && (dot < 0 || dot != cell.length() - 1 - GROUP_DIGITS)) {
+        if (WrittenNumber.isPlain(cell) && (dot < 0 || dot != cell.length() - 1 - GROUP_DIGITS)) {
             point |= dot >= 0;
             besideWholeNumbers |= dot < 0 && cell.length() <= GROUP_DIGITS;
-            return new WrittenNumber(cell, dot < 0 ? cell : null, '\0');
+            return new WrittenNumber(cell, dot < 0 ? cell : null, "");
         }
         WrittenNumber number = WrittenNumber.of(cell);
         if (number != null) {
             point |= number.byComma() == null;
             commaNumber = commaNumber == null && number.byPoint() == null ? cell : commaNumber;
+            grouped |= number.byPoint() == null && dot >= 0;
             seeCurrency(number.currency());
             if (number.isAmbiguous() && dot >= 0) {
                 doubtfulPoint = Objects.requireNonNullElse(doubtfulPoint, cell);
@@ -75,9 +71,9 @@ public final class SpellingEvidence implements Serializable {
         return number;
     }
 
-    private void seeCurrency(char sign) {
-        mixesCurrencies |= sign != '\0' && currency != '\0' && sign != currency;
-        currency = currency == '\0' ? sign : currency;
+    private void seeCurrency(String sign) {
+        mixesCurrencies |= !sign.isEmpty() && !currency.isEmpty() && !sign.equals(currency);
+        currency = currency.isEmpty() ? sign : currency;
     }
 
     /** Returns the date or time in a trimmed cell, if it has one. */
@@ -96,6 +92,7 @@ public final class SpellingEvidence implements Serializable {
         commaNumber = commaNumber == null ? later.commaNumber : commaNumber;
         doubtfulPoint = doubtfulPoint == null ? later.doubtfulPoint : doubtfulPoint;
         doubtfulComma = doubtfulComma == null ? later.doubtfulComma : doubtfulComma;
+        grouped |= later.grouped;
         endsInZero |= later.endsInZero;
         besideWholeNumbers |= later.besideWholeNumbers;
         seeCurrency(later.currency);
@@ -139,7 +136,7 @@ public final class SpellingEvidence implements Serializable {
         boolean semicolons = separator.equals(";");
         if (point != comma) {
             // Quoted between commas, 1,5 may as well be a list.
-            if (comma && !declared && separator.equals(",")) {
+            if (comma && !declared && !grouped && currency.isEmpty() && separator.equals(",")) {
                 throw new FormatException(
                         ("the column %s holds cells such as %s, which may have a decimal comma or be a list. Set the"
                                         + " option decimalMark to \",\" for numbers, or to \".\" to keep them as text.")

@@ -14,6 +14,8 @@ final class SummaryRows {
     private static final int LONGEST_LABEL = 14;
     private static final Pattern LABEL = Pattern.compile("(grand |sub)?totals?:?|sum:?", Pattern.CASE_INSENSITIVE);
 
+    private static final Pattern ROW_COUNT = Pattern.compile("\\(\\d+ rows?( affected)?\\)");
+
     private enum Total {
         POSSIBLE,
         LABELLED,
@@ -25,6 +27,7 @@ final class SummaryRows {
     private final List<String> names;
     private final boolean watchesTotals;
     private boolean repeats;
+    private boolean countsRows;
     private Total total = Total.RULED_OUT;
 
     SummaryRows(CsvHead head) {
@@ -66,6 +69,10 @@ final class SummaryRows {
         while (to > from && buffer[to - 1] <= ' ') {
             to--;
         }
+        countsRows = cell == 0
+                && from < to
+                && buffer[from] == '('
+                && ROW_COUNT.matcher(CharBuffer.wrap(buffer, from, to - from)).matches();
         String name = cell < names.size() ? names.get(cell) : "";
         repeats = repeats && (cell > 0 || quoted == head.quoted()) && equals(name, buffer, from, to);
         if (from < to && total == Total.POSSIBLE) {
@@ -83,8 +90,9 @@ final class SummaryRows {
         return equal;
     }
 
-    boolean isHeader(int cells) {
-        return repeats && cells >= head.namedCells();
+    /** Whether the record is the header again, or the count that a database's prompt prints below a table. */
+    boolean isHeaderOrFooter(int cells) {
+        return (repeats && cells >= head.namedCells()) || (countsRows && cells == 1);
     }
 
     boolean isTotal() {

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.time.ZoneOffset.UTC;
 
 import com.fasterxml.jackson.core.JsonParser;
-import com.fasterxml.jackson.core.JsonProcessingException;
 import io.tidemill.formats.FormatException;
 import io.tidemill.formats.internal.records.AtomMapping;
 import io.tidemill.formats.internal.types.Bytes;
@@ -13,7 +12,6 @@ import io.tidemill.formats.internal.types.ValueText;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.ArrayOf;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
-import io.tidemill.formats.internal.values.BadInput;
 import io.tidemill.formats.internal.values.Casts;
 import io.tidemill.formats.internal.values.JsonValues;
 import io.tidemill.formats.internal.values.TextFormats;
@@ -21,7 +19,6 @@ import io.tidemill.formats.internal.values.TextParsers;
 import io.tidemill.formats.internal.values.TypedJsonReader;
 import io.tidemill.formats.internal.values.Utf8;
 import io.tidemill.rdd.internal.serial.SizeMeter;
-import io.tidemill.rdd.internal.text.TerminalText;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -137,13 +134,10 @@ public final class JdbcValues {
         TypedJsonReader reader = new TypedJsonReader(TextFormats.standard(zone), true);
         try (JsonParser json = JsonValues.parser(text)) {
             Object value = json.nextToken() == null ? null : reader.read(json, type, "the text");
-            String fault = json.nextToken() == null ? reader.takeMismatch() : "more text follows its first JSON value";
-            if (fault != null) {
-                throw BadInput.refusal(TerminalText.escape(fault));
+            if (json.nextToken() != null || reader.takeMismatch() != null) {
+                throw new IllegalArgumentException("The text is no " + type);
             }
             return value;
-        } catch (JsonProcessingException e) {
-            throw BadInput.refusal(JsonValues.complaint(e));
         }
     }
 

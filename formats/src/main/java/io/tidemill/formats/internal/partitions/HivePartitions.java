@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.tidemill.formats.FormatException;
+import io.tidemill.rdd.internal.storage.DirectorySwap;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
 import java.io.IOException;
@@ -153,6 +154,7 @@ public final class HivePartitions {
     }
 
     private static boolean createExactly(Storage storage, Location parent, String name) throws IOException {
+        DirectorySwap.recover(storage, parent.resolve(name));
         storage.createDirectories(parent.resolve(name));
         int value = name.indexOf('=') + 1;
         String lower = name.substring(value).toLowerCase(Locale.ROOT);

@@ -5,6 +5,7 @@ import io.tidemill.formats.TextFormat.Layout;
 import io.tidemill.rdd.internal.text.BadTextException;
 import io.tidemill.rdd.internal.text.LineReader;
 import java.io.IOException;
+import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -118,6 +119,11 @@ public class TextRecords {
     /** How many lines lie before the {@link #position}. */
     public final long lines() {
         return lines;
+    }
+
+    /** How many lines lie before the record, if it has several. */
+    public final OptionalLong linesBeforeSeveral() {
+        return firstLine == lastLine ? OptionalLong.empty() : OptionalLong.of(firstLine - 1);
     }
 
     /** Such as {@code line 3} or {@code lines 3 to 7}. */

@@ -83,7 +83,10 @@ public record TextFormats(
             Object value = pointIsPlain || text.indexOf('.') < 0 ? standard(plainNumber(text), type) : null;
             WrittenNumber written = value == null ? WrittenNumber.of(text.trim()) : null;
             String plain = written == null ? null : written.in(column);
-            return plain == null ? value : standard(plain, type);
+            // Programs that keep all numbers as doubles write 5.0. Three zeros may be a thousand.
+            return plain == null
+                    ? value
+                    : standard(type.isIntegral() ? plain.replaceFirst("\\.00?$", "") : plain, type);
         }
 
         private @Nullable Object time(String text, ValueType type, Spelling column) {
@@ -92,6 +95,9 @@ public record TextFormats(
                 Object value = isSerialDay(text) ? null : standard(text, type);
                 WrittenTime written = value == null ? WrittenTime.of(text) : null;
                 String iso = written == null ? null : written.in(column);
+                if (value == null && type == Scalar.DATE && text.matches("(19|20)\\d{6}")) {
+                    iso = text.substring(0, 4) + "-" + text.substring(4, 6) + "-" + text.substring(6);
+                }
                 return iso == null ? value : standard(iso, type);
             }
             Instant parsed =

@@ -8,8 +8,10 @@ import java.math.BigDecimal;
 import java.time.DateTimeException;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
+import java.time.LocalTime;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
+import java.time.temporal.ChronoUnit;
 import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -27,6 +29,10 @@ public final class TextParsers {
     private static final Pattern DATE = Pattern.compile("([+-]?\\d{4,6})(?:-(\\d\\d?)(?:-(\\d\\d?)(?:[ T].*)?)?)?");
 
     private static final Pattern ONE_DIGIT_HOUR = Pattern.compile("(?<=[+-])(?=\\d:)");
+
+    private static final String PLAIN_TIME = "0000-00-00T00:00:00.000000000";
+    private static final int DATE_END = PLAIN_TIME.indexOf('T');
+    private static final int SECONDS_END = PLAIN_TIME.indexOf('.');
 
     private TextParsers() {}
 
@@ -115,27 +121,70 @@ public final class TextParsers {
     }
 
     private static @Nullable Object datetime(String text, Scalar type, ZoneId zone, boolean exact) {
-        Matcher parts = (type == Scalar.DATE && !exact ? DATE : DATETIME).matcher(text);
-        // A year alone is a date to a cast, but in a file it is more likely a count of days or seconds.
-        if (!parts.matches() || (exact && parts.group(3) == null)) {
-            return null;
+        LocalDateTime local = plainTime(text);
+        ZoneId named = local != null && text.endsWith("Z") ? ZoneOffset.UTC : null;
+        if (local == null) {
+            Matcher parts = (type == Scalar.DATE && !exact ? DATE : DATETIME).matcher(text);
+            // A year alone is a date to a cast, but in a file it is more likely a count of days or seconds.
+            if (!parts.matches() || (exact && parts.group(3) == null)) {
+                return null;
+            }
+            LocalDate date = LocalDate.of(part(parts, 1, 0), part(parts, 2, 1), part(parts, 3, 1));
+            if (type == Scalar.DATE && !exact) {
+                return date;
+            }
+            String fraction = Objects.requireNonNullElse(parts.group(7), "");
+            int nanos = Integer.parseInt((fraction + "000000000").substring(0, 9));
+            local = date.atTime(part(parts, 4, 0), part(parts, 5, 0), part(parts, 6, 0), nanos);
+            named = parts.group(8) == null ? null : zone(parts.group(8));
         }
-        LocalDate date = LocalDate.of(part(parts, 1, 0), part(parts, 2, 1), part(parts, 3, 1));
-        if (type == Scalar.DATE && !exact) {
-            return date;
-        }
-        String fraction = Objects.requireNonNullElse(parts.group(7), "");
-        int nanos = Integer.parseInt((fraction + "000000000").substring(0, 9));
-        LocalDateTime local = date.atTime(
-                part(parts, 4, 0), part(parts, 5, 0), part(parts, 6, 0), exact ? nanos : nanos - nanos % 1_000);
-        ZoneId named = parts.group(8) == null ? null : zone(parts.group(8));
+        local = exact ? local : local.truncatedTo(ChronoUnit.MICROS);
         if (type == Scalar.TIMESTAMP) {
             return local.atZone(named == null ? zone : named).toInstant();
         } else if (type == Scalar.DATE) {
-            return local.equals(date.atStartOfDay()) ? date : null;
+            return !exact || local.toLocalTime().equals(LocalTime.MIDNIGHT) ? local.toLocalDate() : null;
         }
         // A cast drops the zone. A record takes the time only if it is the same on the reader's clock.
         return exact && named != null && !local.atZone(named).isEqual(local.atZone(zone)) ? null : local;
+    }
+
+    /**
+     * A date as programs write it, perhaps with a time and {@code Z}; null for any other text. Most dates in files are such, and
+     * a regular expression takes ten times as long for them.
+     */
+    public static @Nullable LocalDateTime plainTime(String text) {
+        int end = text.length() - (text.length() > SECONDS_END && text.endsWith("Z") ? 1 : 0);
+        if (end != DATE_END && (end < SECONDS_END || end > PLAIN_TIME.length())) {
+            return null;
+        }
+        for (int at = 0; at < end; at++) {
+            char letter = text.charAt(at);
+            char form = PLAIN_TIME.charAt(at);
+            if (form == '0' ? letter < '0' || letter > '9' : letter != form && !(form == 'T' && letter == ' ')) {
+                return null;
+            }
+        }
+        try {
+            return LocalDateTime.of(
+                    digits(text, 0, 4, end),
+                    digits(text, 5, 7, end),
+                    digits(text, 8, 10, end),
+                    digits(text, 11, 13, end),
+                    digits(text, 14, 16, end),
+                    digits(text, 17, 19, end),
+                    digits(text, 20, 29, end));
+        } catch (DateTimeException noSuchTime) {
+            return null;
+        }
+    }
+
+    /** Digits from {@code end} on count as zeros. */
+    private static int digits(String text, int from, int to, int end) {
+        int number = 0;
+        for (int at = from; at < to; at++) {
+            number = number * 10 + (at < end ? text.charAt(at) - '0' : 0);
+        }
+        return number;
     }
 
     private static int part(Matcher parts, int group, int absent) {

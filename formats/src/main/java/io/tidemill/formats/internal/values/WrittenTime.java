@@ -3,6 +3,7 @@ package io.tidemill.formats.internal.values;
 import io.tidemill.formats.internal.types.Identifiers;
 import java.time.Month;
 import java.util.List;
+import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -21,14 +22,17 @@ public record WrittenTime(
     private static final String TIME = "(?:(?:T|,?\\h+)(?<hour>\\d\\d?)(?<rest>:\\d\\d(?::\\d\\d(?:\\.\\d+)?)?)"
             + "(?:\\h?(?<half>[AP]M))?\\h?(?<zone>Z|UTC|GMT|[+-][\\d:]+)?)?";
 
+    private static final String WEEKDAY = "(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6},? )?";
     private static final Pattern EITHER_ORDER =
-            withTime("(?<day>\\d\\d?)(?<mark>[-/.])(?<month>\\d\\d?)\\k<mark>(?<year>\\d{4})");
-
+            withTime("(?<day>\\d\\d?)(?<mark>[-/.]|\\. )(?<month>\\d\\d?)\\k<mark>(?<year>\\d{4})");
     private static final List<Pattern> FORMS = List.of(
-            withTime("(?<year>\\d{4})(?<mark>[-/.])(?<month>\\d\\d?)\\k<mark>(?<day>\\d\\d?)"),
+            withTime("(?<year>\\d{4})(?<mark>[-/.]|\\. )(?<month>\\d\\d?)\\k<mark>(?<day>\\d\\d?)\\.?"),
             EITHER_ORDER,
-            withTime("(?<day>\\d\\d?)\\.?[- ](?<month>[a-z]{3,9})[.,]?[- ](?<year>\\d{4})"),
-            withTime("(?<month>[a-z]{3,9})\\.? (?<day>\\d\\d?),? (?<year>\\d{4})"));
+            withTime(WEEKDAY + "(?<day>\\d\\d?)\\.?[- ](?<month>[a-z]{3,9})[.,]?[- ](?<year>\\d{4})"),
+            withTime(WEEKDAY + "(?<month>[a-z]{3,9})\\.? (?<day>\\d\\d?),? (?<year>\\d{4})"),
+            withTime("(?<year>\\d{4})\u5E74(?<month>\\d\\d?)\u6708(?<day>\\d\\d?)\u65E5"));
+
+    private static final Pattern RELEASE = Pattern.compile("\\d{4}\\.(\\d\\.\\d+|\\d+\\.\\d)");
 
     private static Pattern withTime(String date) {
         return Pattern.compile(date + TIME, Pattern.CASE_INSENSITIVE);
@@ -37,13 +41,13 @@ public record WrittenTime(
     /** Null if the text has none of the forms. Whether the month has such a day is left to the parser. */
     public static @Nullable WrittenTime of(String text) {
         for (int i = 0; i < FORMS.size() && text.length() <= LONGEST; i++) {
-            Matcher parts = FORMS.get(i).matcher(text);
+            Matcher parts = FORMS.get(i).matcher(WrittenNumber.narrow(text));
             if (parts.matches()) {
                 int day = Integer.parseInt(parts.group("day"));
                 int month = month(parts.group("month"));
                 // Nobody writes the month first between dots.
                 boolean plain = !parts.pattern().equals(EITHER_ORDER)
-                        || parts.group("mark").equals(".");
+                        || parts.group("mark").startsWith(".");
                 String one = iso(parts, month, day);
                 String other = plain ? one : iso(parts, day, month);
                 return one == null && other == null ? null : new WrittenTime(one, other, parts.group("hour") != null);
@@ -76,6 +80,16 @@ public record WrittenTime(
         }
         hour = half == null ? hour : hour % 12 + (half.equalsIgnoreCase("PM") ? 12 : 0);
         return date + "T" + hour + parts.group("rest") + (parts.group("zone") == null ? "" : parts.group("zone"));
+    }
+
+    /** Whether the text is such as 2024.1.2, where a date would have its zeros. */
+    public static boolean isRelease(String text) {
+        return RELEASE.matcher(text).matches();
+    }
+
+    /** The ISO text of one of its readings. */
+    public String either() {
+        return Objects.requireNonNull(dayFirst == null ? monthFirst : dayFirst);
     }
 
     /** Whether the two orders give two days. */

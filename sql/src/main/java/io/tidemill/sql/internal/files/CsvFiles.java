@@ -61,7 +61,9 @@ final class CsvFiles {
             boolean splittable = !bytes.isCompressed()
                     && layout.head().dialect().isScannable()
                     && SPLITTABLE.matcher(bytes.charset().name()).matches();
-            if (!layout.head().first().isEmpty() || file.length() >= LEAST_PART_BYTES) {
+            if (!layout.head().first().isEmpty()
+                    || file.length() >= LEAST_PART_BYTES
+                    || (declared != null && !start.isBlank())) {
                 files.add(new Pair<>(CsvSplit.whole(file, layout), splittable && file.length() > partBytes));
             }
         }

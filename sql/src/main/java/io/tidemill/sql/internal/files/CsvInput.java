@@ -14,12 +14,15 @@ import io.tidemill.formats.internal.values.TextFormats;
 import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.internal.storage.FileStatus;
 import io.tidemill.rdd.internal.text.TerminalText;
-import io.tidemill.sql.internal.execution.RowSource;
+import io.tidemill.sql.internal.algebra.Statistics;
+import io.tidemill.sql.internal.execution.DoubtfulText;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -39,6 +42,7 @@ public final class CsvInput {
     private final @Nullable List<Field> declared;
 
     private Struct schema = new Struct(List.of());
+    private final Map<Integer, DoubtfulText> doubts = new HashMap<>();
     private int corruptColumn = -1;
     private @Nullable List<Spelling> spellings;
 
@@ -67,7 +71,8 @@ public final class CsvInput {
         input.settle(files.layouts(), files::scan);
         return new FileParts(
                 input.schema,
-                InputFiles.bytes(listed),
+                input.doubts,
+                Statistics.ofBytes((double) InputFiles.bytes(listed)),
                 (needed, filter, wanted) -> files.parts(input.reading(needed), wanted));
     }
 
@@ -75,7 +80,7 @@ public final class CsvInput {
         CsvInput input = new CsvInput(request);
         CsvStrings strings = CsvStrings.of(request, texts, input.declared);
         input.settle(List.of(strings.layout()), strings::scan);
-        return new FileRelation(input.schema, RowSource.UNKNOWN_SIZE, needed -> strings.scan(input.reading(needed)));
+        return new FileRelation(input.schema, input.doubts, needed -> strings.scan(input.reading(needed)));
     }
 
     static void requireFlat(Struct schema) {
@@ -142,7 +147,12 @@ public final class CsvInput {
         }
         List<Field> fields = new ArrayList<>();
         for (int i = 0; i < columns.size(); i++) {
-            fields.add(new Field(strings.field(i).name(), columns.get(i).type(spellings.get(i))));
+            Field field = new Field(strings.field(i).name(), columns.get(i).type(spellings.get(i)));
+            fields.add(field);
+            DoubtfulText doubt = field.type() == Scalar.STRING ? columns.get(i).doubt(field.name()) : null;
+            if (doubt != null) {
+                doubts.put(i, doubt);
+            }
         }
         return fields;
     }
@@ -153,9 +163,9 @@ public final class CsvInput {
         strings.names().forEach(name -> columns.add(new CsvTypeInference(name, forms, dialect, keepLeadingZeros)));
         TextFormats.Codec codec = forms.open();
         rows.forEachRemaining(row -> {
-            for (int i = 0; i < row.length; i++) {
+            for (int i = 0; i < columns.size(); i++) {
                 if (row[i] instanceof String cell) {
-                    columns.get(i).see(cell, codec);
+                    columns.get(i).see(cell, codec, (CsvReading.Place) row[columns.size()]);
                 }
             }
         });

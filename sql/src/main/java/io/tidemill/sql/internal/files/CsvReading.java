@@ -6,7 +6,9 @@ import io.tidemill.formats.internal.csv.RowShape;
 import io.tidemill.formats.internal.values.Spelling;
 import io.tidemill.formats.internal.values.TextFormats;
 import java.io.Serializable;
+import java.util.Arrays;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,6 +27,24 @@ record CsvReading(
     CsvRowBuilder builder(CsvFile file, long linesBefore) {
         CsvMapping mapping = spellings == null ? file.mapping() : file.mapping().spelt(spellings);
         return new CsvRowBuilder(file.head(), mapping, linesBefore, shape, forms);
+    }
+
+    /** For inference, a row ends in one more value, a {@link Place}. */
+    Object[] located(Object[] row, String input, String unit, long position) {
+        if (!inferring) {
+            return row;
+        }
+        Object[] longer = Arrays.copyOf(row, row.length + 1);
+        longer[row.length] = new Place(input, unit, position);
+        return longer;
+    }
+
+    /** Where a record stands. */
+    record Place(String input, String unit, long position) implements Supplier<String> {
+        @Override
+        public String get() {
+            return input + ", " + unit + " " + position;
+        }
     }
 
     MalformedPolicy.Report report(String input) {

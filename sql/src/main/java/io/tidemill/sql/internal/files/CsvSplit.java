@@ -119,7 +119,7 @@ record CsvSplit(Location file, long length, CsvFile layout, long start, long end
                 }
                 String fault = cells.fault();
                 if (fault == null || report.note("line " + cells.line(), fault)) {
-                    out.accept(row);
+                    out.accept(reading.located(row, layout.name(), "line", cells.line()));
                 }
                 return true;
             }

@@ -57,13 +57,14 @@ record CsvStrings(Mill mill, RDD<String> strings, CsvFile layout, Set<String> he
         return mill.rdd(PlannedRDD.planOf(strings)
                 .then(Origin.capture("csv"), Step.<String, Object[]>push((task, partition, out) -> {
                     CsvRowBuilder cells = reading.builder(file, file.head().lines());
-                    MalformedPolicy.Report report = reading.report("Partition " + partition + " of the CSV strings");
+                    String input = "Partition " + partition + " of the CSV strings";
+                    MalformedPolicy.Report report = reading.report(input);
                     long[] count = {0};
                     return text -> {
                         count[0]++;
                         if (text != null && !skipped.contains(text)) {
                             for (Object[] row : rows(text, file, cells, reading, report, count[0])) {
-                                out.accept(row);
+                                out.accept(reading.located(row, input, "record", count[0]));
                             }
                         }
                     };

@@ -4,22 +4,20 @@ import io.tidemill.formats.internal.csv.CsvDialect;
 import io.tidemill.formats.internal.csv.SpellingEvidence;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
+import io.tidemill.formats.internal.values.Appearance;
 import io.tidemill.formats.internal.values.Spelling;
 import io.tidemill.formats.internal.values.TextFormats;
 import io.tidemill.formats.internal.values.WrittenNumber;
-import io.tidemill.formats.internal.values.WrittenTime;
+import io.tidemill.sql.internal.execution.DoubtfulText;
 import io.tidemill.sql.internal.files.TypeEvidence.Kind;
 import java.io.Serializable;
 import java.util.Objects;
-import java.util.regex.Pattern;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Infers the type of one CSV column from its cells. */
 final class CsvTypeInference implements Serializable {
     private static final long serialVersionUID = 1;
-    /** As 2024.1.2, where a date would have its zeros. */
-    private static final Pattern RELEASE = Pattern.compile("\\d{4}\\.(\\d\\.\\d+|\\d+\\.\\d)");
-
     private final TextFormats forms;
     private final CsvDialect dialect;
     private final boolean keepLeadingZeros;
@@ -30,6 +28,7 @@ final class CsvTypeInference implements Serializable {
 
     private final TypeEvidence byComma = new TypeEvidence();
     private final NumberLikeCodes codes = new NumberLikeCodes();
+    private final StrayValues strays = new StrayValues();
     private final SpellingEvidence spelling;
     /** False while all cells are such as 10.200.100.101, 123 456 789 or (1), which need not be quantities. */
     private boolean hasQuantities;
@@ -41,32 +40,46 @@ final class CsvTypeInference implements Serializable {
         this.spelling = new SpellingEvidence(column, false, false);
     }
 
-    void see(String cell, TextFormats.Codec codec) {
+    void see(String cell, TextFormats.Codec codec, Supplier<String> place) {
         String text = cell.trim();
-        if (text.isEmpty() || evidence.is(Kind.STRING)) {
+        if (text.isEmpty()) {
             return;
         }
-        if (forms.datePattern() != null && codec.parse(text, Scalar.DATE, Spelling.UNKNOWN) != null) {
-            evidence.see(Kind.DATE);
-        } else if (forms.timestampPattern() != null && codec.parse(text, Scalar.TIMESTAMP, Spelling.UNKNOWN) != null) {
-            evidence.see(Kind.TIMESTAMP);
-        } else if (!seeNumber(text, codec)) {
-            evidence.see(kindOf(text, codec));
+        if (evidence.is(Kind.STRING) && strays.isPlainlyText()) {
+            strays.see(text, place);
+            return;
+        }
+        Kind patterned = forms.datePattern() != null && codec.parse(text, Scalar.DATE, Spelling.UNKNOWN) != null
+                ? Kind.DATE
+                : forms.timestampPattern() != null && codec.parse(text, Scalar.TIMESTAMP, Spelling.UNKNOWN) != null
+                        ? Kind.TIMESTAMP
+                        : null;
+        Appearance look = patterned != null ? Appearance.WRITTEN_DATE : Appearance.of(text);
+        if (look == Appearance.WORD && dialect.meansMissing(text)) {
+            return;
+        }
+        strays.see(text, look, place);
+        if (patterned != null) {
+            evidence.see(patterned);
+        } else if (look == Appearance.ISO_DATE || look == Appearance.WRITTEN_DATE) {
+            evidence.see(kindOfTime(text, look));
+        } else if (!evidence.is(Kind.STRING) && !seeNumber(WrittenNumber.narrow(text), codec)) {
+            evidence.see(text.equalsIgnoreCase("true") || text.equalsIgnoreCase("false") ? Kind.BOOLEAN : Kind.STRING);
         }
     }
 
     private boolean seeNumber(String text, TextFormats.Codec codec) {
         String given = forms.decimalMark() == null ? null : codec.plainNumber(text);
-        boolean plain = given != null && SpellingEvidence.isPlain(given);
-        WrittenNumber number = plain ? new WrittenNumber(given, given, '\0') : spelling.seeNumber(text);
+        boolean plain = given != null && WrittenNumber.isPlain(given);
+        WrittenNumber number = plain ? new WrittenNumber(given, given, "") : spelling.seeNumber(text);
         String reading = number == null ? null : readingOf(number);
         if (number == null || reading == null) {
             return false;
         }
         hasQuantities = hasQuantities
                 || plain
-                || SpellingEvidence.isPlain(text)
-                || number.currency() != '\0'
+                || (WrittenNumber.isPlain(text) && !Character.isLowerCase(text.charAt(0)))
+                || !number.currency().isEmpty()
                 || text.contains(",")
                 || text.startsWith("\u2212")
                 || reading.contains(".");
@@ -88,22 +101,14 @@ final class CsvTypeInference implements Serializable {
         return comma ? number.byComma() : number.byPoint();
     }
 
-    private Kind kindOf(String text, TextFormats.Codec codec) {
-        if (text.equalsIgnoreCase("true") || text.equalsIgnoreCase("false")) {
-            return Kind.BOOLEAN;
+    private Kind kindOfTime(String text, Appearance look) {
+        if (look == Appearance.WRITTEN_DATE) {
+            spelling.seeTime(text);
         }
-        WrittenTime time = spelling.seeTime(text);
-        if (time == null) {
-            return dialect.meansMissing(text) ? Kind.NOTHING : Kind.STRING;
-        }
-        Scalar type = time.hasTime() ? Scalar.TIMESTAMP : Scalar.DATE;
-        String iso = Objects.requireNonNull(time.dayFirst() == null ? time.monthFirst() : time.dayFirst());
-        if (forms.patternOf(type) != null
-                || codec.standard(iso, type) == null
-                || RELEASE.matcher(text).matches()) {
-            return Kind.STRING;
-        }
-        return time.hasTime() ? Kind.TIMESTAMP : Kind.DATE;
+        boolean hasTime = WrittenNumber.narrow(text).indexOf(':') >= 0;
+        return forms.patternOf(hasTime ? Scalar.TIMESTAMP : Scalar.DATE) != null
+                ? Kind.STRING
+                : hasTime ? Kind.TIMESTAMP : Kind.DATE;
     }
 
     void merge(CsvTypeInference later) {
@@ -112,6 +117,7 @@ final class CsvTypeInference implements Serializable {
         byComma.merge(later.byComma);
         hasQuantities |= later.hasQuantities;
         codes.merge(later.codes);
+        strays.merge(later.strays);
         spelling.merge(later.spelling);
     }
 
@@ -123,6 +129,12 @@ final class CsvTypeInference implements Serializable {
     /** Text says nothing of how the file spells its values. */
     SpellingEvidence spelling() {
         return isText() ? new SpellingEvidence("", false, false) : spelling;
+    }
+
+    /** Call it only if the {@link #type} is a string. */
+    @Nullable
+    DoubtfulText doubt(String column) {
+        return strays.doubt(column, true);
     }
 
     ValueType type(Spelling settled) {

@@ -4,6 +4,7 @@ import io.tidemill.formats.internal.partitions.HivePartitions;
 import io.tidemill.formats.internal.values.FormatOptions;
 import io.tidemill.rdd.internal.mill.BatchSaves;
 import io.tidemill.rdd.internal.mill.Mill;
+import io.tidemill.rdd.internal.storage.DirectorySwap;
 import io.tidemill.rdd.internal.storage.FileStatus;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
@@ -49,6 +50,7 @@ public final class DirectoryWriter {
         RowFiles files = new RowFiles(request, options.without(OVERWRITE_MODE));
         Draft draft = directory -> files.save(directory, null);
         Storage storage = Storage.of(target);
+        DirectorySwap.recover(storage, target);
         BatchSaves batch = mill.batchOf(request.rows());
         if (existing == Existing.EXTEND && batch != null) {
             List<Object> layout = List.of(target, request.partitionBy());
@@ -127,8 +129,7 @@ public final class DirectoryWriter {
     }
 
     private static void replace(Storage storage, Location target, Draft parts) throws IOException {
-        String id = UUID.randomUUID().toString();
-        Location fresh = target.parent().resolve("._writing-" + id);
+        Location fresh = target.parent().resolve("._writing-" + UUID.randomUUID());
         storage.createDirectoryLike(fresh, target);
         try {
             // Within the new directory, the draft too is open to no more accounts than the old files were.
@@ -147,10 +148,6 @@ public final class DirectoryWriter {
             }
             throw failure;
         }
-        Location old = target.parent().resolve("._replaced-" + id);
-        storage.rename(target, old);
-        storage.rename(fresh, target);
-        storage.syncDirectory(target.parent());
-        storage.deleteRecursively(old);
+        DirectorySwap.swap(storage, fresh, target);
     }
 }

@@ -12,6 +12,7 @@ import io.tidemill.rdd.internal.plan.Split;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.text.InputPaths;
 import io.tidemill.sql.internal.algebra.Statistics;
+import io.tidemill.sql.internal.execution.DoubtfulText;
 import io.tidemill.sql.internal.execution.RowSource;
 import io.tidemill.sql.internal.execution.ScanFilter;
 import io.tidemill.sql.internal.files.PartitionedFiles.Column;
@@ -78,6 +79,13 @@ public final class FileTable implements RowSource {
 
     public Struct schema() {
         return schema;
+    }
+
+    @Override
+    public Map<Integer, DoubtfulText> doubts() {
+        Map<Integer, DoubtfulText> doubts = new HashMap<>(stored.doubts());
+        Arrays.stream(positions).forEach(doubts::remove);
+        return doubts;
     }
 
     @Override

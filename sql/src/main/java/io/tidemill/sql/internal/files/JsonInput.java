@@ -5,16 +5,21 @@ import com.fasterxml.jackson.core.JsonToken;
 import io.tidemill.formats.internal.json.JsonFiles;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
 import io.tidemill.formats.internal.types.ValueType.Struct;
+import io.tidemill.formats.internal.values.Appearance;
 import io.tidemill.formats.internal.values.FormatOptions;
 import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.internal.mill.PlannedRDD;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Step;
 import io.tidemill.rdd.internal.storage.FileStatus;
-import io.tidemill.sql.internal.execution.RowSource;
+import io.tidemill.sql.internal.algebra.Statistics;
+import io.tidemill.sql.internal.execution.DoubtfulText;
 import java.io.IOException;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
 
 /** Reads JSON records: objects, of which a line or a string may also hold an array. */
 public final class JsonInput {
@@ -28,25 +33,34 @@ public final class JsonInput {
         options.allowOnly("JSON", OPTIONS);
         List<JsonRecord.Piece> pieces =
                 JsonRecord.ofFiles(request.mill(), files, options.textOptions(), options.flag("multiLine"));
+        Map<Integer, DoubtfulText> doubts = new HashMap<>();
         JsonReading all = reading(
                 request,
+                doubts,
                 InputFiles.scan(
                         request.mill(),
                         "json",
                         pieces.stream().map(JsonRecord.Piece::records).toList()));
-        return new FileParts(all.schema(), InputFiles.bytes(files), (needed, filter, wanted) -> {
-            JsonReading reading = all.narrowedTo(needed);
-            return pieces.stream()
-                    .map(piece -> new FilePart(piece.file(), piece.bytes(), reading.rowsOf(piece.records())))
-                    .toList();
-        });
+        return new FileParts(
+                all.schema(),
+                doubts,
+                Statistics.ofBytes((double) InputFiles.bytes(files)),
+                (needed, filter, wanted) -> {
+                    JsonReading reading = all.narrowedTo(needed);
+                    return pieces.stream()
+                            .map(piece -> new FilePart(piece.file(), piece.bytes(), reading.rowsOf(piece.records())))
+                            .toList();
+                });
     }
 
     public static FileRelation read(ReadRequest request, RDD<String> texts) {
         request.options().allowOnly("JSON", OPTIONS);
         RDD<JsonRecord> records = JsonRecord.ofLines(texts);
-        JsonReading all = reading(request, records);
-        return new FileRelation(all.schema(), RowSource.UNKNOWN_SIZE, needed -> {
+        Map<Integer, DoubtfulText> doubts = new HashMap<>();
+        JsonReading all = reading(request, doubts, records);
+        // One batch shows too little to judge a column by, and a refusal would end the stream.
+        boolean inBatch = request.mill().batchOf(texts) != null;
+        return new FileRelation(all.schema(), inBatch ? Map.of() : doubts, needed -> {
             JsonReading reading = all.narrowedTo(needed);
             return request.mill()
                     .rdd(PlannedRDD.planOf(records)
@@ -57,14 +71,16 @@ public final class JsonInput {
         });
     }
 
-    private static JsonReading reading(ReadRequest request, RDD<JsonRecord> records) {
+    /** Adds to {@code doubts} what inference finds. */
+    private static JsonReading reading(
+            ReadRequest request, Map<Integer, DoubtfulText> doubts, RDD<JsonRecord> records) {
         MalformedPolicy malformed = request.malformed();
         Struct given = request.schema();
-        Struct schema = given == null ? infer(records, malformed) : InputFiles.nullable(given);
+        Struct schema = given == null ? infer(records, malformed, doubts) : InputFiles.nullable(given);
         return new JsonReading(schema, given != null, request.forms(), malformed, malformed.columnIn(schema));
     }
 
-    private static Struct infer(RDD<JsonRecord> records, MalformedPolicy malformed) {
+    private static Struct infer(RDD<JsonRecord> records, MalformedPolicy malformed, Map<Integer, DoubtfulText> doubts) {
         TypeEvidence all = newStruct();
         records.mapPartitions(part -> List.of(examine(part, malformed)).iterator())
                 .collect()
@@ -78,6 +94,12 @@ public final class JsonInput {
                 throw new IllegalArgumentException(faults.get(0)
                         + ", and no other line is a JSON object with a field. Remove whatever stands around the JSON.");
             }
+        }
+        for (int i = 0; i < schema.size(); i++) {
+            doubts.computeIfAbsent(
+                    i,
+                    column -> all.child(schema.field(column).name())
+                            .doubt(schema.field(column).name()));
         }
         return schema;
     }
@@ -98,38 +120,44 @@ public final class JsonInput {
         TypeEvidence all = newStruct();
         while (records.hasNext()) {
             JsonRecord record = records.next();
-            // A record that turns out malformed must leave no trace of its first fields.
-            TypeEvidence own = newStruct();
-            String fault = JsonFiles.forEachObject(record.text(), json -> observe(json, own));
-            if (fault == null) {
-                all.merge(own);
-            } else if (malformed.mode() == MalformedPolicy.Mode.PERMISSIVE) {
+            Supplier<String> place = () -> record.input() + ", " + record.place();
+            // A malformed record that does not end the job must leave no trace of its first fields.
+            String fault =
+                    malformed.failsFast() ? null : JsonFiles.forEachObject(record.text(), JsonParser::skipChildren);
+            fault = fault != null ? fault : JsonFiles.forEachObject(record.text(), json -> observe(json, all, place));
+            if (fault != null && malformed.mode() == MalformedPolicy.Mode.PERMISSIVE) {
                 all.child(malformed.column()).see(TypeEvidence.Kind.STRING);
-            } else if (malformed.mode() == MalformedPolicy.Mode.FAILFAST) {
+            } else if (fault != null && malformed.failsFast()) {
                 malformed.openQuietly(record.input()).note(record.place(), fault);
             }
         }
         return all;
     }
 
-    private static void observe(JsonParser json, TypeEvidence evidence) throws IOException {
+    private static void observe(JsonParser json, TypeEvidence evidence, Supplier<String> place) throws IOException {
         switch (json.currentToken()) {
             case START_OBJECT -> {
                 evidence.see(TypeEvidence.Kind.STRUCT);
                 for (String name = json.nextFieldName(); name != null; name = json.nextFieldName()) {
                     json.nextToken();
-                    observe(json, evidence.child(name));
+                    observe(json, evidence.child(name), place);
                 }
             }
             case START_ARRAY -> {
                 evidence.see(TypeEvidence.Kind.ARRAY);
                 while (json.nextToken() != JsonToken.END_ARRAY) {
-                    observe(json, evidence.child(""));
+                    observe(json, evidence.child(""), place);
                 }
             }
-            case VALUE_NUMBER_INT, VALUE_NUMBER_FLOAT -> evidence.seeNumber(json.getText());
+            case VALUE_NUMBER_INT, VALUE_NUMBER_FLOAT -> {
+                evidence.seeNumber(json.getText());
+                evidence.strays().see(json.getText(), Appearance.NUMBER, place);
+            }
             case VALUE_TRUE, VALUE_FALSE -> evidence.see(TypeEvidence.Kind.BOOLEAN);
-            case VALUE_STRING -> evidence.see(TypeEvidence.Kind.STRING);
+            case VALUE_STRING -> {
+                evidence.see(TypeEvidence.Kind.STRING);
+                evidence.strays().see(json.getText().trim(), place);
+            }
             default -> evidence.see(TypeEvidence.Kind.NOTHING);
         }
     }

@@ -1,19 +1,23 @@
 package io.tidemill.sql.internal.files;
 
 import io.tidemill.formats.internal.types.Field;
+import io.tidemill.formats.internal.types.Identifiers;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.ArrayOf;
 import io.tidemill.formats.internal.types.ValueType.Decimal;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
 import io.tidemill.formats.internal.types.ValueType.Struct;
 import io.tidemill.formats.internal.values.BadInput;
+import io.tidemill.sql.internal.execution.DoubtfulText;
 import java.io.Serializable;
 import java.math.BigDecimal;
 import java.math.MathContext;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** What the values seen so far say about a column's type. The type it settles on loses no digit of any of them. */
 final class TypeEvidence implements Serializable {
@@ -44,6 +48,28 @@ final class TypeEvidence implements Serializable {
     private long scale;
     /** The fields of a struct, or under the empty name the items of an array. */
     private final Map<String, TypeEvidence> children = new TreeMap<>();
+
+    private @Nullable StrayValues strays;
+
+    /** What the values look like, for JSON, where a string stays one whatever it holds. */
+    StrayValues strays() {
+        strays = strays == null ? new StrayValues() : strays;
+        return strays;
+    }
+
+    /** {@code path} names the column or the field. */
+    @Nullable
+    DoubtfulText doubt(String path) {
+        if (kind == Kind.ARRAY) {
+            return child("").doubt(path);
+        } else if (kind != Kind.STRUCT) {
+            return type(Scalar.LONG) == Scalar.STRING ? strays().doubt(path, false) : null;
+        }
+        Map<String, DoubtfulText> fields = new HashMap<>();
+        children.forEach((name, child) ->
+                fields.computeIfAbsent(Identifiers.folded(name), folded -> child.doubt(path + "." + name)));
+        return fields.isEmpty() ? null : new DoubtfulText("", false, fields);
+    }
 
     void see(Kind seen) {
         if (kind == Kind.NOTHING || seen == Kind.NOTHING || kind == seen) {
@@ -110,6 +136,9 @@ final class TypeEvidence implements Serializable {
 
     TypeEvidence merge(TypeEvidence other) {
         see(other.kind);
+        if (other.strays != null) {
+            strays().merge(other.strays);
+        }
         bits = Math.max(bits, other.bits);
         fractional |= other.fractional;
         beyondDouble |= other.beyondDouble;

@@ -6,6 +6,7 @@ import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.StorageLevel;
 import io.tidemill.sql.internal.algebra.Statistics;
 import io.tidemill.sql.internal.analysis.AnalyzedPlan;
+import io.tidemill.sql.internal.execution.DoubtfulText;
 import io.tidemill.sql.internal.execution.RowSource;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -23,8 +24,10 @@ final class FrameLineage {
     private final List<FrameLineage> inputs;
     private final List<@Nullable Object> parameters;
     private final @Nullable RowSource source;
+    private final boolean hasDoubts;
     private volatile @Nullable RDD<Tuple> cached;
     private volatile Statistics cachedSize = Statistics.UNKNOWN;
+    private volatile Map<Integer, DoubtfulText> cachedDoubts = Map.of();
 
     FrameLineage(Struct schema, RowSource source) {
         this.schema = schema;
@@ -32,6 +35,7 @@ final class FrameLineage {
         this.inputs = List.of();
         this.parameters = List.of();
         this.source = source;
+        this.hasDoubts = !source.doubts().isEmpty();
     }
 
     FrameLineage(AnalyzedPlan operation, List<Relation> inputs, List<@Nullable Object> parameters) {
@@ -40,6 +44,7 @@ final class FrameLineage {
         this.inputs = inputs.stream().map(Relation::lineage).toList();
         this.parameters = parameters;
         this.source = null;
+        this.hasDoubts = this.inputs.stream().anyMatch(FrameLineage::hasDoubts);
     }
 
     Struct schema() {
@@ -67,7 +72,10 @@ final class FrameLineage {
         RDD<Tuple> rows = cached;
         QueryPlanner.Shape shape;
         if (rows != null || operation == null) {
-            contents.sources.add(rows == null ? Objects.requireNonNull(source) : RowSource.of(rows, cachedSize));
+            contents.sources.add(
+                    rows == null
+                            ? Objects.requireNonNull(source)
+                            : RowSource.of(rows, cachedSize).doubting(cachedDoubts));
             contents.names.add(name);
             shape = new QueryPlanner.Shape(schema, null, 0, List.of());
         } else {
@@ -88,10 +96,16 @@ final class FrameLineage {
         if (cached == null) {
             RowSource rows = uncached.get();
             cachedSize = rows.statistics();
+            cachedDoubts = rows.doubts();
             cached = rows.rows(ImmutableBitSet.range(schema.size()).toBitSet())
                     .map(Tuple::new)
                     .persist(level);
         }
+    }
+
+    /** Whether any source has doubts, which is cheaper to learn than where they end up. */
+    boolean hasDoubts() {
+        return hasDoubts;
     }
 
     synchronized void unpersist() {

@@ -14,12 +14,14 @@ import io.tidemill.sql.internal.analysis.ColumnScope;
 import io.tidemill.sql.internal.analysis.Operation;
 import io.tidemill.sql.internal.analysis.UnknownColumnException;
 import io.tidemill.sql.internal.codegen.Bindings;
+import io.tidemill.sql.internal.execution.DoubtfulText;
 import io.tidemill.sql.internal.execution.QueryExecution;
 import io.tidemill.sql.internal.execution.RowSource;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Map;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -77,12 +79,12 @@ public record Relation(
 
     /** The same columns, over rows that an RDD operator has rearranged. */
     public Relation rearranged(UnaryOperator<RDD<Tuple>> operator) {
+        RowSource rows = needed -> operator.apply(rows().map(Tuple::new)).map(Tuple::values);
         return new Relation(
                 session,
                 attributes,
                 new FrameLineage(
-                        schema(),
-                        needed -> operator.apply(rows().map(Tuple::new)).map(Tuple::values)));
+                        schema(), rows.doubting(lineage.hasDoubts() ? planned().doubts() : Map.of())));
     }
 
     public Relation select(List<ColumnExpression> columns) {
@@ -190,7 +192,13 @@ public record Relation(
                 contents.sources,
                 Bindings.of(contents.values, session.zone(), Instant.now()),
                 SqlSettings.broadcastBytes(mill));
+        Map<Integer, DoubtfulText> doubts = TextOrder.check(plan.algebra(), contents.sources);
         return new RowSource() {
+            @Override
+            public Map<Integer, DoubtfulText> doubts() {
+                return doubts;
+            }
+
             @Override
             public RDD<Object[]> rows(BitSet needed) {
                 return Origin.capture("query").during(() -> plan.operator().rows(execution));

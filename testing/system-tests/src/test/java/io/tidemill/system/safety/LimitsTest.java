@@ -50,7 +50,7 @@ class LimitsTest {
             nested glob         | braces               | Use * or [a-z]
             interval            | batch interval       | from 1 ms to a year
             span                | length               | years
-            CSV cell            | cell.gz, line 1      | its quote is never closed
+            CSV cell            | cell.gz, line 1      | limit of 16777216
             JSON record         | record.gz            | Check that the text has line endings
             nested JSON         | deep.json, line 1    | Correct the record
             JSON keys           | more than 20000      | Give a schema
