@@ -71,11 +71,7 @@ class SqlTextTest extends OnAMill {
             SELECT sum(age > 1) FROM hands ~ Cannot apply 'sum' to (boolean)
             SELECT CAST(age AS VARIANT) FROM hands ~ 'variant' is not supported
             SELECT name FROM hands WHERE count(*) > 1 ~ An aggregate cannot stand in WHERE
-            DROP TABLE hands ~ Other statements are not supported
-            SELECT * FROM hands LATERAL VIEW explode(array(1)) t ~ LATERAL VIEW is not supported
             WITH RECURSIVE t AS (SELECT 1) SELECT * FROM t ~ WITH RECURSIVE is not supported
-            SELECT * FROM hands PIVOT (sum(pay) FOR boat IN (1)) ~ PIVOT is not supported
-            SELECT age & 1 FROM hands ~ & in this place is not supported
             SELECT name FROM hands WHERE age > ALL (SELECT boat FROM boats) ~ is not supported
             SELECT name FROM hands WHERE explode(array(true)) ~ explode makes rows, so it cannot stand in WHERE
             SELECT count(DISTINCT age) OVER () FROM hands ~ DISTINCT in a window function is not supported

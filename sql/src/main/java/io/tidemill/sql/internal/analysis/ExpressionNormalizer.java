@@ -1,14 +1,16 @@
 package io.tidemill.sql.internal.analysis;
 
 import io.tidemill.formats.internal.types.Identifiers;
+import io.tidemill.formats.internal.types.Interval;
 import io.tidemill.formats.internal.types.ValueType.Decimal;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
 import io.tidemill.sql.internal.algebra.PositionedException;
 import io.tidemill.sql.internal.algebra.ScalarOperator;
-import io.tidemill.sql.internal.syntax.SqlText;
+import io.tidemill.sql.internal.syntax.Syntax;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
@@ -50,7 +52,10 @@ record ExpressionNormalizer(QueryNormalizer queries, UnaryOperator<SqlNode> iden
             Map.entry(SqlKind.NOT, "not"),
             Map.entry(SqlKind.IS_NULL, "isnull"),
             Map.entry(SqlKind.IS_NOT_NULL, "isnotnull"),
+            Map.entry(SqlKind.PLUS, "+"),
+            Map.entry(SqlKind.MINUS, "-"),
             Map.entry(SqlKind.TIMES, "*"),
+            Map.entry(SqlKind.DIVIDE, "/"),
             Map.entry(SqlKind.MOD, "%"),
             Map.entry(SqlKind.MINUS_PREFIX, "negative"),
             Map.entry(SqlKind.PLUS_PREFIX, "positive"),
@@ -110,15 +115,15 @@ record ExpressionNormalizer(QueryNormalizer queries, UnaryOperator<SqlNode> iden
         SqlParserPos at = call.getParserPosition();
         List<SqlNode> operands = call.getOperandList();
         if (call.getOperator() instanceof SqlFunction function) {
-            return function(Identifiers.folded(function.getName()), call, withAliases(operands));
+            return function(Identifiers.folded(function.getName()), call, operands);
+        } else if (call.getKind() == SqlKind.OTHER_FUNCTION) {
+            return SqlNodes.builtIn(call.getOperator().getName(), at, normalize(operands));
+        } else if (call.getOperator().equals(Syntax.INTERVAL)) {
+            return interval(call.<SqlLiteral>operand(0).getValueAs(String.class), at);
         } else if (OPERATORS.containsKey(call.getKind())) {
             return SqlNodes.builtIn(OPERATORS.get(call.getKind()), at, normalize(operands));
         }
         return switch (call.getKind()) {
-            case PLUS -> isMarked(call, SqlText.CONCAT) ? marked("concat", call) : sum(call);
-            case MINUS -> sum(call);
-            case DIVIDE ->
-                isMarked(call, SqlText.DIV) ? marked("div", call) : SqlNodes.builtIn("/", at, normalize(operands));
             case IS_DISTINCT_FROM -> not(true, SqlNodes.builtIn("<=>", at, normalize(operands)));
             case IS_TRUE, IS_NOT_TRUE, IS_FALSE, IS_NOT_FALSE -> {
                 String test = call.getKind().name();
@@ -126,13 +131,7 @@ record ExpressionNormalizer(QueryNormalizer queries, UnaryOperator<SqlNode> iden
                 yield not(
                         test.contains("NOT"), SqlNodes.builtIn("<=>", at, List.of(normalize(operands.get(0)), truth)));
             }
-            case LIKE, RLIKE -> {
-                SqlLikeOperator like = (SqlLikeOperator) call.getOperator();
-                yield not(
-                        like.isNegated(),
-                        SqlNodes.builtIn(
-                                Identifiers.folded(like.getName()).replace("not ", ""), at, normalize(operands)));
-            }
+            case LIKE, RLIKE -> like((SqlLikeOperator) call.getOperator(), operands, at);
             case BETWEEN -> {
                 List<SqlNode> parts = normalize(operands);
                 SqlNode above = SqlNodes.builtIn(">=", at, parts.subList(0, 2));
@@ -154,23 +153,25 @@ record ExpressionNormalizer(QueryNormalizer queries, UnaryOperator<SqlNode> iden
         };
     }
 
-    /** Whether this is an operator that reached the parser as a marker between two others. */
-    private static boolean isMarked(SqlCall call, String marker) {
-        return call.operand(0) instanceof SqlCall left
-                && left.getKind() == call.getKind()
-                && left.operand(1) instanceof SqlIdentifier name
-                && name.names.equals(List.of(marker));
-    }
-
-    private SqlNode marked(String function, SqlCall call) {
-        SqlCall left = call.operand(0);
-        return SqlNodes.builtIn(
-                function, call.getParserPosition(), normalize(List.of(left.operand(0), call.operand(1))));
+    private SqlNode like(SqlLikeOperator like, List<SqlNode> written, SqlParserPos at) {
+        String function = Identifiers.folded(like.getName()).replace("not ", "");
+        boolean all = SqlUtil.isCallTo(written.get(1), Syntax.ALL_PATTERNS);
+        List<SqlNode> patterns = all || SqlUtil.isCallTo(written.get(1), Syntax.ANY_PATTERN)
+                ? ((SqlCall) written.get(1)).getOperandList()
+                : written.subList(1, 2);
+        SqlNode text = normalize(written.get(0));
+        List<SqlNode> escape = normalize(written.subList(2, written.size()));
+        return normalize(patterns).stream()
+                .map(pattern ->
+                        Stream.concat(Stream.of(text, pattern), escape.stream()).toList())
+                .map(operands -> not(like.isNegated(), SqlNodes.builtIn(function, at, operands)))
+                .reduce((left, right) -> SqlNodes.builtIn(all ? "and" : "or", at, List.of(left, right)))
+                .orElseThrow();
     }
 
     private SqlNode function(String name, SqlCall call, List<SqlNode> written) {
         SqlParserPos at = call.getParserPosition();
-        List<SqlNode> arguments = normalize(written);
+        List<SqlNode> arguments = normalize(withUnit(name, written));
         if (!name.equals("count")
                 && written.stream().anyMatch(node -> node instanceof SqlIdentifier star && star.isStar())) {
             throw PositionedException.unsupported(at, name + "(*)", "List the columns.");
@@ -193,19 +194,17 @@ record ExpressionNormalizer(QueryNormalizer queries, UnaryOperator<SqlNode> iden
                         queries.dependencies().catalog());
     }
 
-    private static List<SqlNode> withAliases(List<SqlNode> operands) {
-        List<SqlNode> arguments = new ArrayList<>();
-        for (SqlNode operand : operands) {
-            if (operand instanceof SqlCall alias
-                    && alias.getOperator().getName().equals(SqlText.ALIAS)) {
-                arguments.add(SqlNodes.alias(
-                        arguments.remove(arguments.size() - 1),
-                        alias.<SqlLiteral>operand(0).getValueAs(String.class)));
-            } else {
-                arguments.add(operand);
-            }
-        }
-        return arguments;
+    /** The DAY of {@code timestampdiff(DAY, a, b)} is no column. */
+    private static List<SqlNode> withUnit(String function, List<SqlNode> written) {
+        return written.size() == 3
+                        && function.matches("(timestamp|date_?)(add|diff)|timediff")
+                        && written.get(0) instanceof SqlIdentifier unit
+                ? List.of(
+                        SqlNodes.constant(
+                                unit.toString().toUpperCase(Locale.ROOT), Scalar.STRING, unit.getParserPosition()),
+                        written.get(1),
+                        written.get(2))
+                : written;
     }
 
     private static List<String> fieldNames(List<SqlNode> written, List<SqlNode> arguments) {
@@ -228,17 +227,13 @@ record ExpressionNormalizer(QueryNormalizer queries, UnaryOperator<SqlNode> iden
                 name, call, List.of(call.operand(0), SqlNodes.constant(true, Scalar.BOOLEAN, SqlNodes.NOWHERE)));
     }
 
-    private SqlNode sum(SqlCall call) {
-        boolean plus = call.getKind() == SqlKind.PLUS;
-        for (int side = 1; side >= (plus ? 0 : 1); side--) {
-            if (call.operand(side) instanceof SqlCall interval
-                    && interval.getOperator().getName().equals(SqlText.INTERVAL)) {
-                String text = interval.<SqlLiteral>operand(0).getValueAs(String.class);
-                return FunctionCalls.plusInterval(
-                        normalize(call.<SqlNode>operand(1 - side)), text, plus ? 1 : -1, call.getParserPosition());
-            }
+    private static SqlNode interval(String text, SqlParserPos at) {
+        try {
+            Interval interval = Interval.parse(text.strip());
+            return SqlNodes.constant(interval, interval.type(), at);
+        } catch (IllegalArgumentException e) {
+            throw new PositionedException(at, e);
         }
-        return SqlNodes.builtIn(plus ? "+" : "-", call.getParserPosition(), normalize(call.getOperandList()));
     }
 
     private SqlNode in(SqlCall call) {

@@ -4,20 +4,16 @@ import io.tidemill.formats.internal.types.Identifiers;
 import io.tidemill.formats.internal.types.TypeParser;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
-import io.tidemill.formats.internal.values.Numbers;
 import io.tidemill.sql.internal.algebra.AggregateOperator;
 import io.tidemill.sql.internal.algebra.PositionedException;
 import io.tidemill.sql.internal.algebra.ScalarOperator;
 import io.tidemill.sql.internal.functions.AggregateFunctions;
 import io.tidemill.sql.internal.functions.ScalarFunctions;
-import io.tidemill.sql.internal.syntax.SqlText;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Supplier;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.calcite.sql.SqlCall;
@@ -34,7 +30,6 @@ final class FunctionCalls {
             Set.of("tinyint", "smallint", "int", "bigint", "float", "double", "string", "binary", "boolean");
     private static final Set<String> DATE_PARTS =
             Set.of("year", "quarter", "month", "day", "dayofweek", "hour", "minute", "second");
-    private static final Pattern INTERVAL_PART = Pattern.compile("\\G\\s*([+-]?\\d{1,9})\\s+([a-z]+?)s?\\b\\s*");
 
     private FunctionCalls() {}
 
@@ -77,9 +72,6 @@ final class FunctionCalls {
                             .flatMap(i ->
                                     Stream.of(SqlNodes.constant(fields.get(i), Scalar.STRING, at), arguments.get(i)))
                             .toList());
-        } else if (name.equals(SqlText.INTERVAL)) {
-            throw PositionedException.unsupported(
-                    at, "An INTERVAL on its own", "Add it to a date or a timestamp, or subtract it from one.");
         } else if (!ScalarFunctions.names().contains(name) && !Generator.NAMES.contains(name)) {
             List<String> known = Stream.of(
                             ScalarFunctions.names(),
@@ -130,45 +122,6 @@ final class FunctionCalls {
                 ? SqlStdOperatorTable.COUNT
                 : name.equals("grouping") ? SqlStdOperatorTable.GROUPING : new AggregateOperator(name);
         return operator.createCall(quantifier, at, arguments);
-    }
-
-    /** A date or timestamp plus an interval such as {@code 1 day 2 hours}, times the sign. */
-    static SqlNode plusInterval(SqlNode time, String interval, int sign, SqlParserPos at) {
-        long months = 0;
-        long days = 0;
-        long micros = 0;
-        int end = 0;
-        Matcher part = INTERVAL_PART.matcher(Identifiers.folded(interval));
-        while (end >= 0 && part.find()) {
-            long amount = Long.parseLong(part.group(1)) * sign;
-            end = part.end();
-            switch (part.group(2)) {
-                case "year" -> months += amount * 12;
-                case "month" -> months += amount;
-                case "week" -> days += amount * 7;
-                case "day" -> days += amount;
-                case "hour" -> micros = Math.addExact(micros, amount * 3_600_000_000L);
-                case "minute" -> micros += amount * 60_000_000;
-                case "second" -> micros += amount * 1_000_000;
-                case "millisecond" -> micros += amount * 1_000;
-                case "microsecond" -> micros += amount;
-                default -> end = -1;
-            }
-        }
-        if (end != interval.length() || end == 0) {
-            throw PositionedException.unsupported(
-                    at,
-                    "The interval '" + interval.trim() + "'",
-                    "Write whole numbers with units, as in INTERVAL 1 DAY 2 HOURS.");
-        }
-        return SqlNodes.builtIn(
-                "+interval",
-                at,
-                List.of(
-                        time,
-                        SqlNodes.constant(Numbers.toInt(months), Scalar.INT, at),
-                        SqlNodes.constant(Numbers.toInt(days), Scalar.INT, at),
-                        SqlNodes.constant(micros, Scalar.LONG, at)));
     }
 
     private static SqlNode cast(String function, SqlNode value, String type, SqlParserPos at) {

@@ -18,7 +18,6 @@ import org.apache.calcite.rex.RexNode;
 import org.apache.calcite.rex.RexShuttle;
 import org.apache.calcite.rex.RexUtil;
 import org.apache.calcite.sql.JoinConditionType;
-import org.apache.calcite.sql.JoinType;
 import org.apache.calcite.sql.SqlIdentifier;
 import org.apache.calcite.sql.SqlJoin;
 import org.apache.calcite.sql.SqlKind;
@@ -49,16 +48,6 @@ final class JoinBinder {
     }
 
     NamedRows bind() {
-        if (join.getLeft() instanceof SqlJoin marked
-                && marked.getRight() instanceof SqlIdentifier marker
-                && marker.toString().matches("\\$(semi|anti)")) {
-            join.setLeft(marked.getLeft());
-            join.setOperand(
-                    2,
-                    (marker.toString().equals("$semi") ? JoinType.LEFT_SEMI_JOIN : JoinType.LEFT_ANTI_JOIN)
-                            .symbol(SqlNodes.NOWHERE));
-            return new JoinBinder(query, join).bind();
-        }
         NamedRows left = new FromBinder(query).bind(join.getLeft());
         SqlNode item = join.getRight();
         SqlNode on = byNames ? null : join.getCondition();

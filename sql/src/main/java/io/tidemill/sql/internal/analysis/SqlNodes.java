@@ -4,6 +4,7 @@ import io.tidemill.formats.internal.types.Identifiers;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
 import io.tidemill.sql.internal.algebra.ScalarOperator;
+import io.tidemill.sql.internal.syntax.Syntax;
 import java.util.List;
 import org.apache.calcite.sql.SqlCall;
 import org.apache.calcite.sql.SqlIdentifier;
@@ -93,10 +94,10 @@ final class SqlNodes {
     }
 
     static boolean isAll(SqlNode node) {
-        return node instanceof SqlCall call && call.getOperator().getName().equals("ALL");
+        return node instanceof SqlCall call && call.getOperator().equals(Syntax.ALL);
     }
 
     static boolean isLateralView(SqlCall call) {
-        return call.getOperator().getName().equals("LATERAL VIEW");
+        return call.getOperator().equals(Syntax.LATERAL_VIEW);
     }
 }

@@ -1,14 +1,10 @@
 package io.tidemill.sql.internal.functions;
 
-import static io.tidemill.formats.internal.types.ValueType.Scalar.DATE;
-import static io.tidemill.formats.internal.types.ValueType.Scalar.INT;
-import static io.tidemill.formats.internal.types.ValueType.Scalar.LONG;
 import static io.tidemill.formats.internal.types.ValueType.Scalar.STRING;
 import static io.tidemill.formats.internal.types.ValueType.Scalar.TIMESTAMP;
 
 import io.tidemill.formats.internal.types.Coercion;
 import io.tidemill.formats.internal.types.ValueType;
-import io.tidemill.formats.internal.types.ValueType.Scalar;
 import io.tidemill.formats.internal.values.DatePatterns;
 import java.util.List;
 import java.util.Map;
@@ -91,20 +87,6 @@ final class DateFunctions {
         registry.checkPattern(
                 "date_format to_date to_timestamp to_timestamp_ntz try_to_timestamp unix_timestamp from_unixtime",
                 DatePatterns::check);
-        registry.generic("+interval", 4, 4, DateFunctions::plusInterval);
-    }
-
-    /** Months, days and microseconds. A date stays one unless the interval has a time of day. */
-    private static ResolvedFunction plusInterval(List<CallArgument> arguments) {
-        ValueType type = arguments.get(0).type();
-        String days = "$0.plusMonths($1).plusDays($2)";
-        if (type == Scalar.TIMESTAMP_NTZ) {
-            return ResolvedFunction.strict(
-                    type, days + ".plus($3, java.time.temporal.ChronoUnit.MICROS)", type, INT, INT, LONG);
-        }
-        return type == DATE && arguments.get(3).constant(Long.class, "the interval") == 0
-                ? ResolvedFunction.strict(DATE, days, DATE, INT, INT, LONG)
-                : ResolvedFunction.strict(TIMESTAMP, "Dates.plus($0, $1, $2, $3, $zone)", TIMESTAMP, INT, INT, LONG);
     }
 
     /** A pattern is for text. A date or a timestamp is converted whatever it says. */

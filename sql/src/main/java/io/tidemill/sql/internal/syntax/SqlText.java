@@ -2,91 +2,71 @@ package io.tidemill.sql.internal.syntax;
 
 import io.tidemill.formats.internal.types.ValueText;
 import io.tidemill.sql.internal.algebra.PositionedException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import org.apache.calcite.avatica.util.Casing;
 import org.apache.calcite.runtime.CalciteContextException;
 import org.apache.calcite.sql.SqlNode;
-import org.apache.calcite.sql.SqlNodeList;
-import org.apache.calcite.sql.SqlSelect;
 import org.apache.calcite.sql.parser.SqlParserPos;
-import org.apache.calcite.sql.parser.impl.ParseException;
-import org.apache.calcite.sql.parser.impl.SqlParserImpl;
-import org.apache.calcite.sql.parser.impl.SqlParserImplConstants;
-import org.apache.calcite.sql.parser.impl.Token;
 import org.apache.calcite.sql.validate.SqlConformanceEnum;
 import org.jspecify.annotations.Nullable;
 
 /** Parsed SQL, with the name of each parameter marker in order: {@code ?}, or what follows a colon. */
 public record SqlText(SqlNode tree, List<String> markers) {
-    /** Stands between the operands of {@code DIV}, which reaches the parser as {@code a / marker / b}. */
-    public static final String DIV = "$div";
-    /** Stands between the operands of {@code ||}, which binds as a sum does and so becomes {@code a + marker + b}. */
-    public static final String CONCAT = "$concat";
-    /** Names the call that an interval literal becomes. */
-    public static final String INTERVAL = "$interval";
-    /** Names the call that follows an argument of {@code struct} in place of its alias. */
-    public static final String ALIAS = "$as";
-    /** The table that the right side of a semi join is joined to first, to mark it. */
-    public static final String SEMI = "$semi";
-    /** The same for an anti join. */
-    public static final String ANTI = "$anti";
-
-    private static final int LONGEST_NAME = 10_000;
     private static final int EXCERPT_MARGIN = 60;
 
+    public static Statement statement(String text) {
+        return parse(text, GeneratedParser::Statement);
+    }
+
+    /** The query that the text is, or that its statement holds. */
     public static SqlText query(String text) {
-        return parse(text, false);
+        return parse(text, parser -> {
+            if (parser.Statement() instanceof Statement.WithQuery statement) {
+                return new SqlText(statement.query(), parser.markers);
+            }
+            throw new IllegalArgumentException("This statement holds no query.");
+        });
     }
 
     /** Parses one item of a select list. */
     public static SqlNode expression(String text) {
-        SqlText parsed = parse(text, true);
-        if (parsed.tree instanceof SqlSelect select
-                && select.getSelectList().size() == 1
-                && select.getOperandList().stream()
-                                .filter(part -> part != null && !(part instanceof SqlNodeList))
-                                .count()
-                        == 0
-                && select.getGroup() == null
-                && !select.isDistinct()
-                && parsed.markers.isEmpty()) {
-            return select.getSelectList().get(0);
-        }
-        throw new IllegalArgumentException(ValueText.quoted(text)
-                + " is not one expression. Give each its own string, and use sql(...) for a query or parameters.");
+        return parse(text, parser -> {
+            List<SqlNode> items = new ArrayList<>();
+            parser.AddSelectItem(items);
+            Token next = parser.getToken(1);
+            if (next.kind == GeneratedParser.COMMA || Keywords.isKeyword(next.kind) || !parser.markers.isEmpty()) {
+                throw new IllegalArgumentException(
+                        ValueText.quoted(text)
+                                + " is not one expression. Give each its own string, and use sql(...) for a query or parameters.");
+            } else if (next.kind != GeneratedParser.EOF) {
+                throw SyntaxErrors.expected("an operator or the end", next);
+            }
+            return items.get(0);
+        });
     }
 
-    private static SqlText parse(String text, boolean expression) {
+    private interface Production<T> {
+        T parse(GeneratedParser parser) throws ParseException;
+    }
+
+    private static <T> T parse(String text, Production<T> production) {
+        GeneratedParser parser = new GeneratedParser(new GeneratedParserTokenManager(Script.characters(text)));
+        parser.setConformance(SqlConformanceEnum.LENIENT);
+        Token start = parser.token;
         try {
-            Dialect dialect = new Dialect(Lexer.tokens(text), expression);
-            SqlParserImpl parser = new SqlParserImpl(Lexer.replaying(dialect.adapt()));
-            parser.setQuotedCasing(Casing.UNCHANGED);
-            parser.setUnquotedCasing(Casing.UNCHANGED);
-            parser.setIdentifierMaxLength(LONGEST_NAME);
-            parser.setConformance(SqlConformanceEnum.LENIENT);
-            return new SqlText(parser.parseSqlStmtEof(), dialect.markers());
+            return production.parse(parser);
         } catch (PositionedException e) {
             throw located(e, text);
         } catch (ParseException e) {
-            Token found = e.currentToken.next;
-            String what = found.kind == SqlParserImplConstants.EOF
-                    ? "the text ends too early"
-                    : "did not expect '" + found.image + "'";
-            throw located(
-                    PositionedException.of(
-                            Lexer.position(found),
-                            "Syntax error: " + what + ". A name that is a keyword needs `backticks`."),
-                    text);
+            // Unsupported syntax is known by the tokens after the mistake too.
+            parser.getToken(SyntaxErrors.reach(e) + 1);
+            throw located(SyntaxErrors.of(e, start), text);
         } catch (CalciteContextException e) {
             throw located(
                     PositionedException.of(
                             new SqlParserPos(e.getPosLine(), e.getPosColumn()), "Syntax error: " + reason(e)),
                     text);
-        } catch (RuntimeException e) {
-            throw e;
-        } catch (Exception e) {
-            throw new IllegalArgumentException("Cannot parse the SQL text: " + e.getMessage(), e);
         }
     }
 

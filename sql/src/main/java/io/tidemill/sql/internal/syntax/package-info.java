@@ -1,4 +1,4 @@
-/** Parses SQL text with Calcite's parser, whose tokens are first adapted to Spark's dialect. */
+/** Parses SQL text. The build generates the parser from Calcite's grammar and {@code src/main/grammar/Dialect.jj}. */
 @NullMarked
 package io.tidemill.sql.internal.syntax;
 
