@@ -1,5 +1,6 @@
 package io.tidemill.connectors.kafka;
 
+import io.tidemill.streaming.connector.LagGauge;
 import io.tidemill.streaming.connector.Limit;
 import io.tidemill.streaming.connector.Progress;
 import io.tidemill.streaming.connector.Range;
@@ -14,6 +15,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.regex.Pattern;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
@@ -174,6 +176,11 @@ final class KafkaPlanner implements SourcePlanner {
     @Override
     public RateLimit rateLimit() {
         return rate;
+    }
+
+    @Override
+    public Optional<LagGauge> lagGauge() {
+        return Optional.of(new KafkaLagGauge(cluster, metadata));
     }
 
     @Override

@@ -18,7 +18,8 @@ import org.apache.kafka.common.errors.TopicAuthorizationException;
 
 /**
  * A source's topics and partitions as last seen, so that a batch cut from a known backlog asks the broker nothing. A
- * call that throws changes nothing that a later one would not mend. Confined to the planner.
+ * call that throws changes nothing that a later one would not mend. Confined to the planner, but for
+ * {@link #partitions()}.
  */
 final class SourceMetadata {
     private final KafkaCluster cluster;
@@ -26,7 +27,7 @@ final class SourceMetadata {
     private final EndPosition end;
     private String clusterId = "";
     private Map<String, KafkaCluster.Topic> topics = Map.of();
-    private List<SourcePartition> partitions = List.of();
+    private volatile List<SourcePartition> partitions = List.of();
 
     SourceMetadata(KafkaCluster cluster, TopicSubscription wanted, EndPosition end) {
         this.cluster = cluster;

@@ -11,10 +11,10 @@ final class SourcePartition {
     final TopicIdentity identity;
     final RecordSizeSampler.Estimate size = new RecordSizeSampler.Estimate();
 
-    long firstOffset;
+    volatile long firstOffset;
     long readableEnd;
     /** The first offset that the application does not want read, if it is known. */
-    long bound = Long.MAX_VALUE;
+    volatile long bound = Long.MAX_VALUE;
 
     private int leaderEpoch = StoredOffsets.NO_EPOCH;
     private Map<String, String> rangeDetails;
@@ -45,6 +45,11 @@ final class SourcePartition {
 
     /** The offsets that can still be read from {@code position} on. */
     long backlog(long position) {
-        return Math.max(0, Math.min(readableEnd, bound) - Math.max(position, firstOffset));
+        return backlog(position, readableEnd);
+    }
+
+    /** The same up to another readable end. For any thread. */
+    long backlog(long position, long end) {
+        return Math.max(0, Math.min(end, bound) - Math.max(position, firstOffset));
     }
 }

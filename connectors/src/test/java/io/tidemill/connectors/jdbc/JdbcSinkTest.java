@@ -134,6 +134,16 @@ class JdbcSinkTest {
                 assertThat(job.context().status().detail())
                         .contains(postgres.url())
                         .doesNotContain(postgres.password());
+                Await.until(
+                        "the lag to hold all that waits",
+                        () -> job.context()
+                                        .status()
+                                        .sources()
+                                        .get(0)
+                                        .lag()
+                                        .orElseThrow()
+                                        .amount()
+                                == 5000);
             } finally {
                 postgres.resume();
             }

@@ -10,6 +10,7 @@ import io.tidemill.streaming.connector.SinkContext;
 import io.tidemill.streaming.connector.SinkTransaction;
 import io.tidemill.streaming.connector.SinkWriter;
 import io.tidemill.streaming.connector.UnavailableException;
+import io.tidemill.streaming.status.Lag;
 import io.tidemill.streaming.status.StreamingListener;
 import io.tidemill.streaming.status.Verdict;
 import io.tidemill.testkit.Await;
@@ -23,7 +24,10 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.TransactionState;
@@ -66,10 +70,35 @@ class KafkaOutageTest extends KafkaScenario {
 
         broker.stop();
         awaitWaiting(stream, broker.bootstrapServers());
+        Await.until(
+                "the lag is unknown",
+                () -> stream.status().sources().get(0).lag().isEmpty());
         stream.stop();
 
         assertThat(stream.status().verdict()).isEqualTo(Verdict.STOPPED);
         assertThat(clientThreads()).isSubsetOf(before);
+    }
+
+    @Test
+    void whileABatchHangsTheStatusFollowsAPartitionsLagAndThenMissesTheBroker() {
+        Semaphore outputs = new Semaphore(0);
+        StreamingContext stream = newStream();
+        stream.stream(sourceAt(broker.bootstrapServers()).topics(input)).foreachRDD(rdd -> outputs.acquire());
+        stream.start();
+        CompletableFuture<Void> step = stepAside(stream);
+        Await.until("the output hangs", outputs::hasQueuedThreads);
+        own.sendValues(input, 0, numbers(3, 10));
+
+        Await.until(
+                "the lag has grown",
+                () -> stream.status().sources().get(0).partitions().stream()
+                        .anyMatch(one -> one.name().equals(input + "-0")
+                                && one.lag().equals(Optional.of(new Lag(10, Lag.Unit.RECORDS)))));
+        broker.stop();
+        awaitWaiting(stream, broker.bootstrapServers());
+        assertThat(stream.status().sources().get(0).lag()).isEmpty();
+        outputs.release();
+        step.join();
     }
 
     @Test

@@ -69,6 +69,14 @@ public interface SourcePlanner extends AutoCloseable {
         return Map.of();
     }
 
+    /**
+     * What measures the lag between plans. Asked once. Without one, the status shows what the last plan knew, and so
+     * misses what arrives during a long batch.
+     */
+    default Optional<LagGauge> lagGauge() {
+        return Optional.empty();
+    }
+
     /** How fast the stream may read a source whose positions count records. Asked once. The stream lowers each limit. */
     default RateLimit rateLimit() {
         return RateLimit.NONE;

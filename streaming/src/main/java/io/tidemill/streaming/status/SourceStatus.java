@@ -24,6 +24,6 @@ public interface SourceStatus {
     /** Why it is out of reach, if it is. */
     Optional<String> outage();
 
-    /** Sorted by name. Of files, only those are listed that have a lag or count towards a watermark. */
+    /** Sorted by name. Of files, only those that have a lag or an event time. Of very many, the thousand with most lag. */
     List<PartitionStatus> partitions();
 }

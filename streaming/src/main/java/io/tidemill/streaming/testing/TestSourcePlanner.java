@@ -1,6 +1,8 @@
 package io.tidemill.streaming.testing;
 
+import io.tidemill.streaming.connector.LagGauge;
 import io.tidemill.streaming.connector.Limit;
+import io.tidemill.streaming.connector.Progress;
 import io.tidemill.streaming.connector.Range;
 import io.tidemill.streaming.connector.SourceContext;
 import io.tidemill.streaming.connector.SourcePlan;
@@ -12,6 +14,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -74,11 +77,34 @@ final class TestSourcePlanner implements SourcePlanner {
     }
 
     @Override
+    public Optional<LagGauge> lagGauge() {
+        return Optional.of(new LagGauge() {
+            @Override
+            public Range.Unit unit() {
+                return Range.Unit.RECORDS;
+            }
+
+            @Override
+            public Map<String, Long> measure(Progress committed) {
+                Map<String, Long> lags = new HashMap<>();
+                records.arrivedBy(context.clock().instant())
+                        .forEach((partition, end) ->
+                                lags.put(partition, Math.max(0, end - offsetIn(committed, partition))));
+                return lags;
+            }
+        });
+    }
+
+    @Override
     public void fixEnd() {
         fixedEnds = records.arrivedBy(Instant.MAX);
     }
 
     private long offsetOf(String partition) {
-        return Long.parseLong(Objects.requireNonNullElse(context.progress().get(partition), "0"));
+        return offsetIn(context.progress(), partition);
+    }
+
+    private static long offsetIn(Progress progress, String partition) {
+        return Long.parseLong(Objects.requireNonNullElse(progress.get(partition), "0"));
     }
 }

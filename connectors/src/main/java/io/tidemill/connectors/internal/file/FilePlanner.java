@@ -7,6 +7,7 @@ import io.tidemill.rdd.TidemillException;
 import io.tidemill.rdd.internal.storage.FileStatus;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.text.InputPaths;
+import io.tidemill.streaming.connector.LagGauge;
 import io.tidemill.streaming.connector.Limit;
 import io.tidemill.streaming.connector.Progress;
 import io.tidemill.streaming.connector.Range;
@@ -482,6 +483,11 @@ public final class FilePlanner implements SourcePlanner, QueuedPartitions {
         fixedListingQueued = false;
         reportedUnreadable.clear();
         scans.close();
+    }
+
+    @Override
+    public Optional<LagGauge> lagGauge() {
+        return Optional.of(new FileLagGauge(watch));
     }
 
     @Override

@@ -18,7 +18,7 @@ import java.util.TreeMap;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Lists what a source watches. Confined to the planner. */
+/** Lists what a source watches. It does not change, so any thread may use it. */
 public final class WatchedPaths {
     private static final List<String> TEMPORARY_ENDINGS =
             List.of("._COPYING_", ".tmp", ".part", ".partial", ".filepart", ".crdownload", "~");

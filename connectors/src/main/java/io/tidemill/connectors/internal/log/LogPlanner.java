@@ -2,6 +2,7 @@ package io.tidemill.connectors.internal.log;
 
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.support.Uninterruptibly;
+import io.tidemill.streaming.connector.LagGauge;
 import io.tidemill.streaming.connector.Limit;
 import io.tidemill.streaming.connector.Progress;
 import io.tidemill.streaming.connector.Range;
@@ -110,6 +111,23 @@ public final class LogPlanner implements SourcePlanner {
     @Override
     public RateLimit rateLimit() {
         return new RateLimit(limits.maxRate(), Long.MAX_VALUE);
+    }
+
+    @Override
+    public Optional<LagGauge> lagGauge() {
+        return Optional.of(new LagGauge() {
+            @Override
+            public Range.Unit unit() {
+                return Range.Unit.RECORDS;
+            }
+
+            @Override
+            public Map<String, Long> measure(Progress committed) {
+                return Map.of(
+                        PARTITION,
+                        log.index().end() - number(committed, POSITION).orElseThrow());
+            }
+        });
     }
 
     @Override

@@ -1,6 +1,8 @@
 package io.tidemill.rdd.internal.embedded;
 
 import io.tidemill.rdd.TidemillException;
+import io.tidemill.rdd.internal.backend.PacedThread;
+import io.tidemill.rdd.internal.backend.TaskObserver;
 import io.tidemill.rdd.internal.memory.LostDataException;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.serial.FunctionCopier;
@@ -41,6 +43,7 @@ final class StageRunner implements TaskPool.Tasks {
     private final int depth;
     private final Thread caller = Thread.currentThread();
     private final ClassLoader callersLoader = caller.getContextClassLoader();
+    private final @Nullable TaskObserver observer = PacedThread.currentObserver();
     private final TaskPool.Turn turn;
 
     // Guarded by this.
@@ -137,8 +140,14 @@ final class StageRunner implements TaskPool.Tasks {
     private boolean runAndJudge(TaskAttempt attempt, int index) {
         long start = System.nanoTime();
         tracer.taskStarted(attempt);
+        if (observer != null) {
+            observer.taskStarted(attempt);
+        }
         Callable<Runnable> work = () -> body.compute(attempt, index);
         Runnable accept = depth > ORDINARY_DEPTH ? runOnDeepStack(attempt, work) : attempt.run(work);
+        if (observer != null) {
+            observer.taskEnded(attempt);
+        }
         tracer.taskEnded(attempt, start);
         if (accept != null) {
             accept.run();

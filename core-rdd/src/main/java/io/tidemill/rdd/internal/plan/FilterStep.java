@@ -16,7 +16,9 @@ final class FilterStep<T extends @Nullable Object> extends FusedStep<T, T> {
     @Override
     Cursor<T> open(Task task, Origin origin, Cursor<T> input) {
         Function<? super T, Boolean> own = task.own(predicate);
+        OperatorMeter meter = task.meter(origin);
         return new PushCursor<>(input, out -> element -> {
+            meter.take();
             boolean passes;
             try {
                 passes = own.call(element);

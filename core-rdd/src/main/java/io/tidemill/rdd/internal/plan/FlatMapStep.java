@@ -19,6 +19,7 @@ final class FlatMapStep<T extends @Nullable Object, R extends @Nullable Object> 
     @Override
     Cursor<R> open(Task task, Origin origin, Cursor<T> input) {
         Function<? super T, ? extends Iterator<? extends R>> own = task.own(expander);
+        OperatorMeter meter = task.meter(origin);
         return new Cursor<>() {
             private @Nullable Iterator<T> pulled;
             private Iterator<? extends R> current = Collections.emptyIterator();
@@ -29,6 +30,7 @@ final class FlatMapStep<T extends @Nullable Object, R extends @Nullable Object> 
                     pulled = input.iterator();
                 }
                 try {
+                    meter.resume();
                     while (!current.hasNext()) {
                         if (!pulled.hasNext()) {
                             return false;
@@ -56,6 +58,7 @@ final class FlatMapStep<T extends @Nullable Object, R extends @Nullable Object> 
                         while (results.hasNext()) {
                             task.checkCancelled();
                             out.accept(results.next());
+                            meter.resume();
                         }
                     } catch (Throwable e) {
                         task.blame(origin, e);
@@ -65,6 +68,7 @@ final class FlatMapStep<T extends @Nullable Object, R extends @Nullable Object> 
             }
 
             private Iterator<? extends R> expand(T element) throws Exception {
+                meter.take();
                 return Objects.requireNonNull(
                         own.call(element), "The function returned null. Return an empty iterator instead.");
             }

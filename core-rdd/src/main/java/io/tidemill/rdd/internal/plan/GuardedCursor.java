@@ -4,14 +4,15 @@ import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gives a node's cursor and its inputs what every node needs: failures named after its origin, and an end when the job
- * is cancelled. A failure passes the node in which it arose before any other, so the first name given is right.
+ * Gives a node's cursor and its inputs what every node needs: failures and time put down to its origin, and an end when
+ * the job is cancelled. A failure passes the node in which it arose before any other, so the first name given is right.
  */
 public final class GuardedCursor<T extends @Nullable Object> implements Cursor<T> {
     private final Task task;
     private final Origin origin;
     private final Cursor<T> cursor;
     private final boolean input;
+    private final OperatorMeter meter;
     private @Nullable Downstream<? super T> lastReader;
     private @Nullable Downstream<T> lastGuard;
 
@@ -20,6 +21,7 @@ public final class GuardedCursor<T extends @Nullable Object> implements Cursor<T
         this.origin = origin;
         this.cursor = cursor;
         this.input = input;
+        this.meter = task.meter(origin);
     }
 
     /** What the operator at {@code origin} reads: names what its receivers throw. */
@@ -36,7 +38,13 @@ public final class GuardedCursor<T extends @Nullable Object> implements Cursor<T
     public boolean advance(Downstream<? super T> out) throws Exception {
         try {
             task.checkCancelled();
-            return cursor.advance(input ? guard(out) : out);
+            if (!input) {
+                meter.resume();
+                return cursor.advance(out);
+            }
+            boolean more = cursor.advance(guard(out));
+            meter.resume();
+            return more;
         } catch (Throwable e) {
             task.blame(origin, e);
             throw e;
@@ -48,10 +56,13 @@ public final class GuardedCursor<T extends @Nullable Object> implements Cursor<T
         try {
             if (input) {
                 cursor.drain(guard(out));
+                meter.resume();
             } else {
+                meter.resume();
                 cursor.drain(element -> {
                     task.checkCancelled();
                     out.accept(element);
+                    meter.resume();
                 });
             }
         } catch (Throwable e) {
@@ -74,6 +85,7 @@ public final class GuardedCursor<T extends @Nullable Object> implements Cursor<T
         if (lastGuard == null || lastReader != out) {
             lastReader = out;
             lastGuard = element -> {
+                meter.take();
                 try {
                     out.accept(element);
                 } catch (Throwable e) {

@@ -16,7 +16,9 @@ final class MapStep<T extends @Nullable Object, R extends @Nullable Object> exte
     @Override
     Cursor<R> open(Task task, Origin origin, Cursor<T> input) {
         Function<? super T, ? extends R> own = task.own(mapper);
+        OperatorMeter meter = task.meter(origin);
         return new PushCursor<>(input, out -> element -> {
+            meter.take();
             R result;
             try {
                 result = own.call(element);

@@ -22,8 +22,8 @@ public final class Narrow<S extends @Nullable Object, T extends @Nullable Object
         if (step instanceof FusedStep<S, T> fused) {
             return fused.open(task, origin, input);
         }
-        return GuardedCursor.outOf(
-                task, origin, () -> task.own(step).open(task, partition, GuardedCursor.into(task, origin, input)));
+        Cursor<S> guarded = GuardedCursor.into(task, origin, input);
+        return GuardedCursor.outOf(task, origin, () -> task.own(step).open(task, partition, guarded));
     }
 
     /** What the step reads. */

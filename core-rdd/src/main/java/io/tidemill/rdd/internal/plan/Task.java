@@ -2,15 +2,26 @@ package io.tidemill.rdd.internal.plan;
 
 import io.tidemill.rdd.TaskContext;
 import io.tidemill.rdd.internal.settings.Settings;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CountDownLatch;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** A running attempt, as the engine's own steps see it. Confined to the thread that runs it. */
 public abstract class Task extends TaskContext {
+    private static final int WAITING = -2;
+
     private final Map<Class<?>, Object> locals = new HashMap<>();
+    /** Guarded by itself. */
+    private final List<OperatorMeter> meters = new ArrayList<>();
+
     private boolean rehearsing;
+
+    /** The place of the running operator's meter. It is not volatile, since a sampler can bear a stale value. */
+    int runningPlace = -1;
 
     /** For backends. */
     protected Task() {}
@@ -23,6 +34,46 @@ public abstract class Task extends TaskContext {
     /** This attempt's one object of a type, through which its steps share something. */
     public final <T> T local(Class<T> type, Supplier<T> factory) {
         return type.cast(locals.computeIfAbsent(type, absent -> factory.get()));
+    }
+
+    /** A new meter, for one step of the operator at {@code origin}. */
+    final OperatorMeter meter(Origin origin) {
+        synchronized (meters) {
+            OperatorMeter meter = new OperatorMeter(this, origin, meters.size());
+            meters.add(meter);
+            return meter;
+        }
+    }
+
+    /** The meters of the steps that it has opened, inputs first. */
+    public final List<OperatorMeter> meters() {
+        synchronized (meters) {
+            return List.copyOf(meters);
+        }
+    }
+
+    /** The meter of the step that it is in, or null before the first. Any thread may ask. */
+    public final @Nullable OperatorMeter runningOperator() {
+        synchronized (meters) {
+            int place = runningPlace;
+            return place < 0 || place >= meters.size() ? null : meters.get(place);
+        }
+    }
+
+    /** Waits for other tasks to open a latch. That time is theirs, and not that of this task's operator. */
+    public final void awaitOthers(CountDownLatch latch) throws InterruptedException {
+        int before = runningPlace;
+        runningPlace = WAITING;
+        try {
+            latch.await();
+        } finally {
+            runningPlace = before;
+        }
+    }
+
+    /** Whether it is in {@link #awaitOthers}. Any thread may ask. */
+    public final boolean awaitsOthers() {
+        return runningPlace == WAITING;
     }
 
     /** Makes this attempt one that only tries out work which is still to be done, so that it must count nothing. */

@@ -18,6 +18,7 @@ import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.trace.JobListener;
 import io.tidemill.rdd.internal.trace.JobTrace;
 import io.tidemill.rdd.internal.trace.StageTrace;
+import io.tidemill.testkit.Await;
 import java.io.IOException;
 import java.util.Collections;
 import java.util.List;
@@ -58,6 +59,36 @@ class SchedulingTest {
             }
             return Stream.generate(() -> n).iterator();
         });
+    }
+
+    @Test
+    void runningTasksAreInTheTraceAndEveryFailureIsHeardBeforeTheActionThrows() throws Exception {
+        List<JobTrace> started = new CopyOnWriteArrayList<>();
+        List<JobTrace> ended = new CopyOnWriteArrayList<>();
+        backend.listeners().add(new JobListener() {
+            @Override
+            public void jobStarted(JobTrace job) {
+                started.add(job);
+            }
+
+            @Override
+            public void jobEnded(JobTrace job) {
+                ended.add(job);
+            }
+        });
+        CountDownLatch running = new CountDownLatch(2);
+        Future<Long> count = callers.submit(() -> endless(running).count());
+        running.await();
+        StageTrace stage = started.get(0).lastStages().get(0);
+        assertThat(stage.runningTasks())
+                .extracting(StageTrace.RunningTask::partition)
+                .containsExactlyInAnyOrder(0, 1);
+        count.cancel(true);
+        Await.until("the job has ended", () -> !ended.isEmpty());
+        assertThat(stage.runningTasks()).isEmpty();
+
+        assertThatThrownBy(() -> mill.textFile("no such file").count()).hasMessageContaining("no such file");
+        assertThat(ended).hasSize(2).allMatch(job -> job.figures().failure() != null);
     }
 
     @Test

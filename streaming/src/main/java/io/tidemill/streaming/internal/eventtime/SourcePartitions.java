@@ -36,6 +36,7 @@ import org.jspecify.annotations.Nullable;
 record SourcePartitions(
         List<String> names, boolean ordered, Map<String, Boolean> behind, Map<String, Planned> planned) {
     private static final String MIXED = "(mixed)";
+    private static final String BRANCH = "(branch ";
     private static final String NO_RANGE = "(no range)";
 
     /**
@@ -97,6 +98,11 @@ record SourcePartitions(
         return planned;
     }
 
+    /** A name without the mark that a further branch has. */
+    static String withoutBranch(String name) {
+        return name.startsWith(BRANCH) ? name.substring(name.indexOf(") ") + 2) : name;
+    }
+
     /** These as if a shuffle had mixed them. */
     SourcePartitions mixed() {
         return mixed(names.size(), behind);
@@ -121,7 +127,7 @@ record SourcePartitions(
             SourcePartitions found = known.get(next);
             if (found != null) {
                 int branch = branches.merge(next, 1, Integer::sum);
-                String prefix = branch == 1 ? "" : "(branch " + branch + ") ";
+                String prefix = branch == 1 ? "" : BRANCH + branch + ") ";
                 found.names.forEach(name -> names.add(prefix + name));
                 found.behind.forEach((name, unread) -> behind.put(prefix + name, unread));
                 found.planned.forEach((name, one) -> planned.put(prefix + name, one));

@@ -17,9 +17,10 @@ import org.jspecify.annotations.Nullable;
  *
  * @param summaries one for each partition
  * @param horizon the latest time that is believed
+ * @param clock the time that counts as now
  */
 record StampedRecords<K extends @Nullable Object, V extends @Nullable Object>(
-        Plan<Timestamped<K, V>> held, List<TimestampSummary> summaries, long horizon) {
+        Plan<Timestamped<K, V>> held, List<TimestampSummary> summaries, long horizon, long clock) {
 
     /** Runs that pass. Times up to {@code vouchedUntil} are believed even if they are far ahead of the clock. */
     static <K extends @Nullable Object, V extends @Nullable Object> StampedRecords<K, V> read(
@@ -36,7 +37,7 @@ record StampedRecords<K extends @Nullable Object, V extends @Nullable Object>(
         long horizon = Math.max(clock + maxSkew, Math.min(vouchedUntil, Timestamped.LIMIT - 1));
         Plan<Timestamped<K, V>> held = batch.hold(records);
         return new StampedRecords<>(
-                held, Mill.of(graph.mill()).backend().run(origin, held, summarize(horizon, maxSkew)), horizon);
+                held, Mill.of(graph.mill()).backend().run(origin, held, summarize(horizon, maxSkew)), horizon, clock);
     }
 
     /** The times that count. */
@@ -53,7 +54,7 @@ record StampedRecords<K extends @Nullable Object, V extends @Nullable Object>(
     StampedRecords<K, V> without(Set<Integer> partitions) {
         List<TimestampSummary> others = new ArrayList<>(summaries);
         partitions.forEach(partition -> others.set(partition, new TimestampSummary()));
-        return new StampedRecords<>(held, others, horizon);
+        return new StampedRecords<>(held, others, horizon, clock);
     }
 
     private static <K extends @Nullable Object, V extends @Nullable Object>
@@ -64,7 +65,7 @@ record StampedRecords<K extends @Nullable Object, V extends @Nullable Object>(
                 if (LatenessFilter.isBelievable(record.time(), horizon)) {
                     summary.see(record.time(), maxSkew);
                 } else {
-                    summary.seeUnbelievable();
+                    summary.seeUnbelievable(record.time(), horizon);
                 }
             });
             return summary;

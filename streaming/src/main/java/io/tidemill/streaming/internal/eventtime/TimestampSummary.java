@@ -32,6 +32,10 @@ final class TimestampSummary implements Serializable {
     private boolean severalNearEpoch;
     private boolean historic;
     private boolean unbelievable;
+    /** How many more times were beyond the horizon than were believed. */
+    private long aheadMajority;
+
+    private long lastAhead;
     private long earliest = Watermark.NO_RECORDS;
     private long earliestOfOthers = Watermark.NO_RECORDS;
     private long newest = PartitionWatermark.NONE;
@@ -48,6 +52,7 @@ final class TimestampSummary implements Serializable {
     }
 
     void see(long time, long maxSkew) {
+        aheadMajority--;
         earliest = Math.min(earliest, time);
         newest = Math.max(newest, time);
         disorder = Math.max(disorder, newest - time);
@@ -73,8 +78,17 @@ final class TimestampSummary implements Serializable {
         ofAll.see(time, maxSkew);
     }
 
-    void seeUnbelievable() {
+    void seeUnbelievable(long time, long horizon) {
         unbelievable = true;
+        if (time > horizon) {
+            aheadMajority++;
+            lastAhead = time;
+        }
+    }
+
+    /** A time beyond the horizon if most are, or else the earliest that is believed, or {@link PartitionWatermark#NONE}. */
+    long typical() {
+        return aheadMajority > 0 ? lastAhead : earliest == Watermark.NO_RECORDS ? PartitionWatermark.NONE : earliest;
     }
 
     /** The earliest time that is believed, or {@link Watermark#NO_RECORDS}. */

@@ -120,6 +120,7 @@ final class WatermarkTracker {
         String ownHighest = HIGHEST + " " + side;
         long furthest = storedTime(stored.containsKey(ownHighest) ? ownHighest : HIGHEST);
         long lowest = Long.MAX_VALUE;
+        PartitionTimes shown = new PartitionTimes(node, origins, records);
         for (Map.Entry<String, Tracked> entry : tracked.entrySet()) {
             String name = entry.getKey();
             Tracked one = entry.getValue();
@@ -141,9 +142,13 @@ final class WatermarkTracker {
             } else if (!quiet) {
                 lowest = Math.min(lowest, mark);
             }
+            shown.add(name, reached, !quiet || origins.behind().getOrDefault(name, false), now - one.activeAt());
             if (!quiet || origins.behind().containsKey(name) || !batch.header().takesInput()) {
                 kept.put(prefix + name, one.format());
             }
+        }
+        if (batch.header().takesInput()) {
+            batch.report(shown.toReport(side, input.maxDelay()));
         }
         highest = Math.max(highest, furthest);
         if (inputs > 1) {

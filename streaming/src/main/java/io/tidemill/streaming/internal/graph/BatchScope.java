@@ -68,6 +68,9 @@ public interface BatchScope {
     /** Tells the planner how far a source has come in event time. */
     void report(SourceTimes times);
 
+    /** Tells the status how far each source partition has come in event time. */
+    void report(EventTimes times);
+
     /**
      * Where a node sends the records on which the user's function throws, or null if they are to fail the batch, in
      * which case the function needs no wrapping.

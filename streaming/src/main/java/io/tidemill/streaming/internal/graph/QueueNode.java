@@ -48,6 +48,13 @@ public record QueueNode<T extends @Nullable Object>(
         return true;
     }
 
+    /** How many RDDs the queue holds. For any thread. */
+    public int size() {
+        synchronized (queue) {
+            return queue.size();
+        }
+    }
+
     /** How many batches it takes to use up what the queue holds now. */
     public int batchesHeld() {
         synchronized (queue) {

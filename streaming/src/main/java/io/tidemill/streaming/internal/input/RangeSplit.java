@@ -3,6 +3,7 @@ package io.tidemill.streaming.internal.input;
 import io.tidemill.rdd.TidemillException;
 import io.tidemill.rdd.internal.plan.Cursor;
 import io.tidemill.rdd.internal.plan.Downstream;
+import io.tidemill.rdd.internal.plan.OperatorMeter;
 import io.tidemill.rdd.internal.plan.Split;
 import io.tidemill.rdd.internal.plan.Task;
 import io.tidemill.streaming.connector.Emitter;
@@ -60,6 +61,7 @@ record RangeSplit<T extends @Nullable Object>(
         private @Nullable T emitted;
         private final Supplier<@Nullable SourceRecord> source = this::current;
         private Downstream<? super T> out = record -> {};
+        private @Nullable OperatorMeter meter;
         private long records;
         private boolean usedUp;
         private boolean closed;
@@ -78,6 +80,7 @@ record RangeSplit<T extends @Nullable Object>(
                 return false;
             }
             out = receiver;
+            meter = task.runningOperator();
             Supplier<@Nullable SourceRecord> before = provenance.swap(source);
             try {
                 if (cursor == null) {
@@ -108,6 +111,10 @@ record RangeSplit<T extends @Nullable Object>(
             }
             try {
                 out.accept(record);
+                if (meter != null) {
+                    // One advance may decode many records.
+                    meter.resume();
+                }
             } catch (Exception e) {
                 FailureNote.position(
                         e, sourceOf(null).position(), split.reporter().name());

@@ -8,6 +8,7 @@ import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.support.Causes;
 import io.tidemill.state.internal.checkpoint.Checkpoint;
 import io.tidemill.state.internal.log.ManifestEdit;
+import io.tidemill.streaming.connector.LagGauge;
 import io.tidemill.streaming.connector.Limit;
 import io.tidemill.streaming.connector.Progress;
 import io.tidemill.streaming.connector.Range;
@@ -157,6 +158,11 @@ public final class SourceCoordinator implements AutoCloseable {
     /** The table that its planner writes to. */
     public ProgressTable progress() {
         return claim.progress();
+    }
+
+    /** See {@link SourcePlanner#lagGauge}. */
+    public Optional<LagGauge> lagGauge() {
+        return planner.lagGauge();
     }
 
     /** Its part in the batch that an earlier run logged and did not commit. */

@@ -42,6 +42,9 @@ final class BatchPlanner {
     }
 
     PlannedBatch replay(BatchPlan logged) {
+        for (SourceCoordinator source : stream.sources) {
+            stream.watchOf(source.node()).planned(source.unfinished().plan(), null);
+        }
         return PlannedBatch.replayOf(
                 logged,
                 previousTime(logged.timeMillis()),
@@ -95,8 +98,8 @@ final class BatchPlanner {
         Map<SourceCoordinator, Map<String, Long>> limits = takesInput ? alignment.limits() : Map.of();
         boolean holdsBack = false;
         Set<Integer> throttled = new HashSet<>();
-        String outage = null;
         for (SourceCoordinator source : loadOrder.sources()) {
+            stream.watch.enterNode(stream.order.placeOf(source.node()));
             try {
                 boolean held = takesInput && loadOrder.holds(source, loading::contains);
                 SourcePlan plan = !takesInput
@@ -111,14 +114,17 @@ final class BatchPlanner {
                 } else {
                     holdsBack |= source.isAsked() && source.isLeftOut() && plan.hasBacklog();
                 }
-                outage = outage != null ? outage : source.outage(plan).orElse(null);
+                if (takesInput && source.isAsked()) {
+                    stream.watchOf(source.node())
+                            .planned(plan, source.outage(plan).orElse(null));
+                }
             } catch (Exception e) {
+                stream.watchOf(source.node()).failed(e);
                 throw RunningBatch.failure(id, "the planning of '" + source.name() + "'", e);
             }
         }
         if (takesInput) {
             monitor.resumed();
-            monitor.sourceOutage(outage);
         }
         return new Answers(stream.sources.stream().map(plans::get).toList(), loading, holdsBack, throttled);
     }

@@ -74,7 +74,7 @@ final class BatchRunner {
     /** Plans the batch for {@code slot}, and returns it once it has committed, or null if it is not {@code wanted}. */
     @Nullable
     PlannedBatch runNext(BatchSchedule.Slot slot, Predicate<PlannedBatch> wanted) throws Exception {
-        PhaseTimer timer = startTimer();
+        PhaseTimer timer = startTimer(stream.log.lastId() + 1);
         PlannedBatch batch;
         try {
             batch = planner.plan(slot);
@@ -87,6 +87,7 @@ final class BatchRunner {
             throw e;
         }
         if (!wanted.test(batch)) {
+            stream.watch.idle();
             return null;
         }
         run(batch, timer);
@@ -97,7 +98,7 @@ final class BatchRunner {
     PlannedBatch replay(BatchPlan logged) throws Exception {
         LOG.info("The stream '{}' replays batch {}, which an earlier run did not commit.", monitor.name(), logged.id());
         PlannedBatch batch = planner.replay(logged);
-        run(batch, startTimer());
+        run(batch, startTimer(logged.id()));
         return batch;
     }
 
@@ -111,6 +112,7 @@ final class BatchRunner {
 
     private void run(PlannedBatch batch, PhaseTimer timer) throws Exception {
         timer.endPhase();
+        stream.watch.enterCheckpoint();
         // The ranges reach disk before any output can see them, so that a restart replays the same records.
         stream.log.begin(
                 batch, stream.nextDue(stream.log.lastTime()) <= batch.header().time());
@@ -129,17 +131,22 @@ final class BatchRunner {
             stop.throwIfAbandoned();
             // A crash just before this line replays the batch, which is why a sink must know the ids that it has.
             commit(batch, running, tally);
+            running.showCommitted(tally);
             observations = running.observations();
         }
         timer.endPhase();
         report(batch, tally, timer);
+        stream.watch.begin(batch.header().id() + 1);
+        stream.watch.enter("a look at the times in the backlog");
         if (batch.header().takesInput()) {
             alignment.committed(batch.inputs().stream().map(PlannedInput::plan).toList(), observations, stop::isRaised);
         }
         publishDue(batch.header().time());
+        stream.watch.idle();
     }
 
     private void publishDue(long time) throws Exception {
+        stream.watch.enter("the publishing of a sink's output");
         outages.outlast(() -> {
             stream.sinks.forEach(sink -> sink.publish(Instant.ofEpochMilli(time)));
             return null;
@@ -147,11 +154,13 @@ final class BatchRunner {
     }
 
     private void commit(PlannedBatch batch, RunningBatch running, BatchTally tally) throws Exception {
+        stream.watch.enterCheckpoint();
         ManifestEdit progress = new ManifestEdit();
         for (int number = 0; number < stream.sources.size(); number++) {
-            stream.sources
-                    .get(number)
-                    .commit(batch.inputs().get(number), batch.header().takesInput(), progress);
+            SourceCoordinator source = stream.sources.get(number);
+            PlannedInput input = batch.inputs().get(number);
+            stream.watchOf(source.node())
+                    .commit(() -> source.commit(input, batch.header().takesInput(), progress));
         }
         Map<String, List<StateChanges>> changes = new HashMap<>();
         for (StateCoordinator state : stream.states) {
@@ -179,10 +188,9 @@ final class BatchRunner {
         }
     }
 
-    private PhaseTimer startTimer() {
-        PhaseTimer timer = new PhaseTimer();
-        monitor.planning(timer.started);
-        return timer;
+    private PhaseTimer startTimer(long id) {
+        stream.watch.begin(id);
+        return new PhaseTimer();
     }
 
     private void report(PlannedBatch batch, BatchTally tally, PhaseTimer timer) {

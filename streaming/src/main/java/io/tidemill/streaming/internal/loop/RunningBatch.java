@@ -22,9 +22,11 @@ import io.tidemill.streaming.internal.calls.CallNode;
 import io.tidemill.streaming.internal.failure.FailureNote;
 import io.tidemill.streaming.internal.graph.BatchHeader;
 import io.tidemill.streaming.internal.graph.BatchScope;
+import io.tidemill.streaming.internal.graph.EventTimes;
 import io.tidemill.streaming.internal.graph.OperatorResult;
 import io.tidemill.streaming.internal.graph.OperatorState;
 import io.tidemill.streaming.internal.graph.OutputOperation;
+import io.tidemill.streaming.internal.graph.QueueNode;
 import io.tidemill.streaming.internal.graph.RememberedRdds;
 import io.tidemill.streaming.internal.graph.SourceNode;
 import io.tidemill.streaming.internal.graph.SourceTimes;
@@ -44,6 +46,7 @@ import io.tidemill.streaming.internal.tally.BadRecordStore;
 import io.tidemill.streaming.internal.tally.BatchTally;
 import io.tidemill.streaming.internal.tally.NodeReporter;
 import io.tidemill.streaming.internal.tally.PartitionReport;
+import io.tidemill.streaming.internal.watch.SourceWatch;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -72,6 +75,8 @@ final class RunningBatch implements BatchScope, AutoCloseable {
     private final List<Cached<?>> held = new ArrayList<>();
     private final List<Runnable> cleanups = new ArrayList<>();
     private final List<Alignment.Observation> observations = new ArrayList<>();
+    private final List<EventTimes> eventTimes = new ArrayList<>();
+    private final List<SourceWatch> queuesRead = new ArrayList<>();
 
     RunningBatch(StreamRuntime stream, OutageRetrier outages, BadRecordCeilings ceilings, PlannedBatch planned) {
         this.stream = stream;
@@ -98,10 +103,15 @@ final class RunningBatch implements BatchScope, AutoCloseable {
 
     /** Makes every node's RDD, which runs the stateful operators. */
     void runNodes() {
+        stream.watch.beginRun();
         RememberedRdds remembered = stream.definition.graph().remembered();
         for (int place = 0; place < rdds.length; place++) {
             StreamNode<?> node = stream.order.nodes().get(place);
+            stream.watch.enterNode(place);
             RDD<?> rdd = attempt(node.origin(), () -> compute(node));
+            if (rdd != null) {
+                stream.watch.made(PlannedRDD.planOf(rdd));
+            }
             rdds[place] =
                     remembered.isOn() ? attempt(node.origin(), () -> remembered.keep(node, timeMillis(), rdd)) : rdd;
             saves.adopt(rdds[place]);
@@ -132,6 +142,12 @@ final class RunningBatch implements BatchScope, AutoCloseable {
         if (node instanceof CallNode<?, ?> calls) {
             return calls.run(this, stream.order.nodes(), callContext());
         }
+        if (node instanceof QueueNode<?> queue && header().takesInput() && !header().replayed()) {
+            int size = queue.size();
+            SourceWatch watch = stream.watchOf(queue);
+            watch.planned(queue.oneAtATime() ? Math.min(1, size) : size, size);
+            queuesRead.add(watch);
+        }
         return ((StatelessNode<?>) node).compute(this);
     }
 
@@ -149,7 +165,9 @@ final class RunningBatch implements BatchScope, AutoCloseable {
 
     /** Runs the outputs in order, and returns what the whole batch read and set aside. */
     BatchTally runOutputs() {
-        for (OutputRunner<?> output : stream.outputs) {
+        for (int number = 0; number < stream.outputs.size(); number++) {
+            OutputRunner<?> output = stream.outputs.get(number);
+            stream.watch.enterOutput(number);
             Origin origin = output.declared().origin();
             if (!stream.log.isLogged() && output.declared() instanceof OutputOperation.ToSink<?> toSink) {
                 if (attempt(origin, () -> hasNothingFor(toSink))) {
@@ -171,6 +189,7 @@ final class RunningBatch implements BatchScope, AutoCloseable {
             return null;
         });
         if (!stream.deadLetters.isEmpty()) {
+            stream.watch.enter("a dead-letter sink");
             attempt("a dead-letter sink", () -> {
                 stream.deadLetters.deliver(this, rejections);
                 return null;
@@ -283,6 +302,17 @@ final class RunningBatch implements BatchScope, AutoCloseable {
     public void report(SourceTimes times) {
         observations.add(
                 new Alignment.Observation(times, PlannedRDD.planOf(Objects.requireNonNull(rdd(times.source())))));
+    }
+
+    @Override
+    public void report(EventTimes times) {
+        eventTimes.add(times);
+    }
+
+    /** Tells the status what the batch has done, once it has committed. */
+    void showCommitted(BatchTally tally) {
+        queuesRead.forEach(queue -> queue.commit(() -> {}));
+        stream.watch.committed(tally, watermarks, eventTimes, stream.order);
     }
 
     List<Alignment.Observation> observations() {

@@ -213,7 +213,7 @@ public final class StreamLifecycle {
         synchronized (this) {
             overlooked = unattended && !ended;
         }
-        if (overlooked && monitor.status().batches() <= 1) {
+        if (overlooked && monitor.batches() <= 1) {
             LOG.warn(
                     "The stream with {} was closed right after start(), which does not wait. Call awaitTermination() next.",
                     graph.outputs().get(0).origin());

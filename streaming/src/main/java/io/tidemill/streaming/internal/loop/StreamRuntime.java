@@ -6,8 +6,11 @@ import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.state.internal.checkpoint.Checkpoint;
 import io.tidemill.state.internal.log.ManifestEdit;
 import io.tidemill.state.internal.log.StateSummary;
+import io.tidemill.streaming.connector.LagGauge;
+import io.tidemill.streaming.connector.Progress;
 import io.tidemill.streaming.internal.calls.CallNode;
 import io.tidemill.streaming.internal.graph.OutputOperation;
+import io.tidemill.streaming.internal.graph.QueueNode;
 import io.tidemill.streaming.internal.graph.RunOrder;
 import io.tidemill.streaming.internal.graph.SourceNode;
 import io.tidemill.streaming.internal.graph.StatefulNode;
@@ -22,6 +25,10 @@ import io.tidemill.streaming.internal.progress.SourceClaims;
 import io.tidemill.streaming.internal.progress.SourceDirectories;
 import io.tidemill.streaming.internal.progress.StateClaims;
 import io.tidemill.streaming.internal.tally.BadRecordHandling;
+import io.tidemill.streaming.internal.watch.GraphWatch;
+import io.tidemill.streaming.internal.watch.SourceWatch;
+import io.tidemill.streaming.internal.watch.StreamMonitor;
+import io.tidemill.streaming.status.Lag;
 import io.tidemill.streaming.status.StateStatus;
 import java.time.Clock;
 import java.time.Instant;
@@ -47,6 +54,7 @@ final class StreamRuntime implements AutoCloseable {
 
     final StreamDefinition definition;
     final RunOrder order;
+    final GraphWatch watch;
     final Checkpoint checkpoint;
     final BatchLog log;
     /** What {@link #clock} shows if the stream is manual. */
@@ -66,9 +74,10 @@ final class StreamRuntime implements AutoCloseable {
     private final Deque<AutoCloseable> opened = new ArrayDeque<>();
 
     /** Checks the program's names and locks the checkpoint. {@link #open} does the rest. */
-    StreamRuntime(StreamDefinition definition) {
+    StreamRuntime(StreamDefinition definition, StreamMonitor monitor) {
         this.definition = definition;
         this.order = new RunOrder(definition.graph());
+        this.watch = monitor.newWatch(order, definition.graph().outputs());
         this.stateClaims = new StateClaims(definition.graph().statefulNodes());
         this.sourceClaims = new SourceClaims(definition.graph().sources(), definition.upgrades());
         Mill mill = definition.mill();
@@ -135,6 +144,35 @@ final class StreamRuntime implements AutoCloseable {
         checkpoint.edit(progress);
         checkpoint.sync();
         sinks.forEach(sink -> sink.openPublisher(definition.graph().interval()));
+        openWatch();
+    }
+
+    /** Last, so that it closes first and measures no source that is closed. */
+    private void openWatch() {
+        opened.push(watch);
+        states.forEach(state -> watch.nameState(order.placeOf(state.node()), state.name()));
+        for (SourceCoordinator source : sources) {
+            LagGauge gauge = source.lagGauge().orElse(null);
+            Lag.Unit unit = gauge == null ? Lag.Unit.RECORDS : SourceWatch.unitOf(gauge.unit());
+            // What arrives beyond a fixed end is no lag of this run, and the plans know all the rest.
+            SourceWatch.Gauge measured = gauge == null || definition.inputIsFixed()
+                    ? null
+                    : () -> {
+                        Progress committed = source.progress().copyOfCommitted();
+                        return () -> gauge.measure(committed);
+                    };
+            watch.addSource(order.placeOf(source.node()), source.name(), unit, measured);
+        }
+        int queues = 0;
+        for (StreamNode<?> node : order.nodes()) {
+            if (node instanceof QueueNode<?> queue) {
+                watch.addQueue(order.placeOf(node), ++queues == 1 ? "queue" : "queue-" + queues, queue::size);
+            }
+        }
+    }
+
+    SourceWatch watchOf(StreamNode<?> source) {
+        return watch.source(order.placeOf(source));
     }
 
     /** Has each sink publish all that it has held back, even if another cannot. */

@@ -37,7 +37,7 @@ public final class StreamThread {
     private final Runnable whenEnded;
     private final HeapReserve reserve;
     private final StopSignal stop = new StopSignal();
-    private final Thread thread;
+    private final PacedThread thread;
     private final Thread shutdownHook = new ShutdownHook();
     /** Guards the next four fields. A monitor, since the thread must wake its waiters even when the heap is full. */
     private final Object lock = new Object();
@@ -193,12 +193,13 @@ public final class StreamThread {
     private void run() {
         long lastBatch = -1;
         try (AutoCloseable backendKept = definition.mill().backend().keepThroughShutdown();
-                StreamRuntime open = new StreamRuntime(definition)) {
+                StreamRuntime open = new StreamRuntime(definition, monitor)) {
             try {
                 open.open();
                 StartNotice.log(monitor.name(), open);
                 stream = open;
-                monitor.started(open.checkpoint.streamId(), open::stateStatuses);
+                thread.observeTasks(open.watch.tasks());
+                monitor.started(open.checkpoint.streamId(), open::stateStatuses, open.watch);
                 runBatches(open);
                 lastBatch = open.log.lastId();
             } catch (Throwable e) {

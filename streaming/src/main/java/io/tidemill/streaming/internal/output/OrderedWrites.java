@@ -65,7 +65,7 @@ final class OrderedWrites<T extends @Nullable Object> implements PartitionFuncti
         if (records.hasNext()) {
             if (!turn.isDue()) {
                 records.readAhead(task.lease(), turn::isDue);
-                turn.due.await();
+                task.awaitOthers(turn.due);
             }
             // What this attempt writes cannot be taken back apart from the rest, so another would write it twice.
             task.doNotRetry();

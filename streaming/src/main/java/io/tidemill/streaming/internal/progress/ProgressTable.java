@@ -79,6 +79,11 @@ public final class ProgressTable implements Progress {
         return new ProgressTable(name, committed, checkNewKey, true);
     }
 
+    /** A read-only copy of the committed entries. Another thread may take it while nothing is being committed. */
+    public Progress copyOfCommitted() {
+        return new ProgressTable(name, new HashMap<>(committed), checkNewKey, true);
+    }
+
     /** Whether the draft differs from the committed entries. */
     public boolean hasChanges() {
         return !changes.isEmpty();

@@ -2,7 +2,9 @@ package io.tidemill.streaming.internal.watch;
 
 import io.tidemill.streaming.connector.SourcePlan;
 import io.tidemill.streaming.status.BatchReport;
+import io.tidemill.streaming.status.Lag;
 import io.tidemill.streaming.status.OperatorStatus;
+import io.tidemill.streaming.status.PartitionStatus;
 import io.tidemill.streaming.status.RunningBatchStatus;
 import io.tidemill.streaming.status.SourceReport;
 import io.tidemill.streaming.status.SourceStatus;
@@ -13,19 +15,12 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.OptionalInt;
 
 /** The values behind the public snapshots, which are interfaces so that a release can add a figure to them. */
 public final class StatusSnapshots {
     private StatusSnapshots() {}
-
-    /** What all of a batch's sources had left. */
-    public static long lagOf(BatchReport batch) {
-        long lag = 0;
-        for (SourceReport source : batch.sources()) {
-            lag += source.lag();
-        }
-        return lag;
-    }
 
     record StreamFigures(
             String name,
@@ -51,6 +46,37 @@ public final class StatusSnapshots {
             states = List.copyOf(states);
         }
     }
+
+    record SourceNow(
+            String name,
+            int operator,
+            Optional<Lag> lag,
+            Duration lagAge,
+            Optional<String> outage,
+            List<PartitionStatus> partitions)
+            implements SourceStatus {}
+
+    record PartitionNow(String name, Optional<Lag> lag, Optional<Instant> eventTime, boolean holdsWatermark)
+            implements PartitionStatus {}
+
+    record OperatorNow(
+            int id,
+            Role role,
+            String name,
+            String kind,
+            String line,
+            List<Integer> inputs,
+            OptionalDouble recordsPerSecond,
+            Duration time,
+            double busyFraction,
+            boolean running,
+            Optional<StateStatus> state,
+            Optional<Instant> watermark,
+            long badRecords,
+            Optional<String> lastError)
+            implements OperatorStatus {}
+
+    record BatchNow(long id, Duration elapsed, OptionalInt operator, String activity) implements RunningBatchStatus {}
 
     /** See {@link BatchReport}. */
     public record BatchFigures(

@@ -1,5 +1,7 @@
 package io.tidemill.streaming.internal.watch;
 
+import io.tidemill.streaming.internal.graph.OutputOperation;
+import io.tidemill.streaming.internal.graph.RunOrder;
 import io.tidemill.streaming.status.BatchReport;
 import io.tidemill.streaming.status.SourceReport;
 import io.tidemill.streaming.status.StateStatus;
@@ -14,6 +16,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
+import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -25,15 +28,16 @@ public final class StreamMonitor {
     private static final int HISTORY = 100;
     /** A batch of small files has a thousand ranges, and each takes hundreds of bytes. */
     private static final int MOST_KEPT_RANGES = 10_000;
-    /** Enough to tell whether the lag grows. */
+
     private static final int LEAST_HISTORY = 5;
 
     private static final Condition STOPPED = new Condition(Verdict.STOPPED, "");
+    private static final GraphWatch.Reading NOT_STARTED =
+            new GraphWatch.Reading(new StreamHealth(Verdict.STARTING, ""), List.of(), List.of(), Optional.empty());
 
     private final Duration interval;
     private final StreamListeners listeners = new StreamListeners();
     private final ArrayDeque<BatchReport> recent = new ArrayDeque<>(HISTORY);
-    private final LagPeaks lagPeaks = new LagPeaks();
     private long keptRanges;
     private long batches;
     private long records;
@@ -42,10 +46,10 @@ public final class StreamMonitor {
     private volatile String name = "stream";
     private volatile String streamId = "";
     private volatile Supplier<List<StateStatus>> states = List::of;
-    private volatile @Nullable Instant runningSince;
+    private volatile @Nullable GraphWatch graph;
+    private volatile LongSupplier clock = System::nanoTime;
     private volatile @Nullable Condition condition;
     private volatile @Nullable Throwable failedWith;
-    private volatile @Nullable String sourceOutage;
     private volatile String clockNotice = "";
     private final AtomicBoolean failureThrown = new AtomicBoolean();
 
@@ -82,16 +86,23 @@ public final class StreamMonitor {
         return listeners;
     }
 
+    /** Replaces {@link System#nanoTime()}, before the start. */
+    void useClock(LongSupplier nanos) {
+        clock = nanos;
+    }
+
+    /** What is to follow the stream's graph, for {@link #started}. */
+    public GraphWatch newWatch(RunOrder order, List<OutputOperation<?>> outputs) {
+        return new GraphWatch(order, outputs, interval, clock);
+    }
+
     /** The stream is open. Any thread may call {@code stateStatuses}. */
-    public void started(String id, Supplier<List<StateStatus>> stateStatuses) {
+    public void started(String id, Supplier<List<StateStatus>> stateStatuses, GraphWatch watch) {
+        watch.start(name);
+        graph = watch;
         streamId = id;
         states = stateStatuses;
         listeners.tell(StreamingListener::onStarted);
-    }
-
-    /** Work on a batch begins. */
-    public void planning(Instant now) {
-        runningSince = now;
     }
 
     /** The batch is about to run. */
@@ -103,19 +114,16 @@ public final class StreamMonitor {
     public void batchCompleted(BatchReport batch) {
         long read = 0;
         long lost = 0;
-        long lag = StatusSnapshots.lagOf(batch);
         for (SourceReport source : batch.sources()) {
             read += source.records();
             lost += source.lostRecords();
         }
-        runningSince = null;
         synchronized (this) {
             recent.addLast(batch);
             keptRanges += rangesOf(batch);
             while (recent.size() > (keptRanges > MOST_KEPT_RANGES ? LEAST_HISTORY : HISTORY)) {
                 keptRanges -= rangesOf(recent.removeFirst());
             }
-            lagPeaks.add(batch.started().toEpochMilli(), lag);
             batches++;
             records += read;
             badRecords += batch.badRecords();
@@ -143,15 +151,9 @@ public final class StreamMonitor {
         condition = null;
     }
 
-    /** Why a source gets nothing new while batches go on, or null if none is cut off. */
-    public void sourceOutage(@Nullable String reason) {
-        sourceOutage = reason;
-    }
-
     /** The stream cannot go on. This needs no heap, so the status shows it even if {@link #stopped} fails. */
     public void failed(Throwable cause) {
         failedWith = cause;
-        runningSince = null;
     }
 
     /** Records were lost outside any batch. */
@@ -167,7 +169,6 @@ public final class StreamMonitor {
     /** The stream has ended. */
     public void stopped(@Nullable Throwable failure) {
         failedWith = failure;
-        runningSince = null;
         condition = STOPPED;
         List<StateStatus> last = states.get();
         states = () -> last;
@@ -184,27 +185,43 @@ public final class StreamMonitor {
         return failureThrown::get;
     }
 
-    /** The stream now. */
+    /** How many batches have committed. */
+    public synchronized long batches() {
+        return batches;
+    }
+
+    /** The stream now. It may wait a moment for the sources to tell their lag. */
     public StreamStatus status() {
+        GraphWatch watch = graph;
+        if (watch != null) {
+            watch.refresh();
+        }
         List<BatchReport> history;
-        List<Long> peaks;
         long batchCount;
         long recordCount;
         long badCount;
         long lostCount;
         synchronized (this) {
             history = List.copyOf(recent);
-            peaks = lagPeaks.list();
             batchCount = batches;
             recordCount = records;
             badCount = badRecords;
             lostCount = lostRecords;
         }
-        Instant since = runningSince;
-        Instant now = Instant.now();
-        StreamHealth health = StreamHealth.of(
-                history, peaks, interval, since == null ? Duration.ZERO : Duration.between(since, now), now);
-        Condition shown = shownGiven(health);
+        List<StateStatus> stateStatuses = states.get();
+        GraphWatch.Reading now = watch == null ? NOT_STARTED : watch.read(stateStatuses);
+        Throwable failure = failedWith;
+        Condition shown = shownGiven(now.health(), failure);
+        double seconds = history.isEmpty()
+                ? 0
+                : Math.max(
+                        seconds(interval),
+                        seconds(Duration.between(history.get(0).started(), Instant.now())));
+        long read = history.stream().mapToLong(BatchReport::records).sum();
+        double worked = history.stream()
+                        .mapToDouble(batch -> seconds(batch.phases().total()))
+                        .sum()
+                + now.running().map(batch -> seconds(batch.elapsed())).orElse(0.0);
         return new StatusSnapshots.StreamFigures(
                 name,
                 streamId,
@@ -215,25 +232,24 @@ public final class StreamMonitor {
                 recordCount,
                 badCount,
                 lostCount,
-                health.recordsPerSecond(),
-                health.busyFraction(),
+                seconds == 0 ? 0 : read / seconds,
+                seconds == 0 ? (worked > 0 ? 1 : 0) : Math.min(1, worked / seconds),
                 history,
-                states.get(),
-                List.of(),
-                List.of(),
-                Optional.empty(),
-                Optional.ofNullable(failedWith));
+                stateStatuses,
+                now.sources(),
+                now.operators(),
+                now.running(),
+                Optional.ofNullable(failure));
     }
 
-    private Condition shownGiven(StreamHealth health) {
-        Throwable failure = failedWith;
+    private static double seconds(Duration span) {
+        return span.getSeconds() + span.getNano() / 1e9;
+    }
+
+    private Condition shownGiven(StreamHealth health, @Nullable Throwable failure) {
         if (failure != null) {
             return new Condition(Verdict.FAILED, Objects.toString(failure.getMessage(), failure.toString()));
         }
-        String outage = sourceOutage;
-        Condition running = outage == null
-                ? new Condition(health.verdict(), health.detail())
-                : new Condition(Verdict.WAITING, (outage + " " + health.detail()).strip());
-        return Objects.requireNonNullElse(condition, running);
+        return Objects.requireNonNullElse(condition, new Condition(health.verdict(), health.detail()));
     }
 }
