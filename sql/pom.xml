@@ -15,6 +15,7 @@
 
   <properties>
     <module.name>io.tidemill.sql</module.name>
+    <shared.packages>statement syntax</shared.packages>
   </properties>
 
   <dependencies>

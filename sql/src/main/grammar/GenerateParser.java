@@ -1,4 +1,6 @@
 import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.PrintStream;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -42,6 +44,8 @@ final class GenerateParser {
         Files.writeString(grammar, merged);
         // The sanity check would warn of every place where a keyword may also be a name, which the grammar decides itself.
         String[] options = {"-SANITY_CHECK=false", "-GRAMMAR_ENCODING=UTF-8", "-OUTPUT_DIRECTORY=" + directory, grammar.toString()};
+        // It reports mistakes on the other stream.
+        System.setOut(new PrintStream(OutputStream.nullOutputStream()));
         require(org.javacc.parser.Main.mainProgram(options) == 0, "JavaCC has refused " + grammar);
         // JavaCC 7 notes what a lookahead expected only if it has noted the same before, so errors would miss most of it.
         Files.writeString(

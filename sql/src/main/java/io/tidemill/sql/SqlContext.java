@@ -11,7 +11,6 @@ import io.tidemill.rdd.Tidemill;
 import io.tidemill.rdd.internal.mill.Mill;
 import io.tidemill.sql.internal.algebra.Statistics;
 import io.tidemill.sql.internal.analysis.AnalyzedPlan;
-import io.tidemill.sql.internal.analysis.Operation;
 import io.tidemill.sql.internal.execution.RowSource;
 import io.tidemill.sql.internal.frame.Parameters;
 import io.tidemill.sql.internal.frame.Relation;
@@ -38,7 +37,7 @@ public final class SqlContext {
 
     /** A context without views or functions. */
     public SqlContext(Tidemill mill) {
-        this.session = new SqlSession(mill);
+        this.session = new SqlSession(mill, (format, path) -> new Statements(this).files(format, path));
     }
 
     /** The one context that all callers share for this mill, with its views and functions. */
@@ -132,7 +131,13 @@ public final class SqlContext {
         return new DataFrameReader(this);
     }
 
-    /** The result of a query over the views as they are now. Cost: it is checked once for each text, and nothing runs yet. */
+    /**
+     * The result of a query over the views as they are now, or of another statement, which is carried out at once. {@code
+     * CREATE} and {@code DROP} give a frame without columns. The text can name files and databases only if the setting
+     * {@code tidemill.sql.paths} is on.
+     *
+     * <p>Cost: a query is checked once for each text, and nothing runs yet but what finds the columns of named files.
+     */
     public DataFrame sql(String query) {
         return sql(query, Map.of());
     }
@@ -141,14 +146,14 @@ public final class SqlContext {
     public DataFrame sql(String query, Map<String, ? extends @Nullable Object> values) {
         Parameters parameters = new Parameters();
         new TreeMap<>(values).forEach((name, value) -> bind(parameters, name, value));
-        return query(query, parameters);
+        return new Statements(this).run(query, parameters);
     }
 
     /** The result of a query with a value for each {@code ?}. Values are never read as SQL, and all share one plan. */
     public DataFrame sql(String query, @Nullable Object[] values) {
         Parameters parameters = new Parameters();
         Arrays.stream(values).forEach(value -> bind(parameters, "?", value));
-        return query(query, parameters);
+        return new Statements(this).run(query, parameters);
     }
 
     /** The frame that a view names now. */
@@ -205,10 +210,6 @@ public final class SqlContext {
 
     private static StructType columnOf(AtomMapping atom) {
         return new StructType().add("value", DataType.of(atom.type()));
-    }
-
-    private DataFrame query(String query, Parameters parameters) {
-        return new DataFrame(this, session.apply(new Operation.Query(query), List.of(), parameters));
     }
 
     private static void bind(Parameters parameters, String name, @Nullable Object value) {

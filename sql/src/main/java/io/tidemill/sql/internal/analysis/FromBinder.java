@@ -54,13 +54,21 @@ record FromBinder(QueryBinder query) {
         }
         Dependencies dependencies = query.statement().dependencies();
         Struct schema = dependencies.catalog().views().get(name);
-        if (schema == null) {
+        String format = Identifiers.folded(table.names.get(0));
+        if (schema == null && table.names.size() == 2 && format.matches("avro|csv|json|parquet|text|orc|delta|xml")) {
+            name = UnreadFilesException.view(format, table.names.get(1));
+            schema = dependencies.catalog().views().get(name);
+            if (schema == null) {
+                throw new UnreadFilesException(format, table.names.get(1));
+            }
+        } else if (schema == null) {
             List<String> known = Stream.concat(
                             query.commonTables().keySet().stream(), dependencies.catalog().views().keySet().stream())
                     .toList();
             throw PositionedException.of(
                     table.getParserPosition(),
-                    Identifiers.unknown("view", name, known) + " Make one with createOrReplaceTempView.");
+                    Identifiers.unknown("view", name, known)
+                            + " Make one with CREATE TEMPORARY VIEW or createOrReplaceTempView.");
         }
         return input(new AnalyzedPlan.View(name, schema), schema, table.names.get(table.names.size() - 1));
     }

@@ -73,20 +73,27 @@ final class FunctionCalls {
                                     Stream.of(SqlNodes.constant(fields.get(i), Scalar.STRING, at), arguments.get(i)))
                             .toList());
         } else if (!ScalarFunctions.names().contains(name) && !Generator.NAMES.contains(name)) {
-            List<String> known = Stream.of(
-                            ScalarFunctions.names(),
-                            Generator.NAMES,
-                            AggregateFunctions.AGGREGATES,
-                            AggregateFunctions.POSITIONAL,
-                            catalog.functions().keySet())
-                    .flatMap(Set::stream)
-                    .filter(candidate -> candidate.matches("\\w+"))
-                    .sorted()
-                    .toList();
             throw PositionedException.of(
-                    at, Identifiers.unknown("function", name, known) + " Register your own with udf().register.");
+                    at,
+                    Identifiers.unknown("function", name, names(catalog)) + " Register your own with udf().register.");
         }
         return SqlNodes.builtIn(name, at, arguments);
+    }
+
+    static List<String> names(SqlCatalog catalog) {
+        return Stream.of(
+                        ScalarFunctions.names(),
+                        Generator.NAMES,
+                        CASTS,
+                        Set.of("nvl2", "struct"),
+                        AggregateFunctions.AGGREGATES,
+                        AggregateFunctions.POSITIONAL,
+                        catalog.functions().keySet())
+                .flatMap(Set::stream)
+                .filter(candidate -> candidate.matches("\\w+"))
+                .distinct()
+                .sorted()
+                .toList();
     }
 
     /** A call of {@code map} is no constant, so the mode is taken out of it. Other options are left for the function to refuse. */

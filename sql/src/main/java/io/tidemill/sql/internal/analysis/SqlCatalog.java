@@ -2,7 +2,20 @@ package io.tidemill.sql.internal.analysis;
 
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.Struct;
+import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 
 /** The names that SQL text may use, in lower case. */
-public record SqlCatalog(Map<String, Struct> views, Map<String, ValueType> functions) {}
+public record SqlCatalog(Map<String, Struct> views, Map<String, ValueType> functions) {
+    public SqlCatalog withView(String name, Struct schema) {
+        Map<String, Struct> more = new HashMap<>(views);
+        more.put(name, schema);
+        return new SqlCatalog(more, functions);
+    }
+
+    /** The built-in functions and the registered ones, in order. */
+    public List<String> functionNames() {
+        return FunctionCalls.names(this);
+    }
+}

@@ -12,6 +12,7 @@ import io.tidemill.sql.internal.analysis.AnalyzedPlan;
 import io.tidemill.sql.internal.analysis.Attribute;
 import io.tidemill.sql.internal.analysis.Operation;
 import io.tidemill.sql.internal.analysis.SqlCatalog;
+import io.tidemill.sql.internal.analysis.UnreadFilesException;
 import io.tidemill.sql.internal.execution.RowSource;
 import io.tidemill.sql.internal.runtime.UserFunction;
 import java.time.ZoneId;
@@ -20,6 +21,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.BiFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -33,13 +35,16 @@ public final class SqlSession {
 
     private final Mill mill;
     private final QueryPlanner planner;
+    private final BiFunction<String, String, Relation> reader;
     private final Map<String, Relation> views = new HashMap<>();
     private final Map<String, Registered> functions = new HashMap<>();
     private SqlCatalog catalog = new SqlCatalog(Map.of(), Map.of());
 
-    public SqlSession(Tidemill mill) {
+    /** {@code reader} makes a table of a format and a path that a query names. */
+    public SqlSession(Tidemill mill, BiFunction<String, String, Relation> reader) {
         GuavaVersion.require();
         this.mill = Mill.of(mill);
+        this.reader = reader;
         this.planner = QueryPlanner.of(this.mill);
     }
 
@@ -49,6 +54,10 @@ public final class SqlSession {
 
     public ZoneId zone() {
         return mill.settings().get(SqlSettings.TIME_ZONE);
+    }
+
+    public synchronized SqlCatalog catalog() {
+        return catalog;
     }
 
     QueryPlanner planner() {
@@ -115,7 +124,23 @@ public final class SqlSession {
     }
 
     /** Analyzes an operation, and binds it to its inputs and to the views and functions that its names mean now. */
-    public synchronized Relation apply(Operation operation, List<Relation> inputs, Parameters parameters) {
+    public Relation apply(Operation operation, List<Relation> inputs, Parameters parameters) {
+        Map<String, Relation> files = new HashMap<>();
+        while (true) {
+            try {
+                return apply(operation, inputs, parameters, files);
+            } catch (UnreadFilesException unread) {
+                files.put(unread.view(), reader.apply(unread.format(), unread.path()));
+            }
+        }
+    }
+
+    private synchronized Relation apply(
+            Operation operation, List<Relation> inputs, Parameters parameters, Map<String, Relation> files) {
+        SqlCatalog known = catalog;
+        for (Map.Entry<String, Relation> table : files.entrySet()) {
+            known = known.withView(table.getKey(), table.getValue().schema());
+        }
         for (Relation input : inputs) {
             if (input.session().mill != mill) {
                 throw new IllegalArgumentException(
@@ -130,11 +155,13 @@ public final class SqlSession {
                         inputs.stream().map(Relation::schema).toList(),
                         columns.stream().map(Attribute::qualifier).toList(),
                         parameters.fields()),
-                catalog);
+                known);
         List<Relation> sources = new ArrayList<>(inputs);
         for (AnalyzedPlan.Table table : analyzed.tables()) {
             sources.add(
-                    table instanceof AnalyzedPlan.View view ? view(view.name()) : range((AnalyzedPlan.Range) table));
+                    table instanceof AnalyzedPlan.Range range
+                            ? range(range)
+                            : files.containsKey(table.name()) ? files.get(table.name()) : view(table.name()));
         }
         List<@Nullable Object> values = parameters.values();
         analyzed.functions()

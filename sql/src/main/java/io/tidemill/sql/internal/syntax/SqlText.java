@@ -15,6 +15,12 @@ import org.jspecify.annotations.Nullable;
 public record SqlText(SqlNode tree, List<String> markers) {
     private static final int EXCERPT_MARGIN = 60;
 
+    /** Whether the text can be no other statement than a query. Only its first word is read. */
+    public static boolean isQuery(String text) {
+        int first = new GeneratedParserTokenManager(Script.characters(text)).getNextToken().kind;
+        return first == GeneratedParser.SELECT || first == GeneratedParser.WITH || first == GeneratedParser.LPAREN;
+    }
+
     public static Statement statement(String text) {
         return parse(text, GeneratedParser::Statement);
     }
@@ -62,6 +68,8 @@ public record SqlText(SqlNode tree, List<String> markers) {
             // Unsupported syntax is known by the tokens after the mistake too.
             parser.getToken(SyntaxErrors.reach(e) + 1);
             throw located(SyntaxErrors.of(e, start), text);
+        } catch (StackOverflowError e) {
+            throw new IllegalArgumentException("The SQL text nests too deeply to parse. Name some parts with WITH.", e);
         } catch (CalciteContextException e) {
             throw located(
                     PositionedException.of(
