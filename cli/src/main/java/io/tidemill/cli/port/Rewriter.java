@@ -219,7 +219,7 @@ final class Rewriter extends TreeScanner<@Nullable Void, @Nullable Void> {
                 && name.startsWith("spark.")) {
             rules.check(name).ifPresent(text -> remark(key, CHECK, text));
             try {
-                Settings.load(Map.of(
+                Settings.of(Map.of(
                         name, arguments.get(1) instanceof LiteralTree value ? String.valueOf(value.getValue()) : ""));
             } catch (IllegalArgumentException refusal) {
                 // A value that is computed is not known here, so only its name can be at fault.
