@@ -1,6 +1,14 @@
 public class StreamingSamples extends Frame {
     record Click(String page, Instant time) {}
 
+    void waitsForEitherOfTwoNamedStreams() throws Exception {
+        write("orders/monday.txt", "ebb\n");
+        write("refunds/monday.txt", "flow\n");
+        // sample: refunds.name("refunds")
+        assertThat(List.of(ssc.status().name(), refunds.status().name())).containsExactly("orders", "refunds");
+        assertThat(printed()).doesNotContain("has stopped");
+    }
+
     void readmeCountsWords() throws Exception {
         write("inbox/monday.txt", "ebb flow ebb\n");
         // sample: public class Words

@@ -22,7 +22,8 @@ final class MillOptions {
     @Option(
             names = "--master",
             paramLabel = "M",
-            description = "Where it runs, such as local[4] or, but for the shell, spark://HOST:7077. Default: all cores.")
+            description =
+                    "Where it runs, such as local[4] or, but for the shell, spark://HOST:7077. Default: all cores.")
     private @Nullable String master;
 
     @Option(names = "--conf", paramLabel = "KEY=VALUE", description = "A setting. Repeat it for each.")

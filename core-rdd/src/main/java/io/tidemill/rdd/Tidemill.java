@@ -18,13 +18,16 @@ public abstract class Tidemill implements AutoCloseable {
     /** For Tidemill's own implementation. Applications call {@link #create()}, and do not extend this class. */
     protected Tidemill() {}
 
-    /** Opens a mill with the settings in the {@code tidemill.*} system properties; by default, on all cores. */
+    /**
+     * Opens a mill; by default, on all cores. Each setting comes from a {@code tidemill.*} system property, or else a
+     * {@code TIDEMILL_*} variable, or else the properties file that {@code tidemill.settings} names.
+     */
     public static Tidemill create() {
         return create(Map.of());
     }
 
     /**
-     * Opens a mill with {@code settings} laid over the {@code tidemill.*} system properties. They may also be Spark's
+     * Opens a mill with {@code settings} laid over those that {@link #create()} finds. They may also be Spark's
      * common settings, such as {@code spark.master}. One that cannot be honoured, and could change a result, is refused.
      *
      * @throws IllegalArgumentException if a setting is unknown or its value is not valid
