@@ -857,6 +857,30 @@ public final class Functions {
         return call("posexplode", array);
     }
 
+    /** A row for each struct of an array, with a column for each field. */
+    public static Column inline(Column structs) {
+        return call("inline", structs);
+    }
+
+    /**
+     * The window of a length such as {@code "5 minutes"} that holds the time: a struct of {@code start} and {@code end},
+     * named {@code window}. Windows count from 1970 in UTC, and hold their start but not their end. A row whose time is
+     * null is left out.
+     */
+    public static Column window(Column time, String length) {
+        return window(time, length, length);
+    }
+
+    /** As {@link #window(Column, String)}, with one starting at each slide. Cost: a copy of the row for each that holds it. */
+    public static Column window(Column time, String length, String slide) {
+        return window(time, length, slide, "0 seconds");
+    }
+
+    /** As {@link #window(Column, String, String)}, with every start moved by the offset. */
+    public static Column window(Column time, String length, String slide, String offset) {
+        return call("window", time, lit(length), lit(slide), lit(offset));
+    }
+
     /** The number of items in an array or map. */
     public static Column size(Column container) {
         return call("size", container);

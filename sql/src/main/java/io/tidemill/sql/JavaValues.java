@@ -16,7 +16,9 @@ import java.sql.Timestamp;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
+import java.time.LocalDateTime;
 import java.time.Period;
+import java.time.ZoneId;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -32,6 +34,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Copies and compares the values that users hold, and makes them from the engine's. {@link InputValues} goes the other way. */
 final class JavaValues {
+    private static final Instant CALENDARS_AGREE = Instant.parse("1900-01-03T00:00:00Z");
+
     private JavaValues() {}
 
     /** The value as a row of a frame gives it. */
@@ -47,12 +51,33 @@ final class JavaValues {
         } else if (type.isAtomic() || value == null) {
             return value instanceof LocalDate date
                     ? Date.valueOf(date)
-                    : value instanceof Instant time ? Timestamp.from(time) : value;
+                    : value instanceof Instant time ? timestamp(time) : value;
         } else if (type instanceof MapOf map) {
             return Collections.unmodifiableMap(
                     mapped((Map<?, ?>) value, key -> outward(key, map.key()), item -> outward(item, map.value())));
         }
         return Collections.unmodifiableList(mapped((List<?>) value, item -> outward(item, ((ArrayOf) type).element())));
+    }
+
+    /**
+     * The timestamp that shows the same date and time. Its class has the Julian calendar and no local mean time, so in
+     * early years that is another moment.
+     */
+    static Timestamp timestamp(Instant time) {
+        if (!time.isBefore(CALENDARS_AGREE)) {
+            return Timestamp.from(time);
+        }
+        LocalDateTime shown = LocalDateTime.ofInstant(time, ZoneId.systemDefault());
+        return shown.getYear() < 1 ? Timestamp.from(time) : Timestamp.valueOf(shown);
+    }
+
+    /** The inverse of {@link #timestamp}. */
+    static Instant instant(Timestamp time) {
+        Instant moment = time.toInstant();
+        return moment.isBefore(CALENDARS_AGREE)
+                        && Timestamp.valueOf(time.toLocalDateTime()).toInstant().equals(moment)
+                ? time.toLocalDateTime().atZone(ZoneId.systemDefault()).toInstant()
+                : moment;
     }
 
     /** A copy of whatever could be changed. */
@@ -93,6 +118,9 @@ final class JavaValues {
 
     /** A single value in the class that the engine has for its kind. */
     static Object atom(Object value) {
+        if (value instanceof Timestamp time) {
+            return instant(time);
+        }
         AtomMapping mapping = AtomMapping.ofValue(value);
         return mapping == null ? value : Objects.requireNonNull(mapping.toValue(value, true));
     }

@@ -170,14 +170,14 @@ public final class Row implements Serializable {
     /** A timestamp. */
     public @Nullable Instant getInstant(int index) {
         return values.get(index) instanceof Timestamp time
-                ? time.toInstant()
+                ? JavaValues.instant(time)
                 : checked(index, values.get(index), Instant.class);
     }
 
     /** A timestamp, in the class that {@link #get} gives. */
     public @Nullable Timestamp getTimestamp(int index) {
         Instant time = getInstant(index);
-        return time == null ? null : Timestamp.from(time);
+        return time == null ? null : JavaValues.timestamp(time);
     }
 
     /** A timestamp without a zone. */

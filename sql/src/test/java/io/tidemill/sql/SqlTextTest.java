@@ -72,7 +72,6 @@ class SqlTextTest extends OnAMill {
             SELECT CAST(age AS VARIANT) FROM hands ~ 'variant' is not supported
             SELECT name FROM hands WHERE count(*) > 1 ~ An aggregate cannot stand in WHERE
             WITH RECURSIVE t AS (SELECT 1) SELECT * FROM t ~ WITH RECURSIVE is not supported
-            SELECT name FROM hands WHERE age > ALL (SELECT boat FROM boats) ~ is not supported
             SELECT name FROM hands WHERE explode(array(true)) ~ explode makes rows, so it cannot stand in WHERE
             SELECT count(DISTINCT age) OVER () FROM hands ~ DISTINCT in a window function is not supported
             SELECT if(age > 1, struct(age, boat), struct(boat, age)) FROM hands ~ different names or another order

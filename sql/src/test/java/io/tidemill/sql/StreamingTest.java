@@ -14,6 +14,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -96,5 +97,33 @@ class StreamingTest extends OnAMill {
                 .hasStackTraceContaining("read().schema(...)");
         assertThat(sql.read().json(mill.<String>emptyRDD()).count()).isZero();
         assertThat(types(sql.read().json(mill.parallelize(NO_EVIDENCE)))).isEqualTo("id:bigint,x:string");
+    }
+
+    @Test
+    void aQueryInABatchSeesTheTimeOfTheBatchOnAnyThreadAndInAReplay() {
+        List<String> seen = new ArrayList<>();
+        for (boolean fails : new boolean[] {true, false}) {
+            try (StreamingContext stream = StreamingContext.manual(mill, Duration.ofSeconds(1))) {
+                stream.checkpoint(checkpoint.toString());
+                stream.queueStream(new ArrayDeque<>(List.of(mill.parallelize(List.of("{}")))))
+                        .map(String::trim)
+                        .foreachRDD((lines, batch) -> {
+                            DataFrame now =
+                                    declared().json(lines).selectExpr("unix_millis(current_timestamp) + count(*) * 0");
+                            seen.add("[" + batch.time().toEpochMilli() + "]");
+                            seen.add(rows(sql.sql("SELECT unix_millis(now())")));
+                            seen.add(CompletableFuture.supplyAsync(() -> rows(now))
+                                    .join());
+                            if (fails) {
+                                throw new IllegalStateException("The sink is down.");
+                            }
+                        });
+                stream.start();
+                if (fails) {
+                    assertThatThrownBy(stream::step).hasMessageContaining("sink is down");
+                }
+            }
+        }
+        assertThat(seen).hasSize(6).containsOnly(seen.get(0));
     }
 }

@@ -4,6 +4,7 @@ import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.internal.plan.Lineage;
 import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.rdd.internal.storage.Location;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -47,8 +48,15 @@ public final class BatchSaves implements AutoCloseable {
     }
 
     synchronized boolean covers(Plan<?> plan) {
-        return Thread.currentThread().equals(batchThread)
-                || Lineage.of(plan).stream().anyMatch(plans::contains);
+        return isOnThisThread() || Lineage.of(plan).stream().anyMatch(plans::contains);
+    }
+
+    boolean isOnThisThread() {
+        return Thread.currentThread().equals(batchThread);
+    }
+
+    Instant time() {
+        return Instant.ofEpochMilli(time);
     }
 
     /** A directory that an earlier run of the batch saved may be replaced, but not one that this run has saved. */

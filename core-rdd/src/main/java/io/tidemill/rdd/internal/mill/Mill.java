@@ -10,15 +10,18 @@ import io.tidemill.rdd.internal.plan.Plan;
 import io.tidemill.rdd.internal.settings.Settings;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.support.Closeables;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -92,6 +95,23 @@ public abstract class Mill extends Tidemill {
                 .filter(batch -> batch.covers(PlannedRDD.planOf(rdd)))
                 .findAny()
                 .orElse(null);
+    }
+
+    /**
+     * The time of the batch that this thread runs, or that one of the inputs is part of, so that a replay sees the same.
+     * Outside a batch it is the clock's. The inputs are asked for only while another thread runs a batch.
+     */
+    public Instant now(Supplier<Stream<RDD<?>>> inputs) {
+        return openBatches.stream()
+                .filter(BatchSaves::isOnThisThread)
+                .findAny()
+                .or(() -> openBatches.isEmpty()
+                        ? Optional.empty()
+                        : inputs.get()
+                                .flatMap(rdd -> Stream.ofNullable(batchOf(rdd)))
+                                .findAny())
+                .map(BatchSaves::time)
+                .orElseGet(Instant::now);
     }
 
     /** Runs the save of a new directory, and tells it for whom it saves: in a stream's batch, the batch; else null. */

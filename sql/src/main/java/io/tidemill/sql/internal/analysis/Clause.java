@@ -12,6 +12,7 @@ enum Clause {
     WHERE("WHERE or a filter", false, false),
     GROUP_BY("GROUP BY", false, false),
     AGGREGATE("the argument of an aggregate", false, false),
+    TIME_WINDOW("the argument of window", false, false),
     PIVOT("PIVOT", true, false),
     HAVING("HAVING", true, false),
     SELECT("a select list", true, true),

@@ -78,6 +78,18 @@ public sealed interface ColumnExpression {
         /** Takes the function, its result type and then its arguments. */
         public static final String USER_FUNCTION = "$udf";
 
+        /** A chain of AND or OR is one call, so that its length takes no stack. */
+        public Call {
+            if ((function.equals("and") || function.equals("or"))
+                    && !operands.isEmpty()
+                    && operands.get(0) instanceof Call first
+                    && first.function.equals(function)) {
+                operands = Stream.concat(
+                                first.operands.stream(), operands.stream().skip(1))
+                        .toList();
+            }
+        }
+
         @Override
         public ColumnExpression mapLeaves(UnaryOperator<ColumnExpression> mapper) {
             return new Call(function, distinct, ColumnExpression.mapLeaves(operands, mapper));

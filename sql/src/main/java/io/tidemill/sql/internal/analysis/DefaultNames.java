@@ -26,6 +26,8 @@ final class DefaultNames {
     static String of(SqlNode written, SqlNode node) {
         if (written instanceof SqlIdentifier name) {
             return name.names.get(name.names.size() - 1);
+        } else if (TimeWindowBinder.isCall(node)) {
+            return TimeWindowBinder.NAME;
         }
         if (node instanceof SqlCall call && call.getOperator() instanceof ScalarOperator.BuiltIn function) {
             if (function.getName().endsWith("cast") && call.operand(0) instanceof SqlIdentifier) {
@@ -70,7 +72,13 @@ final class DefaultNames {
         }
         String upper = name.toUpperCase(Locale.ROOT);
         return switch (name) {
-            case "and", "or" -> "(" + String.join(" " + upper + " ", parts) + ")";
+            case "and", "or" ->
+                "(".repeat(parts.size() - 1)
+                        + parts.get(0)
+                        + parts.stream()
+                                .skip(1)
+                                .map(part -> " " + upper + " " + part + ")")
+                                .collect(Collectors.joining());
             case "<>" -> "(NOT (" + String.join(" = ", parts) + "))";
             case "not" -> "(NOT " + parts.get(0) + ")";
             case "negative" -> "(- " + parts.get(0) + ")";

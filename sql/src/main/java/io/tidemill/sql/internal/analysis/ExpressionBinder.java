@@ -23,6 +23,9 @@ import org.apache.calcite.sql.SqlCall;
 import org.apache.calcite.sql.SqlIdentifier;
 import org.apache.calcite.sql.SqlKind;
 import org.apache.calcite.sql.SqlNode;
+import org.apache.calcite.sql.SqlOperator;
+import org.apache.calcite.sql.fun.SqlQuantifyOperator;
+import org.apache.calcite.sql.fun.SqlStdOperatorTable;
 import org.apache.calcite.sql.parser.SqlParserPos;
 import org.jspecify.annotations.Nullable;
 
@@ -135,6 +138,8 @@ record ExpressionBinder(
                                 .formatted(call.getOperator().getName(), columns.size()));
             }
             return columns.get(0);
+        } else if (TimeWindowBinder.isCall(call)) {
+            return new TimeWindowBinder(this).bind(call);
         } else if (call.getOperator() instanceof ScalarOperator operator) {
             return Expressions.call(rex(), operator, bind(call.getOperandList()));
         } else if (call.getOperator() instanceof SqlAggFunction) {
@@ -144,7 +149,7 @@ record ExpressionBinder(
             case FILTER -> aggregate(call.operand(0), call.operand(1));
             case OVER -> new WindowBinder(this).bind(call.operand(0), call.operand(1));
             case EXISTS -> exists(call.operand(0));
-            case IN -> among(call.operand(0), call.operand(1));
+            case IN, SOME, ALL -> among(call.operand(0), call.getOperator(), call.operand(1));
             default ->
                 throw new UnsupportedOperationException(call.getOperator().getName() + " is not supported here.");
         };
@@ -207,7 +212,7 @@ record ExpressionBinder(
         return RexSubQuery.exists(rows);
     }
 
-    private RexNode among(SqlNode left, SqlNode right) {
+    private RexNode among(SqlNode left, SqlOperator operator, SqlNode right) {
         List<RexNode> values = bind(left.getKind() == SqlKind.ROW ? ((SqlCall) left).getOperandList() : List.of(left));
         PlanDraft rows = new PlanDraft(subquery(right, values.size()));
         List<RexCall> equalities = IntStream.range(0, values.size())
@@ -218,11 +223,22 @@ record ExpressionBinder(
                         .map(equality -> equality.getOperands().get(1))
                         .toList(),
                 null);
-        return RexSubQuery.in(
-                rows.plan(),
-                ImmutableList.copyOf(equalities.stream()
-                        .map(equality -> equality.getOperands().get(0))
-                        .toList()));
+        ImmutableList<RexNode> operands = ImmutableList.copyOf(equalities.stream()
+                .map(equality -> equality.getOperands().get(0))
+                .toList());
+        if (!(operator instanceof SqlQuantifyOperator quantifier)) {
+            return RexSubQuery.in(rows.plan(), operands);
+        }
+        // A comparison holds for all if its opposite holds for none.
+        return quantifier.getKind() == SqlKind.SOME
+                ? RexSubQuery.some(rows.plan(), operands, quantifier)
+                : Expressions.call(
+                        rex(),
+                        "not",
+                        RexSubQuery.some(
+                                rows.plan(),
+                                operands,
+                                SqlStdOperatorTable.some(quantifier.comparisonKind.negateNullSafe())));
     }
 
     private RelNode subquery(SqlNode node, int columns) {
@@ -281,7 +297,7 @@ record ExpressionBinder(
         if (alias != null) {
             return alias;
         } else if (simple
-                && name.names.get(0).equalsIgnoreCase("window")
+                && name.names.get(0).equalsIgnoreCase(TimeWindowBinder.NAME)
                 && selected.timeWindows().size() == 1) {
             return selected.timeWindows().values().iterator().next();
         }

@@ -141,6 +141,12 @@ record ExpressionNormalizer(QueryNormalizer queries, UnaryOperator<SqlNode> iden
                         SqlNodes.builtIn("and", at, List.of(above, below)));
             }
             case IN, NOT_IN -> not(call.getKind() == SqlKind.NOT_IN, in(call));
+            case SOME, ALL -> {
+                if (operands.get(1) instanceof SqlNodeList) {
+                    throw PositionedException.unsupported(at, call.getOperator().getName() + " with a list", "Use IN.");
+                }
+                yield call.getOperator().createCall(at, normalize(operands));
+            }
             case CASE -> choice((SqlCase) call);
             case EXISTS, FILTER -> call.getOperator().createCall(at, normalize(operands));
             case OVER -> call.getOperator().createCall(at, normalize(operands.get(0)), window(operands.get(1)));

@@ -6,6 +6,7 @@ import io.tidemill.sql.internal.algebra.Expressions;
 import io.tidemill.sql.internal.algebra.PlanInput;
 import io.tidemill.sql.internal.algebra.PositionedException;
 import io.tidemill.sql.internal.algebra.TypeFactory;
+import io.tidemill.sql.internal.syntax.Syntax;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
@@ -40,7 +41,7 @@ record FromBinder(QueryBinder query) {
             return bind(((SqlCall) node).operand(0));
         } else if (node.getKind() == SqlKind.COLLECTION_TABLE) {
             return range(((SqlCall) node).operand(0));
-        } else if (node instanceof SqlCall view && SqlNodes.isLateralView(view)) {
+        } else if (node instanceof SqlCall view && view.getOperator().equals(Syntax.LATERAL_VIEW)) {
             return new GeneratorBinder(query).lateralView(bind(view.operand(0)), view);
         }
         return query.bind(node);

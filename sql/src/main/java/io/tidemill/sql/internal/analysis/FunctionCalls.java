@@ -72,7 +72,9 @@ final class FunctionCalls {
                             .flatMap(i ->
                                     Stream.of(SqlNodes.constant(fields.get(i), Scalar.STRING, at), arguments.get(i)))
                             .toList());
-        } else if (!ScalarFunctions.names().contains(name) && !Generator.NAMES.contains(name)) {
+        } else if (!ScalarFunctions.names().contains(name)
+                && !Generator.NAMES.contains(name)
+                && !name.equals(TimeWindowBinder.NAME)) {
             throw PositionedException.of(
                     at,
                     Identifiers.unknown("function", name, names(catalog)) + " Register your own with udf().register.");
@@ -84,6 +86,7 @@ final class FunctionCalls {
         return Stream.of(
                         ScalarFunctions.names(),
                         Generator.NAMES,
+                        Set.of(TimeWindowBinder.NAME),
                         CASTS,
                         Set.of("nvl2", "struct"),
                         AggregateFunctions.AGGREGATES,

@@ -5,11 +5,11 @@ import io.tidemill.sql.internal.algebra.Expressions;
 import io.tidemill.sql.internal.algebra.PositionedException;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.IntStream;
@@ -28,6 +28,9 @@ import org.apache.calcite.util.ImmutableBitSet;
 
 /** The keys of one GROUP BY, and the nodes that compute its groups. */
 final class GroupBinder {
+    /** The calls in GROUP BY that hold keys. */
+    static final Set<SqlKind> SETS = Set.of(SqlKind.ROW, SqlKind.ROLLUP, SqlKind.CUBE, SqlKind.GROUPING_SETS);
+
     private static final int MOST_SETS = 4_096;
 
     private final PlanDraft draft;
@@ -67,8 +70,7 @@ final class GroupBinder {
     }
 
     private List<ImmutableBitSet> sets(SqlNode item, Function<SqlNode, RexNode> binder) {
-        if (!(item instanceof SqlNodeList)
-                && !item.isA(EnumSet.of(SqlKind.ROW, SqlKind.ROLLUP, SqlKind.CUBE, SqlKind.GROUPING_SETS))) {
+        if (!(item instanceof SqlNodeList) && !item.isA(SETS)) {
             return List.of(setOf(binder.apply(item)));
         }
         List<ImmutableBitSet> parts = (item instanceof SqlNodeList list ? list : ((SqlCall) item).getOperandList())
@@ -189,7 +191,7 @@ final class GroupBinder {
                 .filter(candidate -> candidate.index() == column)
                 .map(NamedRows.Name::name)
                 .findFirst()
-                .orElse("window");
+                .orElse(TimeWindowBinder.NAME);
         return new IllegalArgumentException(
                 "The column '%s' is neither grouped nor aggregated. Add it to GROUP BY, or wrap it in an aggregate such as first."
                         .formatted(name));

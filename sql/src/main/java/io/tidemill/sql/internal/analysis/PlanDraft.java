@@ -3,8 +3,10 @@ package io.tidemill.sql.internal.analysis;
 import com.google.common.collect.ImmutableSet;
 import io.tidemill.sql.internal.algebra.Explode;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.IntFunction;
 import org.apache.calcite.rel.RelCollations;
@@ -147,10 +149,20 @@ final class PlanDraft {
         };
     }
 
-    static RelNode rewritten(RelNode node, RexShuttle shuttle) {
-        List<RelNode> inputs = node.getInputs().stream()
-                .map(input -> rewritten(input, shuttle))
-                .toList();
-        return (inputs.equals(node.getInputs()) ? node : node.copy(node.getTraitSet(), inputs)).accept(shuttle);
+    static RelNode rewritten(RelNode plan, RexShuttle shuttle) {
+        return rewritten(plan, shuttle, new HashMap<>());
+    }
+
+    /** A node that is used twice stays one node. */
+    private static RelNode rewritten(RelNode node, RexShuttle shuttle, Map<RelNode, RelNode> done) {
+        RelNode result = done.get(node);
+        if (result == null) {
+            List<RelNode> inputs = node.getInputs().stream()
+                    .map(input -> rewritten(input, shuttle, done))
+                    .toList();
+            result = (inputs.equals(node.getInputs()) ? node : node.copy(node.getTraitSet(), inputs)).accept(shuttle);
+            done.put(node, result);
+        }
+        return result;
     }
 }

@@ -57,6 +57,9 @@ final class SelectBinder {
         if (select.getWhere() != null) {
             draft.filter(scope.in(Clause.WHERE).condition(select.getWhere()));
         }
+        if (select.getGroup() != null) {
+            new TimeWindowBinder(scope.in(Clause.GROUP_BY)).declare(select.getGroup());
+        }
         select.getSelectList().stream()
                 .flatMap(item -> Stars.expand(item, scope).stream())
                 .forEach(this::column);

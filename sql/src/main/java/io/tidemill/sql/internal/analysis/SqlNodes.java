@@ -5,7 +5,9 @@ import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
 import io.tidemill.sql.internal.algebra.ScalarOperator;
 import io.tidemill.sql.internal.syntax.Syntax;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import org.apache.calcite.sql.SqlCall;
 import org.apache.calcite.sql.SqlIdentifier;
 import org.apache.calcite.sql.SqlKind;
@@ -66,6 +68,19 @@ final class SqlNodes {
         return new SqlSelect(NOWHERE, null, star, from, null, null, null, null, null, null, null, null, null);
     }
 
+    /** A chain of AND or OR as one call, so that its length takes no stack. */
+    static SqlCall flattened(SqlCall call) {
+        if (!call.isA(Set.of(SqlKind.AND, SqlKind.OR))) {
+            return call;
+        }
+        List<SqlNode> operands = new ArrayList<>(List.of(call));
+        while (operands.get(0) instanceof SqlCall first && first.getKind() == call.getKind()) {
+            operands.remove(0);
+            operands.addAll(0, first.getOperandList());
+        }
+        return call.getOperator().createCall(call.getParserPosition(), operands);
+    }
+
     static SqlNode withoutAlias(SqlNode node) {
         return node.getKind() == SqlKind.AS ? ((SqlCall) node).operand(0) : node;
     }
@@ -95,9 +110,5 @@ final class SqlNodes {
 
     static boolean isAll(SqlNode node) {
         return node instanceof SqlCall call && call.getOperator().equals(Syntax.ALL);
-    }
-
-    static boolean isLateralView(SqlCall call) {
-        return call.getOperator().equals(Syntax.LATERAL_VIEW);
     }
 }

@@ -79,7 +79,7 @@ final class Stars {
                         : String.join(".", ((SqlIdentifier) column).names).equalsIgnoreCase(String.join(".", parts));
     }
 
-    /** Expands the stars among the arguments of functions, but for that of {@code count(*)}. */
+    /** Expands the stars among the arguments of functions, but for that of {@code count(*)}. It flattens AND and OR on the way. */
     static SqlNode inArguments(SqlNode expression, ExpressionBinder scope) {
         return Objects.requireNonNull(expression.accept(new SqlShuttle() {
             @Override
@@ -87,7 +87,7 @@ final class Stars {
                 if (written.isA(SqlKind.QUERY) || written instanceof SqlStarExclude) {
                     return written;
                 }
-                SqlCall call = (SqlCall) Objects.requireNonNull(super.visit(written));
+                SqlCall call = (SqlCall) Objects.requireNonNull(super.visit(SqlNodes.flattened(written)));
                 if (!(call.getOperator() instanceof SqlFunction) || countsRows(call)) {
                     return call;
                 }

@@ -1,5 +1,6 @@
 package io.tidemill.sql.internal.codegen;
 
+import com.google.common.collect.Lists;
 import io.tidemill.formats.internal.types.Field;
 import io.tidemill.formats.internal.types.Tuple;
 import io.tidemill.formats.internal.types.ValueType;
@@ -48,6 +49,8 @@ public final class CodeGenerator {
             .collect(Collectors.joining());
     /** Few enough for a method that the JIT compiler still takes. */
     private static final int VALUES_PER_METHOD = 400;
+
+    private static final int CONDITIONS_PER_METHOD = 100;
 
     private static final Pattern PLACEHOLDER = Pattern.compile("\\$(\\d+|\\*|[a-zA-Z]+)");
 
@@ -134,6 +137,15 @@ public final class CodeGenerator {
     }
 
     private String function(String name, List<RexNode> operands) {
+        if (operands.size() > CONDITIONS_PER_METHOD && (name.equals("and") || name.equals("or"))) {
+            return function(
+                    name,
+                    Lists.partition(operands, CONDITIONS_PER_METHOD).stream()
+                            .map(part -> part.size() == 1
+                                    ? part.get(0)
+                                    : Expressions.call(builder, name, part.toArray(RexNode[]::new)))
+                            .toList());
+        }
         ResolvedFunction function = ScalarFunctions.resolve(name, Expressions.arguments(operands));
         if (name.equals("cast")) {
             return cast(operands.get(0), function.type());

@@ -8,12 +8,15 @@ import io.tidemill.sql.internal.algebra.Statistics;
 import io.tidemill.sql.internal.analysis.AnalyzedPlan;
 import io.tidemill.sql.internal.execution.DoubtfulText;
 import io.tidemill.sql.internal.execution.RowSource;
+import io.tidemill.sql.internal.functions.ScalarFunctions;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.apache.calcite.util.ImmutableBitSet;
 import org.jspecify.annotations.Nullable;
 
@@ -57,6 +60,14 @@ final class FrameLineage {
         final List<String> names = new ArrayList<>();
         final List<@Nullable Object> values = new ArrayList<>();
         private final Map<FrameLineage, Integer> finished = new HashMap<>();
+
+        /** The rows that decide whose time the query sees, which are none if it does not ask for the time. */
+        Stream<RDD<?>> clockInputs() {
+            boolean asks = finished.keySet().stream()
+                    .anyMatch(step -> step.operation != null
+                            && step.operation.builtIns().stream().anyMatch(ScalarFunctions::readsTheClock));
+            return asks ? sources.stream().map(source -> source.rows(new BitSet())) : Stream.empty();
+        }
 
         List<Statistics> statistics() {
             return sources.stream().map(RowSource::statistics).toList();

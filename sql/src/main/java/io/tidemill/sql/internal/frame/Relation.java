@@ -17,7 +17,6 @@ import io.tidemill.sql.internal.codegen.Bindings;
 import io.tidemill.sql.internal.execution.DoubtfulText;
 import io.tidemill.sql.internal.execution.QueryExecution;
 import io.tidemill.sql.internal.execution.RowSource;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
@@ -190,7 +189,7 @@ public record Relation(
         QueryExecution execution = new QueryExecution(
                 mill,
                 contents.sources,
-                Bindings.of(contents.values, session.zone(), Instant.now()),
+                Bindings.of(contents.values, session.zone(), mill.now(contents::clockInputs)),
                 SqlSettings.broadcastBytes(mill));
         Map<Integer, DoubtfulText> doubts = TextOrder.check(plan.algebra(), contents.sources);
         return new RowSource() {

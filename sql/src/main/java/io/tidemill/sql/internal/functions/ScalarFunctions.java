@@ -26,11 +26,22 @@ public final class ScalarFunctions {
         DateFunctions.register(registry);
         IntervalFunctions.register(registry);
         ContainerFunctions.register(registry);
+        TimeWindowFunctions.register(registry);
         return registry.resolvers();
     }
 
     public static Set<String> names() {
         return RESOLVERS.keySet();
+    }
+
+    /** Whether the function gives the time of the query when it has no arguments. */
+    public static boolean readsTheClock(String name) {
+        try {
+            return RESOLVERS.containsKey(name)
+                    && resolve(name, List.of()).code().contains("$now");
+        } catch (IllegalArgumentException takesArguments) {
+            return false;
+        }
     }
 
     /** Throws {@link IllegalArgumentException} if the function does not take these arguments. */
