@@ -27,6 +27,10 @@ public final class Column {
                         .toList()));
     }
 
+    static Column at(int index) {
+        return new Column(new ColumnExpression.Ordinal(index));
+    }
+
     /** A call with one operand ahead of the others. */
     static Column callWith(String function, Object first, @Nullable Object[] more) {
         return call(
@@ -66,6 +70,21 @@ public final class Column {
     /** The remainder, with the sign of this column. */
     public Column mod(@Nullable Object other) {
         return call("%", this, other);
+    }
+
+    /** The bits that are set in both. */
+    public Column bitwiseAND(@Nullable Object other) {
+        return call("&", this, other);
+    }
+
+    /** The bits that are set in either. */
+    public Column bitwiseOR(@Nullable Object other) {
+        return call("|", this, other);
+    }
+
+    /** The bits that are set in just one of the two. */
+    public Column bitwiseXOR(@Nullable Object other) {
+        return call("^", this, other);
     }
 
     /** Whether the two are equal. */

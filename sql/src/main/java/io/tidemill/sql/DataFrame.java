@@ -324,7 +324,44 @@ public final class DataFrame {
         return groupBy().agg(first, more);
     }
 
-    /** Ways to drop or fill nulls. */
+    /** The count, mean, standard deviation, least and greatest value of the named columns, or of all. See {@link #summary}. */
+    public DataFrame describe(String... columns) {
+        return (columns.length == 0
+                        ? this
+                        : select(Arrays.stream(columns).map(Functions::col).toArray(Column[]::new)))
+                .summary("count", "mean", "stddev", "min", "max");
+    }
+
+    /**
+     * A row of strings for each statistic of the numeric and string columns: {@code count}, {@code count_distinct},
+     * {@code approx_count_distinct}, {@code mean}, {@code stddev}, {@code min}, {@code max}, or an approximate percentile such
+     * as {@code 25%}. With none named, those of {@link #describe} and the quartiles. Cost: a combiner shuffle.
+     */
+    public DataFrame summary(String... statistics) {
+        return StackedRows.summary(this, statistics);
+    }
+
+    /** A row for each row and each of {@code values}: the ids, that column's name, and its value. Nulls are kept. */
+    public DataFrame unpivot(Column[] ids, Column[] values, String nameColumn, String valueColumn) {
+        return StackedRows.unpivot(this, ids, values, nameColumn, valueColumn);
+    }
+
+    /** Unpivots all columns but the ids. */
+    public DataFrame unpivot(Column[] ids, String nameColumn, String valueColumn) {
+        return unpivot(ids, StackedRows.others(this, ids), nameColumn, valueColumn);
+    }
+
+    /** The same as {@link #unpivot(Column[], Column[], String, String)}. */
+    public DataFrame melt(Column[] ids, Column[] values, String nameColumn, String valueColumn) {
+        return unpivot(ids, values, nameColumn, valueColumn);
+    }
+
+    /** The same as {@link #unpivot(Column[], String, String)}. */
+    public DataFrame melt(Column[] ids, String nameColumn, String valueColumn) {
+        return unpivot(ids, nameColumn, valueColumn);
+    }
+
+    /** Ways to drop, fill or replace values. */
     public MissingValues na() {
         return new MissingValues(this);
     }

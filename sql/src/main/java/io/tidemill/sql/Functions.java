@@ -257,9 +257,89 @@ public final class Functions {
         return collect_set(col(column));
     }
 
-    /** The middle value. A group's values must fit in memory. */
+    /** The middle value. A group's different values must fit in memory. */
     public static Column median(Column value) {
         return call("median", value);
+    }
+
+    /** The value at a share from 0 to 1, or at each of an array of them, interpolated. A group's different values must fit in memory. */
+    public static Column percentile(Column value, Column share) {
+        return call("percentile", value, share);
+    }
+
+    /** One of the values, whose rank is at most {@code count / accuracy} from that of the share. Its memory grows with the accuracy. */
+    public static Column percentile_approx(Column value, Column share, Column accuracy) {
+        return call("percentile_approx", value, share, accuracy);
+    }
+
+    /** The number of different values: exact up to 512, and then with a standard error of 1.6%, in 4 KB. */
+    public static Column approx_count_distinct(Column value) {
+        return call("approx_count_distinct", value);
+    }
+
+    /** As {@link #approx_count_distinct(Column)}. */
+    public static Column approx_count_distinct(String column) {
+        return approx_count_distinct(col(column));
+    }
+
+    /** The number of different values, with at most this relative standard error. */
+    public static Column approx_count_distinct(Column value, double error) {
+        return call("approx_count_distinct", value, error);
+    }
+
+    /** The most frequent value, and of several the least. A group's different values must fit in memory. */
+    public static Column mode(Column value) {
+        return call("mode", value);
+    }
+
+    /** Pearson's correlation. Null if a column does not vary. */
+    public static Column corr(Column first, Column second) {
+        return call("corr", first, second);
+    }
+
+    /** As {@link #corr(Column, Column)}. */
+    public static Column corr(String first, String second) {
+        return corr(col(first), col(second));
+    }
+
+    /** The covariance of a population. */
+    public static Column covar_pop(Column first, Column second) {
+        return call("covar_pop", first, second);
+    }
+
+    /** The covariance of a sample. */
+    public static Column covar_samp(Column first, Column second) {
+        return call("covar_samp", first, second);
+    }
+
+    /** The bits that are set in all values. */
+    public static Column bit_and(Column number) {
+        return call("bit_and", number);
+    }
+
+    /** The bits that are set in any value. */
+    public static Column bit_or(Column number) {
+        return call("bit_or", number);
+    }
+
+    /** The bits that are set in an odd number of values. */
+    public static Column bit_xor(Column number) {
+        return call("bit_xor", number);
+    }
+
+    /** The same as {@link #collect_list(Column)}. */
+    public static Column array_agg(Column value) {
+        return call("array_agg", value);
+    }
+
+    /** The strings, with the separator between them. */
+    public static Column listagg(Column text, Column separator) {
+        return call("listagg", text, separator);
+    }
+
+    /** The same as {@link #listagg}. */
+    public static Column string_agg(Column text, Column separator) {
+        return call("string_agg", text, separator);
     }
 
     /** The standard deviation of a sample. */
@@ -360,6 +440,31 @@ public final class Functions {
     /** The value so many rows later in the window, or a default. */
     public static Column lead(Column value, int offset, Object absent) {
         return call("lead", value, offset, absent);
+    }
+
+    /** The value in a row of the frame, counted from 1. */
+    public static Column nth_value(Column value, int place) {
+        return call("nth_value", value, place);
+    }
+
+    /** As {@link #nth_value(Column, int)}, and if asked counts only the values that are not null. */
+    public static Column nth_value(Column value, int place, boolean ignoreNulls) {
+        return call(ignoreNulls ? "nth_value ignoring nulls" : "nth_value", value, place);
+    }
+
+    /** As {@link #lag(Column, int, Object)}, and if asked counts only the values that are not null. */
+    public static Column lag(Column value, int offset, @Nullable Object absent, boolean ignoreNulls) {
+        return call(ignoreNulls ? "lag ignoring nulls" : "lag", value, offset, absent);
+    }
+
+    /** As {@link #lead(Column, int, Object)}, and if asked counts only the values that are not null. */
+    public static Column lead(Column value, int offset, @Nullable Object absent, boolean ignoreNulls) {
+        return call(ignoreNulls ? "lead ignoring nulls" : "lead", value, offset, absent);
+    }
+
+    /** A bigint that rises in the order of the rows, with gaps between partitions. */
+    public static Column monotonically_increasing_id() {
+        return call("monotonically_increasing_id");
     }
 
     /** The opposite. */
@@ -507,6 +612,46 @@ public final class Functions {
         return call("try_divide", dividend, divisor);
     }
 
+    /** The sum, or null if it overflows. */
+    public static Column try_add(Column left, Column right) {
+        return call("try_add", left, right);
+    }
+
+    /** Which of so many equal parts of a range holds the value, from 1. Before the range it is 0. */
+    public static Column width_bucket(Column value, Column from, Column to, Column count) {
+        return call("width_bucket", value, from, to, count);
+    }
+
+    /** The number with each bit inverted. */
+    public static Column bitwise_not(Column number) {
+        return call("~", number);
+    }
+
+    /** The number's bits, moved up. */
+    public static Column shiftleft(Column number, int bits) {
+        return call("shiftleft", number, bits);
+    }
+
+    /** The number's bits, moved down. The sign stays. */
+    public static Column shiftright(Column number, int bits) {
+        return call("shiftright", number, bits);
+    }
+
+    /** A double from 0 up to 1. The same seed and partitions give the same values. */
+    public static Column rand(long seed) {
+        return call("rand", seed);
+    }
+
+    /** A double of the standard normal distribution. The same seed and partitions give the same values. */
+    public static Column randn(long seed) {
+        return call("randn", seed);
+    }
+
+    /** The name of the value's type. */
+    public static Column typeof(Column value) {
+        return call("typeof", value);
+    }
+
     /** The string in capitals. */
     public static Column upper(Column text) {
         return call("upper", text);
@@ -540,6 +685,31 @@ public final class Functions {
     /** The string without spaces at its end. */
     public static Column rtrim(Column text) {
         return call("rtrim", text);
+    }
+
+    /** The text without any of these characters at its ends. */
+    public static Column trim(Column text, String characters) {
+        return call("trim", characters, text);
+    }
+
+    /** The text without any of these characters at its start. */
+    public static Column ltrim(Column text, String characters) {
+        return call("ltrim", characters, text);
+    }
+
+    /** The text without any of these characters at its end. */
+    public static Column rtrim(Column text, String characters) {
+        return call("rtrim", characters, text);
+    }
+
+    /** The text with so many characters replaced, from a position counted from 1. */
+    public static Column overlay(Column text, Column replacement, Column position, Column length) {
+        return call("overlay", text, replacement, position, length);
+    }
+
+    /** How many characters must be added, dropped or changed to make one text the other. */
+    public static Column levenshtein(Column first, Column second) {
+        return call("levenshtein", first, second);
     }
 
     /** The string filled up on the left, or cut, to a length. */
@@ -610,6 +780,46 @@ public final class Functions {
     /** A group of the first match, or the empty string. */
     public static Column regexp_extract(Column text, String regex, int group) {
         return call("regexp_extract", text, regex, group);
+    }
+
+    /** A group of each match, as an array. */
+    public static Column regexp_extract_all(Column text, Column regex, Column group) {
+        return call("regexp_extract_all", text, regex, group);
+    }
+
+    /** Whether the regular expression is found. */
+    public static Column regexp_like(Column text, Column regex) {
+        return call("regexp_like", text, regex);
+    }
+
+    /** The number of matches. */
+    public static Column regexp_count(Column text, Column regex) {
+        return call("regexp_count", text, regex);
+    }
+
+    /** The first match, or null. */
+    public static Column regexp_substr(Column text, Column regex) {
+        return call("regexp_substr", text, regex);
+    }
+
+    /** The text between two delimiters, counted from 1, or from the end if negative. Empty if there is none. */
+    public static Column split_part(Column text, Column delimiter, Column part) {
+        return call("split_part", text, delimiter, part);
+    }
+
+    /** A part such as {@code HOST}, {@code PATH} or {@code QUERY}. A malformed URL fails the job. */
+    public static Column parse_url(Column url, Column part) {
+        return call("parse_url", url, part);
+    }
+
+    /** With the part {@code QUERY}, the value of one parameter. */
+    public static Column parse_url(Column url, Column part, Column key) {
+        return call("parse_url", url, part, key);
+    }
+
+    /** The text without the escapes of a URL's query. */
+    public static Column url_decode(Column text) {
+        return call("url_decode", text);
     }
 
     /** The string with each match replaced; {@code $1} is a group. */
@@ -782,6 +992,36 @@ public final class Functions {
         return call("months_between", end, start);
     }
 
+    /** The time so many of a unit such as {@code HOUR} later. */
+    public static Column timestamp_add(String unit, Column count, Column time) {
+        return call("timestampadd", unit, count, time);
+    }
+
+    /** How many whole units such as {@code HOUR} lie between the two. */
+    public static Column timestamp_diff(String unit, Column start, Column end) {
+        return call("timestampdiff", unit, start, end);
+    }
+
+    /** A field such as {@code year} or {@code dow} of a date, a timestamp or an interval. */
+    public static Column date_part(Column field, Column time) {
+        return call("date_part", field, time);
+    }
+
+    /** The first later date on a day such as {@code Mon}. */
+    public static Column next_day(Column date, String day) {
+        return call("next_day", date, day);
+    }
+
+    /** The day of the week in three letters. */
+    public static Column dayname(Column date) {
+        return call("dayname", date);
+    }
+
+    /** The month in three letters. */
+    public static Column monthname(Column date) {
+        return call("monthname", date);
+    }
+
     /** The last day of the month. */
     public static Column last_day(Column date) {
         return call("last_day", date);
@@ -899,6 +1139,51 @@ public final class Functions {
     /** The array without repeated items. */
     public static Column array_distinct(Column array) {
         return call("array_distinct", array);
+    }
+
+    /** The different items of either array. */
+    public static Column array_union(Column first, Column second) {
+        return call("array_union", first, second);
+    }
+
+    /** The different items that are in both arrays. */
+    public static Column array_intersect(Column first, Column second) {
+        return call("array_intersect", first, second);
+    }
+
+    /** The different items that only the first array has. */
+    public static Column array_except(Column first, Column second) {
+        return call("array_except", first, second);
+    }
+
+    /** Whether the arrays share an item. Null if only a null could be one. */
+    public static Column arrays_overlap(Column first, Column second) {
+        return call("arrays_overlap", first, second);
+    }
+
+    /** The array without the items that equal the value. */
+    public static Column array_remove(Column array, Object value) {
+        return call("array_remove", array, value);
+    }
+
+    /** The array with one more item at its end. */
+    public static Column array_append(Column array, @Nullable Object value) {
+        return call("array_append", array, value);
+    }
+
+    /** The whole numbers or the days from one to the other, both included. */
+    public static Column sequence(Column start, Column end) {
+        return call("sequence", start, end);
+    }
+
+    /** As {@link #sequence(Column, Column)}, by a number or an interval. */
+    public static Column sequence(Column start, Column end, Column step) {
+        return call("sequence", start, end, step);
+    }
+
+    /** The map that pairs the items by position. */
+    public static Column map_from_arrays(Column keys, Column values) {
+        return call("map_from_arrays", keys, values);
     }
 
     /** The greatest item. */

@@ -5,13 +5,14 @@ import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.Struct;
 import io.tidemill.sql.internal.analysis.ColumnExpression;
 import io.tidemill.sql.internal.frame.DerivedOperations;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** Drops or fills the values of a frame that are null or NaN. Where no columns are named, all are meant. */
+/** Drops or fills the values of a frame that are null or NaN, and replaces others. Where no columns are named, all are meant. */
 public final class MissingValues {
     private final DataFrame frame;
     private final Struct schema;
@@ -45,13 +46,8 @@ public final class MissingValues {
 
     /** Fills those of the columns that are of the value's kind: numbers, strings or booleans. */
     public DataFrame fill(Object value, String... columns) {
-        ValueType kind = JavaTypes.ofValue(value);
-        return filled(indexes(columns)
-                .filter(i -> kind.isNumeric()
-                        ? schema.field(i).type().isNumeric()
-                        : schema.field(i).type().equals(kind))
-                .boxed()
-                .collect(Collectors.toMap(i -> i, i -> value)));
+        return filled(
+                indexes(columns).filter(i -> isOfKind(i, value)).boxed().collect(Collectors.toMap(i -> i, i -> value)));
     }
 
     /** Fills each named column with its own value. */
@@ -59,6 +55,39 @@ public final class MissingValues {
         return filled(values.entrySet().stream()
                 .collect(Collectors.toMap(
                         entry -> DerivedOperations.indexOf(frame.relation(), entry.getKey()), Map.Entry::getValue)));
+    }
+
+    /** Replaces values in a column, or for {@code *} in all. See {@link #replace(String[], Map)}. */
+    public DataFrame replace(String column, Map<?, ?> replacements) {
+        return replace(column.equals("*") ? new String[0] : new String[] {column}, replacements);
+    }
+
+    /** Replaces each key by its value, which may be null, in those of the columns that are of the key's kind. */
+    public DataFrame replace(String[] columns, Map<?, ?> replacements) {
+        List<ColumnExpression> all = frame.relation().ordinals();
+        indexes(columns).forEach(index -> {
+            Field field = schema.field(index);
+            List<Column> branches = new ArrayList<>();
+            replacements.forEach((old, replacement) -> {
+                if (old == null) {
+                    throw new IllegalArgumentException("replace cannot look for null. Use fill.");
+                } else if (isOfKind(index, old)) {
+                    branches.add(Column.at(index).equalTo(old));
+                    branches.add(Functions.lit(replacement).cast(DataType.of(field.type())));
+                }
+            });
+            if (!branches.isEmpty()) {
+                branches.add(Column.at(index));
+                all.set(index, Column.call("case", branches.toArray()).as(field.name()).expression);
+            }
+        });
+        return frame.with(frame.relation().select(all));
+    }
+
+    private boolean isOfKind(int index, Object value) {
+        ValueType kind = JavaTypes.ofValue(value);
+        ValueType type = schema.field(index).type();
+        return kind.isNumeric() ? type.isNumeric() : type.equals(kind);
     }
 
     private DataFrame filled(Map<Integer, Object> values) {

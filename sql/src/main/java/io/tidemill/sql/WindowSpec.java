@@ -44,7 +44,7 @@ public final class WindowSpec {
         return new WindowSpec(partition, order, new ColumnExpression.Frame(true, start, end));
     }
 
-    /** Sees the rows whose one numeric order key lies from {@code start} to {@code end} after the current row's. */
+    /** Sees the rows whose one order key lies from {@code start} to {@code end} after the current row's. For a date they count days. */
     public WindowSpec rangeBetween(long start, long end) {
         return new WindowSpec(partition, order, new ColumnExpression.Frame(false, start, end));
     }

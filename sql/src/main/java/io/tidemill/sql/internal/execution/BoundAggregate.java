@@ -5,6 +5,7 @@ import io.tidemill.formats.internal.types.Tuple;
 import io.tidemill.sql.internal.functions.AggregateFunction;
 import io.tidemill.sql.internal.functions.AggregateFunctions.Choice;
 import java.io.Serializable;
+import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -40,6 +41,10 @@ record BoundAggregate(AggregateFunction function, ColumnIndexes arguments, boole
     static BoundAggregate of(Choice choice, List<Integer> arguments, int filter) {
         return new BoundAggregate(
                 Objects.requireNonNull(choice.function()), new ColumnIndexes(arguments), choice.takesTuple(), filter);
+    }
+
+    BoundAggregate bound(Tuple parameters, ZoneId zone) {
+        return new BoundAggregate(function.bound(parameters, zone), arguments, tuple, filter);
     }
 
     boolean takes(Object[] row) {

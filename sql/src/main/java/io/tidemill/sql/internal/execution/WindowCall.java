@@ -1,14 +1,26 @@
 package io.tidemill.sql.internal.execution;
 
+import io.tidemill.formats.internal.types.Interval;
 import io.tidemill.formats.internal.types.Tuple;
+import io.tidemill.formats.internal.types.ValueType;
+import io.tidemill.formats.internal.types.ValueType.Scalar;
+import io.tidemill.formats.internal.types.ValueType.Span;
 import io.tidemill.formats.internal.types.Values;
 import io.tidemill.formats.internal.values.Numbers;
 import io.tidemill.rdd.internal.serial.Immutable;
+import io.tidemill.sql.internal.algebra.AggregateOperator;
 import io.tidemill.sql.internal.algebra.Expressions;
 import io.tidemill.sql.internal.functions.AggregateFunctions;
+import io.tidemill.sql.internal.runtime.Intervals;
 import java.io.Serializable;
 import java.math.BigDecimal;
+import java.time.LocalDate;
+import java.time.ZoneId;
+import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
+import java.util.stream.IntStream;
+import org.apache.calcite.rex.RexFieldCollation;
 import org.apache.calcite.rex.RexLiteral;
 import org.apache.calcite.rex.RexNode;
 import org.apache.calcite.rex.RexOver;
@@ -24,26 +36,59 @@ record WindowCall(
         @Nullable BoundAggregate aggregate,
         RowOrder order,
         Bound start,
-        Bound end)
+        Bound end,
+        ZoneId zone)
         implements Serializable, Immutable {
     /** One end of a frame: so many rows, or so much of the order key, after the current row. Without an offset it is unbounded. */
-    record Bound(boolean rows, @Nullable BigDecimal offset) implements Serializable {
-        static Bound of(RexWindowBound bound, boolean rows) {
+    record Bound(boolean rows, @Nullable Object offset) implements Serializable {
+        static Bound of(RexWindowBound bound, RexWindow window) {
             if (bound.isUnbounded() || bound.isCurrentRow()) {
-                return new Bound(rows, bound.isUnbounded() ? null : BigDecimal.ZERO);
+                return new Bound(window.isRows(), bound.isUnbounded() ? null : BigDecimal.ZERO);
             }
-            if (!(bound.getOffset() instanceof RexLiteral literal) || !SqlTypeUtil.isNumeric(literal.getType())) {
+            RexNode written = Objects.requireNonNull(bound.getOffset());
+            Object offset = written instanceof RexLiteral literal && SqlTypeUtil.isNumeric(literal.getType())
+                    ? RexLiteral.numberValue(literal)
+                    : Expressions.constantValue(written);
+            if (!(offset instanceof Number || offset instanceof Interval)) {
                 throw new UnsupportedOperationException(
-                        "A window bound that is no number is not supported. To go by time, order by unix_timestamp(...).");
+                        "A window bound that is no constant is not supported. Write a number or an INTERVAL.");
             }
-            BigDecimal offset = new BigDecimal(RexLiteral.numberValue(literal).toString());
-            return new Bound(rows, bound.isPreceding() ? offset.negate() : offset);
+            Object fitted = window.isRows() ? rowsOf(offset) : distance(offset, window.orderKeys);
+            if (fitted instanceof Interval interval) {
+                return new Bound(false, interval.times(bound.isPreceding() ? -1 : 1));
+            }
+            BigDecimal number = Numbers.exactly((Number) fitted);
+            return new Bound(window.isRows(), bound.isPreceding() ? number.negate() : number);
+        }
+
+        private static Object rowsOf(Object offset) {
+            if (!(offset instanceof Number number)
+                    || Numbers.exactly(number).stripTrailingZeros().scale() > 0) {
+                throw new IllegalArgumentException(
+                        "A frame of ROWS cannot reach " + offset + ". Give a whole number, or use RANGE.");
+            }
+            return offset;
+        }
+
+        /** A number beside a date counts days. */
+        private static Object distance(Object offset, List<RexFieldCollation> keys) {
+            ValueType key = keys.size() == 1 ? Expressions.typeOf(keys.get(0).getKey()) : Scalar.NULL;
+            if (offset instanceof Number days && key == Scalar.DATE) {
+                return Interval.of(Numbers.exactly(days), Span.DAYS);
+            } else if (offset instanceof Interval interval
+                    ? key.isDatetime() || interval.type().isLike(key)
+                    : key.isNumeric()) {
+                return offset;
+            }
+            throw new IllegalArgumentException(
+                    ("A RANGE of %s does not fit its ORDER BY. Order by one key: a number or a date for a number,"
+                                    + " and a date or a timestamp for an INTERVAL.")
+                            .formatted(offset));
         }
     }
 
     static AggregateFunctions.Choice choice(RexOver over) {
-        return AggregateFunctions.resolve(
-                BoundAggregate.nameOf(over.getAggOperator()), Expressions.arguments(over.getOperands()));
+        return AggregateOperator.choice(over.getAggOperator(), Expressions.arguments(over.getOperands()));
     }
 
     /** Appends the function's arguments to {@code columns}. */
@@ -60,8 +105,16 @@ record WindowCall(
                 new ColumnIndexes(arguments),
                 choice.function() == null ? null : BoundAggregate.of(choice, arguments, -1),
                 order,
-                Bound.of(window.getLowerBound(), window.isRows()),
-                Bound.of(window.getUpperBound(), window.isRows()));
+                Bound.of(window.getLowerBound(), window),
+                Bound.of(window.getUpperBound(), window),
+                compiler.zone());
+    }
+
+    /** This call as one run of its plan has it. */
+    WindowCall bound(Tuple parameters) {
+        return aggregate == null
+                ? this
+                : new WindowCall(name, arguments, aggregate.bound(parameters, zone), order, start, end, zone);
     }
 
     Object[] evaluate(List<Tuple> rows) {
@@ -74,6 +127,10 @@ record WindowCall(
         int firstPeer = 0;
         int afterPeers = 0;
         int denseRank = 0;
+        int[] counted = IntStream.range(0, name.startsWith("lag") || name.startsWith("lead") ? size : 0)
+                .filter(i -> !name.endsWith("ignoring nulls")
+                        || arguments.first(rows.get(i).values()) != null)
+                .toArray();
         for (int i = 0; i < size; i++) {
             if (i == afterPeers) {
                 firstPeer = i;
@@ -89,7 +146,7 @@ record WindowCall(
                 case "percent_rank" -> firstPeer / (double) Math.max(1, size - 1);
                 case "cume_dist" -> afterPeers / (double) size;
                 case "ntile" -> tile(i, size, arguments.first(rows.get(i).values()));
-                default -> neighbour(rows, i);
+                default -> neighbour(rows, counted, i);
             };
         }
         return results;
@@ -105,30 +162,49 @@ record WindowCall(
         return 1 + (index < inLarge ? index / (small + 1) : size % tiles + (index - inLarge) / small);
     }
 
-    private @Nullable Object neighbour(List<Tuple> rows, int index) {
+    /** {@code counted} has the indexes of the rows that the offset counts, of which the row's own need not be one. */
+    private @Nullable Object neighbour(List<Tuple> rows, int[] counted, int index) {
         Object[] own = arguments.of(rows.get(index).values());
         long distance = own.length > 1 && own[1] instanceof Integer given ? given : 1;
-        long other = name.equals("lag") ? index - distance : index + distance;
-        if (other >= 0 && other < rows.size()) {
-            return arguments.first(rows.get((int) other).values());
+        if (distance == 0) {
+            return own[0];
+        }
+        long step = name.startsWith("lag") ? -distance : distance;
+        int place = counted.length == rows.size() ? index : Arrays.binarySearch(counted, index);
+        long other = step + (place >= 0 ? place : -place - (step < 0 ? 1 : 2));
+        if (other >= 0 && other < counted.length) {
+            return arguments.first(rows.get(counted[(int) other]).values());
         }
         return own.length > 2 ? own[2] : null;
     }
 
-    /** Both ends of the frame only move forward. While its start stands still, the state grows instead of being rebuilt. */
+    /** While the frame's start stands still and its end does not go back, the state grows instead of being rebuilt. */
     private Object[] framed(List<Tuple> rows, BoundAggregate bound) {
         Object[] results = new Object[rows.size()];
         Object state = null;
         int from = 0;
         int folded = 0;
         for (int i = 0; i < results.length; i++) {
-            boolean changed = i == 0;
-            while (from < results.length
-                    && start.offset != null
+            int before = from;
+            while (start.offset != null
+                    && from < results.length
                     && compare(rows, from, i, start.rows, start.offset) < 0) {
-                folded = ++from;
+                from++;
+            }
+            // Months and changes of the clocks can move the bound of a later time back.
+            while (start.offset instanceof Interval
+                    && from > 0
+                    && compare(rows, from - 1, i, false, start.offset) >= 0) {
+                from--;
+            }
+            boolean changed = i == 0
+                    || from != before
+                    || (end.offset instanceof Interval
+                            && folded > from
+                            && compare(rows, folded - 1, i, false, end.offset) > 0);
+            if (changed) {
+                folded = from;
                 state = null;
-                changed = true;
             }
             while (folded < results.length
                     && (end.offset == null || compare(rows, folded, i, end.rows, end.offset) <= 0)) {
@@ -141,20 +217,36 @@ record WindowCall(
     }
 
     /** Whether the row at {@code other} is before, at or after the bound of the row at {@code current}. */
-    private int compare(List<Tuple> rows, int other, int current, boolean byRows, BigDecimal offset) {
+    private int compare(List<Tuple> rows, int other, int current, boolean byRows, Object offset) {
         if (byRows) {
-            return Long.compare(other - (long) current, offset.longValue());
+            return Long.compare(other - (long) current, ((BigDecimal) offset).longValue());
         }
-        RowOrder.Key key = offset.signum() == 0 ? null : order.keys().get(0);
-        if (key == null
-                || !(rows.get(other).get(key.column()) instanceof Number value
-                        && rows.get(current).get(key.column()) instanceof Number own)) {
+        RowOrder.Key key = offset instanceof BigDecimal number && number.signum() == 0
+                ? null
+                : order.keys().get(0);
+        Object value = key == null ? null : rows.get(other).get(key.column());
+        Object own = key == null ? null : rows.get(current).get(key.column());
+        if (key == null || value == null || own == null) {
             return order.compare(rows.get(other), rows.get(current));
         }
-        BigDecimal shift = key.descending() ? offset.negate() : offset;
-        int sign = own instanceof Double || own instanceof Float
-                ? Values.compare(value.doubleValue(), own.doubleValue() + shift.doubleValue())
-                : Numbers.exactly(value).compareTo(Numbers.exactly(own).add(shift));
+        int sign;
+        if (offset instanceof Interval interval) {
+            Interval shift = key.descending() ? interval.times(-1) : interval;
+            Object edge =
+                    own instanceof Interval length ? length.plus(shift) : Intervals.shifted(onClock(own), shift, zone);
+            sign = Values.compare(onClock(value), edge);
+        } else {
+            BigDecimal shift = key.descending() ? ((BigDecimal) offset).negate() : (BigDecimal) offset;
+            sign = own instanceof Double || own instanceof Float
+                    ? Values.compare(((Number) value).doubleValue(), ((Number) own).doubleValue() + shift.doubleValue())
+                    : Numbers.exactly((Number) value)
+                            .compareTo(Numbers.exactly((Number) own).add(shift));
+        }
         return key.descending() ? -sign : sign;
+    }
+
+    /** A date is its midnight, so that an offset may have hours. */
+    private static Object onClock(Object time) {
+        return time instanceof LocalDate date ? date.atStartOfDay() : time;
     }
 }

@@ -134,12 +134,15 @@ final class WindowExec {
         int width = kept.size();
         return execution -> {
             RDD<Object[]> rows = prepared.rows(execution);
+            List<WindowCall> bound = calls.stream()
+                    .map(call -> call.bound(execution.bindings().values()))
+                    .toList();
             int partitions = partitionColumns.size() == 0 ? 1 : execution.partitions(source, rows);
             return rows.mapToPair(row -> new Pair<>(new Tuple(row), true))
                     .repartitionAndSortWithinPartitions(new ByColumns(partitionColumns, partitions), new RowOrder(keys))
                     .keys()
                     .mapPartitions(sorted -> runs(sorted, byPartition))
-                    .flatMap(partition -> evaluate(partition, calls, width));
+                    .flatMap(partition -> evaluate(partition, bound, width));
         };
     }
 

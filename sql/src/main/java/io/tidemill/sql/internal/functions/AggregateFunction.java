@@ -17,6 +17,11 @@ public interface AggregateFunction extends Serializable, Immutable {
         return true;
     }
 
+    /** Whether even a single argument is to arrive in a tuple. */
+    default boolean takesTuple() {
+        return false;
+    }
+
     /** This function as one run of a plan has it. The driver calls this once, before any other method. */
     default AggregateFunction bound(Tuple parameters, ZoneId zone) {
         return this;

@@ -2,16 +2,25 @@ package io.tidemill.sql.internal.functions;
 
 import static java.util.Objects.requireNonNull;
 
+import io.tidemill.formats.internal.types.Interval;
 import io.tidemill.formats.internal.types.Tuple;
 import io.tidemill.formats.internal.types.ValueType;
+import io.tidemill.formats.internal.types.ValueType.Span;
 import io.tidemill.formats.internal.types.Values;
 import io.tidemill.formats.internal.values.Numbers;
+import io.tidemill.rdd.internal.serial.Erased;
 import io.tidemill.sql.internal.runtime.Arithmetic;
 import java.io.Serializable;
 import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
+import java.util.HashMap;
 import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** The arithmetic of the aggregate functions. */
@@ -123,6 +132,11 @@ final class Aggregates {
         ONLY;
 
         @Override
+        public boolean takesTuple() {
+            return true;
+        }
+
+        @Override
         public boolean skipsNulls() {
             return false;
         }
@@ -156,8 +170,7 @@ final class Aggregates {
     /** Gathers the values in order of arrival. */
     enum Collect implements AggregateFunction {
         LIST,
-        SET,
-        MEDIAN;
+        SET;
 
         @Override
         public Object start(@Nullable Object value) {
@@ -181,16 +194,7 @@ final class Aggregates {
 
         @Override
         public @Nullable Object finish(@Nullable Object state) {
-            if (this != MEDIAN) {
-                return state == null ? new ArrayList<>() : new ArrayList<>(items(state));
-            } else if (state == null) {
-                return null;
-            }
-            double[] sorted = items(state).stream()
-                    .mapToDouble(Double.class::cast)
-                    .sorted()
-                    .toArray();
-            return sorted[(sorted.length - 1) / 2] / 2 + sorted[sorted.length / 2] / 2;
+            return state == null ? new ArrayList<>() : new ArrayList<>(items(state));
         }
 
         @SuppressWarnings("unchecked") // Only start makes states.
@@ -199,34 +203,154 @@ final class Aggregates {
         }
     }
 
-    /** Variance and standard deviation, from moments about the mean, which do not cancel as sums of squares do. */
-    record Variance(boolean sample, boolean root) implements AggregateFunction {
-        private record Moments(double count, double mean, double squares) implements Serializable {}
-
+    /** The most frequent value, and of several the least. */
+    record Mode() implements AggregateFunction {
         @Override
         public Object start(@Nullable Object value) {
-            return new Moments(1, (Double) requireNonNull(value), 0);
+            return add(new HashMap<>(), value);
+        }
+
+        @Override
+        public Object add(@Nullable Object state, @Nullable Object value) {
+            if (state == null) {
+                return start(value);
+            }
+            counts(state).merge(requireNonNull(Values.asKey(value)), 1L, Long::sum);
+            return state;
         }
 
         @Override
         public Object merge(Object state, Object later) {
-            Moments first = (Moments) state;
-            Moments second = (Moments) later;
-            double count = first.count + second.count;
-            double gap = second.mean - first.mean;
-            return new Moments(
-                    count,
-                    first.mean + gap * second.count / count,
-                    first.squares + second.squares + gap * gap * first.count * second.count / count);
+            counts(later).forEach((value, count) -> counts(state).merge(value, count, Long::sum));
+            return state;
         }
 
         @Override
         public @Nullable Object finish(@Nullable Object state) {
-            if (!(state instanceof Moments moments) || (sample && moments.count == 1)) {
+            return state == null
+                    ? null
+                    : Collections.max(
+                                    counts(state).entrySet(),
+                                    Map.Entry.<Object, Long>comparingByValue()
+                                            .thenComparing(
+                                                    (one, other) -> Values.compare(other.getKey(), one.getKey())))
+                            .getKey();
+        }
+
+        private static Map<Object, Long> counts(Object state) {
+            return Erased.cast(state);
+        }
+    }
+
+    record Bits(String name, ValueType type) implements AggregateFunction {
+        @Override
+        public Object merge(Object state, Object later) {
+            long first = ((Number) state).longValue();
+            long second = ((Number) later).longValue();
+            return Numbers.narrow(
+                    name.equals("bit_and") ? first & second : name.equals("bit_or") ? first | second : first ^ second,
+                    type);
+        }
+    }
+
+    /** Keeps the rows whose first argument counts, and makes its result of them. */
+    enum Rows implements AggregateFunction {
+        /** A string and a separator, and then for each sort key its value, whether it descends and whether nulls come first. */
+        JOINED,
+        /** A value and which row to take it from, counted from 1. */
+        NTH,
+        NTH_NOT_NULL;
+
+        @Override
+        public boolean skipsNulls() {
+            return false;
+        }
+
+        @Override
+        public boolean takesTuple() {
+            return true;
+        }
+
+        @Override
+        public Object start(@Nullable Object value) {
+            return add(new ArrayList<>(), value);
+        }
+
+        @Override
+        public Object add(@Nullable Object state, @Nullable Object value) {
+            if (state == null) {
+                return start(value);
+            }
+            Tuple row = (Tuple) requireNonNull(value);
+            if ((this == NTH || row.get(0) != null)
+                    && (this == JOINED || rows(state).size() < place(row))) {
+                rows(state).add(row);
+            }
+            return state;
+        }
+
+        private static int place(Tuple row) {
+            if (!(row.get(1) instanceof Integer place) || place < 1) {
+                throw new IllegalArgumentException("nth_value has no row " + row.get(1) + ". Count from 1.");
+            }
+            return place;
+        }
+
+        @Override
+        public Object merge(Object state, Object later) {
+            rows(later).forEach(row -> add(state, row));
+            return state;
+        }
+
+        @Override
+        public @Nullable Object finish(@Nullable Object state) {
+            if (state == null || rows(state).isEmpty()) {
                 return null;
             }
-            double variance = moments.squares / (sample ? moments.count - 1 : moments.count);
-            return root ? Math.sqrt(variance) : variance;
+            Tuple last = rows(state).get(rows(state).size() - 1);
+            if (this != JOINED) {
+                return rows(state).size() == place(last) ? last.get(0) : null;
+            }
+            return rows(state).stream()
+                    .sorted(Rows::compare)
+                    .map(row -> (String) row.get(0))
+                    .collect(Collectors.joining(
+                            last.values().length > 1 && last.get(1) instanceof String text ? text : ""));
+        }
+
+        private static int compare(Tuple one, Tuple other) {
+            int order = 0;
+            for (int key = 2; order == 0 && key < one.values().length; key += 3) {
+                boolean reversed = (one.get(key) == null || other.get(key) == null)
+                        ? Objects.equals(one.get(key + 2), false)
+                        : Objects.equals(one.get(key + 1), true);
+                order = Values.compare(one.get(key), other.get(key)) * (reversed ? -1 : 1);
+            }
+            return order;
+        }
+
+        private static List<Tuple> rows(Object state) {
+            return Erased.cast(state);
+        }
+    }
+
+    /** A sum or an average of intervals, as that of their lengths. */
+    record OfLengths(AggregateFunction total, Span type) implements AggregateFunction {
+        @Override
+        public Object start(@Nullable Object value) {
+            return total.start(BigDecimal.valueOf(((Interval) requireNonNull(value)).length()));
+        }
+
+        @Override
+        public Object merge(Object state, Object later) {
+            return total.merge(state, later);
+        }
+
+        @Override
+        public @Nullable Object finish(@Nullable Object state) {
+            return total.finish(state) instanceof BigDecimal length
+                    ? Interval.ofLength(Numbers.toLong(length), type)
+                    : null;
         }
     }
 }

@@ -24,6 +24,11 @@ final class BinaryFunctions {
             String bytes = type.equals("string") ? "Bytes.utf8($0)" : "$0";
             registry.fixed("hex(" + type + ") string", "Binaries.hex(" + bytes + ")");
             registry.fixed("octet_length(" + type + ") int", bytes + ".array().length");
+            registry.fixed("bit_length(" + type + ") int", "Numbers.toInt(8L * " + bytes + ".array().length)");
+            registry.fixed(
+                    "crc32(" + type + ") bigint",
+                    "java.util.zip.CRC32 sum = new java.util.zip.CRC32(); byte[] all = " + bytes
+                            + ".array(); sum.update(all, 0, all.length); return sum.getValue();");
             registry.fixed("md5(" + type + ") string", "Binaries.digest(\"MD5\", " + bytes + ")");
             registry.fixed("sha1 sha(" + type + ") string", "Binaries.digest(\"SHA-1\", " + bytes + ")");
             registry.fixed("sha2(" + type + ", int) string?", "Binaries.sha2(" + bytes + ", $1)");

@@ -22,7 +22,7 @@ final class FunctionRegistry {
         ResolvedFunction resolve(List<CallArgument> arguments);
     }
 
-    private static final Pattern SIGNATURE = Pattern.compile("(.+)\\((.*)\\) (\\w+)(\\??)");
+    private static final Pattern SIGNATURE = Pattern.compile("(.+?)\\((.*)\\) ([\\w<,>]+)(\\??)");
 
     private final Map<String, Resolver> resolvers = new HashMap<>();
     private final Map<String, List<ResolvedFunction>> overloads = new HashMap<>();

@@ -21,7 +21,8 @@ final class JsonFunctions {
             CallArgument.require(
                     arguments.stream().allMatch(argument -> Coercion.isImplicit(argument.type(), STRING)),
                     "it takes JSON text and a path");
-            return reading(STRING, "JsonQueries.extract($0, $1, " + isPermissive(arguments, false) + ")", arguments);
+            return reading(
+                    STRING, "JsonQueries.extract($0, $1, " + isPermissive(arguments, false) + ", $cache)", arguments);
         });
         registry.checkPattern("get_json_object", JsonQueries::checkPath);
         registry.generic("to_json", 1, 1, arguments -> {

@@ -22,7 +22,13 @@ final class LogicFunctions {
             registry.generic(operator, 2, 2, arguments -> comparison(operator, CallArgument.comparable(arguments)));
         }
         registry.generic(
-                "<=>",
+                "typeof",
+                1,
+                1,
+                arguments ->
+                        ResolvedFunction.lenient(STRING, false, "$lastType.toString()", CallArgument.types(arguments)));
+        registry.generic(
+                "<=> equal_null",
                 2,
                 2,
                 arguments -> test("Values.equal($0, $1)", alike(arguments, CallArgument.comparable(arguments))));

@@ -15,6 +15,7 @@ import io.tidemill.formats.internal.types.ValueType.Scalar;
 import io.tidemill.formats.internal.types.ValueType.Span;
 import java.math.BigDecimal;
 import java.util.List;
+import java.util.Map;
 
 /** Arithmetic and mathematics. Decimal results have the precision and scale that Spark gives them. */
 final class NumberFunctions {
@@ -36,6 +37,28 @@ final class NumberFunctions {
             return new ResolvedFunction(
                     division.parameters(), division.type(), ResolvedFunction.Nulls.STRICT_OR_OWN, code);
         });
+        Map.of("try_add", "+", "try_subtract", "-", "try_multiply", "*", "try_mod", "%")
+                .forEach((name, operator) -> registry.generic(
+                        name, 2, 2, arguments -> arithmetic(operator, arguments).orNull("ArithmeticException")));
+        registry.generic(
+                "zeroifnull",
+                1,
+                1,
+                arguments -> ResolvedFunction.lenient(
+                        number(arguments),
+                        false,
+                        "Object value = $0; return value != null ? value : Casts.cast(Integer.valueOf(0), $type, $zone);",
+                        List.of(number(arguments))));
+        registry.generic(
+                "nullifzero",
+                1,
+                1,
+                arguments -> ResolvedFunction.partial(
+                        number(arguments),
+                        "Number value = (Number) $*[0]; return value.doubleValue() == 0 ? null : value;",
+                        number(arguments)));
+        registerBits(registry);
+        registerRandom(registry);
         registry.generic("div", 2, 2, arguments -> {
             ValueType type = number(arguments);
             CallArgument.require(!type.isFloating(), "it takes exact numbers; use / for doubles");
@@ -65,7 +88,9 @@ final class NumberFunctions {
         registry.generic("bround", 1, 2, arguments -> round(arguments, "RoundingMode.HALF_EVEN"));
         registry.generic("floor", 1, 1, arguments -> whole(number(arguments), "floor", "FLOOR"));
         registry.generic("ceil ceiling", 1, 1, arguments -> whole(number(arguments), "ceil", "CEILING"));
-        for (String name : List.of("sqrt", "cbrt", "exp", "sin", "cos", "tan", "asin", "acos", "atan", "signum")) {
+        for (String name : List.of(
+                "sqrt", "cbrt", "exp", "sin", "cos", "tan", "asin", "acos", "atan", "signum", "sinh", "cosh", "tanh",
+                "expm1", "rint")) {
             registry.fixed(name + "(double) double", "StrictMath." + name + "($0)");
         }
         registry.fixed("sign(double) double", "Math.signum($0)");
@@ -79,7 +104,13 @@ final class NumberFunctions {
                 "Arithmetic.logarithm(Math.min($0, $1), StrictMath.log($1) / StrictMath.log($0))");
         registry.fixed("log10(double) double?", "Arithmetic.logarithm($0, StrictMath.log10($0))");
         registry.fixed("log2(double) double?", "Arithmetic.logarithm($0, StrictMath.log($0) / StrictMath.log(2))");
+        registry.fixed("log1p(double) double?", "Arithmetic.logarithm($0 + 1, StrictMath.log1p($0))");
+        registry.fixed("cot(double) double", "1 / StrictMath.tan($0)");
+        registry.fixed("hypot(double, double) double", "StrictMath.hypot($0, $1)");
+        registry.fixed("factorial(int) bigint?", "Arithmetic.factorial($0)");
+        registry.fixed("width_bucket(double, double, double, bigint) bigint?", "Arithmetic.bucket($0, $1, $2, $3)");
         registry.fixed("pi() double", "Math.PI");
+        registry.fixed("e() double", "Math.E");
         registry.generic(
                 "isnan",
                 1,
@@ -94,6 +125,49 @@ final class NumberFunctions {
                     "Number value = (Number) $0; if (value != null && Double.isNaN(value.doubleValue())) return $1; return value;",
                     List.of(type, type));
         });
+    }
+
+    private static void registerBits(FunctionRegistry registry) {
+        for (String operator : List.of("&", "|", "^")) {
+            registry.generic(operator, 2, 2, arguments -> {
+                ValueType type = integral(arguments);
+                return ResolvedFunction.strict(type, narrowed(type, "$0 " + operator + " $1"), type, type);
+            });
+        }
+        registry.generic("~", 1, 1, arguments -> {
+            ValueType type = integral(arguments);
+            return ResolvedFunction.strict(type, narrowed(type, "~$0"), type);
+        });
+        Map.of("shiftleft", "<<", "shiftright", ">>", "shiftrightunsigned", ">>>")
+                .forEach((name, operator) -> registry.generic(name, 2, 2, arguments -> {
+                    ValueType type = integral(arguments.subList(0, 1)) == LONG ? LONG : INT;
+                    return ResolvedFunction.strict(type, "$0 " + operator + " $1", type, INT);
+                }));
+        registry.generic(
+                "bit_count",
+                1,
+                1,
+                arguments -> ResolvedFunction.strict(INT, "Long.bitCount((long) $0)", integral(arguments)));
+        registry.fixed("bin(bigint) string", "Long.toBinaryString($0)");
+    }
+
+    /** Analysis adds a seed to a call that has none. */
+    private static void registerRandom(FunctionRegistry registry) {
+        Map.of("rand random", "uniform", "randn", "normal", "uuid", "uuid")
+                .forEach((names, draw) -> registry.generic(names, 1, 1, arguments -> {
+                    CallArgument.require(arguments.get(0).type().isIntegral(), "the seed must be a whole number");
+                    return ResolvedFunction.strict(
+                            draw.equals("uuid") ? STRING : DOUBLE,
+                            "Draws.at($cache, $0, $partition)." + draw + "()",
+                            LONG);
+                }));
+        registry.fixed("monotonically_increasing_id() bigint", "Draws.at($cache, 0L, $partition).id()");
+    }
+
+    static ValueType integral(List<CallArgument> arguments) {
+        ValueType type = CallArgument.common(arguments);
+        CallArgument.require(type.isIntegral() || type == NULL, "it takes whole numbers");
+        return type == NULL ? INT : type;
     }
 
     static ValueType number(List<CallArgument> arguments) {

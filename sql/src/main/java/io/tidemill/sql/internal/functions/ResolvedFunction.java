@@ -37,6 +37,13 @@ public record ResolvedFunction(List<ValueType> parameters, ValueType type, Nulls
         return new ResolvedFunction(parameters, type, nullable ? Nulls.SOMETIMES : Nulls.NEVER, code);
     }
 
+    /** This strict expression, with null in place of a failure of the named class. */
+    ResolvedFunction orNull(String failure) {
+        String guarded = "Object result; try { result = " + code + "; } catch (" + failure
+                + " e) { result = null; } return result;";
+        return new ResolvedFunction(parameters, type, Nulls.STRICT_OR_OWN, guarded);
+    }
+
     public boolean isNullable(List<CallArgument> arguments) {
         return nulls == Nulls.STRICT ? arguments.stream().anyMatch(CallArgument::nullable) : nulls != Nulls.NEVER;
     }

@@ -27,6 +27,7 @@ public final class ScalarFunctions {
         IntervalFunctions.register(registry);
         ContainerFunctions.register(registry);
         TimeWindowFunctions.register(registry);
+        CombiningFunctions.register(registry);
         return registry.resolvers();
     }
 

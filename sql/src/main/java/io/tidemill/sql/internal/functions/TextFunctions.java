@@ -7,6 +7,7 @@ import static io.tidemill.formats.internal.types.ValueType.Scalar.STRING;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.ArrayOf;
 import io.tidemill.sql.internal.runtime.Texts;
+import io.tidemill.sql.internal.runtime.Urls;
 import java.util.Map;
 import java.util.regex.Pattern;
 
@@ -58,7 +59,7 @@ final class TextFunctions {
         registry.fixed(
                 "ilike(string, string) boolean",
                 "Texts.like($0.toLowerCase(Locale.ROOT), $1.toLowerCase(Locale.ROOT), " + BACKSLASH + ", $cache)");
-        registry.fixed("rlike regexp_like(string, string) boolean", "Texts.matcher($0, $1, $cache).find()");
+        registry.fixed("rlike regexp regexp_like(string, string) boolean", "Texts.matcher($0, $1, $cache).find()");
         registry.fixed("regexp_extract(string, string) string", "Texts.extract(Texts.matcher($0, $1, $cache), 1)");
         registry.fixed(
                 "regexp_extract(string, string, int) string", "Texts.extract(Texts.matcher($0, $1, $cache), $2)");
@@ -73,7 +74,44 @@ final class TextFunctions {
                         NumberFunctions.number(arguments.subList(0, 1)),
                         arguments.get(1).type() == STRING ? STRING : INT));
         registry.fixed("ascii(string) int", "$0.isEmpty() ? 0 : $0.codePointAt(0)");
-        registry.checkPattern("rlike regexp_like regexp_extract regexp_replace", Pattern::compile);
+        registry.fixed("chr char(bigint) string", "$0 < 0 ? \"\" : String.valueOf((char) ($0 % 256))");
+        registry.fixed("space(int) string", "\" \".repeat(Math.max(0, $0))");
+        registry.fixed("btrim(string) string", "Texts.trim($0, \" \", true, true)");
+        registry.fixed("btrim(string, string) string", "Texts.trim($0, $1, true, true)");
+        registry.fixed("split_part(string, string, int) string", "Texts.splitPart($0, $1, $2, $cache)");
+        registry.fixed("overlay(string, string, int) string", "Texts.overlay($0, $1, $2, -1)");
+        registry.fixed("overlay(string, string, int, int) string", "Texts.overlay($0, $1, $2, $3)");
+        registry.fixed("levenshtein(string, string) int", "Texts.levenshtein($0, $1)");
+        registry.fixed(
+                "find_in_set(string, string) int", "java.util.Arrays.asList($1.split(\",\", -1)).indexOf($0) + 1");
+        String matcher = "Texts.matcher($0, $1, $cache)";
+        registry.fixed("regexp_extract_all(string, string) array<string>", "Texts.extractAll(" + matcher + ", 1)");
+        registry.fixed(
+                "regexp_extract_all(string, string, int) array<string>", "Texts.extractAll(" + matcher + ", $2)");
+        registry.fixed("regexp_count(string, string) int", "Texts.extractAll(" + matcher + ", 0).size()");
+        registry.fixed(
+                "regexp_substr(string, string) string?",
+                "String found = Texts.extract(" + matcher + ", 0); return found.isEmpty() ? null : found;");
+        registry.fixed(
+                "regexp_instr(string, string) int",
+                "java.util.regex.Matcher found = " + matcher
+                        + "; return found.find() ? $0.codePointCount(0, found.start()) + 1 : 0;");
+        registry.checkPattern(
+                "rlike regexp regexp_like regexp_extract regexp_extract_all regexp_replace regexp_count regexp_substr regexp_instr",
+                Pattern::compile);
+        Map.of("string", "\",\", \":\"", "string, string", "$1, \":\"", "string, string, string", "$1, $2")
+                .forEach((parameters, separators) -> registry.fixed(
+                        "str_to_map(" + parameters + ") map<string,string>",
+                        "Texts.toMap($0, " + separators + ", $cache, $cache)"));
+        Map.of("", false, "try_", true).forEach((prefix, lenient) -> {
+            registry.fixed(prefix + "parse_url(string, string) string?", "Urls.part($0, $1, " + lenient + ")");
+            registry.fixed(
+                    prefix + "parse_url(string, string, string) string?",
+                    "Urls.parameter($0, $1, $2, " + lenient + ")");
+            registry.fixed(prefix + "url_decode(string) string?", "Urls.decode($0, " + lenient + ")");
+        });
+        registry.checkPattern("parse_url try_parse_url", Urls::checkPart);
+        registry.fixed("url_encode(string) string", "Urls.encode($0)");
         registry.generic(
                 "split",
                 2,

@@ -1,5 +1,6 @@
 package io.tidemill.sql.internal.runtime;
 
+import com.google.common.math.LongMath;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.Decimal;
 import io.tidemill.formats.internal.values.Numbers;
@@ -100,6 +101,24 @@ public final class Arithmetic {
     /** Null outside the logarithm's domain. */
     public static @Nullable Double logarithm(double argument, double result) {
         return argument <= 0 ? null : result;
+    }
+
+    /** Null where there is none, or it is beyond a long. */
+    public static @Nullable Long factorial(int number) {
+        return number < 0 || number > 20 ? null : LongMath.factorial(number);
+    }
+
+    /** Which of so many equal parts of a range holds the value, from 1. Before the range it is 0, and after it one more than the last. */
+    public static @Nullable Long bucket(double value, double from, double to, long count) {
+        if (count < 1 || count == Long.MAX_VALUE || Double.isNaN(value) || from == to || !Double.isFinite(from - to)) {
+            return null;
+        } else if (from < to ? value < from : value > from) {
+            return 0L;
+        }
+        return 1
+                + ((from < to ? value >= to : value <= to)
+                        ? count
+                        : (long) ((double) count * (value - from) / (to - from)));
     }
 
     private static void requireNonZero(boolean nonZero) {

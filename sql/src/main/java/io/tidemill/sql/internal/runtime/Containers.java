@@ -6,10 +6,12 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -148,5 +150,67 @@ public final class Containers {
             }
         }
         return best;
+    }
+
+    /** The different items of the first array that are in the second, or that are not. */
+    public static List<@Nullable Object> among(List<?> items, List<?> others, boolean wanted) {
+        Set<@Nullable Object> present = new HashSet<>(distinct(others));
+        List<@Nullable Object> kept = distinct(items);
+        kept.removeIf(item -> present.contains(item) != wanted);
+        return kept;
+    }
+
+    public static List<@Nullable Object> union(List<?> items, List<?> others) {
+        List<@Nullable Object> all = new ArrayList<>(items);
+        all.addAll(others);
+        return distinct(all);
+    }
+
+    /** Null if only a null could be the shared item. */
+    public static @Nullable Boolean overlap(List<?> items, List<?> others) {
+        if (among(items, others, true).stream().anyMatch(Objects::nonNull)) {
+            return true;
+        }
+        boolean open = !items.isEmpty() && !others.isEmpty() && (items.contains(null) || others.contains(null));
+        return open ? null : false;
+    }
+
+    public static List<@Nullable Object> without(List<?> items, @Nullable Object unwanted) {
+        List<@Nullable Object> kept = new ArrayList<>(items);
+        kept.removeIf(item -> Values.equal(unwanted, item));
+        return kept;
+    }
+
+    public static @Nullable List<@Nullable Object> with(@Nullable Object items, @Nullable Object item, boolean last) {
+        if (items == null) {
+            return null;
+        }
+        List<@Nullable Object> all = new ArrayList<>((List<?>) items);
+        all.add(last ? all.size() : 0, item);
+        return all;
+    }
+
+    public static Map<Object, @Nullable Object> mapOf(List<?> keys, List<?> values) {
+        if (keys.size() != values.size()) {
+            throw new IllegalArgumentException("Cannot make a map of %d keys and %d values. Give as many of each."
+                    .formatted(keys.size(), values.size()));
+        }
+        Map<Object, @Nullable Object> map = new LinkedHashMap<>();
+        for (int i = 0; i < keys.size(); i++) {
+            Values.putNew(map, keys.get(i), values.get(i));
+        }
+        return map;
+    }
+
+    public static @Nullable Map<Object, @Nullable Object> mapOf(List<?> entries) {
+        return entries.contains(null) ? null : mapOf(fieldOfEach(entries, 0), fieldOfEach(entries, 1));
+    }
+
+    public static Map<Object, @Nullable Object> concatMaps(Object[] maps) {
+        Map<Object, @Nullable Object> all = new LinkedHashMap<>();
+        for (Object map : maps) {
+            ((Map<?, ?>) map).forEach((key, value) -> Values.putNew(all, key, value));
+        }
+        return all;
     }
 }

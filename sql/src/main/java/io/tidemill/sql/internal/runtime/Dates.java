@@ -1,8 +1,14 @@
 package io.tidemill.sql.internal.runtime;
 
 import io.tidemill.formats.internal.types.Identifiers;
+import io.tidemill.formats.internal.types.Interval;
+import io.tidemill.formats.internal.types.ValueText;
+import io.tidemill.formats.internal.types.ValueType.Span;
+import io.tidemill.formats.internal.values.CallSiteCache;
 import io.tidemill.formats.internal.values.TextParsers;
+import java.math.BigDecimal;
 import java.math.RoundingMode;
+import java.time.DateTimeException;
 import java.time.DayOfWeek;
 import java.time.Duration;
 import java.time.Instant;
@@ -12,6 +18,8 @@ import java.time.ZoneId;
 import java.time.ZonedDateTime;
 import java.time.temporal.ChronoUnit;
 import java.time.temporal.IsoFields;
+import java.time.temporal.TemporalAdjusters;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Date and time functions. */
@@ -80,6 +88,56 @@ public final class Dates {
                 .plusDays(wholeDays)
                 .toInstant()
                 .plus(length.minusDays(wholeDays));
+    }
+
+    /** So many of a unit of {@code timestampadd}, in any case. */
+    public static Interval units(String unit, long count, CallSiteCache cache) {
+        return cache.get(unit, Interval.class, Dates::unit).times(count);
+    }
+
+    public static Interval unit(String name) {
+        String unit = Identifiers.folded(name);
+        if (!unit.matches("year|quarter|month|week|day|dayofyear|hour|minute|(milli|micro)?second")) {
+            throw new IllegalArgumentException(
+                    "there is no unit %s; use YEAR, QUARTER, MONTH, WEEK, DAY, HOUR, MINUTE, SECOND, MILLISECOND or MICROSECOND"
+                            .formatted(ValueText.quoted(name)));
+        }
+        return Interval.parse(unit.equals("quarter") ? "3 months" : unit.equals("dayofyear") ? "1 day" : "1 " + unit);
+    }
+
+    /** Unlike with an INTERVAL, 24 hours are no day when the clocks change. */
+    public static Object plusUnits(Object time, Interval units, ZoneId zone) {
+        return time instanceof Instant instant && units.type().first() > Span.DAY
+                ? instant.plus(units.micros(), ChronoUnit.MICROS)
+                : Intervals.shifted(time, units, zone);
+    }
+
+    /** How many whole units lie between what clocks show. */
+    public static long unitsBetween(LocalDateTime start, LocalDateTime end, Interval unit) {
+        return unit.months() != 0
+                ? ChronoUnit.MONTHS.between(start, end) / unit.months()
+                : ChronoUnit.MICROS.between(start, end) / unit.micros();
+    }
+
+    /** The first later date on a day that is named by two letters, by three or in full. */
+    public static LocalDate nextDay(LocalDate date, String name) {
+        for (DayOfWeek day : DayOfWeek.values()) {
+            if (Stream.of(2, 3, day.name().length())
+                    .anyMatch(length -> day.name().substring(0, length).equalsIgnoreCase(name))) {
+                return date.with(TemporalAdjusters.next(day));
+            }
+        }
+        throw new IllegalArgumentException(
+                "There is no day of the week %s. Write one such as MON or Monday.".formatted(ValueText.quoted(name)));
+    }
+
+    /** The second 60 is the start of the next minute. */
+    public static LocalDateTime of(int year, int month, int day, int hour, int minute, BigDecimal seconds) {
+        if (seconds.signum() < 0 || seconds.compareTo(BigDecimal.valueOf(60)) > 0) {
+            throw new DateTimeException("A minute has no second " + seconds + ". Give one from 0 to 60.");
+        }
+        return LocalDateTime.of(year, month, day, hour, minute)
+                .plusNanos(seconds.movePointRight(9).longValue());
     }
 
     /** The instant at which clocks in {@code to} show what those in {@code from} show at {@code time}. */

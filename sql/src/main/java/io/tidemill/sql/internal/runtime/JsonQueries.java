@@ -7,26 +7,33 @@ import io.tidemill.formats.internal.types.Tuple;
 import io.tidemill.formats.internal.types.ValueText;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.ArrayOf;
+import io.tidemill.formats.internal.types.ValueType.Scalar;
 import io.tidemill.formats.internal.types.ValueType.Struct;
 import io.tidemill.formats.internal.values.BadInput;
+import io.tidemill.formats.internal.values.CallSiteCache;
 import io.tidemill.formats.internal.values.JsonValues;
 import io.tidemill.formats.internal.values.TextFormats;
 import io.tidemill.formats.internal.values.TypedJsonReader;
 import io.tidemill.rdd.internal.text.TerminalText;
 import java.io.IOException;
 import java.time.ZoneId;
+import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.List;
 import java.util.Objects;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The SQL functions that read JSON text. */
 public final class JsonQueries {
     private static final String SEVERAL_VALUES = "more text follows its first JSON value";
 
-    private static final Pattern PATH_STEP = Pattern.compile("\\G(?:\\.([^.\\[*]+)|\\['([^']*)']|\\[(\\d{1,9})])");
+    private static final Pattern PATH_STEP = Pattern.compile("\\G(?:\\.([^.\\[*]+)|\\['([^']*)']|\\[(\\d{1,9}|\\*)])");
+
+    /** The step {@code [*]}. The others are names and indexes. */
+    private static final Integer EACH = -1;
 
     private JsonQueries() {}
 
@@ -77,25 +84,31 @@ public final class JsonQueries {
 
     /** Throws {@link IllegalArgumentException} for a path that {@link #extract} cannot follow. */
     public static void checkPath(String path) {
+        steps(path);
+    }
+
+    private static List<Object> steps(String path) {
         if (!path.startsWith("$")
                 || !PATH_STEP.matcher(path.substring(1)).replaceAll("").isEmpty()) {
-            throw new IllegalArgumentException("The JSON path %s is not supported. Write $ and then .name or [index]."
-                    .formatted(ValueText.quoted(path)));
+            throw new IllegalArgumentException(
+                    "The JSON path %s is not supported. Write $ and then .name, [index] or [*]."
+                            .formatted(ValueText.quoted(path)));
         }
+        return PATH_STEP
+                .matcher(path.substring(1))
+                .results()
+                .<Object>map(step -> step.group(3) == null
+                        ? Objects.requireNonNullElse(step.group(1), step.group(2))
+                        : step.group(3).equals("*") ? EACH : Integer.valueOf(step.group(3)))
+                .toList();
     }
 
     /** Follows a path such as {@code $.legs[0].to}. Text that is no JSON, even if it breaks only after the value, fails unless {@code permissive}. */
-    public static @Nullable String extract(String text, String path, boolean permissive) throws IOException {
-        checkPath(path);
-        Matcher step = PATH_STEP.matcher(path.substring(1));
+    public static @Nullable String extract(String text, String path, boolean permissive, CallSiteCache cache)
+            throws IOException {
+        List<?> steps = cache.get(path, List.class, JsonQueries::steps);
         try (JsonParser json = JsonValues.parser(text)) {
-            boolean found = json.nextToken() != null;
-            while (found && step.find()) {
-                found = step.group(3) == null
-                        ? enter(json, Objects.requireNonNullElse(step.group(1), step.group(2)))
-                        : enter(json, Integer.parseInt(step.group(3)));
-            }
-            String value = found && json.currentToken() != JsonToken.VALUE_NULL ? JsonValues.text(json) : null;
+            String value = json.nextToken() == null ? null : follow(json, steps, false);
             while (!json.getParsingContext().inRoot()) {
                 json.nextToken();
             }
@@ -108,6 +121,49 @@ public final class JsonQueries {
                 throw malformed("get_json_object", JsonValues.complaint(e));
             }
             return null;
+        }
+    }
+
+    /** The text at the end of the steps. {@code listed} says that it becomes an item of an array, so a string keeps its quotes. */
+    private static @Nullable String follow(JsonParser json, List<?> steps, boolean listed) throws IOException {
+        for (int i = 0; i < steps.size(); i++) {
+            Object step = steps.get(i);
+            if (EACH.equals(step)) {
+                // As in Spark, one match loses its brackets, unless it is in another array or the path picked this one
+                // by index.
+                boolean flattens = i + 1 < steps.size() && EACH.equals(steps.get(i + 1));
+                List<String> found = new ArrayList<>();
+                collect(json, steps.subList(i + (flattens ? 2 : 1), steps.size()), flattens, found);
+                boolean bare =
+                        found.size() == 1 && !listed && !flattens && !(i > 0 && steps.get(i - 1) instanceof Integer);
+                return found.isEmpty() ? null : bare ? found.get(0) : "[" + String.join(",", found) + "]";
+            } else if (!(step instanceof Integer index ? enter(json, index) : enter(json, (String) step))) {
+                return null;
+            }
+        }
+        if (json.currentToken() == JsonToken.VALUE_NULL) {
+            return listed && steps.isEmpty() ? "null" : null;
+        }
+        return listed && json.currentToken() == JsonToken.VALUE_STRING
+                ? JsonValues.write(json.getText(), Scalar.STRING, ZoneOffset.UTC)
+                : JsonValues.text(json);
+    }
+
+    private static void collect(JsonParser json, List<?> steps, boolean flattens, List<String> found)
+            throws IOException {
+        if (json.currentToken() != JsonToken.START_ARRAY) {
+            return;
+        }
+        int depth = json.getParsingContext().getNestingDepth();
+        while (json.nextToken() != JsonToken.END_ARRAY) {
+            if (flattens && steps.isEmpty() && json.currentToken() == JsonToken.START_ARRAY) {
+                collect(json, steps, true, found);
+            } else {
+                Stream.ofNullable(follow(json, steps, true)).forEach(found::add);
+            }
+            while (json.getParsingContext().getNestingDepth() > depth) {
+                json.nextToken();
+            }
         }
     }
 

@@ -1,18 +1,22 @@
 package io.tidemill.sql.internal.runtime;
 
 import io.tidemill.formats.internal.types.ValueText;
+import io.tidemill.formats.internal.types.Values;
 import io.tidemill.formats.internal.values.CallSiteCache;
 import java.text.DecimalFormat;
 import java.text.DecimalFormatSymbols;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -146,11 +150,71 @@ public final class Texts {
     }
 
     public static String extract(Matcher matcher, int group) {
+        checkGroup(matcher, group);
+        return matcher.find() ? Objects.requireNonNullElse(matcher.group(group), "") : "";
+    }
+
+    public static List<String> extractAll(Matcher matcher, int group) {
+        checkGroup(matcher, group);
+        List<String> found = new ArrayList<>();
+        while (matcher.find()) {
+            found.add(Objects.requireNonNullElse(matcher.group(group), ""));
+        }
+        return found;
+    }
+
+    private static void checkGroup(Matcher matcher, int group) {
         if (group < 0 || group > matcher.groupCount()) {
             throw new IllegalArgumentException("The pattern %s has no group %d. Use 0 for the whole match."
                     .formatted(ValueText.quoted(matcher.pattern()), group));
         }
-        return matcher.find() ? Objects.requireNonNullElse(matcher.group(group), "") : "";
+    }
+
+    /** Counts from 1, or from the end when negative. A part that is not there is empty. */
+    public static String splitPart(String text, String delimiter, int part, CallSiteCache cache) {
+        if (part == 0) {
+            throw new IllegalArgumentException("split_part has no part 0. Count from 1, or from -1 for the last.");
+        }
+        String[] parts = delimiter.isEmpty()
+                ? new String[] {text}
+                : cache.get(delimiter, Pattern.class, plain -> Pattern.compile(plain, Pattern.LITERAL))
+                        .split(text, -1);
+        int index = part > 0 ? part - 1 : parts.length + part;
+        return index >= 0 && index < parts.length ? parts[index] : "";
+    }
+
+    /** A negative count replaces as many characters as the replacement has. */
+    public static String overlay(String text, String replacement, int position, int count) {
+        long after = (long) position + (count < 0 ? length(replacement) : count);
+        return substring(text, 1, position - 1)
+                + replacement
+                + substring(text, (int) Math.min(after, Integer.MAX_VALUE), Integer.MAX_VALUE);
+    }
+
+    /** How many characters must be added, dropped or changed to make one text the other. */
+    public static int levenshtein(String one, String other) {
+        int[] letters = other.codePoints().toArray();
+        int[] costs = IntStream.rangeClosed(0, letters.length).toArray();
+        for (int letter : one.codePoints().toArray()) {
+            int diagonal = costs[0]++;
+            for (int i = 1; i < costs.length; i++) {
+                int changed = diagonal + (letter == letters[i - 1] ? 0 : 1);
+                diagonal = costs[i];
+                costs[i] = Math.min(changed, Math.min(costs[i], costs[i - 1]) + 1);
+            }
+        }
+        return costs[letters.length];
+    }
+
+    /** Both separators are regular expressions. A key without a value has null. */
+    public static Map<Object, @Nullable Object> toMap(
+            String text, String between, String within, CallSiteCache pairs, CallSiteCache halves) {
+        Map<Object, @Nullable Object> map = new LinkedHashMap<>();
+        for (String pair : split(text, between, -1, pairs)) {
+            List<String> parts = split(pair, within, 2, halves);
+            Values.putNew(map, parts.get(0), parts.size() > 1 ? parts.get(1) : null);
+        }
+        return map;
     }
 
     public static List<String> split(String text, String regex, int limit, CallSiteCache cache) {

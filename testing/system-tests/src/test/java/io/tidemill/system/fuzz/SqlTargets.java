@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.tidemill.formats.internal.types.TypeParser;
 import io.tidemill.formats.internal.types.ValueType;
+import io.tidemill.formats.internal.values.CallSiteCache;
 import io.tidemill.formats.internal.values.TextParsers;
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.rdd.TidemillException;
@@ -48,7 +49,7 @@ final class SqlTargets {
             ValueType type = TypeParser.schema(input.part(1).text());
             for (boolean permissive : new boolean[] {true, false}) {
                 JsonQueries.parse(text, type, ZoneOffset.UTC, permissive, -1);
-                JsonQueries.extract(text, input.part(2).text(), permissive);
+                JsonQueries.extract(text, input.part(2).text(), permissive, new CallSiteCache());
             }
         } catch (IllegalArgumentException | UnsupportedOperationException refusal) {
             assertExplained(refusal);
