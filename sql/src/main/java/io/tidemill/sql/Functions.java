@@ -6,6 +6,7 @@ import static io.tidemill.sql.Column.callWith;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.rdd.internal.serial.Erased;
 import io.tidemill.sql.internal.analysis.ColumnExpression;
+import io.tidemill.sql.internal.frame.Seed;
 import java.util.Arrays;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -100,6 +101,14 @@ public final class Functions {
                         Erased.cast(values[1]),
                         Erased.cast(values[2]),
                         Erased.cast(values[3])));
+    }
+
+    /**
+     * An aggregate in Java, for groups and windows. An {@code input} such as {@code Long.class} takes one argument. A record
+     * takes one for each component, in order, and {@code Row.class} takes any number.
+     */
+    public static <I> UserDefinedFunction udaf(Aggregator<I, ?, ?> aggregator, Class<I> input, DataType result) {
+        return new UserDefinedFunction(new AggregatorAdapter<>(aggregator, input, result.type), result);
     }
 
     /** An ascending sort key. */
@@ -635,6 +644,21 @@ public final class Functions {
     /** The number's bits, moved down. The sign stays. */
     public static Column shiftright(Column number, int bits) {
         return call("shiftright", number, bits);
+    }
+
+    /** A double from 0 up to 1. A frame keeps its values from action to action, and a replayed batch gets the same ones. */
+    public static Column rand() {
+        return call("rand", seed());
+    }
+
+    /** A double of the standard normal distribution. See {@link #rand()}. */
+    public static Column randn() {
+        return call("randn", seed());
+    }
+
+    /** A random UUID as a string. See {@link #rand()}. */
+    public static Column uuid() {
+        return call("uuid", seed());
     }
 
     /** A double from 0 up to 1. The same seed and partitions give the same values. */
@@ -1259,6 +1283,10 @@ public final class Functions {
         return options.isEmpty()
                 ? from_json(json, type)
                 : call("from_json", json, new Column(ColumnExpression.Literal.of(type.type)), mapOf(options));
+    }
+
+    private static Column seed() {
+        return new Column(new ColumnExpression.Literal(new Seed(), ValueType.Scalar.LONG));
     }
 
     private static Column mapOf(Map<String, String> options) {

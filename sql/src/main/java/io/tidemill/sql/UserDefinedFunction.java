@@ -5,18 +5,22 @@ import io.tidemill.formats.internal.types.ValueType.Scalar;
 import io.tidemill.formats.internal.types.ValueType.Struct;
 import io.tidemill.rdd.function.Function;
 import io.tidemill.sql.internal.analysis.ColumnExpression;
+import io.tidemill.sql.internal.functions.UserAggregate;
 import io.tidemill.sql.internal.runtime.UserFunction;
+import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A Java function to use on columns. It receives values as {@link Row#get} gives them, nulls included. It must give the
+ * A Java function or {@link Aggregator} to use on columns. A function receives values as {@link Row#get} gives them, nulls included. It must give the
  * same result for the same arguments, as a plan may call it more or less often than once a row.
  */
 public final class UserDefinedFunction {
-    final UserFunction function;
+    final Serializable function;
     final ValueType type;
+
+    /** Negative for an aggregate, whose input class decides it. */
     private final int arity;
 
     UserDefinedFunction(int arity, DataType result, Function<@Nullable Object[], @Nullable Object> body) {
@@ -25,13 +29,24 @@ public final class UserDefinedFunction {
         this.function = new Adapter(arity, type, body);
     }
 
+    UserDefinedFunction(UserAggregate aggregate, DataType result) {
+        this.arity = -1;
+        this.type = result.type;
+        this.function = aggregate;
+    }
+
     /** The function's result for these arguments, of which there must be as many as it takes. */
     public Column apply(Column... arguments) {
-        checkCount(arity, arguments.length);
+        if (arity >= 0) {
+            checkCount(arity, arguments.length);
+        }
         List<ColumnExpression> operands = new ArrayList<>(
                 List.of(new ColumnExpression.Literal(function, Scalar.STRING), ColumnExpression.Literal.of(type)));
         operands.addAll(Column.expressions(arguments));
-        return new Column(new ColumnExpression.Call(ColumnExpression.Call.USER_FUNCTION, false, operands));
+        return new Column(new ColumnExpression.Call(
+                arity < 0 ? ColumnExpression.Call.USER_AGGREGATE : ColumnExpression.Call.USER_FUNCTION,
+                false,
+                operands));
     }
 
     private static void checkCount(int arity, int given) {

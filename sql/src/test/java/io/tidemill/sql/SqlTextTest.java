@@ -79,7 +79,7 @@ class SqlTextTest extends OnAMill {
             SELECT name FROM hands LIMIT 1.5 ~ take a whole number
             SELECT like(name, 'I%', name) FROM hands ~ the escape must be a constant
             SELECT date_format(name, 'YYYY') FROM hands ~ week-based letter
-            SELECT get_json_object(name, '$.a[*]') FROM hands ~ '$.a[*]' is not supported
+            SELECT get_json_object(name, '$..a') FROM hands ~ '$..a' is not supported
             SELECT name RLIKE '(' FROM hands ~ Unclosed group
             SELECT * FROM hands WHERE age = ? ~ 0 values were given
             """)

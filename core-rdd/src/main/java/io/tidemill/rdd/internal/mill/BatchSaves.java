@@ -31,6 +31,8 @@ public final class BatchSaves implements AutoCloseable {
     /** In their order: what stands for each new directory and each append. */
     private final List<Object> saves = new ArrayList<>();
 
+    private final List<Object> numbered = new ArrayList<>();
+
     private volatile boolean repeating;
 
     BatchSaves(String owner, long time, boolean replayed, Consumer<BatchSaves> onClose) {
@@ -75,6 +77,14 @@ public final class BatchSaves implements AutoCloseable {
         return owner + "/" + time;
     }
 
+    /** Numbers things in the order in which they are first asked for, so that each run of the batch numbers its own alike. */
+    public synchronized int ordinalOf(Object thing) {
+        if (!numbered.contains(thing)) {
+            numbered.add(thing);
+        }
+        return numbered.indexOf(thing);
+    }
+
     /** Whether this run has made a save, or has found it made. */
     public synchronized boolean has(Object save) {
         return saves.contains(save);
@@ -88,13 +98,15 @@ public final class BatchSaves implements AutoCloseable {
     /** A step whose saves count as the same ones each time that it is called. */
     public synchronized <R extends @Nullable Object> Callable<R> repeatable(Callable<R> step) {
         int before = saves.size();
+        int numberedBefore = numbered.size();
         return () -> {
-            forgetAfter(before);
+            forgetAfter(before, numberedBefore);
             return step.call();
         };
     }
 
-    private synchronized void forgetAfter(int kept) {
+    private synchronized void forgetAfter(int kept, int keptNumbered) {
+        numbered.subList(keptNumbered, numbered.size()).clear();
         repeating |= saves.size() > kept;
         saves.subList(kept, saves.size()).clear();
     }

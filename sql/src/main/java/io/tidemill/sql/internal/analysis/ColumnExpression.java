@@ -78,6 +78,9 @@ public sealed interface ColumnExpression {
         /** Takes the function, its result type and then its arguments. */
         public static final String USER_FUNCTION = "$udf";
 
+        /** Takes the same as {@link #USER_FUNCTION}. */
+        public static final String USER_AGGREGATE = "$udaf";
+
         /** A chain of AND or OR is one call, so that its length takes no stack. */
         public Call {
             if ((function.equals("and") || function.equals("or"))

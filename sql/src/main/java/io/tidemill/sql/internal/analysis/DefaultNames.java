@@ -4,6 +4,7 @@ import io.tidemill.formats.internal.types.Identifiers;
 import io.tidemill.formats.internal.types.ValueText;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.sql.internal.algebra.ScalarOperator;
+import io.tidemill.sql.internal.functions.ScalarFunctions;
 import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Locale;
@@ -18,7 +19,8 @@ import org.apache.calcite.sql.SqlWindow;
 
 /** The name that Spark gives a column without an alias, such as {@code sum(pay)} or {@code (age + 1)}. */
 final class DefaultNames {
-    private static final Set<String> INFIX = Set.of("+", "-", "*", "/", "%", "div", "=", "<", "<=", ">", ">=", "<=>");
+    private static final Set<String> INFIX =
+            Set.of("+", "-", "*", "/", "%", "div", "=", "<", "<=", ">", ">=", "<=>", "&", "|", "^");
 
     private DefaultNames() {}
 
@@ -67,6 +69,10 @@ final class DefaultNames {
         String name = Identifiers.folded(call.getOperator().getName());
         if (call.getOperator() instanceof ScalarOperator.UserCall) {
             return "UDF(" + String.join(", ", parts.subList(1, parts.size())) + ")";
+        } else if (ScalarFunctions.SEEDED.contains(name)
+                && !call.getOperandList().isEmpty()
+                && SqlNodes.constantValue(call.operand(0)) == null) {
+            return name + "()";
         } else if (INFIX.contains(name)) {
             return "(" + String.join(" " + name + " ", parts) + ")";
         }
@@ -97,7 +103,7 @@ final class DefaultNames {
                         .collect(Collectors.joining(" ", "CASE ", " END"));
             case "over", "filter" -> parts.get(0) + " " + upper + " (" + parts.get(1) + ")";
             default ->
-                name.replace(" ignoring nulls", "")
+                SqlNodes.functionName(call)
                         + (call.getFunctionQuantifier() == null ? "(" : "(DISTINCT ")
                         + String.join(", ", parts) + ")";
         };

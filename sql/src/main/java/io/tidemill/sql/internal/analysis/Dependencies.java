@@ -3,9 +3,11 @@ package io.tidemill.sql.internal.analysis;
 import io.tidemill.formats.internal.types.Field;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
+import io.tidemill.sql.internal.algebra.AggregateOperator;
 import io.tidemill.sql.internal.algebra.ScalarOperator;
 import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Set;
 import org.apache.calcite.sql.SqlNode;
@@ -19,6 +21,7 @@ final class Dependencies {
     private final List<AnalyzedPlan.Table> tables = new ArrayList<>();
     private final List<Field> functions = new ArrayList<>();
 
+    private final IdentityHashMap<Object, Integer> seeds = new IdentityHashMap<>();
     private final Set<String> builtIns = new HashSet<>();
 
     Dependencies(AnalysisRequest request, SqlCatalog catalog) {
@@ -58,6 +61,27 @@ final class Dependencies {
         List<SqlNode> operands = new ArrayList<>(arguments);
         operands.add(0, new ScalarOperator.Parameter(index, new Field(name, Scalar.STRING)).createCall(position));
         return new ScalarOperator.UserCall(type).createCall(position, operands);
+    }
+
+    /** The registered aggregate, or null if there is none of that name. */
+    @Nullable
+    AggregateOperator aggregate(String name) {
+        String key = SqlCatalog.aggregateKey(name);
+        ValueType type = catalog.functions().get(key);
+        if (type == null) {
+            builtIns.add(key);
+            return null;
+        }
+        return AggregateOperator.ofUser(
+                name, request.parameters().size() + slotOf(functions, new Field(key, type)), type);
+    }
+
+    /** The seed of a call as it was parsed. A call may be normalized more than once, and its copies share its position. */
+    SqlNode seed(SqlNode call) {
+        SqlParserPos at = call.getParserPosition();
+        Field slot =
+                SqlCatalog.seed(seeds.computeIfAbsent(at.equals(SqlNodes.NOWHERE) ? call : at, absent -> seeds.size()));
+        return new ScalarOperator.Parameter(request.parameters().size() + slotOf(functions, slot), slot).createCall(at);
     }
 
     private static <T> int slotOf(List<T> used, T entry) {

@@ -95,7 +95,7 @@ record ExpressionBinder(
         return asCondition(expression(written), written.getParserPosition());
     }
 
-    private RexNode asCondition(RexNode value, SqlParserPos at) {
+    RexNode asCondition(RexNode value, SqlParserPos at) {
         ValueType type = Expressions.typeOf(value);
         if (type != Scalar.BOOLEAN && type != Scalar.NULL) {
             throw PositionedException.of(

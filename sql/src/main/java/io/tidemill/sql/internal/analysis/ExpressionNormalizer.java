@@ -4,8 +4,10 @@ import io.tidemill.formats.internal.types.Identifiers;
 import io.tidemill.formats.internal.types.Interval;
 import io.tidemill.formats.internal.types.ValueType.Decimal;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
+import io.tidemill.sql.internal.algebra.AggregateOperator;
 import io.tidemill.sql.internal.algebra.PositionedException;
 import io.tidemill.sql.internal.algebra.ScalarOperator;
+import io.tidemill.sql.internal.functions.ScalarFunctions;
 import io.tidemill.sql.internal.syntax.Syntax;
 import java.math.BigDecimal;
 import java.util.ArrayList;
@@ -25,7 +27,6 @@ import org.apache.calcite.sql.SqlNode;
 import org.apache.calcite.sql.SqlNodeList;
 import org.apache.calcite.sql.SqlNumericLiteral;
 import org.apache.calcite.sql.SqlOrderBy;
-import org.apache.calcite.sql.SqlSelectKeyword;
 import org.apache.calcite.sql.SqlUtil;
 import org.apache.calcite.sql.SqlWindow;
 import org.apache.calcite.sql.fun.SqlBetweenOperator;
@@ -134,6 +135,11 @@ record ExpressionNormalizer(QueryNormalizer queries, UnaryOperator<SqlNode> iden
             case LIKE, RLIKE -> like((SqlLikeOperator) call.getOperator(), operands, at);
             case BETWEEN -> {
                 List<SqlNode> parts = normalize(operands);
+                if (!SqlNodes.isDeterministic(parts.get(0))) {
+                    yield not(
+                            ((SqlBetweenOperator) call.getOperator()).isNegated(),
+                            SqlNodes.builtIn("between", at, parts));
+                }
                 SqlNode above = SqlNodes.builtIn(">=", at, parts.subList(0, 2));
                 SqlNode below = SqlNodes.builtIn("<=", at, List.of(parts.get(0), parts.get(2)));
                 yield not(
@@ -152,6 +158,17 @@ record ExpressionNormalizer(QueryNormalizer queries, UnaryOperator<SqlNode> iden
             case OVER -> call.getOperator().createCall(at, normalize(operands.get(0)), window(operands.get(1)));
             case RESPECT_NULLS -> normalize(operands.get(0));
             case IGNORE_NULLS -> ignoringNulls(call.operand(0));
+            case WITHIN_GROUP -> {
+                SqlCall function = call.operand(0);
+                yield AggregateCalls.withinGroup(
+                        Identifiers.folded(function.getOperator().getName()),
+                        SqlNodes.isDistinct(function),
+                        function.getParserPosition(),
+                        normalize(function.getOperandList()),
+                        keys(call.<SqlNodeList>operand(1), false).stream()
+                                .map(SortKey::of)
+                                .toList());
+            }
             case DOT -> SqlNodes.field(normalize(operands.get(0)), call.<SqlIdentifier>operand(1).names);
             // An alias means nothing inside an expression, except to struct(...), which has taken it by now.
             case AS -> normalize(operands.get(0));
@@ -182,11 +199,15 @@ record ExpressionNormalizer(QueryNormalizer queries, UnaryOperator<SqlNode> iden
                 && written.stream().anyMatch(node -> node instanceof SqlIdentifier star && star.isStar())) {
             throw PositionedException.unsupported(at, name + "(*)", "List the columns.");
         }
-        boolean distinct = call.getFunctionQuantifier() != null
-                && call.getFunctionQuantifier().getValue() == SqlSelectKeyword.DISTINCT;
+        boolean distinct = SqlNodes.isDistinct(call);
         SqlNode registered = queries.dependencies().callFunction(name, at, arguments);
-        if (registered == null && FunctionCalls.isAggregate(name)) {
-            return FunctionCalls.aggregate(name, distinct, at, arguments);
+        AggregateOperator userAggregate = queries.dependencies().aggregate(name);
+        if (userAggregate != null) {
+            return AggregateCalls.of(userAggregate, distinct, at, arguments);
+        } else if (registered == null && AggregateCalls.isAggregate(name)) {
+            return AggregateCalls.of(name, distinct, at, arguments);
+        } else if (registered == null && arguments.isEmpty() && ScalarFunctions.SEEDED.contains(name)) {
+            return SqlNodes.builtIn(name, at, List.of(queries.dependencies().seed(call)));
         } else if (distinct) {
             throw PositionedException.of(at, "DISTINCT belongs in an aggregate, and '" + name + "' is none.");
         }
@@ -226,11 +247,7 @@ record ExpressionNormalizer(QueryNormalizer queries, UnaryOperator<SqlNode> iden
 
     private SqlNode ignoringNulls(SqlCall call) {
         String name = Identifiers.folded(call.getOperator().getName());
-        if (!name.matches("(first|last|any)_value|first|last") || call.operandCount() != 1) {
-            throw unsupported(call, "IGNORE NULLS with " + name);
-        }
-        return function(
-                name, call, List.of(call.operand(0), SqlNodes.constant(true, Scalar.BOOLEAN, SqlNodes.NOWHERE)));
+        return function(AggregateCalls.ignoringNulls(name, call.getParserPosition()), call, call.getOperandList());
     }
 
     private static SqlNode interval(String text, SqlParserPos at) {

@@ -4,10 +4,10 @@ import io.tidemill.formats.internal.types.Identifiers;
 import io.tidemill.formats.internal.types.TypeParser;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
-import io.tidemill.sql.internal.algebra.AggregateOperator;
 import io.tidemill.sql.internal.algebra.PositionedException;
 import io.tidemill.sql.internal.algebra.ScalarOperator;
 import io.tidemill.sql.internal.functions.AggregateFunctions;
+import io.tidemill.sql.internal.functions.MissingFunctions;
 import io.tidemill.sql.internal.functions.ScalarFunctions;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,19 +17,13 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.calcite.sql.SqlCall;
-import org.apache.calcite.sql.SqlLiteral;
 import org.apache.calcite.sql.SqlNode;
-import org.apache.calcite.sql.SqlOperator;
-import org.apache.calcite.sql.SqlSelectKeyword;
-import org.apache.calcite.sql.fun.SqlStdOperatorTable;
 import org.apache.calcite.sql.parser.SqlParserPos;
 
 /** Picks the operator for a call by name, and spells out the functions that are short for others. */
 final class FunctionCalls {
     private static final Set<String> CASTS =
             Set.of("tinyint", "smallint", "int", "bigint", "float", "double", "string", "binary", "boolean");
-    private static final Set<String> DATE_PARTS =
-            Set.of("year", "quarter", "month", "day", "dayofweek", "hour", "minute", "second");
 
     private FunctionCalls() {}
 
@@ -57,9 +51,8 @@ final class FunctionCalls {
                             SqlNodes.builtIn("isnotnull", at, arguments.subList(0, 1)),
                             arguments.get(1),
                             arguments.get(2)));
-        } else if (count == 2 && (name.equals("extract") || name.equals("date_part"))) {
-            return datePart(
-                    Identifiers.folded(String.valueOf(SqlNodes.constantValue(arguments.get(0)))), arguments.get(1), at);
+        } else if (count == 3 && name.matches("date_?(add|diff)|timediff")) {
+            return SqlNodes.builtIn(name.endsWith("add") ? "timestampadd" : "timestampdiff", at, arguments);
         } else if (count == 3 && (name.equals("from_json") || name.equals("get_json_object"))) {
             return SqlNodes.builtIn(name, at, List.of(arguments.get(0), arguments.get(1), modeIn(arguments.get(2))));
         } else if (name.equals("struct")) {
@@ -75,6 +68,10 @@ final class FunctionCalls {
         } else if (!ScalarFunctions.names().contains(name)
                 && !Generator.NAMES.contains(name)
                 && !name.equals(TimeWindowBinder.NAME)) {
+            if (MissingFunctions.contains(name)) {
+                throw PositionedException.unsupported(
+                        at, "The function '" + name + "'", "Write it in Java, and add it with udf().register.");
+            }
             throw PositionedException.of(
                     at,
                     Identifiers.unknown("function", name, names(catalog)) + " Register your own with udf().register.");
@@ -88,11 +85,12 @@ final class FunctionCalls {
                         Generator.NAMES,
                         Set.of(TimeWindowBinder.NAME),
                         CASTS,
-                        Set.of("nvl2", "struct"),
+                        Set.of("nvl2", "struct", "count_if", "percentile_cont"),
                         AggregateFunctions.AGGREGATES,
                         AggregateFunctions.POSITIONAL,
                         catalog.functions().keySet())
                 .flatMap(Set::stream)
+                .map(candidate -> candidate.replace(SqlCatalog.aggregateKey(""), ""))
                 .filter(candidate -> candidate.matches("\\w+"))
                 .distinct()
                 .sorted()
@@ -110,30 +108,6 @@ final class FunctionCalls {
                 : options;
     }
 
-    static boolean isAggregate(String name) {
-        return AggregateFunctions.AGGREGATES.contains(name)
-                || AggregateFunctions.POSITIONAL.contains(name)
-                || Set.of("count_if", "grouping").contains(name);
-    }
-
-    static SqlNode aggregate(String name, boolean distinct, SqlParserPos at, List<SqlNode> arguments) {
-        SqlLiteral quantifier = distinct ? SqlSelectKeyword.DISTINCT.symbol(at) : null;
-        if (name.equals("count_if") && arguments.size() == 1) {
-            SqlNode one = SqlNodes.builtIn("case", at, List.of(arguments.get(0), SqlNodes.constant(1, Scalar.INT, at)));
-            return aggregate("count", distinct, at, List.of(one));
-        } else if (name.matches("first.*|last.*|any_value")
-                && arguments.size() == 2
-                && SqlNodes.constantValue(arguments.get(1)) instanceof Boolean skip) {
-            String skipping = (name.startsWith("last") ? "last" : "first") + " ignoring nulls";
-            return aggregate(skip ? skipping : name, distinct, at, arguments.subList(0, 1));
-        }
-        // Calcite must know COUNT, to make it 0 and not null when a correlated subquery finds no rows.
-        SqlOperator operator = name.equals("count")
-                ? SqlStdOperatorTable.COUNT
-                : name.equals("grouping") ? SqlStdOperatorTable.GROUPING : new AggregateOperator(name);
-        return operator.createCall(quantifier, at, arguments);
-    }
-
     private static SqlNode cast(String function, SqlNode value, String type, SqlParserPos at) {
         try {
             return SqlNodes.builtIn(
@@ -143,21 +117,5 @@ final class FunctionCalls {
         } catch (IllegalArgumentException e) {
             throw new PositionedException(at, e);
         }
-    }
-
-    private static SqlNode datePart(String part, SqlNode time, SqlParserPos at) {
-        String function = switch (part) {
-            case "week" -> "weekofyear";
-            case "dow" -> "dayofweek";
-            case "doy" -> "dayofyear";
-            default -> part;
-        };
-        if (part.equals("second") || (function.equals(part) && !DATE_PARTS.contains(part))) {
-            throw PositionedException.unsupported(
-                    at,
-                    "Extracting '" + part + "'",
-                    "Use year, quarter, month, week, day, dow, doy, hour or minute, or the function second.");
-        }
-        return SqlNodes.builtIn(function, at, List.of(time));
     }
 }

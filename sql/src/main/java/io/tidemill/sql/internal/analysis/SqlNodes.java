@@ -100,7 +100,12 @@ final class SqlNodes {
 
     /** The name by which a query calls this function. */
     static String functionName(SqlCall call) {
-        return Identifiers.folded(call.getOperator().getName()).replace(" ignoring nulls", "");
+        return Identifiers.folded(call.getOperator().getName()).replaceFirst(" .*", "");
+    }
+
+    static boolean isDeterministic(SqlNode node) {
+        return !(node instanceof SqlCall call && call.getOperator() instanceof ScalarOperator operator)
+                || (operator.isDeterministic() && call.getOperandList().stream().allMatch(SqlNodes::isDeterministic));
     }
 
     static boolean isDistinct(SqlCall call) {

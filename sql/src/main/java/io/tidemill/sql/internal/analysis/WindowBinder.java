@@ -2,11 +2,14 @@ package io.tidemill.sql.internal.analysis;
 
 import com.google.common.collect.ImmutableList;
 import io.tidemill.formats.internal.types.Identifiers;
+import io.tidemill.sql.internal.algebra.AggregateOperator;
+import io.tidemill.sql.internal.algebra.Expressions;
 import java.math.BigDecimal;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
 import org.apache.calcite.rex.RexFieldCollation;
+import org.apache.calcite.rex.RexInputRef;
 import org.apache.calcite.rex.RexLiteral;
 import org.apache.calcite.rex.RexNode;
 import org.apache.calcite.rex.RexOver;
@@ -26,12 +29,18 @@ record WindowBinder(ExpressionBinder scope) {
     private record Definition(List<SqlNode> partition, List<SqlNode> order, SqlWindow frame) {}
 
     RexNode bind(SqlNode node, SqlNode over) {
-        if (!(node instanceof SqlCall call && call.getOperator() instanceof SqlAggFunction function)
+        SqlNode filter = node.getKind() == SqlKind.FILTER ? ((SqlCall) node).operand(1) : null;
+        SqlNode unfiltered = filter == null ? node : ((SqlCall) node).operand(0);
+        if (!(unfiltered instanceof SqlCall call && call.getOperator() instanceof SqlAggFunction function)
                 || function.getKind() == SqlKind.GROUPING) {
             throw new IllegalArgumentException("OVER must follow an aggregate or a window function.");
         }
         Definition window = definition(over, 0);
-        List<RexNode> arguments = scope.arguments(call);
+        if (filter != null && function.requiresOver()) {
+            throw new IllegalArgumentException("FILTER must follow an aggregate. For other values use CASE.");
+        }
+        SqlAggFunction operator = filter == null ? function : AggregateOperator.filtered(function);
+        List<RexNode> arguments = filter == null ? scope.arguments(call) : guarded(scope.arguments(call), filter);
         List<RexNode> partition = scope.bind(window.partition);
         List<RexFieldCollation> order = window.order.stream()
                 .map(SortKey::of)
@@ -62,8 +71,8 @@ record WindowBinder(ExpressionBinder scope) {
         }
         return scope.rex()
                 .makeOver(
-                        AggregateUse.typeOf(scope.rex(), function, arguments),
-                        function,
+                        AggregateUse.typeOf(scope.rex(), operator, arguments),
+                        operator,
                         arguments,
                         partition,
                         ImmutableList.copyOf(order),
@@ -74,6 +83,18 @@ record WindowBinder(ExpressionBinder scope) {
                         /* nullWhenCountZero= */ false,
                         SqlNodes.isDistinct(call),
                         /* ignoreNulls= */ false);
+    }
+
+    /** The arguments, computed only for the rows that pass the filter, and then its condition. */
+    private List<RexNode> guarded(List<RexNode> arguments, SqlNode filter) {
+        RexNode condition = scope.asCondition(scope.bind(filter), filter.getParserPosition());
+        return Stream.concat(
+                        arguments.stream()
+                                .map(value -> value instanceof RexInputRef || Expressions.isConstant(value)
+                                        ? value
+                                        : Expressions.call(scope.rex(), "case", condition, value)),
+                        Stream.of(condition))
+                .toList();
     }
 
     private static boolean isRunning(SqlWindow frame) {

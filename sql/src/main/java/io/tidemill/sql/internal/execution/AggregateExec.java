@@ -14,9 +14,11 @@ import io.tidemill.rdd.internal.plan.Shuffle;
 import io.tidemill.rdd.internal.plan.ShuffleMode;
 import io.tidemill.rdd.internal.serial.Immutable;
 import io.tidemill.rdd.internal.serial.ValueCopier;
+import io.tidemill.sql.internal.algebra.AggregateOperator;
 import io.tidemill.sql.internal.algebra.Expressions;
 import io.tidemill.sql.internal.functions.AggregateFunctions;
 import java.io.Serializable;
+import java.time.ZoneId;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
@@ -63,12 +65,23 @@ final class AggregateExec implements Serializable, Immutable {
                     .contains(call.getAggregation().getKind())) {
                 List<RexNode> arguments =
                         call.getArgList().stream().map(columns::get).toList();
-                AggregateFunctions.Choice choice = AggregateFunctions.resolve(
-                        BoundAggregate.nameOf(call.getAggregation()), Expressions.arguments(arguments));
+                AggregateFunctions.Choice choice =
+                        AggregateOperator.choice(call.getAggregation(), Expressions.arguments(arguments));
                 aggregates[i] = BoundAggregate.of(
                         choice, BoundAggregate.place(arguments, choice, columns, compiler), call.filterArg);
                 distinct[i] = call.isDistinct();
             }
+        }
+    }
+
+    /** The same, as one run of the plan has it. */
+    private AggregateExec(AggregateExec planned, Tuple parameters, ZoneId zone) {
+        keys = planned.keys;
+        sets = planned.sets;
+        distinct = planned.distinct;
+        aggregates = planned.aggregates.clone();
+        for (int i = 0; i < aggregates.length; i++) {
+            aggregates[i] = aggregates[i] == null ? null : aggregates[i].bound(parameters, zone);
         }
     }
 
@@ -84,7 +97,8 @@ final class AggregateExec implements Serializable, Immutable {
                     above, column -> exec.sets.size() == 1 && column < exec.keys.size() ? exec.keys.get(column) : -1);
             // A group must be whole or missing: part of one could fail where the whole would not.
             RDD<Object[]> rows = KeyFilter.apply(filters, input.rows(execution, filters), execution);
-            return exec.apply(rows, execution.partitions(node.getInput(), rows), execution);
+            return new AggregateExec(exec, execution.bindings().values(), compiler.zone())
+                    .apply(rows, execution.partitions(node.getInput(), rows), execution);
         };
     }
 

@@ -16,6 +16,7 @@ import java.io.Serializable;
 import java.math.BigDecimal;
 import java.time.LocalDate;
 import java.time.ZoneId;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
@@ -98,12 +99,18 @@ record WindowCall(
                     "DISTINCT in a window function is not supported. Use size(collect_set(...) OVER (...)).");
         }
         AggregateFunctions.Choice choice = choice(over);
-        List<Integer> arguments = BoundAggregate.place(over.getOperands(), choice, columns, compiler);
+        List<RexNode> operands = new ArrayList<>(over.getOperands());
+        int filter = -1;
+        if (AggregateOperator.isFiltered(over.getAggOperator())) {
+            filter = columns.size();
+            columns.add(operands.remove(operands.size() - 1));
+        }
+        List<Integer> arguments = BoundAggregate.place(operands, choice, columns, compiler);
         RexWindow window = over.getWindow();
         return new WindowCall(
                 BoundAggregate.nameOf(over.getAggOperator()),
                 new ColumnIndexes(arguments),
-                choice.function() == null ? null : BoundAggregate.of(choice, arguments, -1),
+                choice.function() == null ? null : BoundAggregate.of(choice, arguments, filter),
                 order,
                 Bound.of(window.getLowerBound(), window),
                 Bound.of(window.getUpperBound(), window),

@@ -5,6 +5,7 @@ import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
 import io.tidemill.sql.internal.analysis.Attribute;
 import io.tidemill.sql.internal.analysis.ColumnExpression;
+import io.tidemill.sql.internal.functions.UserAggregate;
 import io.tidemill.sql.internal.runtime.UserFunction;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -34,7 +35,7 @@ public final class Parameters {
     }
 
     /**
-     * Resolves an expression's references to columns, and turns its user functions into parameters. So too the kinds of literal
+     * Resolves an expression's references to columns, and turns its user functions and seeds into parameters. So too the kinds of literal
      * that tend to differ from batch to batch, unless the expression's text is needed as a column's name.
      */
     ColumnExpression bind(ColumnExpression expression, List<Attribute> columns, boolean named) {
@@ -42,7 +43,10 @@ public final class Parameters {
             if (leaf instanceof ColumnExpression.Reference reference) {
                 return new ColumnExpression.Ordinal(reference.attribute().positionIn(columns));
             } else if (leaf instanceof ColumnExpression.Literal literal
-                    && (literal.value() instanceof UserFunction || (named && varies(literal)))) {
+                    && (literal.value() instanceof UserFunction
+                            || literal.value() instanceof UserAggregate
+                            || literal.value() instanceof Seed
+                            || (named && varies(literal)))) {
                 int index = indexes.computeIfAbsent(literal.value(), value -> {
                     add("?", value, literal.type());
                     return values.size() - 1;

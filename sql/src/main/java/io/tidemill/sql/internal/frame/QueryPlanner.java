@@ -5,6 +5,7 @@ import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.Struct;
 import io.tidemill.rdd.internal.mill.Mill;
 import io.tidemill.rdd.internal.support.LruMap;
+import io.tidemill.sql.internal.algebra.AggregateOperator;
 import io.tidemill.sql.internal.algebra.Estimates;
 import io.tidemill.sql.internal.algebra.Optimizer;
 import io.tidemill.sql.internal.algebra.OptimizerRules;
@@ -31,6 +32,7 @@ import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rex.RexDynamicParam;
 import org.apache.calcite.rex.RexNode;
 import org.apache.calcite.rex.RexShuttle;
+import org.apache.calcite.sql.SqlAggFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -87,7 +89,8 @@ public final class QueryPlanner implements AutoCloseable {
     }
 
     private static boolean agrees(List<Field> used, Map<String, ? extends ValueType> present) {
-        return used.stream().allMatch(entry -> entry.type().equals(present.get(entry.name())));
+        return used.stream()
+                .allMatch(entry -> SqlCatalog.isSeed(entry) || entry.type().equals(present.get(entry.name())));
     }
 
     synchronized Compiled compile(Shape shape, FrameLineage.Contents contents) {
@@ -145,19 +148,16 @@ public final class QueryPlanner implements AutoCloseable {
             }
             int first = parameters;
             parameters += shape.parameters;
-            RexShuttle renumbering = new RexShuttle() {
-                @Override
-                public RexNode visitDynamicParam(RexDynamicParam parameter) {
-                    return new RexDynamicParam(parameter.getType(), first + parameter.getIndex());
-                }
-            };
             return substitute(
-                    shape.algebra, shape.inputs.stream().map(this::assemble).toList(), renumbering, new HashMap<>());
+                    shape.algebra,
+                    shape.inputs.stream().map(this::assemble).toList(),
+                    new Renumbering(first),
+                    new HashMap<>());
         }
 
         /** A node that is used twice stays one node. */
         private RelNode substitute(
-                RelNode node, List<RelNode> inputs, RexShuttle renumbering, Map<RelNode, RelNode> done) {
+                RelNode node, List<RelNode> inputs, Renumbering renumbering, Map<RelNode, RelNode> done) {
             if (node instanceof PlanInput input) {
                 return inputs.get(input.slot());
             }
@@ -166,10 +166,30 @@ public final class QueryPlanner implements AutoCloseable {
                 List<RelNode> children = node.getInputs().stream()
                         .map(child -> substitute(child, inputs, renumbering, done))
                         .toList();
-                result = node.copy(node.getTraitSet(), children).accept(renumbering);
+                result = AggregateOperator.renumbered(
+                        node.copy(node.getTraitSet(), children).accept(renumbering), renumbering.first);
                 done.put(node, result);
             }
             return result;
+        }
+    }
+
+    /** Moves an operation's parameters to their place among those of the whole plan. */
+    private static final class Renumbering extends RexShuttle {
+        final int first;
+
+        Renumbering(int first) {
+            this.first = first;
+        }
+
+        @Override
+        public RexNode visitDynamicParam(RexDynamicParam parameter) {
+            return new RexDynamicParam(parameter.getType(), first + parameter.getIndex());
+        }
+
+        @Override
+        public SqlAggFunction visitOverAggFunction(SqlAggFunction function) {
+            return AggregateOperator.renumbered(function, first);
         }
     }
 }

@@ -14,7 +14,7 @@ import io.tidemill.sql.internal.analysis.Operation;
 import io.tidemill.sql.internal.analysis.SqlCatalog;
 import io.tidemill.sql.internal.analysis.UnreadFilesException;
 import io.tidemill.sql.internal.execution.RowSource;
-import io.tidemill.sql.internal.runtime.UserFunction;
+import io.tidemill.sql.internal.functions.UserAggregate;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 public final class SqlSession {
     public static final int ROWS_PER_PARTITION = 20_000;
 
-    private record Registered(UserFunction function, ValueType type) {}
+    private record Registered(Object function, ValueType type) {}
 
     private final Mill mill;
     private final QueryPlanner planner;
@@ -109,8 +109,13 @@ public final class SqlSession {
                 RowSource.of(numbers, Statistics.of((double) count, (double) count * Long.BYTES)));
     }
 
-    public synchronized void putFunction(String name, UserFunction function, ValueType type) {
-        functions.put(Identifiers.folded(name), new Registered(function, type));
+    /** Takes a user's function or aggregate. */
+    public synchronized void putFunction(String name, Object function, ValueType type) {
+        String plain = Identifiers.folded(name);
+        functions.keySet().removeAll(List.of(plain, SqlCatalog.aggregateKey(plain)));
+        functions.put(
+                function instanceof UserAggregate ? SqlCatalog.aggregateKey(plain) : plain,
+                new Registered(function, type));
         refreshCatalog();
     }
 
@@ -165,7 +170,11 @@ public final class SqlSession {
         }
         List<@Nullable Object> values = parameters.values();
         analyzed.functions()
-                .forEach(function -> values.add(Objects.requireNonNull(functions.get(function.name())).function));
+                .forEach(function -> values.add(
+                        SqlCatalog.isSeed(function)
+                                ? new Seed()
+                                : Objects.requireNonNull(functions.get(function.name())).function));
+        values.replaceAll(value -> value instanceof Seed seed ? (Object) seed.value(mill) : value);
         List<Attribute> attributes = IntStream.range(0, analyzed.schema().size())
                 .mapToObj(i -> {
                     Attribute origin = analyzed.origins().get(i) < 0

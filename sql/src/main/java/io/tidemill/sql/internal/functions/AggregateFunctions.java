@@ -50,8 +50,7 @@ public final class AggregateFunctions {
                         "first, first_value, any_value", FirstOrLast.FIRST,
                         "last, last_value", FirstOrLast.LAST,
                         "first ignoring nulls", FirstOrLast.FIRST_NOT_NULL,
-                        "last ignoring nulls", FirstOrLast.LAST_NOT_NULL,
-                        "single_value", FirstOrLast.ONLY)
+                        "last ignoring nulls", FirstOrLast.LAST_NOT_NULL)
                 .forEach((names, function) -> add(names, 1, 1, (name, arguments) -> ofFirst(arguments, function)));
         add("min_by, max_by", 2, 2, (name, arguments) -> {
             CallArgument.comparable(arguments.subList(1, 2));
@@ -79,8 +78,12 @@ public final class AggregateFunctions {
             add(Identifiers.folded(function.name()), 2, 2, (name, arguments) -> statistic(arguments, function));
         }
         add("median", 1, 1, (name, arguments) -> percentile(Percentile.Kind.MEDIAN, arguments));
-        add("percentile", 2, 2, (name, arguments) -> percentile(Percentile.Kind.CONTINUOUS, arguments));
-        add("percentile_disc", 2, 2, (name, arguments) -> percentile(Percentile.Kind.DISCRETE, arguments));
+        Map.of(
+                        "percentile", Percentile.Kind.CONTINUOUS,
+                        "percentile descending", Percentile.Kind.CONTINUOUS_FROM_THE_TOP,
+                        "percentile_disc", Percentile.Kind.DISCRETE,
+                        "percentile_disc descending", Percentile.Kind.DISCRETE_FROM_THE_TOP)
+                .forEach((names, kind) -> add(names, 2, 2, (name, arguments) -> percentile(kind, arguments)));
         add(
                 "percentile_approx, approx_percentile",
                 2,

@@ -128,8 +128,7 @@ final class Aggregates {
         FIRST_NOT_NULL,
         LAST_NOT_NULL,
         GREATEST_RANK,
-        LEAST_RANK,
-        ONLY;
+        LEAST_RANK;
 
         @Override
         public boolean takesTuple() {
@@ -153,9 +152,6 @@ final class Aggregates {
                 case GREATEST_RANK -> Values.compare(next.get(1), held.get(1)) >= 0;
                 case LEAST_RANK ->
                     held.get(1) == null || (next.get(1) != null && Values.compare(next.get(1), held.get(1)) <= 0);
-                case ONLY ->
-                    throw new IllegalArgumentException(
-                            "A subquery that is used as a value gave more than one row. Aggregate it, or use IN.");
             };
             return replace ? later : state;
         }

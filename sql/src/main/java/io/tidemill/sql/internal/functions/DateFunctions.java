@@ -1,10 +1,13 @@
 package io.tidemill.sql.internal.functions;
 
+import static io.tidemill.formats.internal.types.ValueType.Scalar.DATE;
+import static io.tidemill.formats.internal.types.ValueType.Scalar.LONG;
 import static io.tidemill.formats.internal.types.ValueType.Scalar.STRING;
 import static io.tidemill.formats.internal.types.ValueType.Scalar.TIMESTAMP;
 
 import io.tidemill.formats.internal.types.Coercion;
 import io.tidemill.formats.internal.types.ValueType;
+import io.tidemill.formats.internal.types.ValueType.Scalar;
 import io.tidemill.formats.internal.values.DatePatterns;
 import io.tidemill.sql.internal.runtime.Dates;
 import java.util.List;

@@ -46,6 +46,16 @@ final class LogicFunctions {
                         anyNullable(arguments),
                         "Containers.in($*)",
                         alike(arguments, CallArgument.comparable(arguments))));
+        // For a value such as rand(), which two comparisons would each compute anew.
+        registry.generic(
+                "between",
+                3,
+                3,
+                arguments -> ResolvedFunction.lenient(
+                        BOOLEAN,
+                        anyNullable(arguments),
+                        "Containers.between($0, $1, $2)",
+                        alike(arguments, CallArgument.comparable(arguments))));
         registry.generic("case", 2, ANY, LogicFunctions::choice);
         registry.generic("if", 3, 3, LogicFunctions::choice);
         registry.generic(

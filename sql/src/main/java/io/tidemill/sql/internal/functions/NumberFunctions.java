@@ -151,7 +151,6 @@ final class NumberFunctions {
         registry.fixed("bin(bigint) string", "Long.toBinaryString($0)");
     }
 
-    /** Analysis adds a seed to a call that has none. */
     private static void registerRandom(FunctionRegistry registry) {
         Map.of("rand random", "uniform", "randn", "normal", "uuid", "uuid")
                 .forEach((names, draw) -> registry.generic(names, 1, 1, arguments -> {

@@ -28,6 +28,8 @@ record Percentile(Kind kind, ValueType element) implements AggregateFunction {
         MEDIAN,
         CONTINUOUS,
         DISCRETE,
+        CONTINUOUS_FROM_THE_TOP,
+        DISCRETE_FROM_THE_TOP,
         APPROXIMATE
     }
 
@@ -180,8 +182,10 @@ record Percentile(Kind kind, ValueType element) implements AggregateFunction {
     private Object at(double[] entries, double share) {
         if (kind == Kind.DISCRETE || kind == Kind.APPROXIMATE) {
             return fromDouble(ranked(entries, Math.ceil(share * count(entries))));
+        } else if (kind == Kind.DISCRETE_FROM_THE_TOP) {
+            return fromDouble(ranked(entries, count(entries) + 1 - Math.ceil(share * count(entries))));
         }
-        double position = share * (count(entries) - 1);
+        double position = (kind == Kind.CONTINUOUS_FROM_THE_TOP ? 1 - share : share) * (count(entries) - 1);
         double below = ranked(entries, Math.floor(position) + 1);
         double above = ranked(entries, Math.ceil(position) + 1);
         return fromDouble(

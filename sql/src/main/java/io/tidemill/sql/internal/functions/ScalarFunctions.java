@@ -8,6 +8,9 @@ import java.util.Set;
 
 /** Looks up scalar functions and operators by their lower-case names. */
 public final class ScalarFunctions {
+    /** The functions whose one argument is a seed, which analysis adds if it is left out. */
+    public static final Set<String> SEEDED = Set.of("rand", "random", "randn", "uuid");
+
     /** The functions that give another value each time that they are called. */
     public static final Set<String> VARYING = Set.of("rand", "random", "randn", "uuid", "monotonically_increasing_id");
 
