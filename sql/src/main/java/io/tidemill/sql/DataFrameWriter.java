@@ -186,7 +186,9 @@ public final class DataFrameWriter {
 
     private void write(String format, Location directory) {
         refuseRepeatedColumns();
-        refuseIntervals("files");
+        if (!format.matches("(?i)csv|json")) {
+            refuseIntervals(format + " files");
+        }
         FileFormat files = FileFormat.named(format);
         SqlSession session = relation.session();
         WriteRequest request = new WriteRequest(

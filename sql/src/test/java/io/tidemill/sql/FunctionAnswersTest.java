@@ -74,6 +74,7 @@ class FunctionAnswersTest extends OnAMill {
             sum(pay) OVER (ORDER BY name RANGE 1 PRECEDING) ~ does not fit its ORDER BY
             sum(pay) OVER (ORDER BY age ROWS INTERVAL 1 DAY PRECEDING) ~ use RANGE
             sum(pay) IGNORE NULLS ~ IGNORE NULLS with sum is not supported
+            rand(boat) ~ Give a constant
             xxhash64(name) ~ The function 'xxhash64' is not supported
             percentle(pay, 0.5) ~ The nearest names are: percentile
             """)
@@ -100,7 +101,7 @@ class FunctionAnswersTest extends OnAMill {
     }
 
     @Test
-    void anIntervalIsADurationInARowAndIsNotWrittenToFiles(@TempDir Path directory) {
+    void anIntervalIsADurationInARowAndTextInAFile(@TempDir Path directory) {
         DataFrame gaps = sql.sql("SELECT DATE '2024-01-03' - DATE '2024-01-01' AS gap");
 
         assertThat(gaps.first().get(0)).isEqualTo(Duration.ofDays(2));
@@ -110,6 +111,8 @@ class FunctionAnswersTest extends OnAMill {
                         .distinct()
                         .count())
                 .isEqualTo(1);
+        gaps.write().json(directory.resolve("text"));
+        assertThat(rows(sql.read().json(directory.resolve("text")))).isEqualTo("[INTERVAL '2' DAY]");
         assertThatThrownBy(() -> gaps.write().parquet(directory.resolve("out")))
                 .isInstanceOf(UnsupportedOperationException.class)
                 .hasMessageContaining("'gap'");

@@ -36,10 +36,10 @@ record Percentile(Kind kind, ValueType element) implements AggregateFunction {
     private static final long DEFAULT_ACCURACY = 10_000;
     private static final int LEAST_PENDING = 1_000;
 
-    /** An entry is a value, how many values it stands for, and by how much its rank may exceed the sum of the weights up to it. */
-    private static final int ENTRY = 3;
-
+    /** An entry starts with a value. Next is how many values it stands for. */
     private static final int WEIGHT = 1;
+
+    /** Only in an approximate entry: by how much its rank may exceed the sum of the weights up to it. */
     private static final int DOUBT = 2;
 
     @SuppressWarnings("ArrayRecordComponent") // A state is never compared, and a record spills fastest.
@@ -48,6 +48,14 @@ record Percentile(Kind kind, ValueType element) implements AggregateFunction {
         Summary with(double[] all) {
             return new Summary(shares, accuracy, all, new ArrayList<>(1));
         }
+    }
+
+    private int width() {
+        return kind == Kind.APPROXIMATE ? DOUBT + 1 : WEIGHT + 1;
+    }
+
+    private double doubt(double[] entries, int at) {
+        return kind == Kind.APPROXIMATE ? entries[at + DOUBT] : 0;
     }
 
     static void checkShare(@Nullable Object share) {
@@ -107,7 +115,7 @@ record Percentile(Kind kind, ValueType element) implements AggregateFunction {
     }
 
     private Summary settled(Summary summary) {
-        return summary.pending.size() < Math.max(LEAST_PENDING, summary.entries.length / ENTRY / 2)
+        return summary.pending.size() < Math.max(LEAST_PENDING, summary.entries.length / width() / 2)
                 ? summary
                 : summary.with(entries(summary));
     }
@@ -117,10 +125,10 @@ record Percentile(Kind kind, ValueType element) implements AggregateFunction {
                 .mapToDouble(Double::doubleValue)
                 .sorted()
                 .toArray();
-        double[] fresh = new double[sorted.length * ENTRY];
+        double[] fresh = new double[sorted.length * width()];
         for (int i = 0; i < sorted.length; i++) {
-            fresh[i * ENTRY] = sorted[i];
-            fresh[i * ENTRY + WEIGHT] = 1;
+            fresh[i * width()] = sorted[i];
+            fresh[i * width() + WEIGHT] = 1;
         }
         return merged(summary.entries, fresh, summary.accuracy);
     }
@@ -134,22 +142,24 @@ record Percentile(Kind kind, ValueType element) implements AggregateFunction {
             double[] own = fromLeft ? left : right;
             int at = fromLeft ? i : j;
             double weight = own[at + WEIGHT];
-            double doubt = own[at + DOUBT] + (fromLeft ? unseenBefore(right, j) : unseenBefore(left, i));
+            double doubt = doubt(own, at) + (fromLeft ? unseenBefore(right, j) : unseenBefore(left, i));
             // The least value is never absorbed, so that it stays exact.
             boolean absorbs = kind == Kind.APPROXIMATE
-                    ? size > ENTRY && all[size - ENTRY + WEIGHT] + weight + doubt <= widest
-                    : size > 0 && Double.compare(all[size - ENTRY], own[at]) == 0;
+                    ? size > width() && all[size - width() + WEIGHT] + weight + doubt <= widest
+                    : size > 0 && Double.compare(all[size - width()], own[at]) == 0;
             if (absorbs) {
-                size -= ENTRY;
+                size -= width();
                 weight += all[size + WEIGHT];
             }
             all[size++] = own[at];
             all[size++] = weight;
-            all[size++] = doubt;
-            i += fromLeft ? ENTRY : 0;
-            j += fromLeft ? 0 : ENTRY;
+            if (kind == Kind.APPROXIMATE) {
+                all[size++] = doubt;
+            }
+            i += fromLeft ? width() : 0;
+            j += fromLeft ? 0 : width();
         }
-        return Arrays.copyOf(all, size);
+        return size == all.length ? all : Arrays.copyOf(all, size);
     }
 
     /** How many of a summary's dropped values may lie just before an entry. */
@@ -157,9 +167,9 @@ record Percentile(Kind kind, ValueType element) implements AggregateFunction {
         return kind != Kind.APPROXIMATE || at == entries.length ? 0 : entries[at + WEIGHT] + entries[at + DOUBT] - 1;
     }
 
-    private static double count(double[] entries) {
+    private double count(double[] entries) {
         double count = 0;
-        for (int at = 0; at < entries.length; at += ENTRY) {
+        for (int at = 0; at < entries.length; at += width()) {
             count += entries[at + WEIGHT];
         }
         return count;
@@ -199,9 +209,9 @@ record Percentile(Kind kind, ValueType element) implements AggregateFunction {
         int best = 0;
         double leastError = Double.POSITIVE_INFINITY;
         double reached = 0;
-        for (int at = 0; at < entries.length && reached < rank; at += ENTRY) {
+        for (int at = 0; at < entries.length && reached < rank; at += width()) {
             reached += entries[at + WEIGHT];
-            double error = Math.max(rank - reached, reached + entries[at + DOUBT] - rank);
+            double error = Math.max(rank - reached, reached + doubt(entries, at) - rank);
             if (kind != Kind.APPROXIMATE || error < leastError) {
                 best = at;
                 leastError = error;

@@ -8,16 +8,22 @@ import java.util.UUID;
 public final class Draws {
     private static final int ROW_BITS = 33;
 
+    private final long seed;
     private final SplittableRandom random;
     private long nextId;
 
     private Draws(long seed, int partition) {
+        this.seed = seed;
         random = new SplittableRandom(Hashes.mix(Hashes.mix(seed) + partition));
         nextId = (long) partition << ROW_BITS;
     }
 
     public static Draws at(CallSiteCache site, long seed, int partition) {
-        return site.get("", Draws.class, absent -> new Draws(seed, partition));
+        Draws draws = site.get("", Draws.class, absent -> new Draws(seed, partition));
+        if (draws.seed != seed) {
+            throw new IllegalArgumentException("The seed of rand, randn or uuid differs from row to row. Give a constant.");
+        }
+        return draws;
     }
 
     public double uniform() {
