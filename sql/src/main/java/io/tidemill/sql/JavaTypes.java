@@ -11,8 +11,11 @@ import io.tidemill.formats.internal.types.ValueType.ArrayOf;
 import io.tidemill.formats.internal.types.ValueType.Decimal;
 import io.tidemill.formats.internal.types.ValueType.MapOf;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
+import io.tidemill.formats.internal.types.ValueType.Span;
 import io.tidemill.formats.internal.types.ValueType.Struct;
 import java.math.BigDecimal;
+import java.time.Duration;
+import java.time.Period;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -29,6 +32,9 @@ final class JavaTypes {
 
     /** The type of a literal or a parameter. */
     static ValueType ofValue(@Nullable Object value) {
+        if (value instanceof Duration || value instanceof Period) {
+            return value instanceof Duration ? Span.DAY_TO_SECOND : Span.YEAR_TO_MONTH;
+        }
         return value instanceof BigDecimal number
                 ? Decimal.of(number)
                 : ofSample(Collections.singletonList(value), "The value", false);

@@ -105,6 +105,8 @@ class FunctionAnswersTest extends OnAMill {
         DataFrame gaps = sql.sql("SELECT DATE '2024-01-03' - DATE '2024-01-01' AS gap");
 
         assertThat(gaps.first().get(0)).isEqualTo(Duration.ofDays(2));
+        assertThat(gaps.filter(Functions.col("gap").gt(Duration.ofHours(47))).count())
+                .isEqualTo(1);
         assertThat(printed(gaps::show)).contains("|INTERVAL '2' DAY|");
         assertThat(sql.createDataFrame(gaps.rdd(), gaps.schema())
                         .union(gaps)

@@ -43,7 +43,9 @@ class RandomValuesTest extends OnAMill {
         DataFrame drawn = sql.sql("SELECT id FROM range(2000)").withColumn("r", rand());
         DataFrame low = drawn.filter("r < 0.25 AND id % 2 = 0");
 
-        assertThat(drawn.orderBy(rand()).select("id").rdd(Long.class).collect()).hasSize(2000).doesNotHaveDuplicates();
+        assertThat(drawn.orderBy(rand()).select("id").rdd(Long.class).collect())
+                .hasSize(2000)
+                .doesNotHaveDuplicates();
         assertThat(low.count()).isBetween(150L, 350L);
         assertThat(low.collectAsList())
                 .isEqualTo(drawn.collectAsList().stream()

@@ -21,7 +21,8 @@ public final class Draws {
     public static Draws at(CallSiteCache site, long seed, int partition) {
         Draws draws = site.get("", Draws.class, absent -> new Draws(seed, partition));
         if (draws.seed != seed) {
-            throw new IllegalArgumentException("The seed of rand, randn or uuid differs from row to row. Give a constant.");
+            throw new IllegalArgumentException(
+                    "The seed of rand, randn or uuid differs from row to row. Give a constant.");
         }
         return draws;
     }
