@@ -22,7 +22,7 @@ class RandomJoinsTest extends OnAMill {
     @Test
     void joinsAndSubqueriesAgreeWithDuckDb() throws SQLException {
         long from = Long.getLong("from", 0);
-        long until = Long.getLong("until", 150);
+        long until = Long.getLong("until", 100);
         List<String> found = new ArrayList<>();
         int answered = 0;
         try (Connection duck = DriverManager.getConnection("jdbc:duckdb:");

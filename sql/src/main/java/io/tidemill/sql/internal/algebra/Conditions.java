@@ -32,7 +32,7 @@ final class Conditions {
             Set.of(("= <> < <= > >= <=> and or not isnull isnotnull in case if coalesce nvl"
                             + " ifnull greatest least isnan try_cast upper lower length trim ltrim rtrim substring substr left right"
                             + " concat startswith endswith contains instr year quarter month day dayofmonth dayofweek hour minute"
-                            + " second datediff array_contains")
+                            + " second datediff array_contains size get_json_object")
                     .split(" "));
 
     private static final Set<SqlKind> TRUTH_TESTS = Set.of(
@@ -102,7 +102,7 @@ final class Conditions {
                 guarded = true;
             }
         }
-        if (common.isEmpty()) {
+        if (common.isEmpty() && branches.stream().noneMatch(List::isEmpty)) {
             return List.of(or);
         }
         List<List<RexNode>> rest = branches.stream()
@@ -209,7 +209,7 @@ final class Conditions {
 
     private static boolean widens(RexNode value, ValueType to) {
         ValueType from = Expressions.typeOf(value);
-        if (from.sameAs(to) || to == Scalar.STRING || isFixed(value)) {
+        if (from.sameAs(to) || to == Scalar.STRING || (from.isDatetime() && to.isDatetime()) || isFixed(value)) {
             return true;
         }
         ValueType common = from == Scalar.STRING ? null : Coercion.common(from, to);

@@ -32,12 +32,23 @@ final class FilterPlacement {
     private final Map<RelNode, RelNode> shared = new HashMap<>();
     private final Map<RelNode, List<RexNode>> facts = new HashMap<>();
 
-    private FilterPlacement(RexBuilder rex) {
+    /** For each shared node, what its users ask of its rows: in the plan that is read, and in the one that is built. */
+    private final Map<RelNode, List<RexNode>> asked;
+
+    private final Map<RelNode, List<RexNode>> asking = new HashMap<>();
+
+    private FilterPlacement(RexBuilder rex, Map<RelNode, List<RexNode>> asked) {
         this.rex = rex;
+        this.asked = asked;
     }
 
+    /** A second pass finds the keys in the joins and the filters at the sources, and infers more from both. */
     static RelNode apply(RelNode plan) {
-        return new FilterPlacement(Nodes.rex(plan)).push(plan, List.of());
+        FilterPlacement first = new FilterPlacement(Nodes.rex(plan), Map.of());
+        RelNode once = first.push(plan, List.of());
+        return first.asking.isEmpty() && Nodes.all(once).stream().noneMatch(Join.class::isInstance)
+                ? once
+                : new FilterPlacement(first.rex, first.asking).push(once, List.of());
     }
 
     private RelNode push(RelNode node, List<RexNode> conditions) {
@@ -49,9 +60,7 @@ final class FilterPlacement {
         } else if (node instanceof Join join) {
             return join(join, conditions);
         } else if (node instanceof Shared common) {
-            return conditions.isEmpty() || !Shared.isRepeatable(common)
-                    ? Nodes.filter(common.once(shared, input -> push(input, List.of())), conditions)
-                    : push(common.getInput(), conditions);
+            return conditions.isEmpty() || !Shared.isRepeatable(common) ? shared(common, conditions) : push(common.getInput(), conditions);
         }
         List<RexNode> passing = new ArrayList<>();
         List<RexNode> staying = new ArrayList<>();
@@ -67,6 +76,16 @@ final class FilterPlacement {
             return Nodes.filter(setOperation(operation, passing), staying);
         }
         return Nodes.filter(Nodes.withInputs(node, input -> push(input, passing)), staying);
+    }
+
+    /** A shared node need not compute the rows that none of its users wants. */
+    private RelNode shared(Shared node, List<RexNode> conditions) {
+        ImmutableBitSet columns = ImmutableBitSet.range(Nodes.width(node));
+        List<RexNode> wanted = asked.containsKey(node) ? Conditions.split(rex, Conditions.or(rex, asked.get(node))) : List.of();
+        RelNode result = node.once(shared, input -> push(input, wanted));
+        asking.computeIfAbsent(result, absent -> new ArrayList<>())
+                .add(Conditions.and(rex, conditions.stream().flatMap(condition -> Conditions.implied(rex, condition, columns).stream()).toList()));
+        return Nodes.filter(result, conditions);
     }
 
     /** The condition over the node's input, or null if it means something else there. */

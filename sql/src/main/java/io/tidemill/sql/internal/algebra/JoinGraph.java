@@ -19,13 +19,19 @@ import org.apache.calcite.rex.RexNode;
 import org.apache.calcite.sql.fun.SqlStdOperatorTable;
 import org.apache.calcite.util.ImmutableBitSet;
 
-/** A run of inner, semi and anti joins, taken apart into inputs and conditions. The columns of all inputs are numbered in one row. */
+/**
+ * A run of joins, taken apart into inputs and conditions. The columns of all inputs are numbered in one row. A
+ * {@code rank} is a place in the order in which the joins and conditions were written to run.
+ */
 final class JoinGraph {
-    /** For the right side of a semi or anti join, {@code on} is its condition, which {@code needs} some other inputs joined. */
-    record Input(RelNode node, List<Integer> columns, JoinRelType type, List<RexNode> on, ImmutableBitSet needs) {}
+    /**
+     * The right side of any join but an inner one is joined {@code on} its own conditions, after the inputs that it
+     * {@code needs}. {@code added} are the columns that its join adds to the left side's.
+     */
+    record Input(RelNode node, List<Integer> columns, List<Integer> added, JoinRelType type, List<RexNode> on, ImmutableBitSet needs, int rank) {}
 
     /** A condition {@code uses} the columns of some inputs. If it may fail, it {@code needs} all that were written beneath it. */
-    record Condition(RexNode expression, ImmutableBitSet uses, ImmutableBitSet needs) {}
+    record Condition(RexNode expression, ImmutableBitSet uses, ImmutableBitSet needs, int rank) {}
 
     /** Sets of columns that are known to be equal. */
     static final class EqualColumns {
@@ -70,12 +76,12 @@ final class JoinGraph {
         addImpliedEqualities();
     }
 
-    /** Whether a run begins here. Random conditions are not moved, and other calls that must not be only from the top. */
+    /** Whether a run begins here. A random condition ends a run, and a user's function can only be at the top of one. */
     static boolean startsAt(RelNode node) {
         if (Nodes.expressions(node).stream().anyMatch(Conditions::isRandom)) {
             return false;
         } else if (node instanceof Join join) {
-            return Set.of(JoinRelType.INNER, JoinRelType.SEMI, JoinRelType.ANTI).contains(join.getJoinType());
+            return !join.getJoinType().generatesNullsOnLeft();
         }
         boolean passesColumns = node instanceof Filter
                 || (node instanceof Project project
@@ -106,13 +112,16 @@ final class JoinGraph {
             return takeApart(node);
         }
         List<Integer> own = number(node);
-        inputs.add(new Input(prepare.apply(node), own, JoinRelType.INNER, List.of(), ImmutableBitSet.of()));
+        inputs.add(new Input(prepare.apply(node), own, own, JoinRelType.INNER, List.of(), ImmutableBitSet.of(), rank()));
         return own;
     }
 
     private List<Integer> number(RelNode node) {
         int start = columns.size();
-        columns.addAll(Nodes.move(Nodes.columns(node), i -> i + start));
+        for (RexNode column : Nodes.columns(node)) {
+            // Any of them may be on the right of a left join.
+            columns.add(new RexInputRef(columns.size(), rex.getTypeFactory().createTypeWithNullability(column.getType(), true)));
+        }
         inputOfColumn.addAll(Collections.nCopies(Nodes.width(node), inputs.size()));
         return IntStream.range(start, columns.size()).boxed().toList();
     }
@@ -130,15 +139,22 @@ final class JoinGraph {
             List<Integer> right = number(join.getRight());
             RexNode on = Nodes.move(condition, Nodes.concat(left, right)::get);
             ImmutableBitSet needs = needs(on, uses(on).clear(inputs.size()), first);
-            inputs.add(new Input(
-                    prepare.apply(join.getRight()), right, join.getJoinType(), Conditions.split(rex, on), needs));
-            return left;
+            // A mark gets a number of its own, after those of the right side.
+            List<Integer> added = join.getJoinType() == JoinRelType.LEFT_MARK
+                    ? number(Nodes.pick(join, List.of(left.size())))
+                    : join.getJoinType().projectsRight() ? right : List.of();
+            inputs.add(new Input(prepare.apply(join.getRight()), right, added, join.getJoinType(), Conditions.split(rex, on), needs, rank()));
+            return Nodes.concat(left, added);
         }
         List<Integer> all = node instanceof Join join ? Nodes.concat(left, add(join.getRight())) : left;
         for (RexNode part : Conditions.split(rex, Nodes.move(condition, all::get))) {
-            conditions.add(new Condition(part, uses(part), needs(part, uses(part), first)));
+            conditions.add(new Condition(part, uses(part), needs(part, uses(part), first), rank()));
         }
         return all;
+    }
+
+    private int rank() {
+        return inputs.size() + conditions.size();
     }
 
     private ImmutableBitSet uses(RexNode condition) {
@@ -158,7 +174,7 @@ final class JoinGraph {
             for (int other : equal.of(one)) {
                 if (inputOfColumn.get(one) < inputOfColumn.get(other)) {
                     RexNode equality = rex.makeCall(SqlStdOperatorTable.EQUALS, columns.get(one), columns.get(other));
-                    conditions.add(new Condition(equality, uses(equality), uses(equality)));
+                    conditions.add(new Condition(equality, uses(equality), uses(equality), rank()));
                 }
             }
         }

@@ -15,7 +15,7 @@ import org.apache.calcite.util.ImmutableBitSet;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Orders each run of inner, semi and anti joins. It takes next the join on equal keys with the smallest estimated result,
+ * Orders each run of inner, left, semi, anti and mark joins. It takes next the join on equal keys with the smallest estimated result,
  * or, where a size is unknown, the one that was written first. A cross join comes only when nothing else is left.
  */
 final class JoinOrder {
@@ -56,7 +56,7 @@ final class JoinOrder {
     }
 
     /** A possible join, and the graph's conditions that it settles, in their written order. */
-    private record Step(Part left, Part right, Part result, Link link, List<JoinGraph.Condition> settled) {}
+    private record Step(Part left, Part right, Part result, Link link, int rank, List<JoinGraph.Condition> settled) {}
 
     private final class Search {
         private final JoinGraph graph;
@@ -78,8 +78,7 @@ final class JoinOrder {
         RelNode run(RelDataType row) {
             Comparator<Step> best = Comparator.comparing(Step::link)
                     .thenComparingDouble(step -> sized ? estimates.rows(step.result.node) : 0)
-                    .thenComparingInt(
-                            step -> step.settled.isEmpty() ? Integer.MAX_VALUE : open.indexOf(step.settled.get(0)));
+                    .thenComparingInt(Step::rank);
             while (parts.size() > 1) {
                 Step step = Collections.min(candidates(), best);
                 open.removeAll(step.settled);
@@ -100,32 +99,32 @@ final class JoinOrder {
             List<Step> found = new ArrayList<>();
             for (Part left : parts) {
                 for (Part right : parts) {
-                    JoinGraph.Input filtering = filtering(right);
-                    if (filtering(left) == null
-                            && (filtering == null
+                    JoinGraph.Input dependent = dependent(right);
+                    if (dependent(left) == null
+                            && (dependent == null
                                     ? left.inputs.nth(0) < right.inputs.nth(0)
-                                    : left.inputs.contains(filtering.needs()))) {
+                                    : left.inputs.contains(dependent.needs()))) {
                         found.add(steps.computeIfAbsent(
-                                List.of(left.inputs, right.inputs), absent -> step(left, right, filtering)));
+                                List.of(left.inputs, right.inputs), absent -> step(left, right, dependent)));
                     }
                 }
             }
             return found;
         }
 
-        /** The input, if the part is the right side of a semi or anti join. */
-        private JoinGraph.@Nullable Input filtering(Part part) {
+        /** The input, if the part is the right side of a join that is not inner. */
+        private JoinGraph.@Nullable Input dependent(Part part) {
             JoinGraph.Input input = graph.inputs().get(part.inputs.nth(0));
             return input.type() == JoinRelType.INNER ? null : input;
         }
 
-        private Step step(Part left, Part right, JoinGraph.@Nullable Input filtering) {
+        private Step step(Part left, Part right, JoinGraph.@Nullable Input dependent) {
             ImmutableBitSet inputs = left.inputs.union(right.inputs);
             List<JoinGraph.Condition> settled = open.stream()
                     .filter(condition -> inputs.contains(condition.needs()))
                     .toList();
             Link link = Link.KEYS;
-            if (filtering == null && settled.stream().noneMatch(condition -> isKey(condition, left, right))) {
+            if (dependent == null && settled.stream().noneMatch(condition -> isKey(condition, left, right))) {
                 List<JoinGraph.Condition> early = open.stream()
                         .filter(condition -> isKey(condition, left, right))
                         .toList();
@@ -135,7 +134,8 @@ final class JoinOrder {
                         : settled.isEmpty() ? Link.NONE : oneRow ? Link.KEYS : Link.CONDITIONS;
                 settled = Nodes.concat(settled, early);
             }
-            return new Step(left, right, join(left, right, filtering, settled), link, settled);
+            int rank = dependent != null ? dependent.rank() : settled.isEmpty() ? Integer.MAX_VALUE : settled.get(0).rank();
+            return new Step(left, right, join(left, right, dependent, settled), link, rank, settled);
         }
 
         private boolean isKey(JoinGraph.Condition condition, Part left, Part right) {
@@ -145,23 +145,16 @@ final class JoinOrder {
                             .isEmpty();
         }
 
-        private Part join(
-                Part left, Part right, JoinGraph.@Nullable Input filtering, List<JoinGraph.Condition> settled) {
-            List<Integer> columns = Nodes.concat(left.columns, right.columns);
+        private Part join(Part left, Part right, JoinGraph.@Nullable Input dependent, List<JoinGraph.Condition> settled) {
+            List<Integer> both = Nodes.concat(left.columns, right.columns);
+            List<Integer> columns = dependent == null ? both : Nodes.concat(left.columns, dependent.added());
             JoinGraph.EqualColumns known = equal.copy();
             List<RexNode> conditions = Nodes.move(
-                    settled.stream()
-                            .map(JoinGraph.Condition::expression)
-                            .filter(known::add)
-                            .toList(),
-                    columns::indexOf);
-            ImmutableBitSet inputs = left.inputs.union(right.inputs);
-            if (filtering != null) {
-                RelNode joined = Nodes.join(
-                        left.node, right.node, filtering.type(), Nodes.move(filtering.on(), columns::indexOf));
-                return new Part(Nodes.filter(joined, conditions), left.columns, inputs);
-            }
-            return new Part(Nodes.join(left.node, right.node, JoinRelType.INNER, conditions), columns, inputs);
+                    settled.stream().map(JoinGraph.Condition::expression).filter(known::add).toList(), columns::indexOf);
+            RelNode joined = dependent == null
+                    ? Nodes.join(left.node, right.node, JoinRelType.INNER, conditions)
+                    : Nodes.filter(Nodes.join(left.node, right.node, dependent.type(), Nodes.move(dependent.on(), both::indexOf)), conditions);
+            return new Part(joined, columns, left.inputs.union(right.inputs));
         }
     }
 }

@@ -11,12 +11,8 @@ public final class Optimizer {
     private final boolean usesSizes;
 
     public Optimizer(RelNode plan) {
-        RelNode once = FilterPlacement.apply(plan);
-        Set<RelNode> nodes = Nodes.all(once);
-        List<RelNode> joins = nodes.stream().filter(Join.class::isInstance).toList();
-        // The second pass finds the keys in the joins and the filters at the sources, and infers more from both.
-        this.placed = joins.isEmpty() ? once : FilterPlacement.apply(once);
-        this.usesSizes = joins.size() > 1;
+        this.placed = FilterPlacement.apply(plan);
+        this.usesSizes = Nodes.all(placed).stream().filter(Join.class::isInstance).count() > 1;
     }
 
     /** All that the plan depends on of these statistics, which are listed by slot. */

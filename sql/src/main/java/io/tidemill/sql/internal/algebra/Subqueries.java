@@ -131,6 +131,15 @@ public final class Subqueries {
 
     private ImmutableBitSet outerColumns(RexSubQuery subquery, Set<CorrelationId> variables) {
         ImmutableBitSet.Builder used = Nodes.used(subquery.getOperands()).rebuild();
+        for (RexNode operand : subquery.getOperands()) {
+            operand.accept(new RexShuttle() {
+                @Override
+                public RexNode visitSubQuery(RexSubQuery inner) {
+                    used.addAll(outerColumns(inner, variables));
+                    return inner;
+                }
+            });
+        }
         variables.forEach(variable -> used.addAll(RelOptUtil.correlationColumns(variable, unnest(subquery.rel))));
         return used.build();
     }
