@@ -38,7 +38,7 @@ final class RandomJoins {
                         .append(table(outer, depth))
                         .append(' ')
                         .append(alias);
-            } else if (LATERAL && depth == 2 && random.nextInt(6) == 0) {
+            } else if (depth == 2 && random.nextInt(6) == 0) {
                 text.append(
                         pick(" JOIN", " LEFT JOIN") + " LATERAL " + derived(earlier, depth) + " " + alias + " ON true");
             } else {
@@ -54,8 +54,6 @@ final class RandomJoins {
         }
         return text.toString();
     }
-
-    private static final boolean LATERAL = Boolean.getBoolean("lateral");
 
     private String table(List<String> outer, int depth) {
         return depth > 0 && random.nextInt(5) == 0 ? derived(outer, depth) : "t" + random.nextInt(5);
@@ -99,9 +97,8 @@ final class RandomJoins {
             // The guard is on another table than the division, and reaches it only through the join.
             String guarded = column(all);
             String divisor = column(own);
-            parts.add("%s > 0 AND %1$s %s %s AND 6 / %3$s > 2"
-                    .formatted(guarded, pick("=", "<="), divisor)
-                    .replace("AND 6 /", "AND " + guarded + " IS NOT NULL AND 6 /"));
+            parts.add("%1$s > 0 AND %1$s %2$s %3$s AND 6 / %3$s > 2"
+                    .formatted(guarded, pick("=", "<="), divisor));
         }
         return parts.isEmpty() ? "" : " WHERE " + String.join(" AND ", parts);
     }
@@ -128,13 +125,10 @@ final class RandomJoins {
             case 0, 1 -> pick("", "NOT ") + "EXISTS (SELECT 1" + tail + ")";
             case 2, 3 -> value(outer) + pick(" IN", " NOT IN") + " (SELECT " + value(own) + tail + ")";
             case 4 ->
-                column(outer) + pick(" <", " >=", " =", " <>") + (LATERAL ? pick(" ANY", " ALL") : "@") + " (SELECT "
+                column(outer) + pick(" <", " >=", " =", " <>") + pick(" ANY", " ALL") + " (SELECT "
                         + column(own) + tail + ")";
             default -> column(outer) + pick(" = ", " <= ") + scalar(outer, depth);
         };
-        if (test.contains("@")) {
-            return subqueryTest(outer, depth);
-        }
         return random.nextInt(5) == 0 ? "((" + test + ") OR " + test(outer, 0) + ")" : "(" + test + ")";
     }
 
@@ -145,7 +139,7 @@ final class RandomJoins {
         return "(SELECT "
                 + switch (random.nextInt(6)) {
                     case 0 -> "count(*)" + tail + pick("", " HAVING count(*) < 2");
-                    case 1 -> "count(" + column + ") + " + (LATERAL ? column(outer) : "1") + tail;
+                    case 1 -> "count(" + column + ") + " + column(outer) + tail;
                     case 2 -> column + tail + " ORDER BY 1 NULLS LAST LIMIT 1";
                     case 3 -> "coalesce(sum(" + value(own) + "), 1)" + tail;
                     default -> pick("max(", "min(", "count(DISTINCT ") + column + ")" + tail;

@@ -282,21 +282,4 @@ final class Conditions {
         }
         return List.of();
     }
-
-    /** Conditions that are false where the given ones are unknown, with the equalities still fit to hash on. */
-    static List<RexNode> twoValued(RexBuilder rex, List<RexNode> conditions) {
-        List<RexNode> known = new ArrayList<>();
-        for (RexNode condition : conditions) {
-            if (condition instanceof RexCall call && call.isA(SqlKind.EQUALS) && !isOpaque(call)) {
-                call.getOperands().forEach(operand -> known.add(Expressions.call(rex, "isnotnull", operand)));
-                known.add(Expressions.call(rex, "<=>", call.getOperands().toArray(RexNode[]::new)));
-            } else {
-                known.add(
-                        condition.getType().isNullable()
-                                ? rex.makeCall(SqlStdOperatorTable.IS_TRUE, condition)
-                                : condition);
-            }
-        }
-        return known;
-    }
 }

@@ -360,7 +360,7 @@ final class Decorrelator {
         } else {
             List<RexNode> matching = joinConditions(leftNode, inDomain(leftWidth), right);
             List<RexNode> conditions = Nodes.concat(
-                    type == JoinRelType.LEFT_MARK ? Conditions.twoValued(rex, matching) : matching,
+                    matching,
                     own.stream()
                             .map(condition -> resolved(condition, leftNode, inDomain(leftWidth)))
                             .toList());

@@ -175,15 +175,11 @@ final class FilterPlacement {
         List<RexNode> kept = new ArrayList<>();
         for (RexNode condition : on) {
             boolean sentLeft = cutsLeft && send(condition, leftColumns, left);
-            // A mark join must see the rows for which its condition is unknown.
-            boolean sentRight = cutsRight
-                    && !(type == JoinRelType.LEFT_MARK && condition.getType().isNullable())
-                    && send(condition, rightColumns, right);
+            boolean sentRight = cutsRight && send(condition, rightColumns, right);
             if (!sentLeft && !sentRight) {
                 kept.add(condition);
             }
         }
-        if (type != JoinRelType.LEFT_MARK) {
             List<RexNode> known = Nodes.concat(Nodes.concat(left, right), inputFacts(join));
             for (RexNode inferred : inferred(known, kept)) {
                 boolean isLeft = leftColumns.contains(Nodes.used(inferred));
@@ -191,7 +187,6 @@ final class FilterPlacement {
                     (isLeft ? left : right).add(inferred);
                 }
             }
-        }
         RelNode joined = Nodes.join(
                 push(join.getLeft(), left), push(join.getRight(), Nodes.move(right, i -> i - width)), type, kept);
         joined = Nodes.filter(joined, staying);

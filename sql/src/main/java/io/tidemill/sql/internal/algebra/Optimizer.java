@@ -2,6 +2,20 @@ package io.tidemill.sql.internal.algebra;
 
 import java.util.List;
 import java.util.Set;
+import org.apache.calcite.plan.Contexts;
+import org.apache.calcite.plan.RelOptCluster;
+import org.apache.calcite.plan.hep.HepPlanner;
+import org.apache.calcite.plan.hep.HepProgram;
+import org.apache.calcite.rel.RelNode;
+import org.apache.calcite.rel.logical.LogicalProject;
+import org.apache.calcite.rel.metadata.DefaultRelMetadataProvider;
+import org.apache.calcite.rel.metadata.ProxyingMetadataHandlerProvider;
+import org.apache.calcite.rel.metadata.RelMetadataQuery;
+import org.apache.calcite.rex.RexBuilder;
+import org.apache.calcite.tools.RelBuilder;
+import org.apache.calcite.tools.RelBuilderFactory;
+import java.util.List;
+import java.util.Set;
 import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.core.Join;
 
@@ -11,8 +25,19 @@ public final class Optimizer {
     private final boolean usesSizes;
 
     public Optimizer(RelNode plan) {
-        this.placed = FilterPlacement.apply(plan);
+        this.placed = FilterPlacement.apply(Shared.mark(plan));
         this.usesSizes = Nodes.all(placed).stream().filter(Join.class::isInstance).count() > 1;
+    }
+
+    /** Calcite only holds the plans, and rewrites none. */
+    public static RelOptCluster newCluster() {
+        RelOptCluster cluster =
+                RelOptCluster.create(new HepPlanner(HepProgram.builder().build()), new RexBuilder(new TypeFactory()));
+        // The default handlers are compiled on first use, which takes a second, and are bound to the thread that got
+        // here first.
+        cluster.setMetadataQuerySupplier(
+                () -> new RelMetadataQuery(new ProxyingMetadataHandlerProvider(DefaultRelMetadataProvider.INSTANCE)));
+        return cluster;
     }
 
     /** All that the plan depends on of these statistics, which are listed by slot. */

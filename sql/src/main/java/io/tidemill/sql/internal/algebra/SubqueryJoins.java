@@ -141,7 +141,7 @@ final class SubqueryJoins {
         RelNode right =
                 Nodes.used(conditions).length() <= Nodes.width(node) ? Nodes.limit(lifted.node(), 1) : lifted.node();
         node = Nodes.join(
-                node, right, type, type == JoinRelType.LEFT_MARK ? Conditions.twoValued(rex, conditions) : conditions);
+                node, right, type, conditions);
     }
 
     private List<RexNode> equalities(RelNode right, List<RexNode> operands) {
@@ -172,7 +172,7 @@ final class SubqueryJoins {
         Decorrelator decorrelator = new Decorrelator(outer, variables, rows);
         Decorrelator.Lifted lifted = decorrelator.lift(rows);
         RelNode right = Nodes.append(lifted.node(), List.of(rex.makeLiteral(true)));
-        List<RexNode> conditions = Conditions.twoValued(rex, decorrelator.joinConditions(node, lifted));
+        List<RexNode> conditions = new ArrayList<>(decorrelator.joinConditions(node, lifted));
         if (asks != null) {
             conditions.add(call("<=>", asks, Nodes.column(node, right, Nodes.width(node) + Nodes.width(right) - 1)));
         }

@@ -1,5 +1,7 @@
 package io.tidemill.sql.internal.execution;
 
+import io.tidemill.sql.internal.algebra.Shared;
+import java.util.Map;
 import com.google.common.collect.Iterators;
 import io.tidemill.formats.internal.types.Tuple;
 import io.tidemill.formats.internal.types.ValueType;
@@ -28,7 +30,7 @@ import org.apache.calcite.sql.fun.SqlStdOperatorTable;
 import org.apache.calcite.util.ImmutableBitSet;
 
 /** Chooses an operator for each node of a plan. */
-public record PlanCompiler(RexBuilder builder, ZoneId zone) {
+public record PlanCompiler(RexBuilder builder, ZoneId zone, Map<Shared, PhysicalOperator> shared) {
 
     public PhysicalOperator compile(RelNode node) {
         return compile(node, ImmutableBitSet.range(node.getRowType().getFieldCount()));
@@ -56,6 +58,8 @@ public record PlanCompiler(RexBuilder builder, ZoneId zone) {
             return SetOperationExec.compile(operation, this);
         } else if (node instanceof Explode explode) {
             return explode(compile(explode.getInput()), explode.isOuter());
+        } else if (node instanceof Shared common) {
+            return SharedExec.compile(common, this);
         } else if (node instanceof Values values) {
             List<Tuple> rows = values.getTuples().stream()
                     .map(row -> new Tuple(

@@ -8,8 +8,6 @@ import java.util.Map;
 
 /** The rows at a leaf of a plan. */
 public interface RowSource {
-    long UNKNOWN_SIZE = Long.MAX_VALUE;
-
     /** Rows of the full width. Columns outside {@code needed} may be left null. */
     RDD<Object[]> rows(BitSet needed);
 

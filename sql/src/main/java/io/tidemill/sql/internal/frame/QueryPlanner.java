@@ -8,7 +8,6 @@ import io.tidemill.rdd.internal.support.LruMap;
 import io.tidemill.sql.internal.algebra.AggregateOperator;
 import io.tidemill.sql.internal.algebra.Estimates;
 import io.tidemill.sql.internal.algebra.Optimizer;
-import io.tidemill.sql.internal.algebra.OptimizerRules;
 import io.tidemill.sql.internal.algebra.PlanInput;
 import io.tidemill.sql.internal.algebra.PlanText;
 import io.tidemill.sql.internal.algebra.Statistics;
@@ -53,7 +52,7 @@ public final class QueryPlanner implements AutoCloseable {
     private record Sized(Optimizer optimizer, List<Statistics> sources) {}
 
     private final ZoneId zone;
-    private final RelOptCluster cluster = OptimizerRules.newCluster();
+    private final RelOptCluster cluster = Optimizer.newCluster();
     private final Map<AnalysisRequest, AnalyzedPlan> analyses = new LruMap<>(CAPACITY);
     private final Map<Shape, Optimizer> optimizers = new LruMap<>(CAPACITY);
     private final Map<Sized, Compiled> plans = new LruMap<>(CAPACITY);
@@ -99,7 +98,7 @@ public final class QueryPlanner implements AutoCloseable {
         return plans.computeIfAbsent(new Sized(optimizer, optimizer.relevant(contents.statistics())), sized -> {
             planned++;
             RelNode plan = optimizer.plan(sized.sources);
-            return new Compiled(new PlanCompiler(cluster.getRexBuilder(), zone).compile(plan), plan);
+            return new Compiled(new PlanCompiler(cluster.getRexBuilder(), zone, new HashMap<>()).compile(plan), plan);
         });
     }
 

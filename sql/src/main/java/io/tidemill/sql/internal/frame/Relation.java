@@ -1,5 +1,6 @@
 package io.tidemill.sql.internal.frame;
 
+import java.util.HashMap;
 import io.tidemill.formats.internal.types.Tuple;
 import io.tidemill.formats.internal.types.ValueType.Struct;
 import io.tidemill.rdd.RDD;
@@ -190,7 +191,7 @@ public record Relation(
                 mill,
                 contents.sources,
                 Bindings.of(contents.values, session.zone(), mill.now(contents::clockInputs)),
-                SqlSettings.broadcastBytes(mill));
+                SqlSettings.broadcastBytes(mill), new HashMap<>());
         Map<Integer, DoubtfulText> doubts = TextOrder.check(plan.algebra(), contents.sources);
         return new RowSource() {
             @Override
