@@ -1,8 +1,5 @@
 package io.tidemill.bench;
 
-import java.util.List;
-import java.util.Map;
-import java.util.stream.IntStream;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -19,6 +16,9 @@ import java.io.PrintStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.SQLException;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
@@ -83,7 +83,8 @@ class TpchTest {
             if (plan.get(line).contains("Nested-loop")) {
                 int depth = depth(plan.get(line));
                 assertThat(plan.stream().skip(line + 1).takeWhile(below -> depth(below) > depth))
-                        .anyMatch(below -> below.matches(" *Aggregate (?!.* by ).*\\(rows: ~1\\)") && depth(below) <= depth + 4);
+                        .anyMatch(below ->
+                                below.matches(" *Aggregate (?!.* by ).*\\(rows: ~1\\)") && depth(below) <= depth + 4);
             }
         }
         // No step has more rows than lineitem, which has six million at scale 1.

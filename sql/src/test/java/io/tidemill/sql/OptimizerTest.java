@@ -1,16 +1,15 @@
 package io.tidemill.sql;
 
-import java.util.ArrayList;
-import java.util.List;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
-import org.apache.calcite.rel.core.Filter;
 import static io.tidemill.sql.Functions.col;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.tidemill.rdd.internal.mill.Mill;
 import io.tidemill.sql.internal.frame.QueryPlanner;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -22,7 +21,12 @@ class OptimizerTest extends OnAMill {
 
     @BeforeEach
     void addViews() {
-        frame("k int, x int, s string", Row.of(1, 5, "5"), Row.of(2, 0, "none"), Row.of(2, 0, "none"), Row.of(null, 0, "none"))
+        frame(
+                        "k int, x int, s string",
+                        Row.of(1, 5, "5"),
+                        Row.of(2, 0, "none"),
+                        Row.of(2, 0, "none"),
+                        Row.of(null, 0, "none"))
                 .createOrReplaceTempView("a");
         frame("k int, ok boolean", Row.of(1, true), Row.of(3, false)).createOrReplaceTempView("b");
         sql.range(100_000).selectExpr("id", "id % 1000 AS m").cache().createOrReplaceTempView("large");
@@ -69,20 +73,22 @@ class OptimizerTest extends OnAMill {
 
         assertThat(plan("SELECT 1 FROM large JOIN medium ON m = medium.id JOIN small ON s = small.id"))
                 .containsSubsequence("join on medium.s = small.id", "join on large.m = medium.id");
-        assertThat(plan("SELECT 1 FROM large, small, medium WHERE m = medium.id AND s = small.id")).doesNotContain("Nested-loop");
+        assertThat(plan("SELECT 1 FROM large, small, medium WHERE m = medium.id AND s = small.id"))
+                .doesNotContain("Nested-loop");
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {
-        "SELECT 1 FROM large, medium WHERE (m = medium.id AND s = 1) OR (medium.id = m AND large.id < 5)",
-        "SELECT 1 FROM large, small, medium WHERE m + 1 = medium.id AND s * 2 = small.id",
-        "SELECT 1 FROM large CROSS JOIN small LEFT JOIN b ON k = m JOIN medium ON m = medium.id AND s = small.id",
-        "SELECT 1 FROM large l, medium d WHERE l.id > (SELECT max(id) FROM small WHERE id = s) AND m + 1 = d.id",
-        "SELECT 1 FROM large l WHERE id > (SELECT avg(id) FROM large WHERE m = l.m)",
-        "SELECT 1 FROM large l WHERE NOT EXISTS (SELECT 1 FROM large WHERE m = l.m AND id <> l.id)",
-        "SELECT k NOT IN (SELECT k FROM b WHERE b.k = a.x) FROM a",
-        "SELECT 1 FROM a WHERE EXISTS (SELECT 1 FROM b WHERE b.k = a.k AND EXISTS (SELECT 1 FROM a c WHERE c.k = b.k AND c.x > a.x))"
-    })
+    @ValueSource(
+            strings = {
+                "SELECT 1 FROM large, medium WHERE (m = medium.id AND s = 1) OR (medium.id = m AND large.id < 5)",
+                "SELECT 1 FROM large, small, medium WHERE m + 1 = medium.id AND s * 2 = small.id",
+                "SELECT 1 FROM large CROSS JOIN small LEFT JOIN b ON k = m JOIN medium ON m = medium.id AND s = small.id",
+                "SELECT 1 FROM large l, medium d WHERE l.id > (SELECT max(id) FROM small WHERE id = s) AND m + 1 = d.id",
+                "SELECT 1 FROM large l WHERE id > (SELECT avg(id) FROM large WHERE m = l.m)",
+                "SELECT 1 FROM large l WHERE NOT EXISTS (SELECT 1 FROM large WHERE m = l.m AND id <> l.id)",
+                "SELECT k NOT IN (SELECT k FROM b WHERE b.k = a.x) FROM a",
+                "SELECT 1 FROM a WHERE EXISTS (SELECT 1 FROM b WHERE b.k = a.k AND EXISTS (SELECT 1 FROM a c WHERE c.k = b.k AND c.x > a.x))"
+            })
     void everyJoinHasKeys(String query) {
         assertThat(plan(query)).contains("Hash").doesNotContain("Nested-loop").doesNotContain("$");
     }
@@ -91,21 +97,28 @@ class OptimizerTest extends OnAMill {
     void notInOverNullableColumnsComparesNoPairs() {
         sql.sql("SELECT nullif(id, -1) AS x, nullif(m, -1) AS y FROM large").createOrReplaceTempView("n");
 
-        assertThat(sql.sql("SELECT x FROM n WHERE x NOT IN (SELECT x + 2 FROM n)").count()).isEqualTo(2);
-        assertThat(sql.sql("SELECT x FROM n WHERE (x, y) NOT IN (SELECT x, y FROM n WHERE x > 2)").count()).isEqualTo(3);
+        assertThat(sql.sql("SELECT x FROM n WHERE x NOT IN (SELECT x + 2 FROM n)")
+                        .count())
+                .isEqualTo(2);
+        assertThat(sql.sql("SELECT x FROM n WHERE (x, y) NOT IN (SELECT x, y FROM n WHERE x > 2)")
+                        .count())
+                .isEqualTo(3);
     }
 
     @Test
     void eachSideGetsItsFilterFromAnOrAndFromEqualColumns() {
         assertThat(plan("SELECT 1 FROM a JOIN b ON a.k = b.k WHERE (x = 1 AND ok) OR (x = 2 AND NOT ok)"))
                 .contains("Filter a.x = 1 OR a.x = 2");
-        assertThat(plan("SELECT 1 FROM (SELECT * FROM a WHERE k > 1) a LEFT JOIN b ON a.k = b.k")).contains("Filter b.k > 1");
+        assertThat(plan("SELECT 1 FROM (SELECT * FROM a WHERE k > 1) a LEFT JOIN b ON a.k = b.k"))
+                .contains("Filter b.k > 1");
         assertThat(plan("SELECT 1 FROM a LEFT JOIN b ON a.k = b.k AND b.k > 1")).doesNotContain("a.k > 1");
     }
 
     @Test
     void aSemiJoinGoesToTheTableThatItCuts() {
-        assertThat(plan("SELECT 1 FROM large JOIN medium ON m = medium.id WHERE s IN (SELECT id FROM small WHERE id = 1)"))
+        assertThat(
+                        plan(
+                                "SELECT 1 FROM large JOIN medium ON m = medium.id WHERE s IN (SELECT id FROM small WHERE id = 1)"))
                 .containsSubsequence("inner join", "Scan large", "semi join", "Scan medium");
     }
 
@@ -134,8 +147,10 @@ class OptimizerTest extends OnAMill {
 
     @Test
     void whatFailsForARowThatTheQueryReachesStillFails() {
-        assertThatRunning(() -> sql.sql("SELECT 1 FROM a JOIN a c ON a.k = c.k WHERE 10 / a.x > 1")).hasMessageContaining("zero");
-        assertThatRunning(() -> sql.sql("SELECT (SELECT x FROM a c WHERE c.k = a.k) FROM a")).hasMessageContaining("more than one row");
+        assertThatRunning(() -> sql.sql("SELECT 1 FROM a JOIN a c ON a.k = c.k WHERE 10 / a.x > 1"))
+                .hasMessageContaining("zero");
+        assertThatRunning(() -> sql.sql("SELECT (SELECT x FROM a c WHERE c.k = a.k) FROM a"))
+                .hasMessageContaining("more than one row");
     }
 
     @Test
@@ -143,7 +158,8 @@ class OptimizerTest extends OnAMill {
         assertThatRunning(() -> sql.sql("SELECT 1 FROM a LEFT JOIN b ON x IN (SELECT k FROM b c WHERE c.ok = b.ok)"))
                 .isInstanceOf(UnsupportedOperationException.class)
                 .hasMessageContaining("both sides of an outer");
-        assertThatRunning(() -> sql.sql("SELECT 1 FROM b WHERE EXISTS (SELECT x FROM a WHERE a.k = b.k GROUP BY ROLLUP (x))"))
+        assertThatRunning(() ->
+                        sql.sql("SELECT 1 FROM b WHERE EXISTS (SELECT x FROM a WHERE a.k = b.k GROUP BY ROLLUP (x))"))
                 .isInstanceOf(UnsupportedOperationException.class)
                 .hasMessageContaining("ROLLUP");
     }
@@ -169,7 +185,10 @@ class OptimizerTest extends OnAMill {
         String query = "WITH t AS (SELECT m, sum(id / 7) AS total FROM large GROUP BY m)"
                 + " SELECT m FROM t WHERE m > 5 AND total = (SELECT max(total) FROM t WHERE m > 7)";
         assertThat(rows(sql.sql(query))).isEqualTo("[999]");
-        assertThat(plan(query)).containsOnlyOnce("Scan large").contains("Shared result 1, as above").containsSubsequence("by ", "Filter", "Scan");
+        assertThat(plan(query))
+                .containsOnlyOnce("Scan large")
+                .contains("Shared result 1, as above")
+                .containsSubsequence("by ", "Filter", "Scan");
     }
 
     @Test
@@ -186,7 +205,12 @@ class OptimizerTest extends OnAMill {
 
     @Test
     void aJoinOfManyTablesIsPlanned() {
-        String tables = IntStream.range(1, 40).mapToObj(i -> " JOIN small t%d ON t%1$d.id = t0.id".formatted(i)).collect(Collectors.joining());
-        assertThat(plan("SELECT 1 FROM small t0" + tables)).contains("small#40").doesNotContain("Nested-loop").doesNotContain(" AND ");
+        String tables = IntStream.range(1, 40)
+                .mapToObj(i -> " JOIN small t%d ON t%1$d.id = t0.id".formatted(i))
+                .collect(Collectors.joining());
+        assertThat(plan("SELECT 1 FROM small t0" + tables))
+                .contains("small#40")
+                .doesNotContain("Nested-loop")
+                .doesNotContain(" AND ");
     }
 }

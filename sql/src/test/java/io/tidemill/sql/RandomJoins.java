@@ -97,8 +97,7 @@ final class RandomJoins {
             // The guard is on another table than the division, and reaches it only through the join.
             String guarded = column(all);
             String divisor = column(own);
-            parts.add("%1$s > 0 AND %1$s %2$s %3$s AND 6 / %3$s > 2"
-                    .formatted(guarded, pick("=", "<="), divisor));
+            parts.add("%1$s > 0 AND %1$s %2$s %3$s AND 6 / %3$s > 2".formatted(guarded, pick("=", "<="), divisor));
         }
         return parts.isEmpty() ? "" : " WHERE " + String.join(" AND ", parts);
     }
@@ -125,8 +124,8 @@ final class RandomJoins {
             case 0, 1 -> pick("", "NOT ") + "EXISTS (SELECT 1" + tail + ")";
             case 2, 3 -> value(outer) + pick(" IN", " NOT IN") + " (SELECT " + value(own) + tail + ")";
             case 4 ->
-                column(outer) + pick(" <", " >=", " =", " <>") + pick(" ANY", " ALL") + " (SELECT "
-                        + column(own) + tail + ")";
+                column(outer) + pick(" <", " >=", " =", " <>") + pick(" ANY", " ALL") + " (SELECT " + column(own) + tail
+                        + ")";
             default -> column(outer) + pick(" = ", " <= ") + scalar(outer, depth);
         };
         return random.nextInt(5) == 0 ? "((" + test + ") OR " + test(outer, 0) + ")" : "(" + test + ")";

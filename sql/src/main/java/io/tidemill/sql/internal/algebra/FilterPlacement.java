@@ -60,7 +60,9 @@ final class FilterPlacement {
         } else if (node instanceof Join join) {
             return join(join, conditions);
         } else if (node instanceof Shared common) {
-            return conditions.isEmpty() || !Shared.isRepeatable(common) ? shared(common, conditions) : push(common.getInput(), conditions);
+            return conditions.isEmpty() || !Shared.isRepeatable(common)
+                    ? shared(common, conditions)
+                    : push(common.getInput(), conditions);
         }
         List<RexNode> passing = new ArrayList<>();
         List<RexNode> staying = new ArrayList<>();
@@ -81,10 +83,15 @@ final class FilterPlacement {
     /** A shared node need not compute the rows that none of its users wants. */
     private RelNode shared(Shared node, List<RexNode> conditions) {
         ImmutableBitSet columns = ImmutableBitSet.range(Nodes.width(node));
-        List<RexNode> wanted = asked.containsKey(node) ? Conditions.split(rex, Conditions.or(rex, asked.get(node))) : List.of();
+        List<RexNode> wanted =
+                asked.containsKey(node) ? Conditions.split(rex, Conditions.or(rex, asked.get(node))) : List.of();
         RelNode result = node.once(shared, input -> push(input, wanted));
         asking.computeIfAbsent(result, absent -> new ArrayList<>())
-                .add(Conditions.and(rex, conditions.stream().flatMap(condition -> Conditions.implied(rex, condition, columns).stream()).toList()));
+                .add(Conditions.and(
+                        rex,
+                        conditions.stream()
+                                .flatMap(condition -> Conditions.implied(rex, condition, columns).stream())
+                                .toList()));
         return Nodes.filter(result, conditions);
     }
 
@@ -180,13 +187,13 @@ final class FilterPlacement {
                 kept.add(condition);
             }
         }
-            List<RexNode> known = Nodes.concat(Nodes.concat(left, right), inputFacts(join));
-            for (RexNode inferred : inferred(known, kept)) {
-                boolean isLeft = leftColumns.contains(Nodes.used(inferred));
-                if (isLeft ? cutsLeft : cutsRight) {
-                    (isLeft ? left : right).add(inferred);
-                }
+        List<RexNode> known = Nodes.concat(Nodes.concat(left, right), inputFacts(join));
+        for (RexNode inferred : inferred(known, kept)) {
+            boolean isLeft = leftColumns.contains(Nodes.used(inferred));
+            if (isLeft ? cutsLeft : cutsRight) {
+                (isLeft ? left : right).add(inferred);
             }
+        }
         RelNode joined = Nodes.join(
                 push(join.getLeft(), left), push(join.getRight(), Nodes.move(right, i -> i - width)), type, kept);
         joined = Nodes.filter(joined, staying);

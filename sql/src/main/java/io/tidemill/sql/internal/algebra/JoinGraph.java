@@ -5,7 +5,6 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.apache.calcite.rel.RelNode;
@@ -28,7 +27,14 @@ final class JoinGraph {
      * The right side of any join but an inner one is joined {@code on} its own conditions, after the inputs that it
      * {@code needs}. {@code added} are the columns that its join adds to the left side's.
      */
-    record Input(RelNode node, List<Integer> columns, List<Integer> added, JoinRelType type, List<RexNode> on, ImmutableBitSet needs, int rank) {}
+    record Input(
+            RelNode node,
+            List<Integer> columns,
+            List<Integer> added,
+            JoinRelType type,
+            List<RexNode> on,
+            ImmutableBitSet needs,
+            int rank) {}
 
     /** A condition {@code uses} the columns of some inputs. If it may fail, it {@code needs} all that were written beneath it. */
     record Condition(RexNode expression, ImmutableBitSet uses, ImmutableBitSet needs, int rank) {}
@@ -112,7 +118,8 @@ final class JoinGraph {
             return takeApart(node);
         }
         List<Integer> own = number(node);
-        inputs.add(new Input(prepare.apply(node), own, own, JoinRelType.INNER, List.of(), ImmutableBitSet.of(), rank()));
+        inputs.add(
+                new Input(prepare.apply(node), own, own, JoinRelType.INNER, List.of(), ImmutableBitSet.of(), rank()));
         return own;
     }
 
@@ -120,7 +127,8 @@ final class JoinGraph {
         int start = columns.size();
         for (RexNode column : Nodes.columns(node)) {
             // Any of them may be on the right of a left join.
-            columns.add(new RexInputRef(columns.size(), rex.getTypeFactory().createTypeWithNullability(column.getType(), true)));
+            columns.add(new RexInputRef(
+                    columns.size(), rex.getTypeFactory().createTypeWithNullability(column.getType(), true)));
         }
         inputOfColumn.addAll(Collections.nCopies(Nodes.width(node), inputs.size()));
         return IntStream.range(start, columns.size()).boxed().toList();
@@ -143,7 +151,14 @@ final class JoinGraph {
             List<Integer> added = join.getJoinType() == JoinRelType.LEFT_MARK
                     ? number(Nodes.pick(join, List.of(left.size())))
                     : join.getJoinType().projectsRight() ? right : List.of();
-            inputs.add(new Input(prepare.apply(join.getRight()), right, added, join.getJoinType(), Conditions.split(rex, on), needs, rank()));
+            inputs.add(new Input(
+                    prepare.apply(join.getRight()),
+                    right,
+                    added,
+                    join.getJoinType(),
+                    Conditions.split(rex, on),
+                    needs,
+                    rank()));
             return Nodes.concat(left, added);
         }
         List<Integer> all = node instanceof Join join ? Nodes.concat(left, add(join.getRight())) : left;

@@ -134,7 +134,9 @@ final class JoinOrder {
                         : settled.isEmpty() ? Link.NONE : oneRow ? Link.KEYS : Link.CONDITIONS;
                 settled = Nodes.concat(settled, early);
             }
-            int rank = dependent != null ? dependent.rank() : settled.isEmpty() ? Integer.MAX_VALUE : settled.get(0).rank();
+            int rank = dependent != null
+                    ? dependent.rank()
+                    : settled.isEmpty() ? Integer.MAX_VALUE : settled.get(0).rank();
             return new Step(left, right, join(left, right, dependent, settled), link, rank, settled);
         }
 
@@ -145,15 +147,23 @@ final class JoinOrder {
                             .isEmpty();
         }
 
-        private Part join(Part left, Part right, JoinGraph.@Nullable Input dependent, List<JoinGraph.Condition> settled) {
+        private Part join(
+                Part left, Part right, JoinGraph.@Nullable Input dependent, List<JoinGraph.Condition> settled) {
             List<Integer> both = Nodes.concat(left.columns, right.columns);
             List<Integer> columns = dependent == null ? both : Nodes.concat(left.columns, dependent.added());
             JoinGraph.EqualColumns known = equal.copy();
             List<RexNode> conditions = Nodes.move(
-                    settled.stream().map(JoinGraph.Condition::expression).filter(known::add).toList(), columns::indexOf);
+                    settled.stream()
+                            .map(JoinGraph.Condition::expression)
+                            .filter(known::add)
+                            .toList(),
+                    columns::indexOf);
             RelNode joined = dependent == null
                     ? Nodes.join(left.node, right.node, JoinRelType.INNER, conditions)
-                    : Nodes.filter(Nodes.join(left.node, right.node, dependent.type(), Nodes.move(dependent.on(), both::indexOf)), conditions);
+                    : Nodes.filter(
+                            Nodes.join(
+                                    left.node, right.node, dependent.type(), Nodes.move(dependent.on(), both::indexOf)),
+                            conditions);
             return new Part(joined, columns, left.inputs.union(right.inputs));
         }
     }

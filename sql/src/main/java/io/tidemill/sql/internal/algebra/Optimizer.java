@@ -1,23 +1,15 @@
 package io.tidemill.sql.internal.algebra;
 
 import java.util.List;
-import java.util.Set;
-import org.apache.calcite.plan.Contexts;
 import org.apache.calcite.plan.RelOptCluster;
 import org.apache.calcite.plan.hep.HepPlanner;
 import org.apache.calcite.plan.hep.HepProgram;
 import org.apache.calcite.rel.RelNode;
-import org.apache.calcite.rel.logical.LogicalProject;
+import org.apache.calcite.rel.core.Join;
 import org.apache.calcite.rel.metadata.DefaultRelMetadataProvider;
 import org.apache.calcite.rel.metadata.ProxyingMetadataHandlerProvider;
 import org.apache.calcite.rel.metadata.RelMetadataQuery;
 import org.apache.calcite.rex.RexBuilder;
-import org.apache.calcite.tools.RelBuilder;
-import org.apache.calcite.tools.RelBuilderFactory;
-import java.util.List;
-import java.util.Set;
-import org.apache.calcite.rel.RelNode;
-import org.apache.calcite.rel.core.Join;
 
 /** A plan whose conditions are in their places, and which awaits the sizes of its sources. */
 public final class Optimizer {
@@ -26,7 +18,8 @@ public final class Optimizer {
 
     public Optimizer(RelNode plan) {
         this.placed = FilterPlacement.apply(Shared.mark(plan));
-        this.usesSizes = Nodes.all(placed).stream().filter(Join.class::isInstance).count() > 1;
+        this.usesSizes =
+                Nodes.all(placed).stream().filter(Join.class::isInstance).count() > 1;
     }
 
     /** Calcite only holds the plans, and rewrites none. */

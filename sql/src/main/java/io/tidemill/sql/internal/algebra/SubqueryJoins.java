@@ -140,8 +140,7 @@ final class SubqueryJoins {
                 Nodes.concat(decorrelator.joinConditions(node, lifted), equalities(lifted.node(), operands));
         RelNode right =
                 Nodes.used(conditions).length() <= Nodes.width(node) ? Nodes.limit(lifted.node(), 1) : lifted.node();
-        node = Nodes.join(
-                node, right, type, conditions);
+        node = Nodes.join(node, right, type, conditions);
     }
 
     private List<RexNode> equalities(RelNode right, List<RexNode> operands) {

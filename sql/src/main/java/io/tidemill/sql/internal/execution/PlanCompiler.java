@@ -1,19 +1,19 @@
 package io.tidemill.sql.internal.execution;
 
-import io.tidemill.sql.internal.algebra.Shared;
-import java.util.Map;
 import com.google.common.collect.Iterators;
 import io.tidemill.formats.internal.types.Tuple;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.sql.internal.algebra.Explode;
 import io.tidemill.sql.internal.algebra.Expressions;
 import io.tidemill.sql.internal.algebra.PlanInput;
+import io.tidemill.sql.internal.algebra.Shared;
 import io.tidemill.sql.internal.codegen.CodeGenerator;
 import io.tidemill.sql.internal.codegen.GeneratedCode;
 import java.time.ZoneId;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import org.apache.calcite.plan.RelOptUtil;
 import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.core.Aggregate;

@@ -1,24 +1,25 @@
 package io.tidemill.sql.internal.execution;
 
-import io.tidemill.sql.internal.algebra.Shared;
-import java.util.Map;
 import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.internal.mill.Mill;
 import io.tidemill.rdd.internal.mill.PlannedRDD;
 import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.plan.Step;
 import io.tidemill.sql.internal.algebra.Estimates;
+import io.tidemill.sql.internal.algebra.Shared;
 import io.tidemill.sql.internal.codegen.Bindings;
 import io.tidemill.sql.internal.codegen.Evaluator;
 import io.tidemill.sql.internal.codegen.GeneratedCode;
 import java.util.List;
+import java.util.Map;
 import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rex.RexDynamicParam;
 import org.apache.calcite.rex.RexLiteral;
 import org.apache.calcite.rex.RexNode;
 
 /** One run of a plan: what fills its input slots and its parameters, and the rows of its shared parts so far. */
-public record QueryExecution(Mill mill, List<RowSource> sources, Bindings bindings, long broadcastBytes, Map<Shared, RDD<Object[]>> shared) {
+public record QueryExecution(
+        Mill mill, List<RowSource> sources, Bindings bindings, long broadcastBytes, Map<Shared, RDD<Object[]>> shared) {
     /** Below this, a second partition costs more than it saves. */
     static final long SMALL_BYTES = 1 << 20;
 

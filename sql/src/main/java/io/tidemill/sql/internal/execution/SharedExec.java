@@ -2,8 +2,8 @@ package io.tidemill.sql.internal.execution;
 
 import io.tidemill.formats.internal.types.Tuple;
 import io.tidemill.rdd.RDD;
-import io.tidemill.sql.internal.algebra.Shared;
 import io.tidemill.rdd.StorageLevel;
+import io.tidemill.sql.internal.algebra.Shared;
 
 /** Gives all users of a shared part one RDD, whose shuffles then run once. Its rows are kept if they might not repeat. */
 record SharedExec(Shared node, PhysicalOperator input, boolean kept) implements PhysicalOperator {
@@ -22,7 +22,9 @@ record SharedExec(Shared node, PhysicalOperator input, boolean kept) implements 
         if (rows == null) {
             rows = input.rows(execution);
             if (kept) {
-                rows = rows.map(Tuple::new).persist(StorageLevel.MEMORY_AND_DISK).map(Tuple::values);
+                rows = rows.map(Tuple::new)
+                        .persist(StorageLevel.MEMORY_AND_DISK)
+                        .map(Tuple::values);
             }
             execution.shared().put(node, rows);
         }

@@ -1,6 +1,5 @@
 package io.tidemill.sql.internal.frame;
 
-import java.util.HashMap;
 import io.tidemill.formats.internal.types.Tuple;
 import io.tidemill.formats.internal.types.ValueType.Struct;
 import io.tidemill.rdd.RDD;
@@ -20,6 +19,7 @@ import io.tidemill.sql.internal.execution.QueryExecution;
 import io.tidemill.sql.internal.execution.RowSource;
 import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.UnaryOperator;
@@ -191,7 +191,8 @@ public record Relation(
                 mill,
                 contents.sources,
                 Bindings.of(contents.values, session.zone(), mill.now(contents::clockInputs)),
-                SqlSettings.broadcastBytes(mill), new HashMap<>());
+                SqlSettings.broadcastBytes(mill),
+                new HashMap<>());
         Map<Integer, DoubtfulText> doubts = TextOrder.check(plan.algebra(), contents.sources);
         return new RowSource() {
             @Override
