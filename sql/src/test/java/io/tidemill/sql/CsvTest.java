@@ -190,6 +190,16 @@ class CsvTest extends OnAMill {
     }
 
     @Test
+    void commentsPaddingAndBackslashesDoNotMisleadTheCuttingOfAFile() throws IOException {
+        DataFrame frame = table().option("comment", "#")
+                .option("splitBytes", 1)
+                .csv(file("n, t\n1, \"a\n2, \\\"b\"\n# 5,\"\n3, c\n"));
+
+        assertThat(rows(frame)).isEqualTo("[1,a\n2, \"b] [3,c]");
+        assertThat(frame.rdd().getNumPartitions()).isGreaterThan(2);
+    }
+
+    @Test
     void anEmptyFileIsAnEmptyFrame() throws IOException {
         assertThat(table().csv(file("")).count()).isZero();
         assertThat(table().csv(file("a,b\n")).columns()).containsExactly("a", "b");

@@ -5,6 +5,7 @@ import de.siegmar.fastcsv.reader.CsvCallbackHandler;
 import de.siegmar.fastcsv.reader.CsvParseException;
 import de.siegmar.fastcsv.reader.CsvReader;
 import de.siegmar.fastcsv.reader.FieldMismatchStrategy;
+import io.tidemill.formats.TextFormat.Framer;
 import io.tidemill.formats.internal.values.FormatOptions;
 import io.tidemill.rdd.TextOptions;
 import io.tidemill.rdd.internal.serial.Immutable;
@@ -90,10 +91,13 @@ public record CsvDialect(
         return nullText == null ? MISSING.matcher(cell.trim()).matches() : nullText.equals(cell);
     }
 
-    /** Whether records can be told apart by following the quotes alone. */
+    /** Whether a {@link #framer} is sure to find the same records among bytes as the parser does among characters. */
     public boolean isScannable() {
-        boolean ascii = separator.length() == 1 && separator.charAt(0) < 0x80 && quote < 0x80;
-        return ascii && comment == '\0' && !trimLeading && !trimTrailing && !backslashes;
+        return separator.length() == 1 && separator.charAt(0) < 0x80 && quote < 0x80 && comment < 0x80;
+    }
+
+    public Framer framer() {
+        return new CsvFramer(this);
     }
 
     /** The text that a cell stands for. */

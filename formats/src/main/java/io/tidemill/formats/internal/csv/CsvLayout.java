@@ -173,6 +173,6 @@ public final class CsvLayout<T> implements Layout<T> {
 
     @Override
     public Framer framer() {
-        return new CsvFramer(head.dialect());
+        return head.dialect().framer();
     }
 }

@@ -2,6 +2,8 @@ package io.tidemill.sql.internal.files;
 
 import de.siegmar.fastcsv.reader.CsvParseException;
 import de.siegmar.fastcsv.reader.CsvReader;
+import io.tidemill.formats.TextFormat.Framer;
+import io.tidemill.formats.TextFormat.Mark;
 import io.tidemill.formats.internal.csv.CsvDialect;
 import io.tidemill.formats.internal.csv.CsvRowBuilder;
 import io.tidemill.formats.internal.values.BadInput;
@@ -48,46 +50,28 @@ record CsvSplit(Location file, long length, CsvFile layout, long start, long end
     List<CsvSplit> cut(long partBytes) throws IOException {
         CsvDialect dialect = layout.head().dialect();
         List<CsvSplit> parts = new ArrayList<>();
-        byte quote = (byte) dialect.quote();
-        byte separator = (byte) dialect.separator().charAt(0);
+        Framer framer = dialect.framer();
         byte[] buffer = new byte[BUFFER_BYTES];
         try (TextInputStream bytes = InputFiles.open(file, dialect.text())) {
             long position = bytes.skipMark();
             long partStart = 0;
             long partLines = 0;
             long lines = 0;
-            long closedAt = -2;
-            boolean quoted = false;
-            byte before = '\n';
+            byte previous = 0;
             for (int count = bytes.read(buffer); count >= 0; position += count, count = bytes.read(buffer)) {
-                for (int i = 0; i < count; i++) {
+                for (int i = 0; i < count; previous = buffer[i++]) {
                     byte current = buffer[i];
-                    if (current != quote && current != '\n' && current != '\r') {
-                        continue;
+                    boolean outside =
+                            lines >= dialect.skipLines() && framer.next(Byte.toUnsignedInt(current)) == Mark.OUTSIDE;
+                    if (current == '\r' || (current == '\n' && previous != '\r')) {
+                        lines++;
                     }
-                    byte previous = i == 0 ? before : buffer[i - 1];
-                    if (current != quote) {
-                        lines += current == '\n' && previous == '\r' ? 0 : 1;
-                        if (current == '\n'
-                                && !quoted
-                                && position + i + 1 - partStart >= partBytes
-                                && lines >= dialect.skipLines()) {
-                            parts.add(new CsvSplit(file, length, layout, partStart, position + i + 1, partLines));
-                            partStart = position + i + 1;
-                            partLines = lines;
-                        }
-                    } else if (quoted) {
-                        quoted = false;
-                        closedAt = position + i;
-                    } else if (lines >= dialect.skipLines()) {
-                        // In the middle of an unquoted cell, a quote is a letter like any other.
-                        quoted = previous == separator
-                                || previous == '\n'
-                                || previous == '\r'
-                                || closedAt == position + i - 1;
+                    if (current == '\n' && outside && position + i + 1 - partStart >= partBytes) {
+                        parts.add(new CsvSplit(file, length, layout, partStart, position + i + 1, partLines));
+                        partStart = position + i + 1;
+                        partLines = lines;
                     }
                 }
-                before = count > 0 ? buffer[count - 1] : before;
             }
             parts.add(new CsvSplit(file, length, layout, partStart, Long.MAX_VALUE, partLines));
         }

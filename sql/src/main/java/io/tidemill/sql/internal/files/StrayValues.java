@@ -50,8 +50,10 @@ final class StrayValues implements Serializable {
 
     /** {@code text} is trimmed. */
     void see(String text, Supplier<String> place) {
-        if (!text.isEmpty()) {
-            see(text, isPlainlyText() ? Appearance.WORD : Appearance.of(text), place);
+        if (isPlainlyText()) {
+            others++;
+        } else if (!text.isEmpty()) {
+            see(text, Appearance.of(text), place);
         }
     }
 

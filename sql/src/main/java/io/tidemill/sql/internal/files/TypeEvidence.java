@@ -27,6 +27,7 @@ final class TypeEvidence implements Serializable {
     /** A double holds any number of so many digits. */
     private static final int SAFE_DIGITS = 15;
 
+    private static final int SAFE_INT_DIGITS = 9;
     private static final int LONGEST_NUMBER = 400;
 
     enum Kind {
@@ -92,6 +93,9 @@ final class TypeEvidence implements Serializable {
             integerDigits = Integer.MAX_VALUE;
             return;
         }
+        if (seeShort(text)) {
+            return;
+        }
         BigDecimal number;
         try {
             number = text.length() > LONGEST_NUMBER ? null : new BigDecimal(text);
@@ -110,6 +114,22 @@ final class TypeEvidence implements Serializable {
             bits = Math.max(bits, number.unscaledValue().bitLength());
         }
         beyondDouble |= !survivesDouble(number);
+    }
+
+    /** Most numbers are too short to overflow an int or lose a digit, and need not be parsed. */
+    private boolean seeShort(String text) {
+        int start = text.charAt(0) == '-' ? 1 : 0;
+        int point = text.indexOf('.');
+        if (text.length() > (point < 0 ? SAFE_INT_DIGITS : SAFE_DIGITS)
+                || text.charAt(start) < '1'
+                || text.indexOf('e') >= 0
+                || text.indexOf('E') >= 0) {
+            return false;
+        }
+        integerDigits = Math.max(integerDigits, (point < 0 ? text.length() : point) - start);
+        scale = Math.max(scale, point < 0 ? 0 : text.length() - point - 1);
+        fractional |= point >= 0;
+        return true;
     }
 
     private static boolean survivesDouble(BigDecimal number) {
