@@ -103,7 +103,7 @@ final class JobTracer {
 
     void jobEnded(Origin action, @Nullable String group, @Nullable Throwable failure) {
         if (job == null && failure != null) {
-            // It failed before it had a plan, as one does whose input is missing.
+            // It failed before it had a plan, as one may whose input is missing.
             planned(action, group, List.of(), 0);
         }
         if (job != null) {

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.rdd.Broadcast;
 import io.tidemill.rdd.LongAccumulator;
+import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.PairRDD;
 import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.Tidemill;
@@ -87,7 +88,11 @@ class SchedulingTest {
         Await.until("the job has ended", () -> !ended.isEmpty());
         assertThat(stage.runningTasks()).isEmpty();
 
-        assertThatThrownBy(() -> mill.textFile("no such file").count()).hasMessageContaining("no such file");
+        assertThatThrownBy(() -> mill.textFile("no such file")
+                        .mapToPair(line -> new Pair<>(line, 1))
+                        .reduceByKey(Integer::sum, 2)
+                        .count())
+                .hasMessageContaining("no such file");
         assertThat(ended).hasSize(2).allMatch(job -> job.figures().failure() != null);
     }
 
