@@ -9,6 +9,8 @@ import io.tidemill.sql.internal.analysis.ColumnExpression;
 import io.tidemill.sql.internal.frame.Seed;
 import java.util.Arrays;
 import java.util.Map;
+import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -1233,6 +1235,71 @@ public final class Functions {
     /** The array in order, with null as least. */
     public static Column sort_array(Column array, boolean ascending) {
         return call("sort_array", array, ascending);
+    }
+
+    /** What the function gives for each item. A function of columns is called once, now, to build an expression. */
+    public static Column transform(Column array, Function<Column, Column> function) {
+        return call("transform", array, ColumnLambdas.of(function));
+    }
+
+    /** What the function gives for each item and its index, counted from 0. */
+    public static Column transform(Column array, BiFunction<Column, Column, Column> function) {
+        return call("transform", array, ColumnLambdas.of(function));
+    }
+
+    /** The items for which the condition is true. */
+    public static Column filter(Column array, Function<Column, Column> condition) {
+        return call("filter", array, ColumnLambdas.of(condition));
+    }
+
+    /** The items for which the condition, given the index too, is true. */
+    public static Column filter(Column array, BiFunction<Column, Column, Column> condition) {
+        return call("filter", array, ColumnLambdas.of(condition));
+    }
+
+    /** Whether the condition is true of some item, or null if a null leaves that open. */
+    public static Column exists(Column array, Function<Column, Column> condition) {
+        return call("exists", array, ColumnLambdas.of(condition));
+    }
+
+    /** Whether the condition is true of every item, or null if a null leaves that open. */
+    public static Column forall(Column array, Function<Column, Column> condition) {
+        return call("forall", array, ColumnLambdas.of(condition));
+    }
+
+    /** The start value, merged with each item in turn. */
+    public static Column aggregate(Column array, Column start, BiFunction<Column, Column, Column> merge) {
+        return call("aggregate", array, start, ColumnLambdas.of(merge));
+    }
+
+    /** The start value, merged with each item in turn and then finished. */
+    public static Column aggregate(Column array, Column start, BiFunction<Column, Column, Column> merge, Function<Column, Column> finish) {
+        return call("aggregate", array, start, ColumnLambdas.of(merge), ColumnLambdas.of(finish));
+    }
+
+    /** What the function gives for the items at each index. The shorter array is filled with nulls. */
+    public static Column zip_with(Column left, Column right, BiFunction<Column, Column, Column> function) {
+        return call("zip_with", left, right, ColumnLambdas.of(function));
+    }
+
+    /** The array in the order of a comparator that gives -1, 0 or 1. Equal items keep their order. */
+    public static Column array_sort(Column array, BiFunction<Column, Column, Column> comparator) {
+        return call("array_sort", array, ColumnLambdas.of(comparator));
+    }
+
+    /** The entries for whose key and value the condition is true. */
+    public static Column map_filter(Column map, BiFunction<Column, Column, Column> condition) {
+        return call("map_filter", map, ColumnLambdas.of(condition));
+    }
+
+    /** The map with each key replaced by what the function gives for it and its value. */
+    public static Column transform_keys(Column map, BiFunction<Column, Column, Column> function) {
+        return call("transform_keys", map, ColumnLambdas.of(function));
+    }
+
+    /** The map with each value replaced by what the function gives for its key and it. */
+    public static Column transform_values(Column map, BiFunction<Column, Column, Column> function) {
+        return call("transform_values", map, ColumnLambdas.of(function));
     }
 
     /** A part of the array, from a position counted from 1, or from the end if negative. */

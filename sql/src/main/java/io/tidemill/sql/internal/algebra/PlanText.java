@@ -200,6 +200,10 @@ public final class PlanText {
         List<String> operands = spell(call.getOperands(), columns);
         if (call.getOperator() instanceof ScalarOperator.UserCall) {
             return "udf(" + String.join(", ", operands.subList(1, operands.size())) + ")";
+        } else if (call.getOperator() instanceof ScalarOperator.Variable variable) {
+            return variable.label();
+        } else if (call.getOperator() instanceof ScalarOperator.Lambda) {
+            return "(" + String.join(", ", operands.subList(1, operands.size())) + ") -> " + operands.get(0);
         } else if (name.equals("cast")) {
             return "CAST(" + operands.get(0) + " AS " + Expressions.typeOf(call) + ")";
         } else if (name.equals("in")) {

@@ -139,6 +139,39 @@ public abstract sealed class ScalarOperator extends SqlFunction {
         }
     }
 
+    /** An argument that is evaluated for each item of another. Its operands are its body and then its {@link Variable}s. */
+    public static final class Lambda extends ScalarOperator {
+        public static final Lambda INSTANCE = new Lambda();
+
+        private Lambda() {
+            super("lambdafunction");
+        }
+
+        @Override
+        public RelDataType typeOf(List<CallArgument> arguments, TypeFactory types) {
+            return types.of(arguments.get(0).type(), arguments.get(0).nullable());
+        }
+    }
+
+    /** A variable of the nearest lambda that declares its label. Though it reads no column, it is no constant. */
+    public static final class Variable extends ScalarOperator {
+        private final Field field;
+
+        public Variable(String label, ValueType type, boolean nullable) {
+            super("variable " + label);
+            this.field = new Field(label, type, nullable);
+        }
+
+        public String label() {
+            return field.name();
+        }
+
+        @Override
+        public RelDataType typeOf(List<CallArgument> arguments, TypeFactory types) {
+            return types.of(field.type(), field.nullable());
+        }
+    }
+
     /** A call of the user function that its first operand, a parameter, holds. */
     public static final class UserCall extends ScalarOperator {
         private final ValueType type;

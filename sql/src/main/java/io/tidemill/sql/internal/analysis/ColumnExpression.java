@@ -77,6 +77,8 @@ public sealed interface ColumnExpression {
     record Call(String function, boolean distinct, List<ColumnExpression> operands) implements ColumnExpression {
         /** Takes the function, its result type and then its arguments. */
         public static final String USER_FUNCTION = "$udf";
+        /** Takes a body, and then the names of its variables. */
+        public static final String LAMBDA = "->";
 
         /** Takes the same as {@link #USER_FUNCTION}. */
         public static final String USER_AGGREGATE = "$udaf";

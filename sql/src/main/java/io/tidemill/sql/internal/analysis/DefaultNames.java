@@ -73,6 +73,8 @@ final class DefaultNames {
                 && !call.getOperandList().isEmpty()
                 && SqlNodes.constantValue(call.operand(0)) == null) {
             return name + "()";
+        } else if (call.getOperator() instanceof ScalarOperator.Variable) {
+            return "namedlambdavariable()";
         } else if (INFIX.contains(name)) {
             return "(" + String.join(" " + name + " ", parts) + ")";
         }

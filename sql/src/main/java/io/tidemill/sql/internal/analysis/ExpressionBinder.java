@@ -140,6 +140,10 @@ record ExpressionBinder(
             return columns.get(0);
         } else if (TimeWindowBinder.isCall(call)) {
             return new TimeWindowBinder(this).bind(call);
+        } else if (LambdaBinder.takesLambdas(call)) {
+            return new LambdaBinder(this).bind(call);
+        } else if (call.getOperator() instanceof ScalarOperator.Lambda) {
+            throw new IllegalArgumentException("A lambda cannot stand here. Give it to a function such as transform or filter, after the array.");
         } else if (call.getOperator() instanceof ScalarOperator operator) {
             return Expressions.call(rex(), operator, bind(call.getOperandList()));
         } else if (call.getOperator() instanceof SqlAggFunction) {

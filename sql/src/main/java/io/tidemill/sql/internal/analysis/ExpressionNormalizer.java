@@ -119,6 +119,8 @@ record ExpressionNormalizer(QueryNormalizer queries, UnaryOperator<SqlNode> iden
             return function(Identifiers.folded(function.getName()), call, operands);
         } else if (call.getKind() == SqlKind.OTHER_FUNCTION) {
             return SqlNodes.builtIn(call.getOperator().getName(), at, normalize(operands));
+        } else if (call.getOperator().equals(Syntax.LAMBDA)) {
+            return LambdaBinder.normalize(call, this);
         } else if (call.getOperator().equals(Syntax.INTERVAL)) {
             return interval(call.<SqlLiteral>operand(0).getValueAs(String.class), at);
         } else if (OPERATORS.containsKey(call.getKind())) {

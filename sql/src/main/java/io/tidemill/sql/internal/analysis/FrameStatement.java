@@ -3,6 +3,7 @@ package io.tidemill.sql.internal.analysis;
 import io.tidemill.formats.internal.types.Field;
 import io.tidemill.sql.internal.algebra.ScalarOperator;
 import io.tidemill.sql.internal.syntax.SqlText;
+import io.tidemill.sql.internal.syntax.Syntax;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -23,7 +24,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Writes a frame call as a SELECT, so that it is bound just as SQL text is. */
 final class FrameStatement {
-    private static final Map<String, SqlOperator> DIRECTIONS = Map.of(
+    private static final Map<String, SqlOperator> SYNTAX = Map.of(
+            ColumnExpression.Call.LAMBDA,
+            Syntax.LAMBDA,
             "desc",
             SqlStdOperatorTable.DESC,
             "nulls first",
@@ -107,7 +110,7 @@ final class FrameStatement {
             return SqlStdOperatorTable.OVER.createCall(SqlNodes.NOWHERE, parsed(over.function()), window(over));
         }
         ColumnExpression.Call call = (ColumnExpression.Call) expression;
-        SqlOperator operator = DIRECTIONS.get(call.function());
+        SqlOperator operator = SYNTAX.get(call.function());
         if (operator != null) {
             return operator.createCall(SqlNodes.NOWHERE, parsed(call.operands()));
         }

@@ -18,8 +18,11 @@ import java.time.Instant;
 import java.time.LocalDate;
 import java.time.ZoneId;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -58,6 +61,9 @@ public final class CodeGenerator {
     private final ZoneId zone;
     private final StringBuilder members = new StringBuilder();
     private final List<@Nullable Object> constants = new ArrayList<>();
+    /** The field of each lambda variable that is in scope. */
+    private Map<String, String> variables = Map.of();
+
     private int memberCount;
 
     private CodeGenerator(RexBuilder builder, ZoneId zone) {
@@ -116,6 +122,11 @@ public final class CodeGenerator {
             return method("return ((UserFunction) " + values.get(0) + ").call("
                     + array(values.subList(1, values.size())) + ", " + type(types) + ");");
         }
+        if (call.getOperator() instanceof ScalarOperator.Variable variable) {
+            return Objects.requireNonNull(variables.get(variable.label()));
+        } else if (call.getOperator() instanceof ScalarOperator.Lambda) {
+            return lambda(operands.get(0), operands.subList(1, operands.size()));
+        }
         // Beside our own operators there are those that Calcite's rewrites bring in.
         return switch (call.getKind()) {
             case CAST -> cast(operands.get(0), Expressions.typeOf(call));
@@ -129,6 +140,23 @@ public final class CodeGenerator {
                         builder, "not", Expressions.call(builder, "<=>", operands.get(0), operands.get(1))));
             default -> function(Expressions.functionName(call.getOperator()), operands);
         };
+    }
+
+    /** Its variables are fields, since the methods of its body take only the row. */
+    private String lambda(RexNode body, List<RexNode> declared) {
+        Map<String, String> outer = variables;
+        variables = new HashMap<>(outer);
+        StringBuilder assignments = new StringBuilder();
+        for (int i = 0; i < declared.size(); i++) {
+            String field = "variable" + memberCount++;
+            members.append("Object ").append(field).append(";\n");
+            assignments.append(field + " = p" + i + "; ");
+            variables.put(((ScalarOperator.Variable) ((RexCall) declared.get(i)).getOperator()).label(), field);
+        }
+        String result = method("return " + expression(body) + ";");
+        variables = outer;
+        return method("final Object[] kept = row; return new Lambda() { public Object apply(Object p0, Object p1, Object p2)"
+                + " throws Exception { Object[] row = kept; " + assignments + "return " + result + "; } };");
     }
 
     private String truthTest(String truth, RexCall call) {
@@ -188,6 +216,7 @@ public final class CodeGenerator {
                 || Expressions.isConstant(node)
                 || (node instanceof RexCall call
                         && call.getOperator().isDeterministic()
+                        && !(call.getOperator() instanceof ScalarOperator.Variable)
                         && !(call.getOperator() instanceof ScalarOperator.UserCall)
                         && call.getOperands().stream().allMatch(CodeGenerator::isFixed));
     }

@@ -31,6 +31,7 @@ public final class ScalarFunctions {
         ContainerFunctions.register(registry);
         TimeWindowFunctions.register(registry);
         CombiningFunctions.register(registry);
+        LambdaFunctions.register(registry);
         return registry.resolvers();
     }
 

@@ -17,6 +17,8 @@ public final class Syntax {
     public static final SqlOperator ALL = special("ALL");
     /** A literal. Its operand is a string such as {@code 1 day 2 hours} or {@code 1-2 year to month}. */
     public static final SqlOperator INTERVAL = special("INTERVAL");
+    /** Its operands are its body and then the names of its variables. */
+    public static final SqlOperator LAMBDA = special("->");
     /** The patterns after LIKE ANY. */
     public static final SqlOperator ANY_PATTERN = special("LIKE ANY");
     /** The patterns after LIKE ALL. */
