@@ -28,13 +28,16 @@ final class ColumnLambdas {
      * gives the same expression, whose plan is cached.
      */
     private static Column of(int count, Function<List<Column>, Column> function) {
-        List<ColumnExpression> standIns = Stream.generate(() -> name(UUID.randomUUID().toString()))
+        List<ColumnExpression> standIns = Stream.generate(
+                        () -> name(UUID.randomUUID().toString()))
                 .limit(count)
                 .toList();
-        ColumnExpression body = function.apply(standIns.stream().map(Column::new).toList()).expression;
+        ColumnExpression body =
+                function.apply(standIns.stream().map(Column::new).toList()).expression;
         AtomicInteger taken = new AtomicInteger();
         body.mapLeaves(leaf -> {
-            if (leaf instanceof ColumnExpression.Name name && name.parts().get(0).matches(PREFIX + "\\d{1,9}")) {
+            if (leaf instanceof ColumnExpression.Name name
+                    && name.parts().get(0).matches(PREFIX + "\\d{1,9}")) {
                 taken.accumulateAndGet(Integer.parseInt(name.parts().get(0).substring(PREFIX.length())), Math::max);
             }
             return leaf;
@@ -42,9 +45,12 @@ final class ColumnLambdas {
         List<ColumnExpression> variables = IntStream.rangeClosed(1, count)
                 .mapToObj(i -> name(PREFIX + (taken.get() + i)))
                 .toList();
-        ColumnExpression named = body.mapLeaves(leaf -> standIns.contains(leaf) ? variables.get(standIns.indexOf(leaf)) : leaf);
+        ColumnExpression named =
+                body.mapLeaves(leaf -> standIns.contains(leaf) ? variables.get(standIns.indexOf(leaf)) : leaf);
         return new Column(new ColumnExpression.Call(
-                ColumnExpression.Call.LAMBDA, false, Stream.concat(Stream.of(named), variables.stream()).toList()));
+                ColumnExpression.Call.LAMBDA,
+                false,
+                Stream.concat(Stream.of(named), variables.stream()).toList()));
     }
 
     private static ColumnExpression name(String text) {

@@ -1273,7 +1273,8 @@ public final class Functions {
     }
 
     /** The start value, merged with each item in turn and then finished. */
-    public static Column aggregate(Column array, Column start, BiFunction<Column, Column, Column> merge, Function<Column, Column> finish) {
+    public static Column aggregate(
+            Column array, Column start, BiFunction<Column, Column, Column> merge, Function<Column, Column> finish) {
         return call("aggregate", array, start, ColumnLambdas.of(merge), ColumnLambdas.of(finish));
     }
 

@@ -143,7 +143,8 @@ record ExpressionBinder(
         } else if (LambdaBinder.takesLambdas(call)) {
             return new LambdaBinder(this).bind(call);
         } else if (call.getOperator() instanceof ScalarOperator.Lambda) {
-            throw new IllegalArgumentException("A lambda cannot stand here. Give it to a function such as transform or filter, after the array.");
+            throw new IllegalArgumentException(
+                    "A lambda cannot stand here. Give it to a function such as transform or filter, after the array.");
         } else if (call.getOperator() instanceof ScalarOperator operator) {
             return Expressions.call(rex(), operator, bind(call.getOperandList()));
         } else if (call.getOperator() instanceof SqlAggFunction) {

@@ -44,7 +44,8 @@ record LambdaBinder(ExpressionBinder scope) {
             if (node instanceof NamedRows.Resolved || !names.contains(name)) {
                 return outside.identifiers().apply(node);
             }
-            SqlNode variable = new ScalarOperator.Variable(name, Scalar.NULL, true).createCall(node.getParserPosition());
+            SqlNode variable =
+                    new ScalarOperator.Variable(name, Scalar.NULL, true).createCall(node.getParserPosition());
             return SqlNodes.field(variable, parts.subList(1, parts.size()));
         };
         return ScalarOperator.Lambda.INSTANCE.createCall(
@@ -72,7 +73,8 @@ record LambdaBinder(ExpressionBinder scope) {
         }
         List<RexNode> operands = new ArrayList<>(scope.bind(written.subList(0, values)));
         SqlCall first = call.operand(values);
-        List<RexNode> lambda = parts(function, first, LambdaFunctions.variables(function, Expressions.arguments(operands)));
+        List<RexNode> lambda =
+                parts(function, first, LambdaFunctions.variables(function, Expressions.arguments(operands)));
         if (reduces) {
             lambda = widened(function, first, operands, lambda);
         }
@@ -95,13 +97,19 @@ record LambdaBinder(ExpressionBinder scope) {
                 lambda.set(0, Expressions.cast(scope.rex(), lambda.get(0), start));
                 return lambda;
             } else if (common == null || start == Scalar.STRING || tries == 2) {
-                throw new IllegalArgumentException(
-                        "%s starts with %s, and its lambda gives %s. Cast both to one type."
-                                .formatted(function, Expressions.typeOf(bound.get(1)), Expressions.typeOf(bound.get(0))));
+                throw new IllegalArgumentException("%s starts with %s, and its lambda gives %s. Cast both to one type."
+                        .formatted(function, Expressions.typeOf(bound.get(1)), Expressions.typeOf(bound.get(0))));
             }
             // A sum of decimals gains a digit with each step, until it has the most that there are.
-            ValueType wider = common instanceof ValueType.Decimal decimal ? new ValueType.Decimal(38, decimal.scale()) : common;
-            values.set(1, Expressions.call(scope.rex(), "cast", values.get(1), Expressions.constant(scope.rex(), wider, Scalar.STRING)));
+            ValueType wider =
+                    common instanceof ValueType.Decimal decimal ? new ValueType.Decimal(38, decimal.scale()) : common;
+            values.set(
+                    1,
+                    Expressions.call(
+                            scope.rex(),
+                            "cast",
+                            values.get(1),
+                            Expressions.constant(scope.rex(), wider, Scalar.STRING)));
             lambda = parts(function, merge, LambdaFunctions.variables(function, Expressions.arguments(values)));
         }
     }
@@ -119,10 +127,14 @@ record LambdaBinder(ExpressionBinder scope) {
         Map<String, ScalarOperator> variables = new HashMap<>();
         for (int i = 0; i < count; i++) {
             String name = Objects.requireNonNull(variableName(lambda.operand(i + 1)));
-            variables.put(name, new ScalarOperator.Variable(name, given.get(i).type(), given.get(i).nullable()));
+            variables.put(
+                    name,
+                    new ScalarOperator.Variable(
+                            name, given.get(i).type(), given.get(i).nullable()));
         }
-        return new ArrayList<>(scope.bind(
-                lambda.getOperandList().stream().map(part -> typed(part, variables)).toList()));
+        return new ArrayList<>(scope.bind(lambda.getOperandList().stream()
+                .map(part -> typed(part, variables))
+                .toList()));
     }
 
     /** Puts the typed variables in the place of the others, but for those that an inner lambda declares again. */
@@ -139,19 +151,23 @@ record LambdaBinder(ExpressionBinder scope) {
         }
         Map<String, ScalarOperator> visible = new HashMap<>(variables);
         if (isLambda(call)) {
-            call.getOperandList().stream().skip(1).map(LambdaBinder::variableName).forEach(visible::remove);
+            call.getOperandList().stream()
+                    .skip(1)
+                    .map(LambdaBinder::variableName)
+                    .forEach(visible::remove);
         }
-        SqlNode result = Objects.requireNonNull(new SqlShuttle() {
-            @Override
-            public @Nullable SqlNode visit(SqlCall operand) {
-                return typed(operand, visible);
-            }
+        SqlNode result = Objects.requireNonNull(
+                new SqlShuttle() {
+                    @Override
+                    public @Nullable SqlNode visit(SqlCall operand) {
+                        return typed(operand, visible);
+                    }
 
-            @Nullable
-            SqlNode operandsOf(SqlCall parent) {
-                return super.visit(parent);
-            }
-        }.operandsOf(call));
+                    @Nullable
+                    SqlNode operandsOf(SqlCall parent) {
+                        return super.visit(parent);
+                    }
+                }.operandsOf(call));
         if (!result.equals(call) && (!(call.getOperator() instanceof ScalarOperator) || Generator.isCall(call))) {
             throw PositionedException.of(
                     call.getParserPosition(),

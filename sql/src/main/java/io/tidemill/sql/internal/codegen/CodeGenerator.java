@@ -155,8 +155,9 @@ public final class CodeGenerator {
         }
         String result = method("return " + expression(body) + ";");
         variables = outer;
-        return method("final Object[] kept = row; return new Lambda() { public Object apply(Object p0, Object p1, Object p2)"
-                + " throws Exception { Object[] row = kept; " + assignments + "return " + result + "; } };");
+        return method(
+                "final Object[] kept = row; return new Lambda() { public Object apply(Object p0, Object p1, Object p2)"
+                        + " throws Exception { Object[] row = kept; " + assignments + "return " + result + "; } };");
     }
 
     private String truthTest(String truth, RexCall call) {

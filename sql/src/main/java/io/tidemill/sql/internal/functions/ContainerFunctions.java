@@ -51,7 +51,13 @@ final class ContainerFunctions {
                 2,
                 arguments ->
                         rearranged(arguments, "sorted($0, " + (arguments.size() == 2 ? "$1" : "true") + ", false)"));
-        registry.generic("array_sort", 1, 2, arguments -> arguments.size() == 2 ? LambdaFunctions.sort(arguments) : rearranged(arguments, "sorted($0, true, true)"));
+        registry.generic(
+                "array_sort",
+                1,
+                2,
+                arguments -> arguments.size() == 2
+                        ? LambdaFunctions.sort(arguments)
+                        : rearranged(arguments, "sorted($0, true, true)"));
         registry.generic("array_distinct", 1, 1, arguments -> rearranged(arguments, "distinct($0)"));
         registry.generic("array_max", 1, 1, arguments -> extreme(arguments, 1));
         registry.generic("array_min", 1, 1, arguments -> extreme(arguments, -1));

@@ -34,14 +34,18 @@ public final class LambdaFunctions {
                 case "array_sort" -> List.of(item(first), item(first));
                 case "aggregate", "reduce" -> List.of(variable(values.get(1).type(), true), item(first));
                 case "zip_with" ->
-                    values.stream().map(array -> variable(item(array).type(), true)).toList();
+                    values.stream()
+                            .map(array -> variable(item(array).type(), true))
+                            .toList();
                 case "map_zip_with" ->
                     List.of(
                             variable(commonKey(values), false),
                             variable(map(first).value(), true),
                             variable(map(values.get(1)).value(), true));
                 default ->
-                    List.of(variable(map(first).key(), false), variable(map(first).value(), map(first).valueContainsNull()));
+                    List.of(
+                            variable(map(first).key(), false),
+                            variable(map(first).value(), map(first).valueContainsNull()));
             };
         } catch (IllegalArgumentException e) {
             throw CallArgument.refusal(function, values, e);
@@ -55,19 +59,28 @@ public final class LambdaFunctions {
         registry.generic("exists", 2, 2, arguments -> call(testing(arguments), BOOLEAN, "decide", "true"));
         registry.generic("forall", 2, 2, arguments -> call(testing(arguments), BOOLEAN, "decide", "false"));
         registry.generic("aggregate reduce", 3, 4, LambdaFunctions::reduce);
-        registry.generic("map_filter", 2, 2, arguments -> call(testing(arguments), map(arguments.get(0)), "filterEntries"));
+        registry.generic(
+                "map_filter", 2, 2, arguments -> call(testing(arguments), map(arguments.get(0)), "filterEntries"));
         registry.generic("transform_keys", 2, 2, arguments -> {
             MapOf map = map(arguments.get(0));
             ValueType key = CallArgument.comparable(arguments.subList(1, 2));
             return call(arguments, new MapOf(key, map.value(), map.valueContainsNull()), "transformEntries", "true");
         });
-        registry.generic("transform_values", 2, 2, arguments ->
-                call(arguments, mapOf(map(arguments.get(0)).key(), arguments.get(1)), "transformEntries", "false"));
+        registry.generic(
+                "transform_values",
+                2,
+                2,
+                arguments -> call(
+                        arguments, mapOf(map(arguments.get(0)).key(), arguments.get(1)), "transformEntries", "false"));
         registry.generic("map_zip_with", 3, 3, arguments -> {
             ValueType key = commonKey(arguments.subList(0, 2));
             List<CallArgument> converted = new ArrayList<>(arguments);
             for (int i = 0; i < 2; i++) {
-                converted.set(i, variable(new MapOf(key, map(arguments.get(i)).value(), true), arguments.get(i).nullable()));
+                converted.set(
+                        i,
+                        variable(
+                                new MapOf(key, map(arguments.get(i)).value(), true),
+                                arguments.get(i).nullable()));
             }
             return call(converted, mapOf(key, arguments.get(2)), "zipEntries");
         });
@@ -89,7 +102,8 @@ public final class LambdaFunctions {
     }
 
     /** A call of a method of {@code Lambdas} with the containers, the lambda and any constants. A null container gives null. */
-    private static ResolvedFunction call(List<CallArgument> arguments, ValueType type, String method, String... constants) {
+    private static ResolvedFunction call(
+            List<CallArgument> arguments, ValueType type, String method, String... constants) {
         int last = arguments.size() - 1;
         StringBuilder code = new StringBuilder();
         List<String> values = new ArrayList<>();
@@ -99,9 +113,13 @@ public final class LambdaFunctions {
         }
         values.add("(Lambda) $" + last);
         values.addAll(List.of(constants));
-        boolean nullable = arguments.subList(0, type == BOOLEAN ? last + 1 : last).stream().anyMatch(CallArgument::nullable);
+        boolean nullable =
+                arguments.subList(0, type == BOOLEAN ? last + 1 : last).stream().anyMatch(CallArgument::nullable);
         return ResolvedFunction.lenient(
-                type, nullable, code + "return Lambdas." + method + "(" + String.join(", ", values) + ");", CallArgument.types(arguments));
+                type,
+                nullable,
+                code + "return Lambdas." + method + "(" + String.join(", ", values) + ");",
+                CallArgument.types(arguments));
     }
 
     private static List<CallArgument> testing(List<CallArgument> arguments) {
