@@ -137,6 +137,17 @@ class OptimizerTest extends OnAMill {
             SELECT CASE WHEN k > 5 THEN (SELECT x FROM a) END FROM b ~ [null] [null]
             SELECT (SELECT count(*) + 1 FROM a WHERE a.k = b.k) FROM b ~ [1] [2]
             SELECT size((SELECT collect_list(x) FROM a WHERE a.k = b.k)) FROM b ~ [0] [1]
+            SELECT (SELECT percentile(x, 0.5) FROM a WHERE a.k = b.k) FROM b ~ [5.0] [null]
+            SELECT (SELECT approx_count_distinct(x) FROM a WHERE a.k = b.k) FROM b ~ [0] [1]
+            SELECT (SELECT max(n) FROM (SELECT explode(array(x, b.k)) AS n FROM a WHERE a.k <= b.k)) FROM b ~ [5] [5]
+            SELECT (SELECT count(*) FROM (SELECT x FROM a WHERE a.k < b.k GROUP BY GROUPING SETS ((x), (s)))) FROM b ~ [0] [4]
+            SELECT n FROM b, LATERAL (SELECT b.k + 1 AS n) ~ [2] [4]
+            SELECT n FROM b LEFT JOIN LATERAL (SELECT 10 div x AS n FROM a WHERE a.k = b.k) ON true ~ [2] [null]
+            SELECT k FROM a GROUP BY k HAVING count(*) > (SELECT count(*) FROM b WHERE b.k = a.k) ~ [2] [null]
+            SELECT k > ALL (SELECT k FROM a WHERE x > 0) FROM b ~ [false] [true]
+            SELECT x FROM a LEFT SEMI JOIN b ON a.k = b.k AND ok IN (SELECT ok FROM b) ~ [5]
+            SELECT k FROM b WHERE CAST(k AS string) IN (SELECT k FROM a) ~ [1]
+            SELECT k FROM b WHERE k NOT IN (SELECT NULL FROM a WHERE x > 9) ~ [1] [3]
             SELECT (k, x) IN (SELECT k, 5 FROM b) FROM a ~ [false] [false] [false] [true]
             SELECT (k, x) IN (SELECT k, 0 FROM b) FROM a ~ [false] [false] [false] [null]
             SELECT (k, 0) NOT IN (SELECT k, x FROM a) FROM b ~ [null] [null]
@@ -189,6 +200,29 @@ class OptimizerTest extends OnAMill {
                 .containsOnlyOnce("Scan large")
                 .contains("Shared result 1, as above")
                 .containsSubsequence("by ", "Filter", "Scan");
+    }
+
+    @Test
+    void randomRowsAreTheSameForAllWhoUseThem() {
+        String sample = "WITH r AS (SELECT id FROM medium WHERE rand() < 0.5) ";
+
+        assertThat(rows(sql.sql(sample + "SELECT id FROM r WHERE id > 500 EXCEPT SELECT id FROM r")))
+                .isEmpty();
+        assertThat(rows(sql.sql(
+                        sample + "SELECT id FROM r WHERE (SELECT count(*) FROM small WHERE small.id <= r.id) = 0")))
+                .isEmpty();
+    }
+
+    @Test
+    void explainShowsNoInternalName() {
+        assertThat(plan("""
+                SELECT k, grouping(k), rank() OVER (ORDER BY sum(x)), (SELECT ok FROM b WHERE b.k = t.k), next(k)
+                FROM (SELECT k, x div 2 AS x FROM a JOIN b USING (k) WHERE 10 / x > 1) t
+                LATERAL VIEW posexplode(array(1, 2)) e AS p, v
+                WHERE current_date + INTERVAL 1 DAY > DATE '2020-01-01' AND concat(k, 'x') || 'y' <> ''
+                GROUP BY ROLLUP (k) ORDER BY 1 LIMIT 3"""))
+                .contains("Explode", "OVER (ORDER BY sum(", "udf(", "LIMIT 3")
+                .doesNotContain("$", "Logical", "io.tidemill", "?");
     }
 
     @Test

@@ -32,7 +32,7 @@ final class Conditions {
             Set.of(("= <> < <= > >= <=> and or not isnull isnotnull in case if coalesce nvl"
                             + " ifnull greatest least isnan try_cast upper lower length trim ltrim rtrim substring substr left right"
                             + " concat startswith endswith contains instr year quarter month day dayofmonth dayofweek hour minute"
-                            + " second datediff array_contains size get_json_object")
+                            + " second extract datediff array_contains size get_json_object")
                     .split(" "));
 
     private static final Set<SqlKind> TRUTH_TESTS = Set.of(

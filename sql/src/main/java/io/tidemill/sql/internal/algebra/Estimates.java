@@ -35,7 +35,7 @@ public final class Estimates {
 
     /**
      * @param domain at most how many values the column had at its source, before any filter
-     * @param sourceRows how many rows that source has
+     * @param sourceRows how many rows that source has, or a larger one with a column that it equals
      */
     private record Column(double domain, double sourceRows, double bytes) {}
 
@@ -197,8 +197,9 @@ public final class Estimates {
             rightSource = Math.max(rightSource, other.sourceRows);
             for (RexNode side : key) {
                 if (side instanceof RexInputRef column && join.getJoinType() == JoinRelType.INNER) {
-                    Column wider = columns.get(column.getIndex());
-                    columns.set(column.getIndex(), new Column(domain, wider.sourceRows, wider.bytes));
+                    double bytes = columns.get(column.getIndex()).bytes;
+                    columns.set(
+                            column.getIndex(), new Column(domain, Math.max(one.sourceRows, other.sourceRows), bytes));
                 }
             }
         }

@@ -8,8 +8,8 @@ import io.tidemill.rdd.internal.support.LruMap;
 import io.tidemill.sql.internal.algebra.AggregateOperator;
 import io.tidemill.sql.internal.algebra.Estimates;
 import io.tidemill.sql.internal.algebra.Optimizer;
+import io.tidemill.sql.internal.algebra.PlanDescription;
 import io.tidemill.sql.internal.algebra.PlanInput;
-import io.tidemill.sql.internal.algebra.PlanText;
 import io.tidemill.sql.internal.algebra.Statistics;
 import io.tidemill.sql.internal.algebra.TypeFactory;
 import io.tidemill.sql.internal.analysis.AnalysisRequest;
@@ -103,7 +103,7 @@ public final class QueryPlanner implements AutoCloseable {
     }
 
     synchronized String describe(Compiled plan, FrameLineage.Contents contents) {
-        return PlanText.of(plan.algebra, contents.names, contents.values, new Estimates(contents.statistics()));
+        return PlanDescription.of(plan.algebra, contents.names, contents.values, new Estimates(contents.statistics()));
     }
 
     /** Calcite walks plans and expressions by recursion. */

@@ -31,7 +31,7 @@ import org.apache.calcite.util.ImmutableBitSet;
 import org.jspecify.annotations.Nullable;
 
 /** Describes a plan in the words of the query: one line for each step, above its indented inputs. */
-public final class PlanText {
+public final class PlanDescription {
     private static final int LONGEST_LABEL = 60;
     private static final Set<String> INFIX =
             Set.of("=", "<>", "<", "<=", ">", ">=", "<=>", "+", "-", "*", "/", "%", "and", "or", "like", "rlike");
@@ -45,7 +45,7 @@ public final class PlanText {
     private final Map<String, Integer> scans = new HashMap<>();
     private final Map<RelNode, Text> shared = new HashMap<>();
 
-    private PlanText(List<String> tables, List<@Nullable Object> parameters, Estimates estimates) {
+    private PlanDescription(List<String> tables, List<@Nullable Object> parameters, Estimates estimates) {
         this.tables = tables;
         this.parameters = parameters;
         this.estimates = estimates;
@@ -53,7 +53,7 @@ public final class PlanText {
 
     /** The names of the tables are listed by slot. */
     public static String of(RelNode plan, List<String> tables, List<@Nullable Object> parameters, Estimates estimates) {
-        return String.join("\n", new PlanText(tables, parameters, estimates).text(plan).lines) + "\n";
+        return String.join("\n", new PlanDescription(tables, parameters, estimates).text(plan).lines) + "\n";
     }
 
     private Text text(RelNode node) {
