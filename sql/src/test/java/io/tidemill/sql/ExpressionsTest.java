@@ -16,6 +16,12 @@ class ExpressionsTest extends OnAMill {
     @ParameterizedTest(name = "{0}")
     @CsvSource(delimiterString = " ~ ", quoteCharacter = '¬', textBlock = """
             7 / 2 ~ double ~ 3.5
+            array(1 | 2 ^ 3 & 6, 1 << 2 + 1, -8 >> 1 & 7, -1 >>> 30, ~1 * 2, - -1, '1'::int + 1) ~ array<int> ~ [1, 8, 4, 3, -4, 1, 2]
+            array(!1 = 2 AND !false, 1 | 2 = 3, 1 = 1 IN (true), 2 BETWEEN 1 AND 1 + 1 AND true, NULL IS UNKNOWN) ~ array<boolean> ~ [true, true, true, true, true]
+            array(array('1.25'))::array<array<decimal(3,1)>>[0][0]::string ~ string ~ 1.3
+            array('ab' LIKE ANY ('x%', 'a_'), 'ab' LIKE ALL ('a%', NULL), 'ab' NOT ILIKE ANY ('A%', 'x'), 'a1' NOT REGEXP r'\\d') ~ array<boolean> ~ [true, null, true, false]
+            array(trim(BOTH 'x' FROM 'xax'), trim(LEADING 'xy' FROM 'yxax'), trim(TRAILING FROM ' a '), trim('x' FROM 'xa'), overlay('tide' PLACING 'XY' FROM 2 FOR 1), 'a' "''" R"\\n") ~ array<string> ~ [a, ax,  a, a, tXYde, a''\\n]
+            timestampdiff(DAY, DATE '2024-01-01', timestampadd(week, 1, DATE '2024-01-02')) + datediff(Month, '2024-01-01', dateadd(YEAR, 1, '2024-01-01')) ~ bigint ~ 20
             -7 DIV 2 * 3 ~ bigint ~ -9
             2147483647 + 1L ~ bigint ~ 2147483648
             1.10 + 2.345 ~ decimal(5,3) ~ 3.445

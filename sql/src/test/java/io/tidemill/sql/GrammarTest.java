@@ -73,6 +73,9 @@ class GrammarTest {
             SELECT * FROM t SORT BY a ~ SORT BY
             SELECT * FROM t WHERE a DISTRIBUTE BY a ~ DISTRIBUTE BY
             SELECT * FROM t |> WHERE a ~ The pipe operator |>
+            SELECT a COLLATE UTF8_LCASE FROM t ~ COLLATE
+            SELECT raw:owner FROM t ~ A JSON path after a colon
+            SELECT 1 LIMIT 1 + 1 ~ An expression in LIMIT or OFFSET
             SELECT f(a => 1) ~ A named argument
             SELECT f(a).* ~ .* after an expression
             SELECT collect_list(a ORDER BY b) ~ ORDER BY in a call
@@ -95,10 +98,11 @@ class GrammarTest {
             SELECT a FROM t WHERE a GROUP a ~ expected BY, and found 'a'
             SELECT a NOT 1 ~ expected BETWEEN, ILIKE, IN, LIKE, REGEXP or RLIKE, and found '1'
             SELECT CASE WHEN a THEN b FROM t ~ expected an operator, ELSE, END or WHEN, and found 'FROM'
-            SELECT a AS all ~ A name that is a keyword needs `backticks`
+            SELECT a FROM t AS all ~ A name that is a keyword needs `backticks`
             SELECT CAST(a int) ~ expected an operator or AS, and found 'int'
             SELECT f(a FROM b) ~ expected ',' or ')', and found 'FROM'
             SELECT 1 UNION 2 ~ expected a query, and found '2'
+            SELECT (1 UNION SELECT 2) ~ expected a query on its left, and found 'UNION'
             SELECT 7 // 2 ~ expected an expression, and found '/'
             SELECT a # b ~ found '#'. At line 1, column 10
             SELECT 1 /* open ~ this comment is not closed. At line 1, column 10

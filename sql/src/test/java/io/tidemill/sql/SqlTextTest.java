@@ -13,6 +13,11 @@ class SqlTextTest extends OnAMill {
     @ParameterizedTest(name = "{0}")
     @CsvSource(delimiterString = " ~ ", quoteCharacter = '¬', textBlock = """
             SELECT value, date, user, count, year, end, desc FROM VALUES (1, 2, 3, 4, 5, 6, 7) t(value, date, user, count, year, end, desc) ORDER BY desc DESC; ~ [1,2,3,4,5,6,7]
+            SELECT t.a AS from, b AS all FROM (VALUES (1, 2) AS t(a, b)) ~ [1,2]
+            WITH u AS (VALUES (1) t(a)) SELECT a FROM u UNION ALL VALUES -2, 3 AS t(b) ~ [-2] [1] [3]
+            SELECT name FROM hands WHERE (boat, age) IN ((1, 40), (2, 30)) OR (name, boat) = ('Kim', 2L) ~ [Jon] [Kim]
+            SELECT rows, trim(LEADING first FROM 'xa') FROM VALUES (1, 2, 'x') t(rows, range, first) WHERE rows BETWEEN 0 AND range ~ [1,a]
+            SELECT count(*) FROM range(200) WHERE if(rand(1) < 0.5, 'a', 'b') LIKE ANY ('a', 'b') AND uuid() LIKE ALL ('%', '_%') ~ [200]
             SELECT /*+ BROADCAST(h) */ `name` FROM hands h WHERE age=40 -- done ~ [Jon]
             SELECT name, title FROM hands FULL JOIN boats USING (boat) ~ [Ida,Wren] [Jon,Wren] [Kim,null] [Lev,null] [null,Lark]
             SELECT * FROM hands NATURAL JOIN boats WHERE age > 30 ~ [1,Jon,40,20.0,Wren]
@@ -67,6 +72,7 @@ class SqlTextTest extends OnAMill {
             SELECT INTERVAL '1 day ~ quotation is not closed. At line 1, column 17
             SELECT INTERVAL 1 DAY ' HOUR ~ quotation is not closed. At line 1, column 23
             SELECT boat FROM hands, boats ~ 'boat' is ambiguous
+            SELECT isnull() ~ Cannot apply 'isnull' to ()
             SELECT array(1) + 1 ~ Cannot apply '+' to (array<int>, int)
             SELECT sum(age > 1) FROM hands ~ Cannot apply 'sum' to (boolean)
             SELECT CAST(age AS VARIANT) FROM hands ~ 'variant' is not supported

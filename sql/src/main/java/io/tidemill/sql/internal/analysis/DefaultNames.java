@@ -75,6 +75,10 @@ final class DefaultNames {
             return name + "()";
         } else if (call.getOperator() instanceof ScalarOperator.Variable) {
             return "namedlambdavariable()";
+        } else if (parts.isEmpty()
+                || (parts.size() == 1 && name.equals("item"))
+                || (name.equals("filter") && call.getKind() != SqlKind.FILTER)) {
+            return SqlNodes.functionName(call) + "(" + String.join(", ", parts) + ")";
         } else if (INFIX.contains(name)) {
             return "(" + String.join(" " + name + " ", parts) + ")";
         }

@@ -149,14 +149,9 @@ record ExpressionNormalizer(QueryNormalizer queries, UnaryOperator<SqlNode> iden
                         SqlNodes.builtIn("and", at, List.of(above, below)));
             }
             case IN, NOT_IN -> not(call.getKind() == SqlKind.NOT_IN, in(call));
-            case SOME, ALL -> {
-                if (operands.get(1) instanceof SqlNodeList) {
-                    throw PositionedException.unsupported(at, call.getOperator().getName() + " with a list", "Use IN.");
-                }
-                yield call.getOperator().createCall(at, normalize(operands));
-            }
+            case ROW -> function("struct", call, operands);
             case CASE -> choice((SqlCase) call);
-            case EXISTS, FILTER -> call.getOperator().createCall(at, normalize(operands));
+            case EXISTS, FILTER, SOME, ALL -> call.getOperator().createCall(at, normalize(operands));
             case OVER -> call.getOperator().createCall(at, normalize(operands.get(0)), window(operands.get(1)));
             case RESPECT_NULLS -> normalize(operands.get(0));
             case IGNORE_NULLS -> ignoringNulls(call.operand(0));
@@ -184,14 +179,25 @@ record ExpressionNormalizer(QueryNormalizer queries, UnaryOperator<SqlNode> iden
         List<SqlNode> patterns = all || SqlUtil.isCallTo(written.get(1), Syntax.ANY_PATTERN)
                 ? ((SqlCall) written.get(1)).getOperandList()
                 : written.subList(1, 2);
-        SqlNode text = normalize(written.get(0));
+        SqlNode value = normalize(written.get(0));
+        // A value that differs on each call is computed once, as the only item of an array.
+        boolean once = patterns.size() > 1 && !SqlNodes.isDeterministic(value);
+        SqlNode text = once ? new ScalarOperator.Variable("", Scalar.NULL, true).createCall(at) : value;
         List<SqlNode> escape = normalize(written.subList(2, written.size()));
-        return normalize(patterns).stream()
+        SqlNode test = normalize(patterns).stream()
                 .map(pattern ->
                         Stream.concat(Stream.of(text, pattern), escape.stream()).toList())
                 .map(operands -> not(like.isNegated(), SqlNodes.builtIn(function, at, operands)))
                 .reduce((left, right) -> SqlNodes.builtIn(all ? "and" : "or", at, List.of(left, right)))
                 .orElseThrow();
+        return once
+                ? SqlNodes.builtIn(
+                        "exists",
+                        at,
+                        List.of(
+                                SqlNodes.builtIn("array", at, List.of(value)),
+                                ScalarOperator.Lambda.INSTANCE.createCall(at, test, text)))
+                : test;
     }
 
     private SqlNode function(String name, SqlCall call, List<SqlNode> written) {

@@ -57,6 +57,7 @@ abstract class Lookahead extends SqlAbstractParserImpl implements GeneratedParse
     boolean startsQuery() {
         return is(1, VALUES)
                 ? isNumber(2)
+                        || (is(2, MINUS) && isNumber(3) && !is(0, LPAREN, COMMA))
                         || is(2, LPAREN, STRING, NULL, TRUE, FALSE)
                         || (is(2, IDENTIFIER, CAST) && is(3, LPAREN, STRING))
                 : is(1, SELECT, WITH) && !is(2, DOT);
@@ -77,8 +78,11 @@ abstract class Lookahead extends SqlAbstractParserImpl implements GeneratedParse
     }
 
     boolean startsTrimSide() {
+        boolean name = Keywords.isKeyword(getToken(2).kind)
+                && !Keywords.isReserved(getToken(2).kind)
+                && !is(2, LIKE, ILIKE, RLIKE, REGEXP, DIV, FOR, PLACING, ORDER, IGNORE, RESPECT);
         return is(1, BOTH, LEADING, TRAILING)
-                && is(2, FROM, STRING, IDENTIFIER, QUOTED_IDENTIFIER, LPAREN, HOOK, PARAMETER, NULL, CAST);
+                && (name || is(2, FROM, STRING, IDENTIFIER, QUOTED_IDENTIFIER, LPAREN, HOOK, PARAMETER, NULL, CASE));
     }
 
     private boolean is(int ahead, int... kinds) {

@@ -112,7 +112,12 @@ final class SyntaxErrors implements GeneratedParserConstants {
             }
         }
         Token token = tokens.get(found);
-        if (tokens.get(found - 1).kind == SEMICOLON) {
+        if (upper(tokens.get(found - 1)).equals("COLLATE") || upper(token).equals("COLLATE")) {
+            return PositionedException.unsupported(Lookahead.position(token), "COLLATE", "Compare with lower(...).");
+        } else if (token.kind == PARAMETER && Lookahead.touches(tokens.get(found - 1), token)) {
+            return PositionedException.unsupported(
+                    Lookahead.position(token), "A JSON path after a colon", "Use get_json_object.");
+        } else if (tokens.get(found - 1).kind == SEMICOLON) {
             return PositionedException.of(
                     Lookahead.position(token), "A second statement starts here. Run one at a time.");
         }
