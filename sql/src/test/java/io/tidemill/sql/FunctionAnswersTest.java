@@ -89,6 +89,10 @@ class FunctionAnswersTest extends OnAMill {
                                 sql.sql(
                                         "SELECT DISTINCT sum(10 / (age - 30)) FILTER (WHERE age > 30) OVER (), INTERVAL 1 DAY / INTERVAL 16 HOURS FROM hands")))
                 .isEqualTo("[1.0,1.5]");
+    }
+
+    @Test
+    void aColumnThatDoesNotVaryHasNoCorrelation() {
         assertThat(rows(sql.sql("SELECT corr(1, age) FROM hands"))).isEqualTo("[null]");
     }
 
