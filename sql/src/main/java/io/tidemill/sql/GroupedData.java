@@ -32,7 +32,7 @@ public final class GroupedData {
 
     /**
      * Gives each aggregate a column for each different value of a column, in their order. It is null where a group lacks the
-     * value. More than 10,000 values are refused.
+     * value. More than 1,000 values are refused.
      *
      * <p>Cost: a job now, to find the values, and later a second shuffle.
      */

@@ -12,7 +12,7 @@ import java.util.Objects;
 
 /** The column whose values become columns. {@code values} are constants, perhaps under an alias. */
 record PivotColumn(Column column, List<Column> values) {
-    private static final int MOST_VALUES = 10_000;
+    private static final int MOST_VALUES = 1_000;
 
     /** Runs a job to find the values. */
     static PivotColumn of(DataFrame frame, Column column) {

@@ -39,9 +39,8 @@ class ReshapingTest extends OnAMill {
 
     @Test
     void aPivotOnTooManyValuesIsRefused() {
-        assertThatThrownBy(
-                        () -> sql.sql("SELECT id FROM range(10001)").groupBy().pivot("id"))
-                .hasMessageContaining("'id' has more than 10000 different values");
+        assertThatThrownBy(() -> sql.sql("SELECT id FROM range(1001)").groupBy().pivot("id"))
+                .hasMessageContaining("'id' has more than 1000 different values");
     }
 
     @Test

@@ -6,7 +6,7 @@ import io.tidemill.rdd.internal.plan.Origin;
 import io.tidemill.rdd.internal.serial.Erased;
 import io.tidemill.rdd.internal.serial.ValueCopier;
 import io.tidemill.streaming.internal.table.AggregateTable;
-import io.tidemill.streaming.internal.table.Aggregator;
+import io.tidemill.streaming.internal.table.RetractingFold;
 import io.tidemill.streaming.internal.table.TableNode;
 import org.jspecify.annotations.NonNull;
 import org.jspecify.annotations.Nullable;
@@ -36,7 +36,7 @@ public final class GroupedTable<G extends @Nullable Object, V extends @Nullable 
         return aggregated(
                 "count",
                 name,
-                new Aggregator<V, Long>(value -> 1L, (count, value) -> count + 1, (count, value) -> count - 1));
+                new RetractingFold<V, Long>(value -> 1L, (count, value) -> count + 1, (count, value) -> count - 1));
     }
 
     /** Merges each group's values. The order of additions must not matter, and {@code subtract} must undo one. */
@@ -45,7 +45,7 @@ public final class GroupedTable<G extends @Nullable Object, V extends @Nullable 
         return aggregated(
                 "reduce",
                 name,
-                new Aggregator<V, @NonNull V>(value -> Erased.cast(ValueCopier.copy(value)), add, subtract));
+                new RetractingFold<V, @NonNull V>(value -> Erased.cast(ValueCopier.copy(value)), add, subtract));
     }
 
     /**
@@ -57,10 +57,10 @@ public final class GroupedTable<G extends @Nullable Object, V extends @Nullable 
         return aggregated(
                 "aggregate",
                 name,
-                new Aggregator<V, A>(value -> add.call(ValueCopier.copy(start), value), add, subtract));
+                new RetractingFold<V, A>(value -> add.call(ValueCopier.copy(start), value), add, subtract));
     }
 
-    private <A> Table<G, A> aggregated(String operator, String name, Aggregator<V, A> aggregator) {
+    private <A> Table<G, A> aggregated(String operator, String name, RetractingFold<V, A> aggregator) {
         return new Table<>(
                 context, AggregateTable.of(context.graph(), Origin.capture(operator), name, members, aggregator));
     }

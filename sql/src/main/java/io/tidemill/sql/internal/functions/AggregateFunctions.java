@@ -72,9 +72,9 @@ public final class AggregateFunctions {
                 "variance, var_samp, var_pop, stddev, std, stddev_samp, stddev_pop",
                 1,
                 1,
-                (name, arguments) ->
-                        statistic(arguments, new Statistics.Variance(!name.endsWith("_pop"), name.startsWith("std"))));
-        for (Statistics.Paired function : Statistics.Paired.values()) {
+                (name, arguments) -> statistic(
+                        arguments, new MomentAggregates.Variance(!name.endsWith("_pop"), name.startsWith("std"))));
+        for (MomentAggregates.Paired function : MomentAggregates.Paired.values()) {
             add(Identifiers.folded(function.name()), 2, 2, (name, arguments) -> statistic(arguments, function));
         }
         add("median", 1, 1, (name, arguments) -> percentile(Percentile.Kind.MEDIAN, arguments));

@@ -31,12 +31,12 @@ public final class AggregateTable<K extends @Nullable Object, G extends @Nullabl
     private static final String FUNCTIONS = "functions";
 
     private final TableNode<K, Pair<G, V>> members;
-    private final Aggregator<V, A> aggregator;
+    private final RetractingFold<V, A> aggregator;
     private final TableReaders readers;
     private @Nullable String functions;
 
     private AggregateTable(
-            StreamGraph graph, Origin origin, TableNode<K, Pair<G, V>> members, Aggregator<V, A> aggregator) {
+            StreamGraph graph, Origin origin, TableNode<K, Pair<G, V>> members, RetractingFold<V, A> aggregator) {
         super(graph, origin, "tableAggregate", List.of(members), DEFAULT_TASKS);
         this.members = members;
         this.aggregator = aggregator;
@@ -50,7 +50,7 @@ public final class AggregateTable<K extends @Nullable Object, G extends @Nullabl
                     Origin origin,
                     String name,
                     TableNode<K, Pair<G, V>> members,
-                    Aggregator<V, A> aggregator) {
+                    RetractingFold<V, A> aggregator) {
         AggregateTable<K, G, V, A> groups = new AggregateTable<>(graph, origin, members, aggregator);
         groups.setName(name);
         return TableReaders.declare(graph, groups, members);

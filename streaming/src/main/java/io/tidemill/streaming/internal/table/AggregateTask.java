@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * @param rebuilds whether the rows that enter a group are all that it has
  */
 record AggregateTask<G extends @Nullable Object, V extends @Nullable Object, A>(
-        String name, Aggregator<V, A> aggregator, boolean rebuilds)
+        String name, RetractingFold<V, A> aggregator, boolean rebuilds)
         implements StateTask<Pair<G, Iterable<AggregateTask.Delta<V>>>, Pair<G, Change<A>>> {
 
     /** A row that enters a group, or leaves it. */

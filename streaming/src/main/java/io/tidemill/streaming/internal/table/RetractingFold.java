@@ -10,5 +10,5 @@ import org.jspecify.annotations.Nullable;
  *
  * @param create the result of a group with one row
  */
-public record Aggregator<V extends @Nullable Object, A>(
+public record RetractingFold<V extends @Nullable Object, A>(
         Function<V, A> create, Function2<A, V, A> add, Function2<A, V, A> subtract) implements Serializable {}

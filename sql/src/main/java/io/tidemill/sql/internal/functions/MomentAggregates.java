@@ -7,8 +7,8 @@ import java.io.Serializable;
 import org.jspecify.annotations.Nullable;
 
 /** Aggregates made of moments about the mean, which do not cancel as sums of powers do. */
-final class Statistics {
-    private Statistics() {}
+final class MomentAggregates {
+    private MomentAggregates() {}
 
     /** Zero, or NaN for an infinity, whose distance from the mean is undefined. */
     private static double spreadOf(double value) {
