@@ -2,6 +2,7 @@ package io.tidemill.sql.internal.codegen;
 
 import io.tidemill.rdd.internal.support.LruMap;
 import java.lang.reflect.Constructor;
+import java.util.Collections;
 import java.util.Map;
 import org.codehaus.commons.compiler.CompileException;
 import org.codehaus.janino.SimpleCompiler;
@@ -12,11 +13,13 @@ final class CompiledClasses implements AutoCloseable {
 
     private final Map<String, Constructor<? extends Evaluator>> bySource = new LruMap<>(CAPACITY);
 
+    private final ClassLoader engine = new MissRememberingLoader();
+
     synchronized Constructor<? extends Evaluator> constructorOf(String source) throws ReflectiveOperationException {
         Constructor<? extends Evaluator> constructor = bySource.get(source);
         if (constructor == null) {
             SimpleCompiler compiler = new SimpleCompiler();
-            compiler.setParentClassLoader(Evaluator.class.getClassLoader());
+            compiler.setParentClassLoader(engine);
             try {
                 compiler.cook(source);
             } catch (CompileException e) {
@@ -35,5 +38,28 @@ final class CompiledClasses implements AutoCloseable {
     @Override
     public synchronized void close() {
         bySource.clear();
+    }
+
+    /** The compiler tries each name in each imported package, and every miss would search the whole class path again. */
+    private static final class MissRememberingLoader extends ClassLoader {
+        private final Map<String, ClassNotFoundException> misses = Collections.synchronizedMap(new LruMap<>(CAPACITY));
+
+        MissRememberingLoader() {
+            super(Evaluator.class.getClassLoader());
+        }
+
+        @Override
+        protected Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
+            ClassNotFoundException known = misses.get(name);
+            if (known != null) {
+                throw known;
+            }
+            try {
+                return super.loadClass(name, resolve);
+            } catch (ClassNotFoundException miss) {
+                misses.put(name, miss);
+                throw miss;
+            }
+        }
     }
 }

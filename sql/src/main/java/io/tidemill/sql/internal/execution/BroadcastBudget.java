@@ -16,6 +16,11 @@ final class BroadcastBudget implements AutoCloseable {
     /** Sides up to this size are not worth counting. */
     private static final long NEGLIGIBLE_BYTES = 1 << 16;
 
+    /** One thread builds a table, so beyond this a shuffle is faster. */
+    private static final long LARGEST_BYTES = 1L << 30;
+    /** Most sides are small, so this part of the largest is granted even if all is promised to others. */
+    private static final int SMALL_SHARE = 16;
+
     private record Entry(WeakReference<Object> rows, long bytes) {}
 
     private final long limit;
@@ -36,7 +41,7 @@ final class BroadcastBudget implements AutoCloseable {
 
     /** The most that one side may take. */
     long largest() {
-        return Math.max(NEGLIGIBLE_BYTES, limit / 2);
+        return Math.max(NEGLIGIBLE_BYTES, Math.min(limit / 2, LARGEST_BYTES));
     }
 
     /** Null if the rows do not fit. */
@@ -59,7 +64,9 @@ final class BroadcastBudget implements AutoCloseable {
             addedSinceCollection = 0;
             System.gc();
         }
-        long room = Math.max(NEGLIGIBLE_BYTES, Math.min(largest(), limit - held() - promised));
+        long free = limit - held();
+        long unpromised = Math.max(free - promised, Math.min(free, largest() / SMALL_SHARE));
+        long room = Math.max(NEGLIGIBLE_BYTES, Math.min(largest(), unpromised));
         promised += room;
         return room;
     }

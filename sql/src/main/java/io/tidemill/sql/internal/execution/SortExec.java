@@ -3,6 +3,7 @@ package io.tidemill.sql.internal.execution;
 import io.tidemill.formats.internal.types.Tuple;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.RDD;
+import io.tidemill.rdd.internal.plan.Cursor;
 import io.tidemill.sql.internal.algebra.Expressions;
 import java.util.ArrayList;
 import java.util.Iterator;
@@ -14,6 +15,7 @@ import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.core.Project;
 import org.apache.calcite.rel.core.Sort;
 import org.apache.calcite.rex.RexNode;
+import org.jspecify.annotations.Nullable;
 
 /** ORDER BY, LIMIT and OFFSET. */
 final class SortExec {
@@ -60,7 +62,7 @@ final class SortExec {
                     : Math.min(execution.count(limit.fetch), Integer.MAX_VALUE) + offset(limit, execution);
             int partitions = wanted <= LARGEST_TOP ? 1 : execution.partitions(sort.getInput(), rows);
             if (wanted <= LARGEST_TOP) {
-                rows = rows.mapPartitions(all -> top(all, order, (int) wanted));
+                rows = execution.step(rows, (task, partition, all) -> Cursor.of(top(all, order, (int) wanted)));
             }
             return slice(
                     rows.mapToPair(row -> new Pair<>(row, true))
@@ -72,20 +74,19 @@ final class SortExec {
     }
 
     /** The least rows, with ties going to the earlier. */
-    private static Iterator<Tuple> top(Iterator<Tuple> rows, RowOrder order, int count) {
+    private static Iterator<Tuple> top(Cursor<Tuple> rows, RowOrder order, int count) throws Exception {
         List<Tuple> best = new ArrayList<>();
-        Tuple worst = null;
-        while (count > 0 && rows.hasNext()) {
-            Tuple row = rows.next();
-            if (worst == null || order.compare(row, worst) < 0) {
+        @Nullable Tuple[] worst = {null};
+        (count == 0 ? Cursor.<Tuple>empty() : rows).drain(row -> {
+            if (worst[0] == null || order.compare(row, worst[0]) < 0) {
                 best.add(row);
             }
             if (best.size() == 2 * count) {
                 best.sort(order);
                 best.subList(count, best.size()).clear();
-                worst = best.get(count - 1);
+                worst[0] = best.get(count - 1);
             }
-        }
+        });
         return best.iterator();
     }
 
