@@ -145,7 +145,7 @@ class ExecutionTest extends OnAMill {
     void aSideThatIsLargerThanItLookedIsShuffled() {
         String query = """
                 SELECT a.id, b.text FROM facts a
-                JOIN (SELECT id, repeat(name, 200) AS text FROM facts WHERE id < 1000 AND kind + 1 = kind + 1) b USING (id)""";
+                JOIN (SELECT id, repeat(name, 200) AS text FROM facts WHERE kind = 1 AND price < 80) b USING (id)""";
         DataFrame tight = stored(cramped).sql(query);
         assertThat(shuffles(sql.sql(query))).isFalse();
         assertThat(shuffles(tight)).isTrue();

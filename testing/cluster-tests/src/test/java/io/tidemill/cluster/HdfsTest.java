@@ -203,6 +203,13 @@ class HdfsTest {
                             .selectExpr("sum(halves[0])")
                             .collectAsList())
                     .containsExactly(Row.of(5.0));
+
+            sql.range(20_000).selectExpr("id", "id % 7 AS kind").write().parquet(path("facts"));
+            sql.read().parquet(path("facts")).createOrReplaceTempView("facts");
+            sql.sql("SELECT 6L AS kind UNION ALL SELECT 7L").createOrReplaceTempView("kinds");
+            assertThat(sql.sql("SELECT count(DISTINCT id), count(*) FROM kinds JOIN facts USING (kind)")
+                            .collectAsList())
+                    .containsExactly(Row.of(2857L, 2857L));
         }
     }
 

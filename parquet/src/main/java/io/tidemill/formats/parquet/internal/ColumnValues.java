@@ -326,7 +326,7 @@ final class ColumnValues {
         if (kind == ValuesType.VALUES
                 && encoding == Encoding.PLAIN
                 && column.getPrimitiveType().getPrimitiveTypeName() != PrimitiveTypeName.BOOLEAN) {
-            return new PlainValues(column.getPrimitiveType(), bytes);
+            return new PlainDecoder(column.getPrimitiveType(), bytes);
         }
         ValuesReader reader = encoding.getValuesReader(column, kind);
         reader.initFromPage(count, ByteBufferInputStream.wrap(bytes.slice()));

@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("ArrayRecordComponent") // Never compared.
 record CollectedRows(Object[][] rows, long bytes) implements Serializable, Immutable {
-    /** A row's part of a {@link JoinTable}. */
+    /** A row's part of a {@link BroadcastTable}. */
     private static final int TABLE_BYTES = 16;
 
     /** One partition. Its rows are null if they took more than the task could hold. */

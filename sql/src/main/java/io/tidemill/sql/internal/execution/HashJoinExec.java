@@ -17,9 +17,14 @@ import org.jspecify.annotations.Nullable;
  * shuffled by the equalities in the condition.
  */
 final class HashJoinExec implements FilteringOperator {
+    /** To filter fewer rows than this saves less than the filter costs. */
+    private static final int LEAST_FILTERED_ROWS = 10_000;
+    /** About what a collected row takes of the heap beside its values. */
+    private static final int BYTES_PER_ROW = 64;
+
     /** A side with its rows in one run, and the filters that they have been offered. */
-    private record Input(JoinSide side, RDD<Object[]> rows, List<KeyFilter> filters) {
-        static Input of(JoinSide side, List<KeyFilter> filters, QueryExecution execution) {
+    private record Input(JoinOperand side, RDD<Object[]> rows, List<KeyFilter> filters) {
+        static Input of(JoinOperand side, List<KeyFilter> filters, QueryExecution execution) {
             return new Input(side, side.operator().rows(execution, filters), filters);
         }
 
@@ -29,8 +34,8 @@ final class HashJoinExec implements FilteringOperator {
     }
 
     private final JoinRelType type;
-    private final JoinSide left;
-    private final JoinSide right;
+    private final JoinOperand left;
+    private final JoinOperand right;
     private final JoinMatches matches;
     /** Whether the condition may be computed for fewer rows. */
     private final boolean pure;
@@ -41,8 +46,8 @@ final class HashJoinExec implements FilteringOperator {
             throw new UnsupportedOperationException("ASOF JOIN is not supported. Use a window function.");
         }
         JoinKeys keys = JoinKeys.of(node, compiler);
-        this.left = JoinSide.of(node, true, keys, compiler);
-        this.right = JoinSide.of(node, false, keys, compiler);
+        this.left = JoinOperand.of(node, true, keys, compiler);
+        this.right = JoinOperand.of(node, false, keys, compiler);
         this.matches = new JoinMatches(
                 type, keys.rest().isEmpty() ? null : compiler.condition(keys.rest()), left.width(), right.width());
         this.pure = FilterPushdown.isPure(node.getCondition());
@@ -52,14 +57,14 @@ final class HashJoinExec implements FilteringOperator {
     public RDD<Object[]> rows(QueryExecution execution, List<KeyFilter> above) {
         double rightCost = cost(right, execution);
         // Between small sides it hardly matters, and the result keeps the order of the left.
-        JoinSide lead =
+        JoinOperand lead =
                 cost(left, execution) * (rightCost < QueryExecution.SMALL_BYTES ? 2 : 1) < rightCost ? left : right;
-        JoinSide other = lead.isLeft() ? right : left;
+        JoinOperand other = lead.isLeft() ? right : left;
         Input first = Input.of(lead, filtersOn(lead, other, above), execution);
         CollectedRows held = lead.passive() || !other.kept() ? collect(first, execution) : null;
 
         List<KeyFilter> filters = new ArrayList<>();
-        if (held != null && !other.kept() && execution.bytes(other.node()) >= QueryExecution.SMALL_BYTES) {
+        if (held != null && !other.kept() && execution.estimates().rows(other.node()) >= LEAST_FILTERED_ROWS) {
             filters.addAll(lead.filtersFor(other, held, execution));
         }
         filters.addAll(filtersOn(other, lead, above));
@@ -77,13 +82,13 @@ final class HashJoinExec implements FilteringOperator {
     }
 
     /** To collect a side that can only filter the other pays if the other is much larger. */
-    private static double cost(JoinSide side, QueryExecution execution) {
+    private static double cost(JoinOperand side, QueryExecution execution) {
         double bytes = execution.bytes(side.node());
         return side.passive() ? bytes : 2 * bytes + QueryExecution.SMALL_BYTES;
     }
 
     /** Those filters on the result that hold for a side. None may turn a match into a row that is padded with nulls. */
-    private List<KeyFilter> filtersOn(JoinSide side, JoinSide other, List<KeyFilter> above) {
+    private List<KeyFilter> filtersOn(JoinOperand side, JoinOperand other, List<KeyFilter> above) {
         return KeyFilter.moved(pure && !other.kept() ? above : List.of(), column -> {
             boolean ofLeft = column < left.width();
             if (!ofLeft && type == JoinRelType.LEFT_MARK) {
@@ -101,15 +106,16 @@ final class HashJoinExec implements FilteringOperator {
     private static @Nullable CollectedRows collect(Input input, QueryExecution execution) {
         BroadcastBudget budget = BroadcastBudget.of(execution.mill());
         double bytes = execution.bytes(input.side.node());
+        double heap = bytes + BYTES_PER_ROW * execution.estimates().rows(input.side.node());
         return bytes < (double) execution.broadcastBytes()
-                        && (bytes < (double) budget.largest() || !input.filters.isEmpty())
+                        && (heap < (double) budget.largest() || !input.filters.isEmpty())
                 ? budget.collect(input.filtered(execution), execution)
                 : null;
     }
 
-    private RDD<Object[]> probe(Input streamed, JoinSide built, CollectedRows rows, QueryExecution execution) {
-        Broadcast<JoinTable> broadcast =
-                execution.mill().broadcast(new JoinTable(rows.rows(), built.keys(), built.strict()));
+    private RDD<Object[]> probe(Input streamed, JoinOperand built, CollectedRows rows, QueryExecution execution) {
+        Broadcast<BroadcastTable> broadcast =
+                execution.mill().broadcast(new BroadcastTable(rows.rows(), built.keys(), built.strict()));
         long bytesPerTask = rows.bytes() / execution.mill().backend().defaultParallelism();
         Bindings bindings = execution.bindings();
         JoinMatches rule = matches;
@@ -118,7 +124,7 @@ final class HashJoinExec implements FilteringOperator {
         return execution.push(streamed.rows, (task, partition, out) -> {
             // The table is there whatever the answer. Counting it makes the rest spill sooner.
             task.lease().cover(bytesPerTask);
-            JoinTable table = broadcast.value();
+            BroadcastTable table = broadcast.value();
             JoinMatches.Probe probe = rule.open(bindings, partition, out);
             return row -> probe.lookUp(row, isLeft, keys, table);
         });

@@ -45,8 +45,10 @@ record JoinMatches(JoinRelType type, @Nullable GeneratedCode condition, int left
         }
 
         /** Joins one row with a table of the other side. */
-        void lookUp(Object[] row, boolean isLeft, ColumnIndexes keys, JoinTable table) throws Exception {
-            for (int index = table.first(row, keys); index != JoinTable.END && wantsMore(); index = table.next(index)) {
+        void lookUp(Object[] row, boolean isLeft, ColumnIndexes keys, BroadcastTable table) throws Exception {
+            for (int index = table.first(row, keys);
+                    index != BroadcastTable.END && wantsMore();
+                    index = table.next(index)) {
                 meet(isLeft ? row : table.row(index), isLeft ? table.row(index) : row);
             }
             finish(row, isLeft);

@@ -57,7 +57,7 @@ final class KeySet implements Serializable, Immutable {
 
     /** Numbers that are close get bits that are close and differ, which suits keys that were counted out. */
     private int address(Object key) {
-        int hash = JoinTable.hash(key);
+        int hash = BroadcastTable.hash(key);
         return (hash + (((hash >>> addressBits) * 0x9E3779B1) >>> (Integer.SIZE - addressBits)))
                 & ((1 << addressBits) - 1);
     }

@@ -8,13 +8,13 @@ import org.apache.parquet.io.api.Binary;
 import org.apache.parquet.schema.PrimitiveType;
 
 /** Values in the plain encoding, but for booleans. It reads them in place, where the library's readers copy from a stream. */
-final class PlainValues extends ValuesReader {
+final class PlainDecoder extends ValuesReader {
     private static final int COUNTED = -1;
 
     private final ByteBuffer bytes;
     private final int width;
 
-    PlainValues(PrimitiveType type, ByteBuffer page) {
+    PlainDecoder(PrimitiveType type, ByteBuffer page) {
         bytes = page.slice().order(ByteOrder.LITTLE_ENDIAN);
         width = switch (type.getPrimitiveTypeName()) {
             case INT32, FLOAT -> Integer.BYTES;

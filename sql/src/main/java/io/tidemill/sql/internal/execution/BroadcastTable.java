@@ -7,7 +7,7 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The rows of a join's side by their keys. The rows of one key form a chain, in their order. */
-final class JoinTable implements Serializable, Immutable {
+final class BroadcastTable implements Serializable, Immutable {
     static final int END = -1;
 
     private final Object[][] rows;
@@ -18,7 +18,7 @@ final class JoinTable implements Serializable, Immutable {
     private final int[] next;
 
     /** A row with null in one of the {@code strict} keys is never found. */
-    JoinTable(Object[][] rows, ColumnIndexes keys, ColumnIndexes strict) {
+    BroadcastTable(Object[][] rows, ColumnIndexes keys, ColumnIndexes strict) {
         this.rows = rows;
         this.keys = keys;
         slots = new long[Integer.highestOneBit(rows.length + rows.length / 2 + 1) * 2];

@@ -22,7 +22,7 @@ import org.apache.calcite.rex.RexNode;
  * @param kept whether a row that matches nothing has a part in the result
  * @param passive whether the result can be had by looking up each row of the other side in this one
  */
-record JoinSide(
+record JoinOperand(
         RelNode node,
         FilteringOperator operator,
         List<RexNode> keyExpressions,
@@ -37,7 +37,7 @@ record JoinSide(
         RIGHT
     }
 
-    static JoinSide of(Join join, boolean isLeft, JoinKeys joinKeys, PlanCompiler compiler) {
+    static JoinOperand of(Join join, boolean isLeft, JoinKeys joinKeys, PlanCompiler compiler) {
         RelNode node = isLeft ? join.getLeft() : join.getRight();
         List<RexNode> expressions = isLeft ? joinKeys.left() : joinKeys.right();
         List<RexNode> columns = compiler.columns(node);
@@ -55,7 +55,7 @@ record JoinSide(
                 ? !Set.of(JoinRelType.INNER, JoinRelType.RIGHT, JoinRelType.SEMI)
                         .contains(type)
                 : type.generatesNullsOnLeft();
-        return new JoinSide(
+        return new JoinOperand(
                 node,
                 columns.size() == width ? FilteringOperator.of(plain) : compiler.project(plain, columns),
                 expressions,
@@ -71,7 +71,7 @@ record JoinSide(
     }
 
     /** The key column of {@code other} that must equal this column, or -1. */
-    int counterpart(int column, JoinSide other) {
+    int counterpart(int column, JoinOperand other) {
         return IntStream.range(0, keys.size())
                 .filter(key -> keys.get(key) == column)
                 .map(other.keys::get)
@@ -80,7 +80,7 @@ record JoinSide(
     }
 
     /** What the keys of this side's rows rule out on the other side. */
-    List<KeyFilter> filtersFor(JoinSide other, CollectedRows rows, QueryExecution execution) {
+    List<KeyFilter> filtersFor(JoinOperand other, CollectedRows rows, QueryExecution execution) {
         return IntStream.range(0, keys.size())
                 .filter(key -> Expressions.typeOf(keyExpressions.get(key)).isAtomic())
                 .mapToObj(key -> new KeyFilter(
