@@ -1,7 +1,6 @@
 package io.tidemill.rdd;
 
 import io.tidemill.rdd.internal.reflect.ObjectHash;
-import io.tidemill.rdd.internal.serial.ValueArray;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -33,9 +32,6 @@ final class StableHash {
         }
         if (key instanceof Enum<?> constant) {
             return constant.name().hashCode();
-        }
-        if (key instanceof ValueArray) {
-            return key.hashCode();
         }
         if (key instanceof List<?> list) {
             int hash = 1;

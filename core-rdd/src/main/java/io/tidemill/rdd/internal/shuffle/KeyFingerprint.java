@@ -3,6 +3,7 @@ package io.tidemill.rdd.internal.shuffle;
 import io.tidemill.rdd.HashPartitioner;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.internal.reflect.TypeInfo;
+import io.tidemill.rdd.internal.serial.ValueArray;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -90,6 +91,8 @@ final class KeyFingerprint {
             }
         } else if (key instanceof Double number) {
             return Double.doubleToLongBits(number);
+        } else if (key instanceof ValueArray) {
+            return key.hashCode() & (STABLE_HASH.numPartitions() - 1);
         } else if (key instanceof List<?> list) {
             for (Object element : list) {
                 fingerprint = mix(fingerprint) + of(element);
