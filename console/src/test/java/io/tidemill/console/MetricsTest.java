@@ -51,7 +51,7 @@ class MetricsTest extends Watched {
         ssc.step();
         ssc.step();
 
-        assertThat(names(Files.readString(Path.of("../docs/operations.md"))))
+        assertThat(names(Files.readString(Path.of("../docs/monitoring.md"))))
                 .isEqualTo(names(client.get("/metrics").body()));
     }
 

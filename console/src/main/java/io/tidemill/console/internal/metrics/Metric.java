@@ -8,7 +8,7 @@ import io.micrometer.core.instrument.Tags;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
-/** Every meter that the console publishes. docs/operations.md lists them under their Prometheus names. */
+/** Every meter that the console publishes. docs/monitoring.md lists them under their Prometheus names. */
 enum Metric {
     VERDICT("stream.verdict", Kind.GAUGE, null, "1 for the stream's present verdict, 0 for the others"),
     BATCHES("stream.batches", Kind.COUNTER, null, "Committed batches"),
