@@ -75,6 +75,8 @@ class FunctionAnswersTest extends OnAMill {
             sum(pay) OVER (ORDER BY age ROWS INTERVAL 1 DAY PRECEDING) ~ use RANGE
             sum(pay) IGNORE NULLS ~ IGNORE NULLS with sum is not supported
             rand(boat) ~ Give a constant
+            nvl2(name) ~ 'nvl2' takes 3 argument(s)
+            range(3) ~ Put it after FROM
             xxhash64(name) ~ The function 'xxhash64' is not supported
             percentle(pay, 0.5) ~ The nearest names are: percentile
             """)

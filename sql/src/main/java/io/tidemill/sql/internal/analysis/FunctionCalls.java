@@ -68,7 +68,14 @@ final class FunctionCalls {
         } else if (!ScalarFunctions.names().contains(name)
                 && !Generator.NAMES.contains(name)
                 && !name.equals(TimeWindowBinder.NAME)) {
-            if (MissingFunctions.contains(name)) {
+            if (CASTS.contains(name) || name.equals("nvl2")) {
+                throw PositionedException.of(
+                        at,
+                        "'%s' takes %d argument(s), and has %d.".formatted(name, CASTS.contains(name) ? 1 : 3, count));
+            } else if (name.equals("range")) {
+                throw PositionedException.of(
+                        at, "'range' makes a table. Put it after FROM, or use sequence for an array.");
+            } else if (MissingFunctions.contains(name)) {
                 throw PositionedException.unsupported(
                         at, "The function '" + name + "'", "Write it in Java, and add it with udf().register.");
             }
