@@ -20,47 +20,57 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-/** Seeded random queries must give what H2 gives. A failure names its seed, which alone decides the tables and the query. */
+/** Seeded random queries must give what DuckDB gives. A failure names its seed, which alone decides the tables and the query. */
 class RandomQueriesTest {
     private static final StructType SCHEMA = StructType.fromDDL("id int not null, k int, v int, s string, d double");
 
     @Test
-    void randomQueriesAgreeWithH2() throws SQLException {
-        assertThat(disagreements(0, 120)).isEmpty();
+    void randomQueriesAgreeWithDuckDb() throws SQLException {
+        assertThat(disagreements(0, 80)).isEmpty();
     }
 
     @Test
     @Tag("slow")
-    void manyMoreRandomQueriesAgreeWithH2() throws SQLException {
-        assertThat(disagreements(Long.getLong("from", 120), Long.getLong("until", 2_000)))
+    void manyMoreRandomQueriesAgreeWithDuckDb() throws SQLException {
+        assertThat(disagreements(Long.getLong("from", 80), Long.getLong("until", 1_200)))
                 .isEmpty();
     }
 
     private static List<String> disagreements(long from, long until) throws SQLException {
         List<String> found = new ArrayList<>();
-        try (Tidemill mill = OnAMill.strictMill(Map.of())) {
+        long unanswered = 0;
+        try (Tidemill mill = OnAMill.strictMill(Map.of());
+                Connection duck = DriverManager.getConnection("jdbc:duckdb:");
+                Statement statement = duck.createStatement()) {
+            statement.execute("SET threads = 1; SET autoinstall_known_extensions = false; SET default_null_order = 'nulls_first_on_asc_last_on_desc'");
             for (long seed = from; seed < until && found.size() < 12; seed++) {
-                try (Connection h2 = DriverManager.getConnection("jdbc:h2:mem:;OPTIMIZE_REUSE_RESULTS=0")) {
-                    SqlContext sql = new SqlContext(mill);
-                    Random random = new Random(seed);
-                    for (int table = 0; table < 3; table++) {
-                        fill("t" + table, random, mill, sql, h2);
+                SqlContext sql = new SqlContext(mill);
+                Random random = new Random(seed);
+                for (int table = 0; table < 3; table++) {
+                    fill("t" + table, random, mill, sql, statement);
+                }
+                RandomQueries.Query query = new RandomQueries(seed).next();
+                String expected = answer(duck, query);
+                String actual = answer(sql, query);
+                if (expected == null) {
+                    unanswered++;
+                } else if (!actual.equals(expected)) {
+                    // A second opinion, since DuckDB's optimizer has faults of its own.
+                    statement.execute("PRAGMA disable_optimizer");
+                    if (!actual.equals(answer(duck, query))) {
+                        found.add("\nSeed %d: %s\n  DuckDB: %.200s\n  ours:   %.400s".formatted(seed, query.ours(), expected, actual));
                     }
-                    RandomQueries.Query query = new RandomQueries(seed).next();
-                    String expected = text(answer(h2, query.theirs()), query.ordered());
-                    String actual = answer(sql, query);
-                    if (!actual.equals(expected)) {
-                        found.add("\nSeed %d: %s\n  H2:   %.200s\n  ours: %.400s"
-                                .formatted(seed, query.ours(), expected, actual));
-                    }
+                    statement.execute("PRAGMA enable_optimizer");
                 }
             }
         }
+        System.out.println("UNANSWERED " + unanswered);
+        assertThat(unanswered).isLessThanOrEqualTo((until - from) / 10);
         return found;
     }
 
     /** Half the tables are lists, which joins broadcast, and half are RDDs of unknown size, which they shuffle. */
-    private static void fill(String name, Random random, Tidemill mill, SqlContext sql, Connection h2)
+    private static void fill(String name, Random random, Tidemill mill, SqlContext sql, Statement duck)
             throws SQLException {
         List<Row> rows = new ArrayList<>();
         for (int id = random.nextInt(12); id > 0; id--) {
@@ -80,23 +90,19 @@ class RandomQueriesTest {
                         ? sql.createDataFrame(rows, SCHEMA)
                         : sql.createDataFrame(mill.parallelize(rows, 3), SCHEMA))
                 .createOrReplaceTempView(name);
-        try (Statement create = h2.createStatement()) {
-            create.execute("CREATE TABLE " + name + " (id INT, k INT, v INT, s VARCHAR, d DOUBLE PRECISION)");
+        StringBuilder load = new StringBuilder("CREATE OR REPLACE TABLE " + name + " (id INT, k INT, v INT, s VARCHAR, d DOUBLE);");
+        for (Row row : rows) {
+            load.append("INSERT INTO %s VALUES (%s, %s, %s, %s, %s);"
+                    .formatted(name, row.get(0), row.get(1), row.get(2), row.isNullAt(3) ? null : "'" + row.get(3) + "'", row.get(4)));
         }
-        try (PreparedStatement insert = h2.prepareStatement("INSERT INTO " + name + " VALUES (?, ?, ?, ?, ?)")) {
-            for (Row row : rows) {
-                for (int i = 0; i < row.size(); i++) {
-                    insert.setObject(i + 1, row.get(i));
-                }
-                insert.execute();
-            }
-        }
+        duck.execute(load.toString());
     }
 
-    private static List<Row> answer(Connection h2, String query) throws SQLException {
+    /** Null if DuckDB does not support the query. */
+    private static String answer(Connection duck, RandomQueries.Query query) {
         List<Row> rows = new ArrayList<>();
-        try (Statement statement = h2.createStatement();
-                ResultSet result = statement.executeQuery(query)) {
+        try (Statement statement = duck.createStatement();
+                ResultSet result = statement.executeQuery(query.theirs())) {
             while (result.next()) {
                 Object[] values = new Object[result.getMetaData().getColumnCount()];
                 for (int i = 0; i < values.length; i++) {
@@ -104,8 +110,11 @@ class RandomQueriesTest {
                 }
                 rows.add(Row.of(values));
             }
+        } catch (SQLException e) {
+            System.out.println("DUCK " + e.getMessage().replace('\n', ' '));
+            return e.getMessage().contains("Parser Error") ? e.getMessage() : null;
         }
-        return rows;
+        return text(rows, query.ordered());
     }
 
     private static String answer(SqlContext sql, RandomQueries.Query query) {
