@@ -45,6 +45,8 @@ class QueryClausesTest extends OnAMill {
             SELECT sum(10 / n) FILTER (WHERE n > 0) AS s FROM VALUES (0), (5) t(n) ~ s: [2.0]
             SELECT boat, count(*) FROM boats GROUP BY GROUPING SETS (boat, (), boat, ()) ~ boat count(1): [1,1] [1,1] [3,1] [3,1] [null,2] [null,2]
             SELECT boat, title FROM boats WHERE boat = 1 GROUP BY boat, ROLLUP (boat, title) ~ boat title: [1,Wren] [1,null] [1,null]
+            SELECT boat, grouping_id() AS g FROM boats WHERE boat = 1 GROUP BY CUBE (boat, title) ~ boat g: [1,0] [1,1] [null,2] [null,3]
+            SELECT var_pop(x) AS v, stddev_pop(x) AS s FROM VALUES (double('inf')) t(x) ~ v s: [NaN,NaN]
             WITH Abc (N) AS (SELECT 1), def AS (SELECT n + 1 AS m FROM ABC) SELECT * FROM abc, Def ~ N m: [1,2]
             SELECT boat + 1 AS m, m * 2 AS d, d + m AS s FROM boats ~ m d s: [2,4,6] [4,8,12]
             SELECT 0 AS boat, boat + 1 AS next FROM boats ~ boat next: [0,2] [0,4]
@@ -65,6 +67,7 @@ class QueryClausesTest extends OnAMill {
             SELECT explode(tags) AS a, explode(tags) AS b FROM trips ~ a b: [a,a] [a,b] [b,a] [b,b]
             SELECT boat, explode(collect_list(age)) AS age FROM hands WHERE boat > 0 GROUP BY boat ~ boat age: [1,30] [1,40]
             SELECT explode(tags) AS tag, count(*) OVER () AS n FROM trips ~ tag n: [a,2] [b,2]
+            SELECT j.* FROM range(1) LATERAL VIEW json_tuple('{"a.b": 1, "c": [2]}', 'a.b', 'c', 'd') j ~ c0 c1 c2: [1,[2],null]
             SELECT stack(2, 1, 'a', 2) ~ col0 col1: [1,a] [2,null]
             SELECT id FROM trips t WHERE EXISTS (SELECT 1 FROM explode(t.tags) e(tag) WHERE tag = 'b') ~ id: [1]
             SELECT * FROM explode(map('a', 1)) ~ key value: [a,1]
@@ -79,6 +82,7 @@ class QueryClausesTest extends OnAMill {
             SELECT boat, (SELECT title FROM boats b WHERE b.boat = h.boat) AS t FROM hands h WHERE boat = 1 GROUP BY ROLLUP (boat) ~ boat t: [1,Wren] [null,null]
             SELECT * FROM (SELECT boat, age FROM hands) PIVOT (count(*) FOR age IN (30, 40 AS old, NULL)) ~ boat 30 old null: [1,1,1,null] [2,null,null,1] [null,1,null,null]
             SELECT * FROM (SELECT boat, age, pay FROM hands) PIVOT (sum(pay) AS s, max(pay) FOR (boat, age) IN ((1, 30) AS a, (1, 40))) ~ a_s a_max(pay) {1, 40}_s {1, 40}_max(pay): [10.0,10.0,20.0,20.0]
+            SELECT * FROM boats PIVOT (count(*) AS c, max(title) AS m FOR boat IN (1, 2)) ~ 1_c 1_m 2_c 2_m: [1,Wren,0,null]
             SELECT * FROM hands UNPIVOT (n FOR what IN (boat, age AS years)) WHERE name > 'K' ~ name pay what n: [Kim,5.5,boat,2] [Lev,null,years,30]
             SELECT what, a, b FROM hands UNPIVOT INCLUDE NULLS ((a, b) FOR what IN ((boat, pay), (age, pay) AS other)) WHERE name = 'Lev' ~ what a b: [boat_pay,null,null] [other,30,null]
             SELECT minute(window.start) AS a, minute(window.end) AS b, sum(n) FROM tides GROUP BY window(time, '5 minutes') ~ a b sum(n): [0,5,1] [5,10,2]
@@ -130,7 +134,7 @@ class QueryClausesTest extends OnAMill {
     @ParameterizedTest(name = "{0}")
     @CsvSource(delimiterString = " ~ ", quoteCharacter = '¬', textBlock = """
             SELECT * FROM trips, UNNEST(tags, tags) ~ UNNEST of several arrays
-            SELECT * FROM trips LATERAL VIEW json_tuple('{}', 'a') t ~ 'json_tuple' as a table function
+            SELECT * FROM trips LATERAL VIEW parse_url_tuple('', 'HOST') t ~ 'parse_url_tuple' as a table function
             SELECT * EXCEPT (home.quay) FROM trips ~ A struct's field in EXCEPT
             SELECT * FROM boats b FULL JOIN LATERAL (SELECT b.boat AS n) ON true ~ LATERAL in a join
             SELECT (SELECT max(h.age) FROM boats) FROM hands h ~ An aggregate of an enclosing query's columns

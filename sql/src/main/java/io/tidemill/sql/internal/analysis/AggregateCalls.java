@@ -25,7 +25,7 @@ final class AggregateCalls {
     static boolean isAggregate(String name) {
         return AggregateFunctions.AGGREGATES.contains(name)
                 || AggregateFunctions.POSITIONAL.contains(name)
-                || Set.of("count_if", "grouping", "percentile_cont", ColumnExpression.Call.USER_AGGREGATE)
+                || Set.of("count_if", "grouping", "grouping_id", "percentile_cont", ColumnExpression.Call.USER_AGGREGATE)
                         .contains(name);
     }
 
@@ -54,7 +54,7 @@ final class AggregateCalls {
         // Rewrites know COUNT and GROUPING by their kind.
         SqlOperator operator = name.equals("count")
                 ? SqlStdOperatorTable.COUNT
-                : name.equals("grouping") ? SqlStdOperatorTable.GROUPING : new AggregateOperator(name);
+                : name.startsWith("grouping") ? SqlStdOperatorTable.GROUPING : new AggregateOperator(name);
         return of(operator, distinct, at, arguments);
     }
 

@@ -28,7 +28,7 @@ import org.apache.calcite.sql.SqlNode;
  */
 record Generator(RexNode array, boolean outer, List<String> names, List<List<String>> paths) {
     static final Set<String> NAMES =
-            Set.of("explode", "explode_outer", "posexplode", "posexplode_outer", "inline", "inline_outer", "stack");
+            Set.of("explode", "explode_outer", "posexplode", "posexplode_outer", "inline", "inline_outer", "stack", "json_tuple");
 
     /** Whether this is a generator's call in normal form. */
     static boolean isCall(SqlNode node) {
@@ -40,6 +40,8 @@ record Generator(RexNode array, boolean outer, List<String> names, List<List<Str
     static Generator of(RexBuilder rex, String name, List<RexNode> arguments) {
         if (name.equals("stack")) {
             return fields(stacked(rex, arguments), false);
+        } else if (name.equals("json_tuple")) {
+            return jsonFields(rex, arguments);
         }
         boolean outer = name.endsWith("_outer");
         ValueType type = arguments.size() == 1 ? Expressions.typeOf(arguments.get(0)) : Scalar.NULL;
@@ -116,6 +118,23 @@ record Generator(RexNode array, boolean outer, List<String> names, List<List<Str
         int width = (cells.size() - 1) / rows + 1;
         cells.addAll(Collections.nCopies(rows * width - cells.size(), Expressions.constant(rex, null, Scalar.NULL)));
         return table(rex, Lists.partition(cells, width));
+    }
+
+    /** One row, with the text of each named field of a JSON object. */
+    private static Generator jsonFields(RexBuilder rex, List<RexNode> arguments) {
+        require(arguments.size() > 1, "json_tuple", arguments, "a JSON text and the names of fields");
+        List<RexNode> cells = new ArrayList<>();
+        for (RexNode key : arguments.subList(1, arguments.size())) {
+            if (!(Expressions.constantValue(key) instanceof String field) || !field.matches("[^'?]+") || field.equals("*")) {
+                throw new UnsupportedOperationException(
+                        "json_tuple with a name that is computed, or is not plain, is not supported. Use from_json.");
+            }
+            cells.add(Expressions.call(
+                    rex, "get_json_object", arguments.get(0), Expressions.constant(rex, "$['" + field + "']", Scalar.STRING)));
+        }
+        Generator row = fields(table(rex, List.of(cells)), false);
+        return new Generator(
+                row.array, false, IntStream.range(0, cells.size()).mapToObj(i -> "c" + i).toList(), row.paths);
     }
 
     private static void require(boolean condition, String name, List<RexNode> arguments, String wanted) {

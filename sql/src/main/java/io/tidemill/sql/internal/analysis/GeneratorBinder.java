@@ -67,7 +67,7 @@ record GeneratorBinder(QueryBinder query) {
             throw PositionedException.unsupported(
                     written.getParserPosition(),
                     "'%s' as a table function".formatted(name),
-                    "Use explode, posexplode, inline, stack or, outside LATERAL VIEW, range.");
+                    "Use explode, posexplode, inline, stack, json_tuple or, outside LATERAL VIEW, range.");
         }
         List<RexNode> arguments =
                 written.getOperandList().stream().map(scope::expression).toList();

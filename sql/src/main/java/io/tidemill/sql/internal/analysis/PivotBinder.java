@@ -57,6 +57,8 @@ final class PivotBinder {
                 columns.add(column.name(), false, scope.draft().column(column.index()), pivot.getParserPosition());
             }
         }
+        // As in Spark, a cell without rows is null even for a count, unless some measure is of another type.
+        boolean sparse = measures.stream().map(Expressions::typeOf).allMatch(type -> type.isNumeric() || type == Scalar.BOOLEAN);
         for (SqlNode item : pivot.inList) {
             SqlParserPos at = item.getParserPosition();
             List<SqlNode> values = entries(item, axes.size(), "FOR").stream()
@@ -68,7 +70,7 @@ final class PivotBinder {
                 columns.add(
                         measures.size() == 1 ? name : name + "_" + suffixes.get(i),
                         false,
-                        cell(rex, measures.get(i), matches),
+                        cell(rex, measures.get(i), matches, sparse),
                         at);
             }
         }
@@ -93,8 +95,8 @@ final class PivotBinder {
         return parts.size() == 1 ? parts.get(0) : "{" + String.join(", ", parts) + "}";
     }
 
-    /** The measure of the rows that match. As in Spark, a number is null where there are none, even a count. */
-    private static RexNode cell(RexBuilder rex, RexNode measure, RexNode matches) {
+    /** The measure of the rows that match. If {@code sparse}, it is null where there are none. */
+    private static RexNode cell(RexBuilder rex, RexNode measure, RexNode matches, boolean sparse) {
         RexNode value = measure.accept(new RexShuttle() {
             @Override
             public RexNode visitCall(RexCall call) {
@@ -113,8 +115,7 @@ final class PivotBinder {
         boolean nullOfNone = value instanceof RexCall call
                 && call.getOperator() instanceof AggregateUse
                 && call.getType().isNullable();
-        ValueType type = Expressions.typeOf(value);
-        if (nullOfNone || !(type.isNumeric() || type == Scalar.BOOLEAN)) {
+        if (nullOfNone || !sparse) {
             return value;
         }
         RexNode rows = AggregateUse.call(rex, SqlStdOperatorTable.COUNT, false, List.of(), matches);
