@@ -4,6 +4,8 @@ import static io.tidemill.sql.Functions.col;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.management.ThreadMXBean;
+import io.tidemill.rdd.internal.mill.Mill;
+import io.tidemill.sql.internal.frame.QueryPlanner;
 import java.lang.management.ManagementFactory;
 import java.util.Collections;
 import java.util.List;
@@ -63,6 +65,31 @@ class LargeQueriesTest extends OnAMill {
                         .collect(Collectors.joining(
                                 "", "WITH t0 AS (SELECT * FROM range(2))", " SELECT * FROM t" + steps))),
                 "[400] [401]");
+    }
+
+    @Test
+    void renamingEachColumnOfAWideFramePlansNothing() {
+        List<String> names = IntStream.range(0, 400).mapToObj(i -> "q" + i).toList();
+        DataFrame frame = frame(
+                String.join(" int, ", names) + " int",
+                Row.of(IntStream.range(0, 400).boxed().toArray()));
+        long planned = QueryPlanner.of(Mill.of(mill)).timesPlanned();
+        for (String name : names) {
+            frame = frame.withColumnRenamed(name, "answer_" + name);
+        }
+
+        assertThat(QueryPlanner.of(Mill.of(mill)).timesPlanned()).isEqualTo(planned);
+        assertThat(rows(frame.where("q399 > 0").select("answer_q7"))).isEqualTo("[7]");
+    }
+
+    @Test
+    void aliasesThatEachUseTheLastTwiceDoNotMultiply() {
+        String aliases = IntStream.range(0, 60)
+                .mapToObj(i -> ", greatest(a%d, a%d) AS a%d".formatted(i, i, i + 1))
+                .collect(Collectors.joining());
+        assertThat(rows(sql.sql("SELECT count(*) AS a0" + aliases + " FROM hands")
+                        .select("a60")))
+                .isEqualTo("[4]");
     }
 
     @Test

@@ -47,6 +47,15 @@ class QueryClausesTest extends OnAMill {
             SELECT boat, title FROM boats WHERE boat = 1 GROUP BY boat, ROLLUP (boat, title) ~ boat title: [1,Wren] [1,null] [1,null]
             SELECT boat, grouping_id() AS g FROM boats WHERE boat = 1 GROUP BY CUBE (boat, title) ~ boat g: [1,0] [1,1] [null,2] [null,3]
             SELECT var_pop(x) AS v, stddev_pop(x) AS s FROM VALUES (double('inf')) t(x) ~ v s: [NaN,NaN]
+            SELECT boat + 1 AS b, count(*) AS n FROM hands GROUP BY b HAVING EXISTS (SELECT 1 FROM boats WHERE boat = b + n - 1) ~ b n: [2,2] [3,1]
+            SELECT DISTINCT age - 29 AS a FROM hands ORDER BY (SELECT max(title) FROM boats WHERE boat = a) DESC LIMIT 1 ~ a: [1]
+            SELECT 'all' AS c, count(*) FROM boats GROUP BY ROLLUP (c) HAVING c IS NULL ~ c count(1): [null,2]
+            SELECT age > 30 AND pay > 1 AND name > 'A' AS a FROM hands WHERE boat = 1 GROUP BY age > 30 AND pay > 1, name ~ a: [false] [true]
+            SELECT boat, 10 / (count(*) - 1) AS r FROM hands GROUP BY boat HAVING count(*) > 1 AND r > 1 ~ boat r: [1,10.0]
+            SELECT transform(array(1), x -> x + age) AS a FROM hands WHERE age > 30 GROUP BY ROLLUP (age) ~ a: [[41]] [[null]]
+            SELECT explode(array(1, 5)) BETWEEN 0 AND 2 AS low ~ low: [false] [true]
+            SELECT name, (boat, 2) AS pair FROM hands WHERE (boat, age) IN ((1, 30), (2, 2)) OR (boat, age) = (1, 40) ~ name pair: [Ida,[1,2]] [Jon,[1,2]]
+            SELECT j.title FROM (hands h JOIN boats b USING (boat)) j WHERE j.age = 40 ~ title: [Wren]
             WITH Abc (N) AS (SELECT 1), def AS (SELECT n + 1 AS m FROM ABC) SELECT * FROM abc, Def ~ N m: [1,2]
             SELECT boat + 1 AS m, m * 2 AS d, d + m AS s FROM boats ~ m d s: [2,4,6] [4,8,12]
             SELECT 0 AS boat, boat + 1 AS next FROM boats ~ boat next: [0,2] [0,4]
@@ -137,6 +146,7 @@ class QueryClausesTest extends OnAMill {
             SELECT * FROM trips LATERAL VIEW parse_url_tuple('', 'HOST') t ~ 'parse_url_tuple' as a table function
             SELECT * EXCEPT (home.quay) FROM trips ~ A struct's field in EXCEPT
             SELECT * FROM boats b FULL JOIN LATERAL (SELECT b.boat AS n) ON true ~ LATERAL in a join
+            SELECT age + 1 AS a, (SELECT max(title) FROM boats WHERE boat = a) FROM hands ~ An alias of the enclosing query
             SELECT (SELECT max(h.age) FROM boats) FROM hands h ~ An aggregate of an enclosing query's columns
             """)
     void whatIsUnsupportedIsRefusedByItsName(String query, String name) {

@@ -1,11 +1,12 @@
 package io.tidemill.sql;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
+
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Writes random queries over the tables t0 to t2, each with the columns id, k, v, s and d, for Tidemill and for DuckDB. */
 final class RandomQueries {
@@ -109,7 +110,9 @@ final class RandomQueries {
                     ? table
                     : " %s JOIN %s ON %s"
                             .formatted(
-                                    kind, table, keys.stream().map(equality::formatted).collect(Collectors.joining(" AND ")));
+                                    kind,
+                                    table,
+                                    keys.stream().map(equality::formatted).collect(Collectors.joining(" AND ")));
             merged = switch (kind) {
                 case "", "RIGHT" -> own;
                 case "FULL" -> "COALESCE(" + merged + ", " + own + ")";
@@ -120,8 +123,10 @@ final class RandomQueries {
             }
         }
         String k = "«k¦" + merged.formatted("k") + "»";
-        String all = Stream.concat(keys.stream().map(merged::formatted), columns.stream()).collect(Collectors.joining(", "));
-        String from = " FROM «" + ours + "¦" + theirs + "»" + pick("", "", " WHERE " + k + pick(" = 1", " IS NULL", " > u0.k"));
+        String all = Stream.concat(keys.stream().map(merged::formatted), columns.stream())
+                .collect(Collectors.joining(", "));
+        String from = " FROM «" + ours + "¦" + theirs + "»"
+                + pick("", "", " WHERE " + k + pick(" = 1", " IS NULL", " > u0.k"));
         return random.nextInt(4) == 0
                 ? "SELECT " + k + ", COUNT(u0.k)" + from + " GROUP BY " + k
                 : "SELECT «*¦" + all + "», u0.k" + from;
@@ -163,13 +168,20 @@ final class RandomQueries {
             case 2 -> " CROSS JOIN UNNEST(%s) WITH ORDINALITY e(y, x)".formatted(items);
             case 3 -> " JOIN «LATERAL explode¦UNNEST»(%s) e(x) ON x > %s".formatted(items, column(tables, "k"));
             case 4 -> ", LATERAL (SELECT «explode¦UNNEST»(%s) AS x) e".formatted(items);
-            case 5 -> " LEFT JOIN LATERAL (SELECT %s.v AS x%s%s) e ON true"
-                    .formatted(own, subqueryTail(own, tables, 1), pick("", " ORDER BY x LIMIT 2"));
-            default -> ", LATERAL (SELECT %s AS x%s) e"
-                    .formatted(pick("COUNT(*)", "SUM(" + own + ".v)"), subqueryTail(own, tables, 1));
+            case 5 ->
+                " LEFT JOIN LATERAL (SELECT %s.v AS x%s%s) e ON true"
+                        .formatted(own, subqueryTail(own, tables, 1), pick("", " ORDER BY x LIMIT 2"));
+            default ->
+                ", LATERAL (SELECT %s AS x%s) e"
+                        .formatted(pick("COUNT(*)", "SUM(" + own + ".v)"), subqueryTail(own, tables, 1));
         };
         return "SELECT %s, %s FROM %s%s%s"
-                .formatted(column(tables, "id"), pick("x", "e.x + 1"), from, lateral, pick("", " WHERE x > 0", where(tables)));
+                .formatted(
+                        column(tables, "id"),
+                        pick("x", "e.x + 1"),
+                        from,
+                        lateral,
+                        pick("", " WHERE x > 0", where(tables)));
     }
 
     private String array(List<String> tables) {
@@ -177,8 +189,10 @@ final class RandomQueries {
         return pick(
                 items,
                 "CASE WHEN " + condition(tables, 0, 0) + " THEN " + items + " END",
-                "«filter(%1$s, i -> i > %2$s)¦list_filter(%1$s, lambda i: i > %2$s)»".formatted(items, column(tables, "k")),
-                "«transform(%1$s, i -> i * %2$s)¦list_transform(%1$s, lambda i: i * %2$s)»".formatted(items, column(tables, "v")),
+                "«filter(%1$s, i -> i > %2$s)¦list_filter(%1$s, lambda i: i > %2$s)»"
+                        .formatted(items, column(tables, "k")),
+                "«transform(%1$s, i -> i * %2$s)¦list_transform(%1$s, lambda i: i * %2$s)»"
+                        .formatted(items, column(tables, "v")),
                 "«sequence¦generate_series»(0, ABS(" + column(tables, "v") + "))");
     }
 
@@ -195,35 +209,43 @@ final class RandomQueries {
     /** Common tables, stars, and aliases that later columns and clauses use. */
     private String named() {
         List<String> tables = List.of("c");
-        String common = "WITH Common AS (SELECT * «EXCEPT¦EXCLUDE» (d), d + 1 AS d, «struct(k, s)¦{'k': k, 's': s}» AS pair FROM %s c%s) "
-                .formatted(table(), where(tables));
+        String common =
+                "WITH Common AS (SELECT * «EXCEPT¦EXCLUDE» (d), d + 1 AS d, «struct(k, s)¦{'k': k, 's': s}» AS pair FROM %s c%s) "
+                        .formatted(table(), where(tables));
         return common
                 + switch (random.nextInt(3)) {
                     case 0 -> "SELECT pair.*, %s AS m, m * 2 AS n, m + n FROM common c".formatted(number(tables, 1));
-                    case 1 -> "SELECT c.pair.k + 1 AS m, COUNT(*) AS n, m * n FROM common c GROUP BY m HAVING n > %d"
-                            .formatted(random.nextInt(2));
-                    default -> "SELECT c.id, RANK() OVER (ORDER BY o.v) AS r FROM common c JOIN COMMON o ON c.k = o.v QUALIFY r < 4";
+                    case 1 ->
+                        "SELECT c.pair.k + 1 AS m, COUNT(*) AS n, m * n FROM common c GROUP BY m HAVING n > %d"
+                                .formatted(random.nextInt(2));
+                    default ->
+                        "SELECT c.id, RANK() OVER (ORDER BY o.v) AS r FROM common c JOIN COMMON o ON c.k = o.v QUALIFY r < 4";
                 };
     }
 
     /** Time windows, differences of times, and intervals as bounds. */
     private String timed() {
-        String rows = "(SELECT *, «timestamp_seconds¦to_timestamp»(v * 170 + id) AS t, DATE '2024-02-27' + v AS e FROM %s) w"
-                .formatted(table());
+        String rows =
+                "(SELECT *, «timestamp_seconds¦to_timestamp»(v * 170 + id) AS t, DATE '2024-02-27' + v AS e FROM %s) w"
+                        .formatted(table());
         int minutes = 1 + random.nextInt(5);
         return switch (random.nextInt(4)) {
-            case 0 -> ("«SELECT unix_timestamp(window.start), SUM(k) FROM %1$s GROUP BY window(t, '%2$d minutes')"
-                            + "¦SELECT floor(epoch(t) / %3$d) * %3$d, SUM(k) FROM %1$s WHERE t IS NOT NULL GROUP BY 1»")
-                    .formatted(rows, minutes, minutes * 60);
-            case 1 -> ("«SELECT unix_timestamp(window.end), COUNT(*) FROM %1$s GROUP BY window(t, '%2$d minutes', '2 minutes', '7 seconds')"
-                            + "¦SELECT x, COUNT(*) FROM %1$s JOIN (SELECT range * 120 + 7 + %3$d AS x FROM range(-20, 20))"
-                            + " ON epoch(t) < x AND epoch(t) >= x - %3$d GROUP BY x»")
-                    .formatted(rows, minutes + 1, minutes * 60 + 60);
-            case 2 -> "SELECT id, SUM(k) OVER (ORDER BY %s RANGE BETWEEN INTERVAL %d %s PRECEDING AND CURRENT ROW) FROM %s"
-                    .formatted(minutes > 2 ? "t" : "e", minutes, minutes > 2 ? "MINUTES" : "DAYS", rows);
-            default -> ("SELECT id, «CAST(e - DATE '2024-01-01' AS INT)¦e - DATE '2024-01-01'»,"
-                            + " «timestampdiff(MINUTE, timestamp_seconds(100), t)¦date_sub('minute', to_timestamp(100), t)» FROM %s")
-                    .formatted(rows);
+            case 0 ->
+                ("«SELECT unix_timestamp(window.start), SUM(k) FROM %1$s GROUP BY window(t, '%2$d minutes')"
+                                + "¦SELECT floor(epoch(t) / %3$d) * %3$d, SUM(k) FROM %1$s WHERE t IS NOT NULL GROUP BY 1»")
+                        .formatted(rows, minutes, minutes * 60);
+            case 1 ->
+                ("«SELECT unix_timestamp(window.end), COUNT(*) FROM %1$s GROUP BY window(t, '%2$d minutes', '2 minutes', '7 seconds')"
+                                + "¦SELECT x, COUNT(*) FROM %1$s JOIN (SELECT range * 120 + 7 + %3$d AS x FROM range(-20, 20))"
+                                + " ON epoch(t) < x AND epoch(t) >= x - %3$d GROUP BY x»")
+                        .formatted(rows, minutes + 1, minutes * 60 + 60);
+            case 2 ->
+                "SELECT id, SUM(k) OVER (ORDER BY %s RANGE BETWEEN INTERVAL %d %s PRECEDING AND CURRENT ROW) FROM %s"
+                        .formatted(minutes > 2 ? "t" : "e", minutes, minutes > 2 ? "MINUTES" : "DAYS", rows);
+            default ->
+                ("SELECT id, «CAST(e - DATE '2024-01-01' AS INT)¦e - DATE '2024-01-01'»,"
+                                + " «timestampdiff(MINUTE, timestamp_seconds(100), t)¦date_sub('minute', to_timestamp(100), t)» FROM %s")
+                        .formatted(rows);
         };
     }
 
@@ -313,7 +335,12 @@ final class RandomQueries {
             case 11 -> {
                 String inner = "b" + aliases++;
                 yield "%s %s %s (SELECT %s.v%s)"
-                        .formatted(column(tables, "k", "v"), pick("<", ">=", "=", "<>"), pick("ANY", "ALL"), inner, subqueryTail(inner, tables, subqueries));
+                        .formatted(
+                                column(tables, "k", "v"),
+                                pick("<", ">=", "=", "<>"),
+                                pick("ANY", "ALL"),
+                                inner,
+                                subqueryTail(inner, tables, subqueries));
             }
             default -> number(tables, 0) + pick(" < ", " = ") + scalarSubquery(tables, subqueries);
         };
@@ -342,10 +369,11 @@ final class RandomQueries {
     private String aggregate(List<String> tables) {
         String value = pick("", "", "DISTINCT ") + number(tables, 1);
         String call = switch (random.nextInt(6)) {
-            case 2 -> pick(
-                    "«percentile¦quantile_cont»(" + column(tables, "d", "v") + ", 0.25)",
-                    pick("MEDIAN(", "VAR_POP(", "STDDEV_SAMP(") + column(tables, "d") + ")",
-                    "COVAR_POP(" + column(tables, "d") + ", " + column(tables, "v") + ")");
+            case 2 ->
+                pick(
+                        "«percentile¦quantile_cont»(" + column(tables, "d", "v") + ", 0.25)",
+                        pick("MEDIAN(", "VAR_POP(", "STDDEV_SAMP(") + column(tables, "d") + ")",
+                        "COVAR_POP(" + column(tables, "d") + ", " + column(tables, "v") + ")");
             case 0 -> "COUNT(" + pick("*", value) + ")";
             case 1 -> "AVG(" + column(tables, "d", "v") + ")";
             default -> pick("SUM", "MIN", "MAX") + "(" + value + ")";
@@ -369,7 +397,15 @@ final class RandomQueries {
     }
 
     private String text(List<String> tables) {
-        return pick("%s", "%s", "UPPER(%s)", "%s || 'x'", "SUBSTRING(%s, 2, 1)", "COALESCE(%s, 'none')", "TRIM(LEADING 'a' FROM %s)", "split_part(%s, 'b', 1)")
+        return pick(
+                        "%s",
+                        "%s",
+                        "UPPER(%s)",
+                        "%s || 'x'",
+                        "SUBSTRING(%s, 2, 1)",
+                        "COALESCE(%s, 'none')",
+                        "TRIM(LEADING 'a' FROM %s)",
+                        "split_part(%s, 'b', 1)")
                 .formatted(column(tables, "s"));
     }
 

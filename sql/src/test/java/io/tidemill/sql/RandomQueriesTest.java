@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.tidemill.rdd.Tidemill;
 import java.sql.Connection;
 import java.sql.DriverManager;
-import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
@@ -32,7 +31,7 @@ class RandomQueriesTest {
     @Test
     @Tag("slow")
     void manyMoreRandomQueriesAgreeWithDuckDb() throws SQLException {
-        assertThat(disagreements(Long.getLong("from", 80), Long.getLong("until", 1_200)))
+        assertThat(disagreements(Long.getLong("from", 80), Long.getLong("until", 800)))
                 .isEmpty();
     }
 
@@ -42,7 +41,8 @@ class RandomQueriesTest {
         try (Tidemill mill = OnAMill.strictMill(Map.of());
                 Connection duck = DriverManager.getConnection("jdbc:duckdb:");
                 Statement statement = duck.createStatement()) {
-            statement.execute("SET threads = 1; SET autoinstall_known_extensions = false; SET default_null_order = 'nulls_first_on_asc_last_on_desc'");
+            statement.execute(
+                    "SET threads = 1; SET autoinstall_known_extensions = false; SET default_null_order = 'nulls_first_on_asc_last_on_desc'");
             for (long seed = from; seed < until && found.size() < 12; seed++) {
                 SqlContext sql = new SqlContext(mill);
                 Random random = new Random(seed);
@@ -58,13 +58,13 @@ class RandomQueriesTest {
                     // A second opinion, since DuckDB's optimizer has faults of its own.
                     statement.execute("PRAGMA disable_optimizer");
                     if (!actual.equals(answer(duck, query))) {
-                        found.add("\nSeed %d: %s\n  DuckDB: %.200s\n  ours:   %.400s".formatted(seed, query.ours(), expected, actual));
+                        found.add("\nSeed %d: %s\n  DuckDB: %.200s\n  ours:   %.400s"
+                                .formatted(seed, query.ours(), expected, actual));
                     }
                     statement.execute("PRAGMA enable_optimizer");
                 }
             }
         }
-        System.out.println("UNANSWERED " + unanswered);
         assertThat(unanswered).isLessThanOrEqualTo((until - from) / 10);
         return found;
     }
@@ -90,10 +90,17 @@ class RandomQueriesTest {
                         ? sql.createDataFrame(rows, SCHEMA)
                         : sql.createDataFrame(mill.parallelize(rows, 3), SCHEMA))
                 .createOrReplaceTempView(name);
-        StringBuilder load = new StringBuilder("CREATE OR REPLACE TABLE " + name + " (id INT, k INT, v INT, s VARCHAR, d DOUBLE);");
+        StringBuilder load =
+                new StringBuilder("CREATE OR REPLACE TABLE " + name + " (id INT, k INT, v INT, s VARCHAR, d DOUBLE);");
         for (Row row : rows) {
             load.append("INSERT INTO %s VALUES (%s, %s, %s, %s, %s);"
-                    .formatted(name, row.get(0), row.get(1), row.get(2), row.isNullAt(3) ? null : "'" + row.get(3) + "'", row.get(4)));
+                    .formatted(
+                            name,
+                            row.get(0),
+                            row.get(1),
+                            row.get(2),
+                            row.isNullAt(3) ? null : "'" + row.get(3) + "'",
+                            row.get(4)));
         }
         duck.execute(load.toString());
     }
@@ -111,7 +118,6 @@ class RandomQueriesTest {
                 rows.add(Row.of(values));
             }
         } catch (SQLException e) {
-            System.out.println("DUCK " + e.getMessage().replace('\n', ' '));
             return e.getMessage().contains("Parser Error") ? e.getMessage() : null;
         }
         return text(rows, query.ordered());

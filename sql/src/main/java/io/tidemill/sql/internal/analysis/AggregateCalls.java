@@ -25,7 +25,12 @@ final class AggregateCalls {
     static boolean isAggregate(String name) {
         return AggregateFunctions.AGGREGATES.contains(name)
                 || AggregateFunctions.POSITIONAL.contains(name)
-                || Set.of("count_if", "grouping", "grouping_id", "percentile_cont", ColumnExpression.Call.USER_AGGREGATE)
+                || Set.of(
+                                "count_if",
+                                "grouping",
+                                "grouping_id",
+                                "percentile_cont",
+                                ColumnExpression.Call.USER_AGGREGATE)
                         .contains(name);
     }
 

@@ -1,7 +1,5 @@
 package io.tidemill.sql.internal.analysis;
 
-import io.tidemill.formats.internal.types.Field;
-import io.tidemill.formats.internal.types.Identifiers;
 import io.tidemill.formats.internal.types.ValueType.Struct;
 import io.tidemill.sql.internal.algebra.PlanInput;
 import io.tidemill.sql.internal.algebra.PositionedException;
@@ -63,40 +61,21 @@ public final class Analyzer {
 
     private AnalyzedPlan query(String sql) {
         SqlText parsed = SqlText.query(sql);
+        dependencies.match(parsed.markers());
         try {
-            NamedRows rows = binder(parameterOfMarker(parsed.markers())).bind(parsed.tree());
+            NamedRows rows = binder().bind(parsed.tree());
             return result(rows.plan(), rows.visibleNames(), Collections.nCopies(rows.width(), -1));
         } catch (PositionedException mistake) {
             throw SqlText.located(mistake, sql);
         }
     }
 
-    private QueryBinder binder(List<Integer> parameterOfMarker) {
-        return new QueryBinder(
-                new QueryNormalizer(dependencies, request.parameters(), parameterOfMarker), cluster, Map.of(), null);
-    }
-
-    private List<Integer> parameterOfMarker(List<String> markers) {
-        List<String> given = request.parameters().stream().map(Field::name).toList();
-        if (markers.contains("?") || given.contains("?")) {
-            if (!markers.equals(given)) {
-                throw new IllegalArgumentException(
-                        ("The query has the parameter markers %s, and %d values were given. Pass an array"
-                                        + " with one value for each ?, or a map for :names.")
-                                .formatted(markers, given.size()));
-            }
-            return IntStream.range(0, given.size()).boxed().toList();
-        }
-        for (String name : markers) {
-            if (!given.contains(name)) {
-                throw new IllegalArgumentException(Identifiers.unknown("value for the parameter", name, given));
-            }
-        }
-        return markers.stream().map(given::indexOf).toList();
+    private QueryBinder binder() {
+        return new QueryBinder(dependencies, cluster, Map.of(), null);
     }
 
     private AnalyzedPlan select(FrameStatement frame) {
-        QueryBinder query = binder(List.of());
+        QueryBinder query = binder();
         NamedRows input = qualified(input(0).plan());
         SqlSelect select = frame.build(request.operation(), ExpressionBinder.over(input, Clause.SELECT, query));
         SelectBinder binder = new SelectBinder(query, select, input);
@@ -107,8 +86,7 @@ public final class Analyzer {
     private AnalyzedPlan join(Operation.Join join, FrameStatement frame) {
         RelNode left = input(0).plan();
         RelNode right = input(1).plan();
-        ExpressionBinder scope =
-                ExpressionBinder.over(qualified(JoinBinder.product(left, right)), Clause.ON, binder(List.of()));
+        ExpressionBinder scope = ExpressionBinder.over(qualified(JoinBinder.product(left, right)), Clause.ON, binder());
         return passingOn(
                 JoinBinder.join(left, right, scope.condition(frame.parsed(join.condition())), scope, join.type()));
     }

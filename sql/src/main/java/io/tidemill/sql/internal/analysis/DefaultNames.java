@@ -64,8 +64,7 @@ final class DefaultNames {
                     ? type.toString().toUpperCase(Locale.ROOT)
                     : new ValueText(ZoneOffset.UTC, "NULL").of(constant.value());
         }
-        List<String> parts =
-                call.getOperandList().stream().map(DefaultNames::text).toList();
+        List<String> parts = SqlNodes.map(call.getOperandList(), DefaultNames::text);
         String name = Identifiers.folded(call.getOperator().getName());
         if (call.getOperator() instanceof ScalarOperator.UserCall) {
             return "UDF(" + String.join(", ", parts.subList(1, parts.size())) + ")";

@@ -1,6 +1,7 @@
 package io.tidemill.sql.internal.analysis;
 
 import io.tidemill.formats.internal.types.Field;
+import io.tidemill.formats.internal.types.Identifiers;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
 import io.tidemill.sql.internal.algebra.AggregateOperator;
@@ -10,11 +11,13 @@ import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.IntStream;
+import org.apache.calcite.sql.SqlDynamicParam;
 import org.apache.calcite.sql.SqlNode;
 import org.apache.calcite.sql.parser.SqlParserPos;
 import org.jspecify.annotations.Nullable;
 
-/** Notes which tables and registered functions one operation uses, and gives each its slot. */
+/** Notes which tables, parameters and registered functions one operation uses, and gives each its slot. */
 final class Dependencies {
     private final AnalysisRequest request;
     private final SqlCatalog catalog;
@@ -23,6 +26,7 @@ final class Dependencies {
 
     private final IdentityHashMap<Object, Integer> seeds = new IdentityHashMap<>();
     private final Set<String> builtIns = new HashSet<>();
+    private List<Integer> parameterOfMarker = List.of();
 
     Dependencies(AnalysisRequest request, SqlCatalog catalog) {
         this.request = request;
@@ -47,6 +51,36 @@ final class Dependencies {
 
     int slotOf(AnalyzedPlan.Table table) {
         return request.inputs().size() + slotOf(tables, table);
+    }
+
+    /** Finds the value that was given for each marker of the text. */
+    void match(List<String> markers) {
+        parameterOfMarker = parametersOf(markers);
+    }
+
+    private List<Integer> parametersOf(List<String> markers) {
+        List<String> given = request.parameters().stream().map(Field::name).toList();
+        if (markers.contains("?") || given.contains("?")) {
+            if (!markers.equals(given)) {
+                throw new IllegalArgumentException(
+                        ("The query has the parameter markers %s, and %d values were given. Pass an array"
+                                        + " with one value for each ?, or a map for :names.")
+                                .formatted(markers, given.size()));
+            }
+            return IntStream.range(0, given.size()).boxed().toList();
+        }
+        for (String name : markers) {
+            if (!given.contains(name)) {
+                throw new IllegalArgumentException(Identifiers.unknown("value for the parameter", name, given));
+            }
+        }
+        return markers.stream().map(given::indexOf).toList();
+    }
+
+    SqlNode parameter(SqlDynamicParam marker) {
+        int index = parameterOfMarker.get(marker.getIndex());
+        return new ScalarOperator.Parameter(index, request.parameters().get(index))
+                .createCall(marker.getParserPosition());
     }
 
     /** A call of the registered function, or null if there is none of that name. */

@@ -7,6 +7,7 @@ import io.tidemill.sql.internal.algebra.Expressions;
 import io.tidemill.sql.internal.algebra.PositionedException;
 import io.tidemill.sql.internal.algebra.ScalarOperator;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.IntStream;
@@ -15,6 +16,8 @@ import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.core.Project;
 import org.apache.calcite.rex.RexBuilder;
 import org.apache.calcite.rex.RexCall;
+import org.apache.calcite.rex.RexInputRef;
+import org.apache.calcite.rex.RexLocalRef;
 import org.apache.calcite.rex.RexNode;
 import org.apache.calcite.rex.RexSubQuery;
 import org.apache.calcite.rex.RexUtil;
@@ -79,7 +82,7 @@ record ExpressionBinder(
     }
 
     ExpressionNormalizer normalizer() {
-        return new ExpressionNormalizer(query.statement(), this::split);
+        return new ExpressionNormalizer(query.dependencies(), this::split);
     }
 
     SqlNode normal(SqlNode written) {
@@ -112,7 +115,7 @@ record ExpressionBinder(
     }
 
     List<RexNode> bind(List<SqlNode> nodes) {
-        return nodes.stream().map(this::bind).toList();
+        return SqlNodes.map(nodes, this::bind);
     }
 
     /** Binds an expression in normal form. */
@@ -131,7 +134,7 @@ record ExpressionBinder(
 
     private RexNode call(SqlCall call) {
         if (Generator.isCall(call)) {
-            List<RexNode> columns = selected.generate(generator(call), call.getParserPosition());
+            List<RexNode> columns = selected.generateOnce(generator(call), call.getParserPosition());
             if (columns.size() > 1) {
                 throw new IllegalArgumentException(
                         "This %s gives %d columns, so it cannot be part of an expression. Select it on its own."
@@ -288,29 +291,23 @@ record ExpressionBinder(
             throw PositionedException.of(
                     name.getParserPosition(), "A star cannot stand here. Name a column, or use struct(*).");
         }
-        boolean simple = name.names.size() == 1;
-        boolean aliasFirst = clause == Clause.ORDER_BY || (prefersAliases() && !isKey(name));
-        RexNode alias = simple && aliasFirst ? selected.lookUp(name, true) : null;
-        if (alias != null) {
-            return alias;
-        }
-        NamedRows.Name own = input.lookUp(name);
+        RexNode own = lookUp(name);
         if (own != null) {
-            return draft.column(own.index());
-        }
-        alias = simple ? selected.lookUp(name, clause != Clause.SELECT) : null;
-        if (alias != null) {
-            return alias;
-        } else if (simple
-                && name.names.get(0).equalsIgnoreCase(TimeWindowBinder.NAME)
-                && selected.timeWindows().size() == 1) {
-            return selected.timeWindows().values().iterator().next();
+            return own;
         }
         List<String> known = new ArrayList<>(input.visibleNames());
         for (ExpressionBinder outer = query.outer(); outer != null; outer = outer.query.outer()) {
-            NamedRows.Name found = outer.input.lookUp(name);
-            if (found != null) {
-                return outer.draft.outerReference(found.index());
+            RexNode found = outer.lookUp(name);
+            if (found instanceof RexInputRef column) {
+                return outer.draft.outerReference(column.getIndex());
+            } else if (found instanceof RexLocalRef value) {
+                if (!EnumSet.of(Clause.HAVING, Clause.QUALIFY, Clause.ORDER_BY).contains(outer.clause)) {
+                    throw PositionedException.unsupported(
+                            name.getParserPosition(),
+                            "An alias of the enclosing query in a subquery in " + outer.clause,
+                            "Repeat its expression.");
+                }
+                return outer.selected.outerReference(value.getIndex());
             }
             known.addAll(outer.input.visibleNames());
         }
@@ -318,6 +315,27 @@ record ExpressionBinder(
         throw new PositionedException(
                 name.getParserPosition(),
                 UnknownColumnException.of(name instanceof Head head ? head.whole : name.names, known));
+    }
+
+    /** The column or the value of the select list that has this name, if this query has one. */
+    private @Nullable RexNode lookUp(SqlIdentifier name) {
+        boolean simple = name.names.size() == 1;
+        boolean aliasFirst = clause == Clause.ORDER_BY || (prefersAliases() && !isKey(name));
+        RexNode alias = simple && aliasFirst ? selected.lookUp(name, true) : null;
+        if (alias != null) {
+            return alias;
+        }
+        NamedRows.Name column = input.lookUp(name);
+        if (column != null) {
+            return draft.column(column.index());
+        }
+        alias = simple ? selected.lookUp(name, clause != Clause.SELECT) : null;
+        boolean window = simple
+                && name.names.get(0).equalsIgnoreCase(TimeWindowBinder.NAME)
+                && selected.timeWindows().size() == 1;
+        return alias == null && window
+                ? selected.timeWindows().values().iterator().next()
+                : alias;
     }
 
     private boolean isKey(SqlIdentifier name) {

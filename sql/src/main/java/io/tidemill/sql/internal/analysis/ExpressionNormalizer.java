@@ -39,7 +39,7 @@ import org.apache.calcite.sql.parser.SqlParserPos;
  * Replaces every literal, operator and function in a parsed expression with Tidemill's own. Whatever it does not know is
  * refused, so nothing can run with a meaning that Calcite gave it.
  */
-record ExpressionNormalizer(QueryNormalizer queries, UnaryOperator<SqlNode> identifiers) {
+record ExpressionNormalizer(Dependencies dependencies, UnaryOperator<SqlNode> identifiers) {
     private static final Map<SqlKind, String> OPERATORS = Map.ofEntries(
             Map.entry(SqlKind.EQUALS, "="),
             Map.entry(SqlKind.NOT_EQUALS, "<>"),
@@ -68,9 +68,9 @@ record ExpressionNormalizer(QueryNormalizer queries, UnaryOperator<SqlNode> iden
         } else if (node instanceof SqlLiteral literal) {
             return literal(literal);
         } else if (node instanceof SqlDynamicParam marker) {
-            return queries.parameter(marker);
+            return dependencies.parameter(marker);
         } else if (node.isA(SqlKind.QUERY) || node instanceof SqlOrderBy) {
-            return queries.query(node);
+            return node;
         } else if (node instanceof SqlCall call) {
             return call.getOperator() instanceof ScalarOperator ? call : call(call);
         }
@@ -78,7 +78,7 @@ record ExpressionNormalizer(QueryNormalizer queries, UnaryOperator<SqlNode> iden
     }
 
     List<SqlNode> normalize(List<SqlNode> nodes) {
-        return nodes.stream().map(this::normalize).toList();
+        return SqlNodes.map(nodes, this::normalize);
     }
 
     /** Normalizes a key of ORDER BY or GROUP BY, where with {@code ordinals} a whole number is a column's position. */
@@ -208,25 +208,21 @@ record ExpressionNormalizer(QueryNormalizer queries, UnaryOperator<SqlNode> iden
             throw PositionedException.unsupported(at, name + "(*)", "List the columns.");
         }
         boolean distinct = SqlNodes.isDistinct(call);
-        SqlNode registered = queries.dependencies().callFunction(name, at, arguments);
-        AggregateOperator userAggregate = queries.dependencies().aggregate(name);
+        SqlNode registered = dependencies.callFunction(name, at, arguments);
+        AggregateOperator userAggregate = dependencies.aggregate(name);
         if (userAggregate != null) {
             return AggregateCalls.of(userAggregate, distinct, at, arguments);
         } else if (registered == null && AggregateCalls.isAggregate(name)) {
             return AggregateCalls.of(name, distinct, at, arguments);
         } else if (registered == null && arguments.isEmpty() && ScalarFunctions.SEEDED.contains(name)) {
-            return SqlNodes.builtIn(name, at, List.of(queries.dependencies().seed(call)));
+            return SqlNodes.builtIn(name, at, List.of(dependencies.seed(call)));
         } else if (distinct) {
             throw PositionedException.of(at, "DISTINCT belongs in an aggregate, and '" + name + "' is none.");
         }
         return registered != null
                 ? registered
                 : FunctionCalls.scalar(
-                        name,
-                        at,
-                        arguments,
-                        () -> fieldNames(written, arguments),
-                        queries.dependencies().catalog());
+                        name, at, arguments, () -> fieldNames(written, arguments), dependencies.catalog());
     }
 
     /** The DAY of {@code timestampdiff(DAY, a, b)} is no column. */
@@ -278,7 +274,7 @@ record ExpressionNormalizer(QueryNormalizer queries, UnaryOperator<SqlNode> iden
                             Stream.concat(Stream.of(left), candidates.stream()).toList()));
         }
         SqlNode value = left.getKind() == SqlKind.ROW ? key(left, false) : normalize(left);
-        return SqlStdOperatorTable.IN.createCall(at, value, queries.query(call.operand(1)));
+        return SqlStdOperatorTable.IN.createCall(at, value, call.operand(1));
     }
 
     private SqlNode choice(SqlCase choice) {

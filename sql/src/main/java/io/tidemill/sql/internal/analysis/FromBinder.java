@@ -53,7 +53,7 @@ record FromBinder(QueryBinder query) {
         if (common != null) {
             return common;
         }
-        Dependencies dependencies = query.statement().dependencies();
+        Dependencies dependencies = query.dependencies();
         Struct schema = dependencies.catalog().views().get(name);
         String format = Identifiers.folded(table.names.get(0));
         if (schema == null && table.names.size() == 2 && format.matches("avro|csv|json|parquet|text|orc|delta|xml")) {
@@ -99,7 +99,7 @@ record FromBinder(QueryBinder query) {
     }
 
     private NamedRows input(AnalyzedPlan.Table table, Struct schema, String qualifier) {
-        int slot = query.statement().dependencies().slotOf(table);
+        int slot = query.dependencies().slotOf(table);
         TypeFactory types = (TypeFactory) query.cluster().getTypeFactory();
         return NamedRows.of(new PlanInput(query.cluster(), slot, types.rowOf(schema)), schema.names(), qualifier);
     }

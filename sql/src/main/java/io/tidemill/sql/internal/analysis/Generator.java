@@ -27,8 +27,15 @@ import org.apache.calcite.sql.SqlNode;
  * @param paths for each column, the struct fields that lead from the item to its value
  */
 record Generator(RexNode array, boolean outer, List<String> names, List<List<String>> paths) {
-    static final Set<String> NAMES =
-            Set.of("explode", "explode_outer", "posexplode", "posexplode_outer", "inline", "inline_outer", "stack", "json_tuple");
+    static final Set<String> NAMES = Set.of(
+            "explode",
+            "explode_outer",
+            "posexplode",
+            "posexplode_outer",
+            "inline",
+            "inline_outer",
+            "stack",
+            "json_tuple");
 
     /** Whether this is a generator's call in normal form. */
     static boolean isCall(SqlNode node) {
@@ -125,16 +132,24 @@ record Generator(RexNode array, boolean outer, List<String> names, List<List<Str
         require(arguments.size() > 1, "json_tuple", arguments, "a JSON text and the names of fields");
         List<RexNode> cells = new ArrayList<>();
         for (RexNode key : arguments.subList(1, arguments.size())) {
-            if (!(Expressions.constantValue(key) instanceof String field) || !field.matches("[^'?]+") || field.equals("*")) {
+            if (!(Expressions.constantValue(key) instanceof String field)
+                    || !field.matches("[^'?]+")
+                    || field.equals("*")) {
                 throw new UnsupportedOperationException(
                         "json_tuple with a name that is computed, or is not plain, is not supported. Use from_json.");
             }
             cells.add(Expressions.call(
-                    rex, "get_json_object", arguments.get(0), Expressions.constant(rex, "$['" + field + "']", Scalar.STRING)));
+                    rex,
+                    "get_json_object",
+                    arguments.get(0),
+                    Expressions.constant(rex, "$['" + field + "']", Scalar.STRING)));
         }
         Generator row = fields(table(rex, List.of(cells)), false);
         return new Generator(
-                row.array, false, IntStream.range(0, cells.size()).mapToObj(i -> "c" + i).toList(), row.paths);
+                row.array,
+                false,
+                IntStream.range(0, cells.size()).mapToObj(i -> "c" + i).toList(),
+                row.paths);
     }
 
     private static void require(boolean condition, String name, List<RexNode> arguments, String wanted) {

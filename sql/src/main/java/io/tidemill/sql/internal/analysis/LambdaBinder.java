@@ -50,7 +50,7 @@ record LambdaBinder(ExpressionBinder scope) {
         };
         return ScalarOperator.Lambda.INSTANCE.createCall(
                 lambda.getParserPosition(),
-                new ExpressionNormalizer(outside.queries(), identifiers).normalize(lambda.getOperandList()));
+                new ExpressionNormalizer(outside.dependencies(), identifiers).normalize(lambda.getOperandList()));
     }
 
     static boolean takesLambdas(SqlCall call) {
@@ -168,7 +168,10 @@ record LambdaBinder(ExpressionBinder scope) {
                         return super.visit(parent);
                     }
                 }.operandsOf(call));
-        if (!result.equals(call) && (!(call.getOperator() instanceof ScalarOperator) || Generator.isCall(call))) {
+        if (!result.equals(call)
+                && (!(call.getOperator() instanceof ScalarOperator)
+                        || Generator.isCall(call)
+                        || TimeWindowBinder.isCall(call))) {
             throw PositionedException.of(
                     call.getParserPosition(),
                     "A lambda's variable cannot stand in an aggregate, a window or a generator, which work on rows. Explode the array first.");

@@ -54,12 +54,11 @@ final class NamedRows {
 
     private final RelNode plan;
     private final List<Name> names;
-    private final Map<String, List<Name>> byName;
+    private @Nullable Map<String, List<Name>> byName;
 
     NamedRows(RelNode plan, List<Name> names) {
         this.plan = plan;
         this.names = List.copyOf(names);
-        this.byName = names.stream().collect(Collectors.groupingBy(column -> Identifiers.folded(column.name)));
     }
 
     /** The plan's first columns under these names. */
@@ -115,6 +114,9 @@ final class NamedRows {
 
     /** The columns of a name, which may follow a qualifier. */
     List<Name> find(List<String> parts) {
+        if (byName == null) {
+            byName = names.stream().collect(Collectors.groupingBy(column -> Identifiers.folded(column.name)));
+        }
         return byName.getOrDefault(Identifiers.folded(parts.get(parts.size() - 1)), List.of()).stream()
                 .filter(column -> parts.size() == 1 ? !column.hidden : column.qualifier.equalsIgnoreCase(parts.get(0)))
                 .toList();

@@ -58,7 +58,8 @@ final class PivotBinder {
             }
         }
         // As in Spark, a cell without rows is null even for a count, unless some measure is of another type.
-        boolean sparse = measures.stream().map(Expressions::typeOf).allMatch(type -> type.isNumeric() || type == Scalar.BOOLEAN);
+        boolean sparse =
+                measures.stream().map(Expressions::typeOf).allMatch(type -> type.isNumeric() || type == Scalar.BOOLEAN);
         for (SqlNode item : pivot.inList) {
             SqlParserPos at = item.getParserPosition();
             List<SqlNode> values = entries(item, axes.size(), "FOR").stream()

@@ -133,6 +133,11 @@ final class PlanDraft {
 
     /** Replaces the outer references to this plan's columns, in subqueries of any depth. */
     RexShuttle moving(IntFunction<RexNode> replacement) {
+        return moving(variable, replacement);
+    }
+
+    /** Replaces the fields of a variable, in subqueries of any depth. */
+    static RexShuttle moving(@Nullable CorrelationId variable, IntFunction<RexNode> replacement) {
         return new RexShuttle() {
             @Override
             public RexNode visitFieldAccess(RexFieldAccess access) {

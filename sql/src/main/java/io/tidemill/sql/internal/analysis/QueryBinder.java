@@ -39,13 +39,13 @@ import org.jspecify.annotations.Nullable;
  * @param outer the clause in which this query is a subquery
  */
 record QueryBinder(
-        QueryNormalizer statement,
+        Dependencies dependencies,
         RelOptCluster cluster,
         Map<String, NamedRows> commonTables,
         @Nullable ExpressionBinder outer) {
 
     QueryBinder within(ExpressionBinder clause) {
-        return new QueryBinder(statement, cluster, commonTables, clause);
+        return new QueryBinder(dependencies, cluster, commonTables, clause);
     }
 
     NamedRows bind(SqlNode node) {
@@ -90,7 +90,7 @@ record QueryBinder(
     }
 
     private QueryBinder defining(SqlWith with) {
-        QueryBinder inner = new QueryBinder(statement, cluster, new HashMap<>(commonTables), outer);
+        QueryBinder inner = new QueryBinder(dependencies, cluster, new HashMap<>(commonTables), outer);
         Set<String> defined = new HashSet<>();
         for (SqlNode item : with.withList) {
             SqlWithItem table = (SqlWithItem) item;

@@ -86,7 +86,9 @@ final class SelectBinder {
             keys = regrouping.apply(keys);
         }
         if (having != null) {
-            draft.filter(selected.resolved(having));
+            // An alias that is computed in its place stays behind the conditions that guard it.
+            RexNode whole = selected.inlined(having);
+            draft.filter(selected.resolved(SelectList.isRepeatable(whole) ? whole : having));
         }
         selected.computeGenerators();
         if (qualify != null) {
@@ -101,6 +103,11 @@ final class SelectBinder {
 
     private void column(SqlNode written) {
         SqlParserPos at = written.getParserPosition();
+        if (written instanceof NamedRows.Resolved column) {
+            selected.add(column.names.get(0), false, draft.column(column.index), at);
+            origins.add(column.index);
+            return;
+        }
         List<String> aliases = SqlNodes.aliases(written);
         SqlNode bare = SqlNodes.withoutAlias(written);
         SqlNode value = scope.normal(bare);
@@ -161,9 +168,9 @@ final class SelectBinder {
             return null;
         }
         RexNode condition = binder.condition(written);
-        // An alias that is computed in its place stays behind the conditions that guard it.
-        RexNode whole = selected.inlined(condition, Clause.HAVING, written.getParserPosition());
-        return SelectList.isRepeatable(whole) ? whole : condition;
+        // An alias must not bring in a window function or a generator.
+        selected.inlined(condition, Clause.HAVING, written.getParserPosition());
+        return condition;
     }
 
     private List<RexNode> sortKeys(ExpressionBinder binder) {
@@ -236,7 +243,13 @@ final class SelectBinder {
             }
         };
         draft.project(
-                Stream.concat(firstColumns(names.size()).stream(), selecting.apply(others).stream())
+                Stream.concat(
+                                firstColumns(names.size()).stream(),
+                                selecting.apply(others).stream()
+                                        .map(key -> selected.withOuterColumns(
+                                                key,
+                                                index -> selected.reference(index)
+                                                        .accept(selecting))))
                         .toList(),
                 null);
     }

@@ -17,6 +17,8 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
+import org.apache.calcite.rel.core.CorrelationId;
+import org.apache.calcite.rel.type.RelDataTypeFactory;
 import org.apache.calcite.rex.RexCall;
 import org.apache.calcite.rex.RexInputRef;
 import org.apache.calcite.rex.RexLocalRef;
@@ -45,6 +47,10 @@ final class SelectList {
     private final Map<String, List<Item>> byName = new HashMap<>();
     private final Map<Integer, RexNode> computed = new HashMap<>();
     private final Map<RexNode, RexNode> timeWindows = new LinkedHashMap<>();
+    private final Map<Generator, List<RexNode>> nested = new HashMap<>();
+
+    /** Stands for the values in a subquery, until they are columns. */
+    private @Nullable CorrelationId variable;
 
     SelectList(PlanDraft draft) {
         this.draft = draft;
@@ -79,6 +85,30 @@ final class SelectList {
     List<RexNode> generate(Generator generator, SqlParserPos at) {
         values.add(new Value(generator.array(), generator, at));
         return generator.columns(draft.rex(), reference(values.size() - 1));
+    }
+
+    /** For a generator inside an expression, which BETWEEN and CASE repeat without making more rows. */
+    List<RexNode> generateOnce(Generator generator, SqlParserPos at) {
+        return nested.computeIfAbsent(generator, absent -> generate(generator, at));
+    }
+
+    /** A value as a subquery sees it. */
+    RexNode outerReference(int index) {
+        if (variable == null) {
+            variable = draft.plan().getCluster().createCorrel();
+        }
+        RelDataTypeFactory.Builder row = draft.rex().getTypeFactory().builder();
+        IntStream.rangeClosed(0, index)
+                .forEach(i -> row.add("col" + i, reference(i).getType()));
+        return draft.rex().makeFieldAccess(draft.rex().makeCorrel(row.build(), variable), index);
+    }
+
+    /** Lets subqueries find each value that they use in a column of the draft. */
+    RexNode withOuterColumns(RexNode expression, IntFunction<RexNode> columns) {
+        return variable == null
+                ? expression
+                : expression.accept(PlanDraft.moving(
+                        variable, index -> draft.outerReference(((RexInputRef) columns.apply(index)).getIndex())));
     }
 
     RexNode reference(int index) {
@@ -164,7 +194,9 @@ final class SelectList {
                 return reference(reference.getIndex());
             }
         };
-        List<RexNode> whole = expressions().stream().map(this::inlined).toList();
+        List<RexNode> whole = new ArrayList<>();
+        values.forEach(value -> whole.add(replaced(
+                value.expression, index -> values.get(index).generator == null ? whole.get(index) : reference(index))));
         for (int i = 0; i < values.size(); i++) {
             Value value = values.get(i);
             RexNode held = substitution.held(whole.get(i));
@@ -191,7 +223,7 @@ final class SelectList {
 
     /** The expression over the draft's columns alone, to which the values that it refers to are added. */
     RexNode resolved(RexNode expression) {
-        return replaced(expression, this::compute);
+        return withOuterColumns(replaced(expression, this::compute), this::compute);
     }
 
     /** The result's columns, over the draft's. */

@@ -8,6 +8,7 @@ import io.tidemill.sql.internal.syntax.Syntax;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Function;
 import org.apache.calcite.sql.SqlCall;
 import org.apache.calcite.sql.SqlIdentifier;
 import org.apache.calcite.sql.SqlKind;
@@ -79,6 +80,15 @@ final class SqlNodes {
             operands.addAll(0, first.getOperandList());
         }
         return call.getOperator().createCall(call.getParserPosition(), operands);
+    }
+
+    /** For walking a tree, where a stream would take several times the stack for each level. */
+    static <T> List<T> map(List<SqlNode> nodes, Function<SqlNode, T> mapper) {
+        List<T> results = new ArrayList<>(nodes.size());
+        for (SqlNode node : nodes) {
+            results.add(mapper.apply(node));
+        }
+        return results;
     }
 
     static SqlNode withoutAlias(SqlNode node) {

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rex.RexCall;
 import org.apache.calcite.rex.RexInputRef;
@@ -13,6 +14,7 @@ import org.apache.calcite.rex.RexNode;
 import org.apache.calcite.rex.RexOver;
 import org.apache.calcite.rex.RexShuttle;
 import org.apache.calcite.rex.RexSubQuery;
+import org.apache.calcite.sql.SqlKind;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -58,13 +60,36 @@ class Substitution extends RexShuttle {
         if (column != null) {
             return column;
         }
-        List<RexNode> operands = apply(call.getOperands());
+        List<RexNode> operands = apply(withKeyFirst(call));
+        if (operands.size() < call.getOperands().size()) {
+            return rebuilt(call, operands);
+        }
         if (IntStream.range(0, operands.size())
                 .allMatch(i -> operands.get(i)
                         .getType()
                         .equals(call.getOperands().get(i).getType()))) {
             return call.clone(call.getType(), operands);
         }
+        return rebuilt(call, operands);
+    }
+
+    /** A chain of AND or OR is one call, and so its start may be a key. */
+    private List<RexNode> withKeyFirst(RexCall call) {
+        List<RexNode> operands = call.getOperands();
+        if (call.isA(SqlKind.AND) || call.isA(SqlKind.OR)) {
+            for (RexNode key : columns.keySet()) {
+                int size =
+                        key.isA(call.getKind()) ? ((RexCall) key).getOperands().size() : operands.size();
+                if (size < operands.size() && operands.subList(0, size).equals(((RexCall) key).getOperands())) {
+                    return Stream.concat(Stream.of(key), operands.stream().skip(size))
+                            .toList();
+                }
+            }
+        }
+        return operands;
+    }
+
+    private RexNode rebuilt(RexCall call, List<RexNode> operands) {
         return Expressions.call(
                 result.rex(),
                 call.getOperator() instanceof ScalarOperator own

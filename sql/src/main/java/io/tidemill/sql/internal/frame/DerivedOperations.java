@@ -12,6 +12,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.apache.calcite.rel.core.JoinRelType;
 import org.apache.calcite.sql.SqlKind;
@@ -31,15 +32,12 @@ public final class DerivedOperations {
     }
 
     public static Relation rename(Relation input, String name, String newName) {
-        List<ColumnExpression> columns = input.ordinals();
         List<Integer> alike = input.columns().find(null, name);
         // JSON may have keys that differ only in case, and this is how they are told apart.
         List<Integer> exact = alike.stream()
                 .filter(index -> input.schema().field(index).name().equals(name))
                 .toList();
-        (exact.isEmpty() ? alike : exact)
-                .forEach(index -> columns.set(index, new ColumnExpression.Alias(columns.get(index), newName)));
-        return input.select(columns);
+        return input.renamed(Set.copyOf(exact.isEmpty() ? alike : exact), newName);
     }
 
     public static Relation drop(Relation input, Collection<Integer> indexes) {

@@ -20,7 +20,7 @@ import java.util.stream.Stream;
 import org.apache.calcite.util.ImmutableBitSet;
 import org.jspecify.annotations.Nullable;
 
-/** Where a frame's rows come from: a source, or an operation on other frames. Either may be cached. */
+/** Where a frame's rows come from: a source, an operation on other frames, or one frame under other names. Each may be cached. */
 final class FrameLineage {
     private final Struct schema;
     private final @Nullable AnalyzedPlan operation;
@@ -50,6 +50,16 @@ final class FrameLineage {
         this.hasDoubts = this.inputs.stream().anyMatch(FrameLineage::hasDoubts);
     }
 
+    /** The rows of the input, whose schema differs only in its names. That takes no planning. */
+    FrameLineage(Struct schema, FrameLineage input) {
+        this.schema = schema;
+        this.operation = null;
+        this.inputs = List.of(input);
+        this.parameters = List.of();
+        this.source = null;
+        this.hasDoubts = input.hasDoubts;
+    }
+
     Struct schema() {
         return schema;
     }
@@ -76,11 +86,20 @@ final class FrameLineage {
 
     /** The tree's shape. Its sources and parameters are added to the contents. */
     QueryPlanner.Shape shape(Contents contents, String name) {
+        FrameLineage step = this;
+        RDD<Tuple> rows = cached;
+        while (rows == null && step.operation == null && step.source == null) {
+            step = step.inputs.get(0);
+            rows = step.cached;
+        }
+        return step.shape(contents, name, rows);
+    }
+
+    private QueryPlanner.Shape shape(Contents contents, String name, @Nullable RDD<Tuple> rows) {
         Integer earlier = contents.finished.get(this);
         if (earlier != null) {
             return new QueryPlanner.Shape(null, null, earlier, List.of());
         }
-        RDD<Tuple> rows = cached;
         QueryPlanner.Shape shape;
         if (rows != null || operation == null) {
             contents.sources.add(

@@ -1,5 +1,6 @@
 package io.tidemill.sql.internal.frame;
 
+import io.tidemill.formats.internal.types.Field;
 import io.tidemill.formats.internal.types.Tuple;
 import io.tidemill.formats.internal.types.ValueType.Struct;
 import io.tidemill.rdd.RDD;
@@ -22,6 +23,7 @@ import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -91,6 +93,21 @@ public record Relation(
         Parameters parameters = new Parameters();
         Relation selected = apply(new Operation.Select(bind(columns, parameters)), parameters);
         return new Relation(session, selected.attributes, selected.lineage, new Selection(this, columns));
+    }
+
+    /** Gives a new name to the columns at these positions. */
+    Relation renamed(Set<Integer> indexes, String name) {
+        List<Field> fields = new ArrayList<>(schema().fields());
+        List<Attribute> columns = new ArrayList<>(attributes.size());
+        List<ColumnExpression> selected = ordinals();
+        attributes.forEach(column -> columns.add(new Attribute(column.toString(), column.qualifier(), column)));
+        for (int index : indexes) {
+            fields.set(index, fields.get(index).named(name));
+            columns.set(index, new Attribute(name, "", null));
+            selected.set(index, new ColumnExpression.Alias(selected.get(index), name));
+        }
+        return new Relation(
+                session, columns, new FrameLineage(new Struct(fields), lineage), new Selection(this, selected));
     }
 
     public Relation filter(ColumnExpression condition) {

@@ -15,7 +15,6 @@ import org.apache.calcite.sql.SqlCall;
 import org.apache.calcite.sql.SqlDynamicParam;
 import org.apache.calcite.sql.SqlFunctionCategory;
 import org.apache.calcite.sql.SqlIdentifier;
-import org.apache.calcite.sql.SqlJoin;
 import org.apache.calcite.sql.SqlKind;
 import org.apache.calcite.sql.SqlLiteral;
 import org.apache.calcite.sql.SqlNode;
@@ -95,10 +94,7 @@ abstract class ParserBase extends Lookahead {
     }
 
     static SqlNode alias(SqlNode value, List<SqlNode> names) {
-        if (value instanceof SqlJoin) {
-            throw PositionedException.unsupported(
-                    names.get(0).getParserPosition(), "An alias for a join", "Put the join in a subquery.");
-        } else if (value instanceof SqlIdentifier star && star.isStar()) {
+        if (value instanceof SqlIdentifier star && star.isStar()) {
             throw PositionedException.of(
                     names.get(0).getParserPosition(),
                     "Syntax error: expected FROM or a comma after *, which takes no alias.");
