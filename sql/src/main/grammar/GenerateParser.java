@@ -43,14 +43,20 @@ final class GenerateParser {
         Files.deleteIfExists(parser);
         Files.writeString(grammar, merged);
         // The sanity check would warn of every place where a keyword may also be a name, which the grammar decides itself.
-        String[] options = {"-SANITY_CHECK=false", "-GRAMMAR_ENCODING=UTF-8", "-OUTPUT_DIRECTORY=" + directory, grammar.toString()};
+        String[] options = {
+            "-SANITY_CHECK=false",
+            "-SUPPORT_CLASS_VISIBILITY_PUBLIC=false",
+            "-GRAMMAR_ENCODING=UTF-8",
+            "-OUTPUT_DIRECTORY=" + directory,
+            grammar.toString()
+        };
         // It reports mistakes on the other stream.
         System.setOut(new PrintStream(OutputStream.nullOutputStream()));
         require(org.javacc.parser.Main.mainProgram(options) == 0, "JavaCC has refused " + grammar);
         // JavaCC 7 notes what a lookahead expected only if it has noted the same before, so errors would miss most of it.
+        String loop = "for \\(int\\[] oldentry : jj_expentries\\)";
         Files.writeString(
-                parser,
-                edit(Files.readString(parser), "for \\(int\\[] oldentry : jj_expentries\\)", "for (int[] oldentry : Collections.singleton(jj_expentry))"));
+                parser, edit(Files.readString(parser), loop, "for (int[] oldentry : Collections.singleton(jj_expentry))"));
     }
 
     private static String merge(String calcite, String ours) {

@@ -18,6 +18,7 @@ class SqlTextTest extends OnAMill {
             SELECT name FROM hands WHERE (boat, age) IN ((1, 40), (2, 30)) OR (name, boat) = ('Kim', 2L) ~ [Jon] [Kim]
             SELECT rows, trim(LEADING first FROM 'xa') FROM VALUES (1, 2, 'x') t(rows, range, first) WHERE rows BETWEEN 0 AND range ~ [1,a]
             SELECT count(*) FROM range(200) WHERE if(rand(1) < 0.5, 'a', 'b') LIKE ANY ('a', 'b') AND uuid() LIKE ALL ('%', '_%') ~ [200]
+            TABLE boats EXCEPT (TABLE boats LIMIT 1) ~ [3,Lark]
             SELECT /*+ BROADCAST(h) */ `name` FROM hands h WHERE age=40 -- done ~ [Jon]
             SELECT name, title FROM hands FULL JOIN boats USING (boat) ~ [Ida,Wren] [Jon,Wren] [Kim,null] [Lev,null] [null,Lark]
             SELECT * FROM hands NATURAL JOIN boats WHERE age > 30 ~ [1,Jon,40,20.0,Wren]

@@ -60,7 +60,7 @@ abstract class Lookahead extends SqlAbstractParserImpl implements GeneratedParse
                         || (is(2, MINUS) && isNumber(3) && !is(0, LPAREN, COMMA))
                         || is(2, LPAREN, STRING, NULL, TRUE, FALSE)
                         || (is(2, IDENTIFIER, CAST) && is(3, LPAREN, STRING))
-                : is(1, SELECT, WITH) && !is(2, DOT);
+                : (is(1, SELECT, WITH) && !is(2, DOT)) || (is(1, TABLE) && is(2, IDENTIFIER, QUOTED_IDENTIFIER));
     }
 
     boolean startsTypedLiteral() {

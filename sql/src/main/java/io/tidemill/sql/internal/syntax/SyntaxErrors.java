@@ -53,7 +53,7 @@ final class SyntaxErrors implements GeneratedParserConstants {
     private static final String STATEMENTS = WITH_OBJECT
             + "( (OR|REPLACE|GLOBAL|TEMP|TEMPORARY|EXTERNAL|MATERIALIZED|LAZY))* [A-Z]+|DESC(RIBE)? (FUNCTION|DATABASE|SCHEMA)(?= [A-Z`])"
             + "|INSERT|UPDATE|DELETE|MERGE|SET|RESET|USE|LOAD|ADD|LIST|CALL|DECLARE|EXECUTE|BEGIN|COMMIT|ROLLBACK|GRANT"
-            + "|REVOKE|COMMENT|MSCK|CLEAR|COPY|TABLE|FROM";
+            + "|REVOKE|COMMENT|MSCK|CLEAR|COPY|FROM";
     private static final Pattern STATEMENT = Pattern.compile("(" + STATEMENTS + ") ");
 
     private SyntaxErrors() {}
@@ -72,7 +72,7 @@ final class SyntaxErrors implements GeneratedParserConstants {
             String name = statement.group(1);
             throw PositionedException.unsupported(
                     Lookahead.position(first),
-                    name.matches("TABLE|FROM") ? "A query that starts with " + name : name,
+                    name.equals("FROM") ? "A query that starts with " + name : name,
                     name.matches("CREATE.* (VIEW|TABLE)")
                             ? "Use CREATE TEMPORARY VIEW, or write a frame with write()."
                             : "The statements are queries, CREATE TEMPORARY VIEW, DROP VIEW, SHOW TABLES, SHOW VIEWS,"
