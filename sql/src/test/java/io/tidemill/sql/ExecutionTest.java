@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
@@ -177,6 +178,26 @@ class ExecutionTest extends OnAMill {
         RDD<Row> sizes = sql.sql("SELECT size(collect_list(id)), size(collect_list(DISTINCT id % 4)) FROM few")
                 .rdd();
         assertThat(List.of(sizes.first(), sizes.first())).hasToString("[[6,4], [6,4]]");
+    }
+
+    @Test
+    void numbersWithOneHashAreDifferentKeys() {
+        // Both have one hash in a broadcast table.
+        frame("id bigint", Row.of(0x9E3779B1L)).createOrReplaceTempView("small");
+        frame("id bigint", Row.of(1L << 32), Row.of(0x9E3779B1L)).createOrReplaceTempView("both_keys");
+        assertThat(sql.sql("SELECT * FROM both_keys JOIN small USING (id)").count())
+                .isOne();
+        assertThat(sql.sql("SELECT * FROM both_keys a JOIN both_keys b USING (id)")
+                        .count())
+                .isEqualTo(2);
+    }
+
+    @Test
+    void aProjectionOfSeveralClassesKeepsItsColumnsInOrder() {
+        Row row = sql.range(1)
+                .selectExpr(IntStream.range(0, 600).mapToObj(i -> "id + " + i).toArray(String[]::new))
+                .first();
+        assertThat(IntStream.range(0, 600)).allMatch(i -> row.getLong(i) == i);
     }
 
     @Test

@@ -16,6 +16,8 @@ final class BroadcastTable implements Serializable, Immutable {
     private final long[] slots;
 
     private final int[] next;
+    /** Whether all keys are such that their hashes tell them apart, which spares a lookup the loading of a row. */
+    private boolean smallKeys = true;
 
     /** A row with null in one of the {@code strict} keys is never found. */
     BroadcastTable(Object[][] rows, ColumnIndexes keys, ColumnIndexes strict) {
@@ -25,6 +27,7 @@ final class BroadcastTable implements Serializable, Immutable {
         next = new int[rows.length];
         for (int index = rows.length - 1; index >= 0; index--) {
             if (!strict.anyNull(rows[index])) {
+                smallKeys &= isSmall(rows[index], keys);
                 int hash = hash(rows[index], keys);
                 int slot = slot(hash, rows[index], keys);
                 next[index] = (int) slots[slot] - 1;
@@ -50,12 +53,18 @@ final class BroadcastTable implements Serializable, Immutable {
         int mask = slots.length - 1;
         int slot = hash >>> Integer.numberOfLeadingZeros(mask);
         for (long held = slots[slot]; held != 0; held = slots[slot]) {
-            if ((int) (held >>> Integer.SIZE) == hash && hasKeys(rows[(int) held - 1], row, columns)) {
+            if ((int) (held >>> Integer.SIZE) == hash
+                    && ((smallKeys && isSmall(row, columns)) || hasKeys(rows[(int) held - 1], row, columns))) {
                 break;
             }
             slot = (slot + 1) & mask;
         }
         return slot;
+    }
+
+    private static boolean isSmall(Object[] row, ColumnIndexes columns) {
+        Object key = columns.size() == 1 ? columns.first(row) : null;
+        return key instanceof Integer || (key instanceof Long number && number >>> Integer.SIZE == 0);
     }
 
     private boolean hasKeys(Object[] held, Object[] row, ColumnIndexes columns) {

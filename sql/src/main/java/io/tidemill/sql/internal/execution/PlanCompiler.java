@@ -1,6 +1,7 @@
 package io.tidemill.sql.internal.execution;
 
 import com.google.common.collect.Iterators;
+import com.google.common.collect.Lists;
 import io.tidemill.formats.internal.types.Tuple;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.sql.internal.algebra.Explode;
@@ -31,6 +32,8 @@ import org.apache.calcite.util.ImmutableBitSet;
 
 /** Chooses an operator for each node of a plan. */
 public record PlanCompiler(RexBuilder builder, ZoneId zone, Map<Shared, PhysicalOperator> shared) {
+    /** A class has room for only so many methods, and a large one is slow to compile. */
+    private static final int COLUMNS_PER_CLASS = 250;
 
     public PhysicalOperator compile(RelNode node) {
         return compile(node, ImmutableBitSet.range(node.getRowType().getFieldCount()));
@@ -126,7 +129,9 @@ public record PlanCompiler(RexBuilder builder, ZoneId zone, Map<Shared, Physical
             ColumnIndexes picked = new ColumnIndexes(origins);
             return (execution, keys) -> input.rows(execution, keys).map(picked::of);
         }
-        GeneratedCode code = generate(columns);
+        List<GeneratedCode> code = Lists.partition(columns, COLUMNS_PER_CLASS).stream()
+                .map(this::generate)
+                .toList();
         return (execution, keys) -> execution.project(input.rows(execution, keys), code);
     }
 

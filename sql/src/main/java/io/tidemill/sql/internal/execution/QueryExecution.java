@@ -10,12 +10,15 @@ import io.tidemill.sql.internal.algebra.Shared;
 import io.tidemill.sql.internal.codegen.Bindings;
 import io.tidemill.sql.internal.codegen.Evaluator;
 import io.tidemill.sql.internal.codegen.GeneratedCode;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rex.RexDynamicParam;
 import org.apache.calcite.rex.RexLiteral;
 import org.apache.calcite.rex.RexNode;
+import org.jspecify.annotations.Nullable;
 
 /** One run of a plan: what fills its input slots and its parameters, and the rows of its shared parts so far. */
 public record QueryExecution(
@@ -57,11 +60,25 @@ public record QueryExecution(
         return mill.rdd(PlannedRDD.planOf(input).then(Origin.capture("sql"), step));
     }
 
-    RDD<Object[]> project(RDD<Object[]> input, GeneratedCode code) {
+    /** The parts give their columns one after another. */
+    RDD<Object[]> project(RDD<Object[]> input, List<GeneratedCode> parts) {
         Bindings bound = bindings;
         return push(input, (task, partition, out) -> {
-            Evaluator evaluator = code.open(bound, partition);
-            return row -> out.accept(evaluator.project(row));
+            List<Evaluator> evaluators = new ArrayList<>();
+            for (GeneratedCode code : parts) {
+                evaluators.add(code.open(bound, partition));
+            }
+            if (evaluators.size() == 1) {
+                Evaluator only = evaluators.get(0);
+                return row -> out.accept(only.project(row));
+            }
+            return row -> {
+                List<@Nullable Object> values = new ArrayList<>();
+                for (Evaluator evaluator : evaluators) {
+                    Collections.addAll(values, evaluator.project(row));
+                }
+                out.accept(values.toArray());
+            };
         });
     }
 
