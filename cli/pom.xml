@@ -15,6 +15,7 @@
 
   <properties>
     <module.name>io.tidemill.cli</module.name>
+    <jline.version>4.6.0</jline.version>
     <unpublished>true</unpublished>
   </properties>
 
@@ -40,6 +41,16 @@
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
       <version>4.7.7</version>
+    </dependency>
+    <dependency>
+      <groupId>org.jline</groupId>
+      <artifactId>jline-reader</artifactId>
+      <version>${jline.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.jline</groupId>
+      <artifactId>jline-terminal</artifactId>
+      <version>${jline.version}</version>
     </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>
@@ -78,7 +89,7 @@
               <goal>build-classpath</goal>
             </goals>
             <configuration>
-              <includeArtifactIds>tidemill-examples,picocli,slf4j-simple</includeArtifactIds>
+              <includeArtifactIds>tidemill-examples,picocli,jline-reader,jline-terminal,jline-native,slf4j-simple</includeArtifactIds>
               <outputFile>${project.build.directory}/launcher.classpath</outputFile>
               <regenerateFile>true</regenerateFile>
             </configuration>

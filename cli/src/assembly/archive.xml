@@ -39,6 +39,7 @@
         <include>io.tidemill:tidemill-cli</include>
         <include>io.tidemill:tidemill-examples</include>
         <include>info.picocli:picocli</include>
+        <include>org.jline:*</include>
         <include>org.slf4j:slf4j-simple</include>
       </includes>
     </dependencySet>

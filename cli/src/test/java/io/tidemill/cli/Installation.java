@@ -69,7 +69,7 @@ final class Installation {
         }
         for (Path entry : classPathOf("cli")) {
             if (!libraries.contains(entry)) {
-                boolean launcher = jarNameOf(entry).matches("(tidemill-examples|picocli|slf4j-simple).*");
+                boolean launcher = jarNameOf(entry).matches("(tidemill-examples|picocli|jline|slf4j-simple).*");
                 shelve(entry, launcher ? "lib/launcher" : "lib/broker");
             }
         }

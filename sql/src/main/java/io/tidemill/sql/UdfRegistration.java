@@ -1,6 +1,7 @@
 package io.tidemill.sql;
 
 import io.tidemill.sql.internal.frame.SqlSession;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Names user functions for SQL text and {@link Functions#call_function}. */
@@ -53,5 +54,15 @@ public final class UdfRegistration {
                     R extends @Nullable Object>
             UserDefinedFunction register(String name, UDF4<A, B, C, D, R> function, DataType result) {
         return register(name, Functions.udf(function, result));
+    }
+
+    /**
+     * Registers a class's public static methods, and its public static {@link UserDefinedFunction} fields, under their own
+     * names. A method's signature gives the types. A null for a primitive parameter makes the result null.
+     *
+     * @return the names
+     */
+    public List<String> register(Class<?> functions) {
+        return StaticFunctions.register(functions, session, this);
     }
 }

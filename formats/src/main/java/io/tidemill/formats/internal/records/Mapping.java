@@ -4,6 +4,7 @@ import io.tidemill.formats.FormatException;
 import io.tidemill.formats.internal.types.ValueText;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
+import java.lang.reflect.Type;
 import java.time.ZoneId;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
@@ -19,6 +20,11 @@ public abstract sealed class Mapping permits AtomMapping, OptionalMapping, Array
         this.javaClass = javaClass;
         this.path = path;
         this.primitive = javaClass.isPrimitive();
+    }
+
+    /** The mapping that frames use for a declared type, such as a method's parameter. */
+    public static Mapping of(Type declared, String path) {
+        return new MappingResolver(true).of(declared, path);
     }
 
     public abstract ValueType type();
@@ -55,7 +61,7 @@ public abstract sealed class Mapping permits AtomMapping, OptionalMapping, Array
     }
 
     /** As {@link #toJava}, for values of another type. */
-    final UnaryOperator<@Nullable Object> reader(ValueType stored, ZoneId zone) {
+    public final UnaryOperator<@Nullable Object> reader(ValueType stored, ZoneId zone) {
         if (stored == Scalar.NULL) {
             return value -> absent();
         }

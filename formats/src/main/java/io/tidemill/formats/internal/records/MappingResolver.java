@@ -56,6 +56,10 @@ final class MappingResolver {
         return struct(new Resolved(type, List.of()), type.getSimpleName());
     }
 
+    Mapping of(Type type, String path) {
+        return mapping(resolve(type, Map.of()), path, Decimal.WIDEST);
+    }
+
     static boolean isStruct(Class<?> type) {
         return !TypeInfo.isJdk(type)
                 && !type.isArray()
