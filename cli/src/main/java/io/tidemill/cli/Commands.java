@@ -19,6 +19,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
             RunCommand.class,
             ExampleCommand.class,
             PortCommand.class,
+            SqlCommand.class,
             ShellCommand.class,
             CheckpointCommand.class,
             ClasspathCommand.class
@@ -39,6 +40,7 @@ final class Commands {
     static int execute(List<String> args) {
         CommandLine commands = new CommandLine(new Commands())
                 .setExpandAtFiles(false)
+                .setCaseInsensitiveEnumValuesAllowed(true)
                 .setParameterExceptionHandler((mistake, unused) -> refuse(mistake))
                 .setExecutionExceptionHandler((failure, command, parsed) -> ErrorReporter.report(failure));
         // Whatever follows an application's name is the application's own.
