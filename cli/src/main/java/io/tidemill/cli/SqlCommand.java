@@ -47,7 +47,10 @@ final class SqlCommand implements Callable<Integer> {
             description = "A script of statements.")
     private @Nullable Path script;
 
-    @Option(names = "--format", paramLabel = "F", description = "table (default), csv or json; for a file also parquet or avro.")
+    @Option(
+            names = "--format",
+            paramLabel = "F",
+            description = "table (default), csv or json; for a file also parquet or avro.")
     private @Nullable ResultFormat format;
 
     @Option(names = "--rows", paramLabel = "N", description = "The most rows that a table shows. Default: 1000.")

@@ -32,7 +32,8 @@ class SqlCommandTest {
 
     @BeforeEach
     void writeOrders() throws IOException {
-        orders = "csv.`" + Files.writeString(directory.resolve("orders.csv"), "shop;total\nKöln;9\nRye;10\nKöln;2\n") + "`";
+        orders = "csv.`" + Files.writeString(directory.resolve("orders.csv"), "shop;total\nKöln;9\nRye;10\nKöln;2\n")
+                + "`";
     }
 
     private static Outcome sql(String... arguments) {
@@ -57,7 +58,8 @@ class SqlCommandTest {
 
     @Test
     void csvKeepsTheOrderOfManyRowsAndTheHeaderOfNone() {
-        assertThat(sql("--format", "csv", "SELECT id FROM range(50000) ORDER BY id DESC").out())
+        assertThat(sql("--format", "csv", "SELECT id FROM range(50000) ORDER BY id DESC")
+                        .out())
                 .isEqualTo(IntStream.range(0, 50_000)
                         .mapToObj(i -> (49_999 - i) + "\n")
                         .collect(Collectors.joining("", "id\n", "")));
@@ -72,7 +74,8 @@ class SqlCommandTest {
 
     @Test
     void aScriptStopsAtItsFirstErrorAndNamesTheLine() throws IOException {
-        Path script = Files.writeString(directory.resolve("report.sql"), """
+        Path script = Files.writeString(
+                directory.resolve("report.sql"), """
                 -- Shops; and their totals
                 CREATE TEMPORARY VIEW o AS SELECT * FROM %s;
                 SELECT max(total) AS `größte;` FROM o;
@@ -88,8 +91,18 @@ class SqlCommandTest {
     }
 
     @Test
+    void aQueryThatFailsWhileItRunsPrintsNoRowsAndNoJava() {
+        Outcome outcome = sql("--format=csv", "SELECT 1 / (2 - id) FROM range(3)");
+
+        assertThat(outcome.status()).isOne();
+        assertThat(outcome.out()).isEmpty();
+        assertThat(outcome.err()).startsWith("tidemill: Division by zero.");
+    }
+
+    @Test
     void standardInputIsAScriptAndAPlanKeepsItsLines() {
-        Outcome outcome = CheckpointCli.execute("EXPLAIN SELECT shop FROM " + orders + " WHERE total > 9", List.of("sql"));
+        Outcome outcome =
+                CheckpointCli.execute("EXPLAIN SELECT shop FROM " + orders + " WHERE total > 9", List.of("sql"));
 
         assertThat(outcome.status()).isZero();
         assertThat(outcome.out()).contains("Filter").doesNotContain("\\n", "+--");
@@ -128,14 +141,16 @@ class SqlCommandTest {
         Files.setPosixFilePermissions(file, PosixFilePermissions.fromString("rw-------"));
 
         assertThat(sql("-o", file.toString(), "SELECT 1 AS n").err()).contains("exists", "--overwrite");
-        assertThat(sql("-o", file.toString(), "--overwrite", "SELECT 1 / (total - 2) FROM " + orders).status())
+        assertThat(sql("-o", file.toString(), "--overwrite", "SELECT 1 / (total - 2) FROM " + orders)
+                        .status())
                 .isOne();
         assertThat(file).hasContent("old");
 
         assertThat(sql("-o", file.toString(), "--overwrite", "--write-option", "sep=;", "SELECT 1 AS n, 2 AS m"))
                 .isEqualTo(printed(""));
         assertThat(file).hasContent("n;m\n1;2\n");
-        assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(file))).isEqualTo("rw-------");
+        assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(file)))
+                .isEqualTo("rw-------");
     }
 
     @ParameterizedTest
@@ -159,7 +174,8 @@ class SqlCommandTest {
                 }
                 """);
         Path classes = Files.createDirectory(directory.resolve("classes"));
-        assertThat(ToolProvider.getSystemJavaCompiler().run(null, null, null, "-d", classes.toString(), source.toString()))
+        assertThat(ToolProvider.getSystemJavaCompiler()
+                        .run(null, null, null, "-d", classes.toString(), source.toString()))
                 .isZero();
         Path jar = directory.resolve("pages.jar");
         Installation.jar("-cf", jar.toString(), "-C", classes.toString(), ".");
@@ -172,7 +188,8 @@ class SqlCommandTest {
                         "sql",
                         "--functions=" + jar,
                         "--format=csv",
-                        "SELECT page(value) AS page, count(*) AS n FROM text.`%s` GROUP BY ALL ORDER BY n DESC".formatted(log)))
+                        "SELECT page(value) AS page, count(*) AS n FROM text.`%s` GROUP BY ALL ORDER BY n DESC"
+                                .formatted(log)))
                 .isEqualTo(printed("page,n\n/café,2\n/,1\n"));
         assertThat(tidemill.run("sql", "SELECT 1 / 0").status()).isOne();
         assertThat(tidemill.temporaryFiles()).isEmpty();

@@ -88,7 +88,8 @@ final class StaticFunctions {
             this.method = found;
             this.result = Mapping.of(found.getGenericReturnType(), "the result of " + name);
             this.parameters = IntStream.range(0, found.getParameterCount())
-                    .mapToObj(i -> Mapping.of(found.getGenericParameterTypes()[i], "argument " + (i + 1) + " of " + name))
+                    .mapToObj(
+                            i -> Mapping.of(found.getGenericParameterTypes()[i], "argument " + (i + 1) + " of " + name))
                     .toList();
         }
 
@@ -115,7 +116,8 @@ final class StaticFunctions {
 
         private List<UnaryOperator<@Nullable Object>> readersFor(ValueType types) {
             return IntStream.range(0, parameters.size())
-                    .mapToObj(i -> parameters.get(i).reader(((Struct) types).field(i).type(), zone))
+                    .mapToObj(i ->
+                            parameters.get(i).reader(((Struct) types).field(i).type(), zone))
                     .toList();
         }
 

@@ -11,7 +11,8 @@ class StaticFunctionsTest extends OnAMill {
     record Berth(String boat, LocalDate free) {}
 
     public static final class Harbour {
-        public static final UserDefinedFunction shout = Functions.udf((String text) -> text + "!", DataTypes.StringType);
+        public static final UserDefinedFunction shout =
+                Functions.udf((String text) -> text + "!", DataTypes.StringType);
 
         public static double knots(double miles, long hours) {
             return miles / hours;
@@ -64,6 +65,7 @@ class StaticFunctionsTest extends OnAMill {
 
     @Test
     void twoMethodsOfOneNameAreRefused() {
-        assertThatThrownBy(() -> sql.udf().register(Overloaded.class)).hasMessageContaining("two functions named twice");
+        assertThatThrownBy(() -> sql.udf().register(Overloaded.class))
+                .hasMessageContaining("two functions named twice");
     }
 }

@@ -40,7 +40,9 @@ public final class FunctionJars {
             try {
                 Class<?> owner = Class.forName(name, false, thread.getContextClassLoader());
                 if (Modifier.isPublic(owner.getModifiers()) && !owner.isEnum()) {
-                    sql.udf().register(owner).stream().map(function -> claim(function, owner)).forEach(found::add);
+                    sql.udf().register(owner).stream()
+                            .map(function -> claim(function, owner))
+                            .forEach(found::add);
                 }
             } catch (ClassNotFoundException e) {
                 throw new IllegalArgumentException(

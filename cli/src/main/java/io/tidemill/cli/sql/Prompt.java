@@ -27,8 +27,7 @@ public final class Prompt {
     private static final Pattern EXIT = Pattern.compile("(?i)\\s*(exit|quit|\\\\q)[\\s;]*");
     private static final Pattern HELP = Pattern.compile("(?i)\\s*(help|\\?)[\\s;]*");
     private static final Pattern SECRET = Pattern.compile("(?is)\\bjdbc\\b|\\boptions\\b.*(password|secret|token)");
-    private static final String GUIDE =
-            """
+    private static final String GUIDE = """
             A file is a table: SELECT * FROM csv.`orders.csv`; and likewise json, parquet and text.
             A semicolon ends a statement. Tab completes, Ctrl-C cancels, and exit or Ctrl-D leaves.""";
 
@@ -46,7 +45,9 @@ public final class Prompt {
                 .provider(TerminalBuilder.PROP_PROVIDER_EXEC)
                 .encoding(UTF_8)
                 .build()) {
-            return run(terminal, Path.of(Objects.requireNonNullElse(System.getenv("HOME"), System.getProperty("user.home"))));
+            return run(
+                    terminal,
+                    Path.of(Objects.requireNonNullElse(System.getenv("HOME"), System.getProperty("user.home"))));
         }
     }
 

@@ -18,7 +18,7 @@ public record ResultPrinter(Mill mill, ResultFormat format, Map<String, String> 
         } else if (format != ResultFormat.TABLE) {
             copy(result);
         } else if (isPlan) {
-            print(result.first().getString(0).lines());
+            print(String.valueOf(result.first().getString(0)).lines());
         } else {
             result.show(tableRows, false);
         }

@@ -1,5 +1,7 @@
 package io.tidemill.cli.sql;
 
+import io.tidemill.cli.terminal.TerminalSettings;
+import io.tidemill.rdd.TidemillException;
 import io.tidemill.rdd.internal.mill.Mill;
 import io.tidemill.rdd.internal.text.TerminalText;
 import io.tidemill.sql.DataFrame;
@@ -10,6 +12,7 @@ import io.tidemill.sql.internal.syntax.Statement;
 import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.util.List;
+import java.util.concurrent.CancellationException;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -43,6 +46,7 @@ public final class ScriptRunner {
     }
 
     private void execute(String statement, @Nullable ResultFile file) throws IOException {
+        sql.mill().setJobGroup(TerminalSettings.QUERY_GROUP, "A statement of the sql command");
         DataFrame result = sql.sql(statement);
         if (file == null) {
             printer.print(result, SqlText.statement(statement) instanceof Statement.Explain);
@@ -58,10 +62,20 @@ public final class ScriptRunner {
         if (System.getenv("TIDEMILL_TRACE") != null) {
             failure.printStackTrace();
         }
-        String message = failure.getMessage() == null || failure instanceof FileSystemException
-                ? failure.toString()
-                : failure.getMessage();
-        System.err.println(
-                "tidemill: " + place + message.lines().map(TerminalText::escape).collect(Collectors.joining("\n")));
+        System.err.println("tidemill: " + place
+                + describe(failure).lines().map(TerminalText::escape).collect(Collectors.joining("\n")));
+    }
+
+    /** A failed job names Java's lines and partitions, which mean nothing here. Its cause says the rest. */
+    private static String describe(Throwable failure) {
+        String message = failure.getMessage();
+        Throwable cause = failure.getCause();
+        if (failure instanceof CancellationException || cause instanceof CancellationException) {
+            return "The query was cancelled.";
+        } else if (message == null || failure instanceof FileSystemException) {
+            return failure.toString();
+        }
+        boolean ofAJob = failure instanceof TidemillException && message.contains(" failed in partition ");
+        return ofAJob && cause instanceof Exception ? describe(cause) : message;
     }
 }

@@ -89,7 +89,7 @@ final class ProgressBar implements JobListener, AutoCloseable {
         String bar = "=".repeat(filled);
         return "[" + (colour ? "\u001B[36m" + bar + "\u001B[0m" : bar) + " ".repeat(WIDTH - filled) + "] " + done + "/"
                 + tasks + " tasks  " + TimeUnit.NANOSECONDS.toSeconds(figures.nanos()) + " s  "
-                + job.action();
+                + (TerminalSettings.QUERY_GROUP.equals(job.group()) ? "" : job.action());
     }
 
     @Override

@@ -11,6 +11,9 @@ public final class TerminalSettings implements SettingCatalog {
     /** bin/tidemill sets it when both standard output and standard error are a terminal. */
     static final Setting<Boolean> PROGRESS = Setting.flag("tidemill.progress", false);
 
+    /** The job group of the sql command, whose progress bar names no line of Java. */
+    public static final String QUERY_GROUP = "tidemill sql";
+
     /** Gives each mill of this JVM a console, unless the user has said otherwise. */
     public static void turnConsoleOn() {
         System.setProperty(Settings.DEFAULT_PREFIX + ConsoleSettings.ENABLED.name(), "true");

@@ -37,8 +37,12 @@ class PromptTest {
         System.setErr(System.out);
         try (Tidemill mill = Tidemill.create(Map.of("tidemill.sql.paths", "true"));
                 Terminal terminal = new DumbTerminal(
-                        "test", "ansi", new ByteArrayInputStream(keys.getBytes(UTF_8)), OutputStream.nullOutputStream(), UTF_8)) {
-            terminal.setSize(new Size(200, 40));
+                        "test",
+                        "ansi",
+                        new ByteArrayInputStream(keys.getBytes(UTF_8)),
+                        OutputStream.nullOutputStream(),
+                        UTF_8)) {
+            terminal.setSize(Size.of(200, 40));
             SqlContext sql = new SqlContext(mill);
             ResultPrinter printer = new ResultPrinter(Mill.of(mill), ResultFormat.CSV, Map.of("header", "false"), 0);
             succeeded = new Prompt(sql, new ScriptRunner(sql, printer)).run(terminal, home);
