@@ -1,4 +1,4 @@
-/** Checks frame calls and SQL text with Calcite's validator, and turns both into relational algebra. */
+/** Resolves the names and types of frame calls and SQL text, and turns both into relational algebra. */
 @NullMarked
 package io.tidemill.sql.internal.analysis;
 

@@ -12,9 +12,9 @@ public final class MissingFunctions {
             | try_(avg|sum|make_timestamp|make_timestamp_ntz) | make_(time|valid_utf8) | (timestamp|unix)_nanos
             | acosh | asinh | atanh | csc | sec | conv | bit_get | getbit | decimal | uniform | randstr | shuffle
             | array_insert | arrays_zip | collect_union | count_min_sketch | counter_diff | histogram_numeric
-            | grouping_id | kurtosis | skewness | measure | hash | xxhash64 | hmac | luhn_check | mask | elt | quote
+            | kurtosis | skewness | measure | hash | xxhash64 | hmac | luhn_check | mask | elt | quote
             | jaro_winkler_similarity | sentences | soundex | json_(array_length|object_keys|tuple) | is_variant_null
-            | assert_true | raise_error | java_method | localtime | time | session_window | window_time | session_user
+            | assert_true | raise_error | java_method | localtime | time | session_window | session_user
             | user | version | spark_partition_id | sql_keywords | python_worker_logs
             """, Pattern.COMMENTS);
 
