@@ -4,9 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.testkit.Await;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.Socket;
 import java.net.URI;
 import java.util.ArrayList;
@@ -126,6 +128,26 @@ class ServerTest extends Watched {
             assertThat(open.getInputStream().readAllBytes()).asString(UTF_8).startsWith("TTP/1.1 200");
         }
         assertThatThrownBy(() -> WebConsole.start(mill)).hasMessageContaining("mill that is open");
+    }
+
+    @Test
+    void theLastReportNeedsTheTokenAndComesWhenTheMillCloses() throws IOException {
+        assertThat(client.send("GET /api/end", "Host: localhost").status()).isEqualTo(401);
+        try (InputStream report = console.uri()
+                .resolve("/api/end?" + console.uri().getRawQuery())
+                .toURL()
+                .openStream()) {
+            assertThat(report.read()).isEqualTo(' ');
+            counting().step();
+            mill.close();
+
+            assertThat(new ObjectMapper()
+                            .readTree(report)
+                            .get("/api/streams/1")
+                            .at("/summary/verdict")
+                            .asText())
+                    .isEqualTo("STOPPED");
+        }
     }
 
     private Socket connect(String toSend) throws IOException {

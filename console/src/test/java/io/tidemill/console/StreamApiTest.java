@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.tidemill.connectors.file.FileSource;
 import io.tidemill.rdd.RDD;
 import io.tidemill.streaming.StreamingContext;
 import java.io.IOException;
@@ -34,7 +35,8 @@ class StreamApiTest extends Watched {
         assertThat(stream.at("/recentBatches/0/ranges/1").toString()).isEqualTo("""
                 {"source":"tap","partition":"b","from":0,"until":20,"unit":"RECORDS"}""");
         assertThat(stream.get("partitions").findValuesAsText("lag")).containsExactly("80", "5");
-        assertThat(stream.at("/points/0/lag")).isEqualTo(stream.get("partitions"));
+        assertThat(stream.at("/points/0/lag").findValuesAsText("lag")).containsExactly("80", "5");
+        assertThat(stream.at("/summary/lags").toString()).isEqualTo("[{\"amount\":85,\"unit\":\"RECORDS\"}]");
         assertThat(stream.at("/states/0/keys").asInt()).isEqualTo(10);
         assertThat(stream.at("/states/0/origin").asText()).contains("Watched.java:");
     }
@@ -97,6 +99,23 @@ class StreamApiTest extends Watched {
         assertThat(bodies.get(0)).contains("\"batches\":0,");
         assertThat(bodies.get(1)).contains("tidemill_stream_batches_total{mill=\"1\",stream=\"1\"} 0");
         assertThat(client.get("/api/streams/2").status()).isEqualTo(404);
+    }
+
+    @Test
+    void lagsOfDifferentUnitsAreNotAddedUp(@TempDir Path directory) throws IOException {
+        Files.writeString(directory.resolve("tides"), "ebb\nflow\n");
+        tap.mostPerPartition = 1;
+        tap.pour("a", 3);
+        StreamingContext ssc = StreamingContext.manual(mill, Duration.ofSeconds(1));
+        ssc.stream(tap).foreachRDD(numbers -> numbers.count());
+        ssc.stream(FileSource.lines(directory).maxRecordsPerBatch(1)).foreachRDD(lines -> lines.count());
+        ssc.start();
+        ssc.step();
+
+        JsonNode summary = client.json("/api/streams/1").get("summary");
+
+        assertThat(summary.get("lag").isNull()).isTrue();
+        assertThat(summary.get("lags").findValuesAsText("unit")).containsExactly("RECORDS", "BYTES");
     }
 
     @Test

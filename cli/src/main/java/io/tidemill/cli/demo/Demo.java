@@ -35,6 +35,7 @@ public record Demo(Optional<Path> input, Optional<Duration> limit) {
                 LogTopic topic = LogTopic.open(broker.bootstrapServers());
                 TotalsScreen screen =
                         new TotalsScreen(System.out, input.isEmpty(), Boolean.getBoolean("launcher.terminal"));
+                ssc.name("traffic");
                 ssc.checkpoint(directory.checkpoint());
                 Clickstream.traffic(Clickstream.lines(ssc, broker.bootstrapServers(), LogTopic.NAME))
                         .foreachRDD(totals -> screen.show(totals.first()));

@@ -1,84 +1,81 @@
 // Chooses the view from the address, and keeps it up to date.
 
-import { patch } from './dom.js';
+import { connection, withDocuments, withToken } from './connection.js';
+import { el, patch } from './dom.js';
 import { clock } from './format.js';
-import { jobView, jobsView } from './jobs.js';
+import { forgottenJob, jobView, jobsView } from './jobs.js';
+import { blank } from './parts.js';
 import { streamsView } from './streams.js';
 
 const REFRESH_MILLIS = 1000;
-const TIMEOUT_MILLIS = 10000;
-/** The query of the page's address carries the token, and stays as the views change. */
-const withToken = path => path + location.search;
+const RESTART_NOTICE_MILLIS = 60000;
+const STATES = { live: ['Live', 'good'], ended: ['Ended', 'idle'], lost: ['Offline', 'bad'], refused: ['No access', 'bad'] };
 const byId = id => document.getElementById(id);
 
 let view;
 let timer;
 let refreshes = 0;
 let paused = false;
-let answeredAt;
-let refused = false;
+let aimedAt = 0;
 
-/** A document of the API, or null if there is none at that path. */
-async function fetchDocument(path) {
-  const response = await fetch(withToken(path), { signal: AbortSignal.timeout(TIMEOUT_MILLIS) });
-  refused = response.status === 401;
-  if (response.status === 404) return null;
-  if (!response.ok) throw new Error(await response.text());
-  return response.json();
-}
+const addressed = () => location.hash.match(/^#\/(streams|jobs)(?:\/(.+))?$/)?.slice(1) ?? [];
 
-async function route(get) {
-  const [, section, id] = location.hash.match(/^#\/(streams|jobs)(?:\/(\d+))?$/) ?? [];
-  if (section) return [section, id];
-  const isBatchWork = (await get('api/streams')).streams.length === 0 && (await get('api/jobs')).jobs.length > 0;
-  return [isBatchWork ? 'jobs' : 'streams'];
-}
-
-async function load() {
-  const asked = {};
-  refused = false;
-  const get = path => (asked[path] ??= fetchDocument(path));
-  const [section, id] = await route(get);
+async function load(get) {
+  let [section, id] = addressed();
+  if (!section) {
+    const isBatchWork = (await get('api/streams')).streams.length === 0 && (await get('api/jobs')).jobs.length > 0;
+    section = isBatchWork ? 'jobs' : 'streams';
+  }
   const show = section === 'streams' ? streamsView : id ? jobView : jobsView;
   return { section, ...await show(get, id) };
+}
+
+/** Each run numbers its jobs anew, so an entry of the browser's history remembers the run that it was made in. */
+function jobOfAnEarlierRun() {
+  const [section, id] = addressed();
+  if (section !== 'jobs' || !id || !connection.run) return null;
+  if (!history.state) history.replaceState({ run: connection.run }, '');
+  return history.state.run === connection.run ? null : { section, ...forgottenJob(id, 'The application has restarted since it ran. ') };
 }
 
 async function refresh() {
   clearTimeout(timer);
   const turn = ++refreshes;
-  const loaded = await load().catch(error => console.warn(error));
+  const loaded = await withDocuments(load).catch(error => {
+    console.error(error);
+    return { title: 'Error', nodes: [blank('The page cannot show this view', String(error))] };
+  });
   if (turn !== refreshes) return;
   if (!paused && !document.hidden) timer = setTimeout(tick, REFRESH_MILLIS);
-  byId('offline').hidden = Boolean(loaded);
+  view = jobOfAnEarlierRun() ?? loaded
+    ?? { section: addressed()[0], title: 'Nothing to show', nodes: [blank('Nothing to show', 'The page has no copy of this view.')] };
   showConnection();
-  if (!loaded) return;
-  view = loaded;
-  answeredAt = Date.now();
   document.title = `${view.title} · Tidemill`;
   for (const tab of ['streams', 'jobs']) byId(`tab-${tab}`).setAttribute('aria-current', tab === view.section);
-  patch(byId('view'), view.nodes.filter(Boolean));
+  patch(byId('view'), [el('div.view', { 'data-key': `${connection.run} ${view.key}` }, view.nodes)]);
   view.draw?.();
 }
 
-/** A list holds still under the pointer, or its links would change between aiming and clicking. */
+/** A list holds still while the pointer moves over its links, or they would change between aiming and clicking. */
 function tick() {
-  if (matchMedia('(hover: hover)').matches && document.querySelector('tbody a:hover')) {
-    timer = setTimeout(tick, REFRESH_MILLIS);
-  } else {
-    refresh();
-  }
+  if (Date.now() - aimedAt < REFRESH_MILLIS) timer = setTimeout(tick, REFRESH_MILLIS);
+  else refresh();
+}
+
+function notice({ state, seenAt, restartedAt }) {
+  const restarted = restartedAt && `The application has restarted, as seen at ${clock(restartedAt)}.`;
+  if (state === 'live') return Date.now() - restartedAt < RESTART_NOTICE_MILLIS ? restarted : '';
+  if (state === 'ended') return `The application ended or closed its console at ${clock(seenAt)}. This is its last report.`;
+  if (state === 'lost') return `The application does not answer.${seenAt ? ` This is how things stood at ${clock(seenAt)}.` : ''}`;
+  return `${restarted ?? ''} This address lacks the right token. Open the one that the application printed as it started.`;
 }
 
 function showConnection() {
-  const online = byId('offline').hidden;
-  const [text, tone] = paused ? ['Paused', 'idle'] : online ? ['Live', 'good'] : ['Offline', 'bad'];
+  const [text, tone] = paused && connection.state === 'live' ? ['Paused', 'idle'] : STATES[connection.state];
   Object.assign(byId('live'), { textContent: text, className: tone });
-  if (!online) {
-    const cause = refused
-      ? 'This address lacks the right token. Open the one that the application printed as it started.'
-      : 'The application does not answer.';
-    byId('offline').textContent = `${cause}${answeredAt ? ` This is how things stood at ${clock(answeredAt)}.` : ''}`;
-  }
+  Object.assign(byId('notice'), { hidden: !notice(connection), className: tone === 'good' ? 'busy' : tone });
+  patch(byId('notice'), [new Text(notice(connection))]);
+  document.body.dataset.state = connection.state;
 }
 
 const systemIsDark = matchMedia('(prefers-color-scheme: dark)');
@@ -103,6 +100,11 @@ systemIsDark.addEventListener('change', showTheme);
 addEventListener('resize', () => view?.draw?.());
 addEventListener('hashchange', () => refresh().then(() => scrollTo(0, 0)));
 document.addEventListener('visibilitychange', () => !paused && refresh());
+
+document.addEventListener('pointermove', ({ target, movementX, movementY }) => {
+  if ((movementX || movementY) && target.closest?.('tbody a')) aimedAt = Date.now();
+});
+connection.onChange = refresh;
 
 byId('json').href = withToken('api/streams');
 showTheme();

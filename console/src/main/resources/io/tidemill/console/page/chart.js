@@ -69,7 +69,7 @@ function options(chart, whole) {
       width: line.dashed ? 1.25 : 1.75,
       dash: line.dashed ? [5, 4] : [],
       fill: line.filled ? `${colour(line.tone)}22` : undefined,
-      points: { show: () => chart.times.length === 1 },
+      points: { show: (plot, index) => plot.data[index].filter(value => value != null).length === 1 },
     }))],
   };
 }

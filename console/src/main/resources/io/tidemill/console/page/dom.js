@@ -21,25 +21,63 @@ export function styled(element, style) {
   return element;
 }
 
+/** Fills `layer` with a drawing of these SVG paths. */
+export function drawPaths(layer, paths) {
+  const create = tag => document.createElementNS('http://www.w3.org/2000/svg', tag);
+  const svg = create('svg');
+  paths.forEach(path => svg.appendChild(create('path')).setAttribute('d', path));
+  layer.replaceChildren(svg);
+}
+
+const identity = node => `${node.nodeName} ${node.dataset?.key ?? node.dataset?.own ?? ''}`;
+
+const isInUse = node => node.contains(document.activeElement) || node.querySelector?.('details[open]')
+  || (!getSelection().isCollapsed && getSelection().containsNode(node, true));
+
 /**
  * Makes the children of `parent` like `wanted` by changing only what differs, so that focus, selection, scrolling and
- * open details outlive an update. What is inside an element with `data-own` is left to its owner.
+ * open details outlive an update. Children are matched by tag and `data-key`, and then in order. One with `data-final`
+ * says nothing that can change, and stays for as long as it is in use. What is inside one with `data-own` is left to its
+ * owner.
  */
 export function patch(parent, wanted) {
+  const unmatched = new Map();
+  for (const node of parent.childNodes) {
+    if (!unmatched.get(identity(node))?.push(node)) unmatched.set(identity(node), [node]);
+  }
+  const matches = wanted.map(next => unmatched.get(identity(next))?.shift());
+  for (const node of [...unmatched.values()].flat()) {
+    if (!(node.dataset?.final && isInUse(node))) node.remove();
+  }
+  let place = parent.firstChild;
   wanted.forEach((next, index) => {
-    const present = parent.childNodes[index];
-    if (!present) {
-      parent.append(next);
-    } else if (present.nodeName !== next.nodeName || present.dataset?.own !== next.dataset?.own) {
-      present.replaceWith(next);
-    } else if (next.nodeType === Node.TEXT_NODE) {
-      if (present.data !== next.data) present.data = next.data;
-    } else if (!next.dataset.own) {
+    const present = matches[index];
+    // Moving a node ends its focus and selection, so the others make way for one that is in use.
+    while (present && present !== place && isInUse(present)) {
+      place = place.nextSibling;
+      parent.append(place.previousSibling);
+    }
+    if (present && present === place) place = place.nextSibling;
+    else parent.insertBefore(present ?? next, place);
+    if (present?.nodeType === Node.TEXT_NODE) {
+      patchText(present, next.data);
+    } else if (present && !next.dataset.own) {
       patchAttributes(present, next);
       patch(present, [...next.childNodes]);
     }
   });
-  while (parent.childNodes.length > wanted.length) parent.lastChild.remove();
+}
+
+/** Changes word by word, since a selection survives only in what is not replaced. */
+function patchText(node, text) {
+  if (node.data === text) return;
+  const [old, words] = [node.data, text].map(all => all.split(/(?= )/));
+  let offset = 0;
+  words.forEach((word, index) => {
+    if (word !== old[index]) node.replaceData(offset, old[index]?.length ?? 0, word);
+    offset += word.length;
+  });
+  node.deleteData(offset, node.length - offset);
 }
 
 function patchAttributes(present, next) {

@@ -5,7 +5,7 @@ const short = new Intl.NumberFormat('en', { maximumSignificantDigits: 3 });
 
 export const NONE = '–';
 export const whole = number => number.toLocaleString('en');
-export const about = number => compact.format(number);
+export const about = number => compact.format(Math.round(number * 100) / 100);
 export const percent = fraction => `${Math.round(fraction * 100)}%`;
 export const counted = (number, one, many = `${one}s`) => `${whole(number)} ${number === 1 ? one : many}`;
 export const sum = numbers => numbers.reduce((total, number) => total + number, 0);
@@ -22,6 +22,14 @@ export function bytes(number) {
   const power = Math.min(units.length - 1, Math.floor(Math.log10(Math.max(1, number)) / 3));
   return `${short.format(number / 1000 ** power)} ${units[power]}`;
 }
+
+/** A lag with its unit. `figure` writes a count. */
+export function lagText(amount, unit, figure = whole) {
+  if (amount == null) return 'Unknown';
+  return unit === 'BYTES' ? bytes(amount) : `${figure(amount)} ${unit === 'RDDS' ? 'RDD' : 'record'}${amount === 1 ? '' : 's'}`;
+}
+
+export const againstTheClock = (time, now) => `${span(Math.abs(now - time))} ${now < time ? 'ahead of' : 'behind'} the clock`;
 
 /** The local time, with the date unless it is today's. */
 export function moment(time) {

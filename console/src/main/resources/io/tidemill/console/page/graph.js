@@ -1,9 +1,7 @@
 // A job's stages as boxes in levels, with an arrow for each shuffle.
 
-import { el } from './dom.js';
+import { drawPaths, el } from './dom.js';
 import { counted, whole } from './format.js';
-
-const SVG = 'http://www.w3.org/2000/svg';
 
 /** The boxes. `stages` has inputs first, and `statusOf` gives a stage's status and tone. */
 export function graph(stages, statusOf) {
@@ -20,7 +18,7 @@ export function graph(stages, statusOf) {
 }
 
 function box(stage, status, tone) {
-  const ran = ['RUNNING', 'SUCCEEDED', 'FAILED'].includes(stage.status);
+  const ran = ['RUNNING', 'SUCCEEDED', 'FAILED', 'UNKNOWN'].includes(stage.status);
   return el(`div.stage.${tone}`, { id: `stage-${stage.id}` },
     el('div', el('b', `Stage ${stage.id}`),
       el('span.muted', ran ? `${whole(stage.tasksDone)} of ${counted(stage.tasks, 'task')}` : status)),
@@ -45,11 +43,5 @@ export function drawEdges(stages) {
     return `M${point(start, source)} C${point(bend, source)} ${point(bend - 8, target)} ${point(end - 8, target)}`
       + ` L${point(end, target)} M${point(end - 6, target - 4)} L${point(end, target)} L${point(end - 6, target + 4)}`;
   };
-  const svg = document.createElementNS(SVG, 'svg');
-  for (const stage of stages) {
-    for (const from of stage.inputs.map(place).filter(Boolean)) {
-      svg.appendChild(document.createElementNS(SVG, 'path')).setAttribute('d', arrow(from, place(stage.id)));
-    }
-  }
-  layer.replaceChildren(svg);
+  drawPaths(layer, stages.flatMap(stage => stage.inputs.map(place).filter(Boolean).map(from => arrow(from, place(stage.id)))));
 }

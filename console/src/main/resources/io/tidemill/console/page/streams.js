@@ -1,13 +1,15 @@
 // The view of one stream.
 
-import { chartPlace, drawChart } from './chart.js';
+import { connection } from './connection.js';
 import { el } from './dom.js';
-import { NONE, about, bytes, counted, moment, percent, span, sum, whole } from './format.js';
-import { badge, banner, blank, card, clipped, meter, none, table, tile, trace } from './parts.js';
+import { NONE, about, againstTheClock, counted, lagText, moment, percent, span, sum, whole } from './format.js';
+import { drawLinks, operators } from './operators.js';
+import { badge, banner, blank, card, clipped, meter, none, row, table, tile, tiles, trace } from './parts.js';
+import { hasEnded, isFlowing, trends } from './trends.js';
 
-const CHARTED_PARTITIONS = 8;
 /** Few, so that the batch time agrees with a verdict that has just changed. */
 const AVERAGED_BATCHES = 5;
+const STALE_LAG_MILLIS = 5000;
 const VERDICTS = {
   STARTING: ['Starting', 'busy'],
   KEEPING_UP: ['Keeping up', 'good'],
@@ -17,8 +19,9 @@ const VERDICTS = {
   WAITING: ['Waiting for a source or sink', 'warn'],
   STOPPED: ['Stopped', 'idle'],
   FAILED: ['Failed', 'bad'],
+  UNKNOWN: ['No longer known', 'idle'],
 };
-const MOST_URGENT_FIRST = ['FAILED', 'WAITING', 'FALLING_BEHIND', 'DEGRADED', 'CATCHING_UP', 'KEEPING_UP', 'STARTING', 'STOPPED'];
+const MOST_URGENT_FIRST = ['FAILED', 'WAITING', 'FALLING_BEHIND', 'DEGRADED', 'CATCHING_UP', 'KEEPING_UP', 'STARTING', 'UNKNOWN', 'STOPPED'];
 const PHASES = [
   ['plan', 'Plan', 'c5', 'asking the sources what is new'],
   ['log', 'Log', 'c3', 'writing the batch log'],
@@ -30,34 +33,42 @@ const PHASES = [
 /** Shows the stream of that number, or else the one that most needs attention. */
 export async function streamsView(get, number) {
   const { streams } = await get('api/streams');
-  const isResumed = ({ id, number: own }) => id !== '' && streams.some(later => later.id === id && later.number > own);
-  const urgency = summary => MOST_URGENT_FIRST.indexOf(isResumed(summary) ? 'STOPPED' : summary.verdict);
-  const chosen = streams.find(summary => String(summary.number) === number)
-    ?? streams.toSorted((one, other) => urgency(one) - urgency(other))[0];
+  const isReplaced = one => hasEnded(one)
+    && streams.some(later => later.number > one.number && later.id !== '' && (later.id === one.id || later.name === one.name));
+  const urgency = summary => (isReplaced(summary) ? MOST_URGENT_FIRST.length : MOST_URGENT_FIRST.indexOf(summary.verdict));
+  const chosen = number
+    ? streams.find(summary => String(summary.number) === number)
+    : streams.toSorted((one, other) => urgency(one) - urgency(other))[0];
   const stream = chosen && await get(`api/streams/${chosen.number}`);
+  const pills = streams.length > (chosen ? 1 : 0) && switcher(streams, chosen, isReplaced);
   if (!stream) {
-    return {
+    return number ? {
+      title: 'Unknown stream',
+      nodes: [pills, blank(`Stream ${number} is unknown`, 'The application has no such stream, or it ended too long ago.')],
+    } : {
       title: 'Streams',
       nodes: [blank('No streams yet', 'A stream appears here once the application declares one. Batch work is under ',
         el('a', { href: '#/jobs' }, 'Jobs'), '.')],
     };
   }
   const phases = meanPhases(stream.recentBatches.slice(0, AVERAGED_BATCHES));
+  const charts = trends(stream);
   return {
-    title: verdictOf(stream.summary)[0],
+    key: `stream ${chosen.number}`,
+    title: `${verdictOf(stream.summary)[0]} · ${stream.summary.name}`,
     nodes: [
-      streams.length > 1 && switcher(streams, chosen),
+      pills,
       verdict(stream, phases),
-      tiles(stream, phases),
-      el('div.row',
-        card('Input rate', 'records a second', chartPlace('rate')),
-        card('Batch time', 'against the interval', chartPlace('time')),
-        card('Lag', 'per partition', chartPlace('lag'))),
-      el('div.row', whereTimeGoes(phases), partitions(stream)),
-      states(stream),
+      figures(stream, phases),
+      operators(stream),
+      row('charts', charts.cards),
+      el('div.row.uneven', { 'data-key': 'shares' }, partitions(stream), whereTimeGoes(phases)),
       batches(stream),
     ],
-    draw: () => drawCharts(stream),
+    draw: () => {
+      drawLinks(stream);
+      charts.draw();
+    },
   };
 }
 
@@ -71,101 +82,66 @@ function meanPhases(recent) {
   return { each, count: recent.length, total: sum(each.map(phase => phase.millis)) };
 }
 
-function switcher(streams, chosen) {
+function switcher(streams, chosen, isReplaced) {
   return el('nav.pills', streams.map(summary => el('a',
-    { href: `#/streams/${summary.number}`, 'aria-current': summary === chosen },
-    `Stream ${summary.number}`, badge(...verdictOf(summary)))));
+    { href: `#/streams/${summary.number}`, 'aria-current': summary === chosen, 'data-key': summary.number },
+    clipped(summary.name), isReplaced(summary) ? badge(`${verdictOf(summary)[0]} earlier`, 'idle') : badge(...verdictOf(summary)))));
 }
 
 function verdict(stream, phases) {
   const { summary } = stream;
   const [title, tone] = verdictOf(summary);
-  return banner(tone, title, counted(summary.batches, 'batch', 'batches'), el('p', explanation(stream, phases)), trace(stream.failure));
+  return banner(tone, title, [el('b.name', summary.name), ` · ${counted(summary.batches, 'batch', 'batches')}`],
+    el('p', explanation(summary, phases), worstPartition(stream)), trace(stream.failure));
 }
 
-function explanation({ summary, recentBatches, partitions: [worst] }, { each, total }) {
-  if (summary.verdict === 'STARTING') return 'No batch has committed yet.';
-  if (summary.verdict === 'STOPPED') return 'The stream has ended without a failure.';
-  if (['FAILED', 'WAITING'].includes(summary.verdict) || recentBatches.length === 0) return summary.detail;
-  const slowest = each.toSorted((one, other) => other.millis - one.millis)[0];
-  const why = `${percent(slowest.millis / total)} of a batch goes to ${slowest.meaning}.`;
-  if (summary.verdict !== 'KEEPING_UP') {
-    return [summary.detail, worst?.lag > 0 && `${worst.partition} has the most left.`, why].filter(Boolean).join(' ');
+function worstPartition({ summary, partitions: all }) {
+  const [worst, next] = all.filter(one => one.unit === all[0].unit).sort((one, other) => other.lag - one.lag);
+  return ['FALLING_BEHIND', 'CATCHING_UP'].includes(summary.verdict) && next && worst.lag > 2 * next.lag
+    && ` ${worst.partition} has the most left.`;
+}
+
+/** The status's own sentences, and a plain one where it has nothing to report. */
+function explanation({ verdict: word, detail, intervalMillis }, { count, total }) {
+  if (word === 'UNKNOWN') {
+    return [connection.state === 'ended' ? 'The stream had not stopped when the console closed.' : 'The application may have died, or be out of reach.',
+      detail && ` Its last report said: ${detail}`];
   }
-  return total > summary.intervalMillis
-    ? `There is no backlog, but batches take longer than the interval. ${why}`
-    : `There is no backlog, and a batch takes ${percent(total / summary.intervalMillis)} of the interval.`;
+  if (detail) return detail;
+  if (word === 'STARTING') return 'No batch has committed yet.';
+  if (word === 'STOPPED') return 'The stream has ended without a failure.';
+  if (word !== 'KEEPING_UP' || count === 0) return '';
+  return total > intervalMillis
+    ? 'There is no backlog, but batches take longer than the interval.'
+    : `There is no backlog, and a batch takes ${percent(total / intervalMillis)} of the interval.`;
 }
 
-/** The rate at the right end of the chart. The summary's reaches much further back. */
-function presentRate(summary, points, now) {
-  // A stream that waits for a socket still reads its other sources.
-  const committing = now - (points.at(-1)?.time ?? 0) < 2 * Math.max(summary.intervalMillis, 1000);
-  if (['STOPPED', 'FAILED'].includes(summary.verdict) || (summary.verdict === 'WAITING' && !committing)) return 0;
-  const latest = points.slice(-3);
-  return latest.length > 0 ? sum(latest.map(point => point.recordsPerSecond)) / latest.length : summary.recordsPerSecond;
-}
-
-function tiles({ summary, states: all, points, now }, { total }) {
-  const watermarks = all.map(state => state.watermark).filter(time => time != null);
-  const watermark = watermarks.length > 0 ? Math.min(...watermarks) : null;
-  const running = summary.batches > 0;
+function figures(stream, { count, total }) {
+  const { summary, operators: all, states, sources, partitions: parts, runningBatch, now } = stream;
   const warnIf = condition => (condition ? 'warn' : '');
-  return el('div.tiles',
-    tile('Input rate', running ? `${about(presentRate(summary, points, now))}/s` : NONE, `${about(summary.records)} records in all`),
-    tile('Batch time', running ? span(total) : NONE, `of a ${span(summary.intervalMillis)} interval`,
-      warnIf(total > summary.intervalMillis)),
-    tile('Lag', running ? about(summary.lag) : NONE, 'left after the last batch', warnIf(summary.verdict === 'FALLING_BEHIND')),
-    watermark == null
-      ? tile('Watermark', NONE, 'no event time')
-      : tile('Watermark', moment(watermark), `${span(Math.abs(now - watermark))} ${now < watermark ? 'ahead of' : 'behind'} the clock`),
-    tile('Late records', about(summary.lateRecords), 'behind the watermark', warnIf(summary.lateRecords > 0)),
+  const isLive = !hasEnded(summary) && summary.verdict !== 'UNKNOWN';
+  const rate = isFlowing(stream) ? sum(all.filter(one => one.role === 'SOURCE').map(one => one.recordsPerSecond ?? 0)) : 0;
+  const overdue = runningBatch?.millis > Math.max(summary.intervalMillis, 1000, total || 0);
+  const unknown = sources.filter(source => source.lag == null);
+  const age = Math.max(...sources.map(source => source.lagAgeMillis));
+  const watermarks = states.map(state => state.watermark).filter(time => time != null);
+  const watermark = Math.min(...watermarks);
+  return tiles(
+    tile('Input rate', isLive && count > 0 ? `${about(rate)}/s` : NONE, `${about(summary.records)} records in all`),
+    overdue
+      ? tile('Batch time', `${span(runningBatch.millis)} so far`, `of a ${span(summary.intervalMillis)} interval`, 'warn')
+      : tile('Batch time', count > 0 ? span(total) : NONE, `of a ${span(summary.intervalMillis)} interval`, warnIf(total > summary.intervalMillis)),
+    unknown.length > 0
+      ? tile('Lag', 'Unknown', `for ${unknown.map(source => source.name).join(', ')}`, warnIf(summary.verdict === 'WAITING'))
+      : tile('Lag', summary.lags.map(lag => lagText(lag.amount, lag.unit, about)).join(' + ') || NONE,
+        !isLive ? 'when last measured' : age > STALE_LAG_MILLIS ? `as of ${span(age)} ago` : 'not yet committed',
+        warnIf(summary.verdict === 'FALLING_BEHIND' && summary.lags.some(lag => lag.amount > 0))),
+    watermarks.length === 0
+      ? tile('Watermark', NONE, 'none so far')
+      : tile('Watermark', moment(watermark), againstTheClock(watermark, now), warnIf(parts.some(one => one.holdsWatermark))),
+    tile('Late records', about(summary.lateRecords), 'or far ahead of the clock', warnIf(summary.lateRecords > 0)),
     tile('Skipped records', about(summary.badRecords), `${about(summary.lostRecords)} lost at the source`,
       warnIf(summary.badRecords + summary.lostRecords > 0)));
-}
-
-function drawCharts({ points, summary, now }) {
-  const times = points.map(point => point.time);
-  // A live stream's axis runs to the present, so that a stall shows as a gap.
-  const end = ['STOPPED', 'FAILED'].includes(summary.verdict) ? times.at(-1) : now;
-  const common = { times, range: [Math.min(times[0], end - 10e3), end] };
-  const line = (label, tone, value, more) => ({ label, tone, values: points.map(value), ...more });
-  drawChart('rate', { ...common, format: about, series: [line('Records/s', 'c0', point => point.recordsPerSecond, { filled: true })] });
-  drawChart('time', {
-    ...common,
-    format: span,
-    series: [
-      line('Slowest', 'c2', point => point.slowestMillis),
-      line('Mean', 'c1', point => point.meanMillis, { filled: true }),
-      line('Interval', 'idle', () => summary.intervalMillis, { dashed: true }),
-    ],
-  });
-  const lagging = mostLagging(points);
-  drawChart('lag', {
-    ...common,
-    times: lagging.length > 0 ? times : [],
-    format: about,
-    whole: true,
-    series: lagging.map((wanted, index) => line(nameOf(wanted, lagging), `c${index}`,
-      point => point.lag.find(lag => keyOf(lag) === keyOf(wanted))?.lag ?? null)),
-  });
-}
-
-const keyOf = lag => `${lag.source}\n${lag.partition}`;
-
-const nameOf = (lag, all) =>
-  (all.some(other => other.partition === lag.partition && other.source !== lag.source) ? `${lag.source}: ${lag.partition}` : lag.partition);
-
-/** The partitions whose lag has peaked highest, in the order of their names so that each keeps its colour. */
-function mostLagging(points) {
-  const peaks = new Map();
-  for (const lag of points.flatMap(point => point.lag)) {
-    if (lag.lag > (peaks.get(keyOf(lag))?.lag ?? -1)) peaks.set(keyOf(lag), lag);
-  }
-  return [...peaks.values()]
-    .sort((one, other) => other.lag - one.lag)
-    .slice(0, CHARTED_PARTITIONS)
-    .sort((one, other) => keyOf(one).localeCompare(keyOf(other), 'en', { numeric: true }));
 }
 
 function whereTimeGoes({ each, count, total }) {
@@ -178,43 +154,40 @@ function whereTimeGoes({ each, count, total }) {
   ])));
 }
 
-function partitions({ partitions: all }) {
-  if (all.length === 0) return card('Partitions', '', none('No source has reported any'));
-  return card('Partitions', 'lag now, largest first', el('div.shares', all.map(lag =>
-    [clipped(nameOf(lag, all)), meter(['c2', lag.lag / all[0].lag]), el('span', whole(lag.lag))])));
-}
-
-function states({ states: all }) {
-  return card('State', '', all.length === 0 ? none('No stateful operators') : table(all, [
-    ['Name', state => el('b', { title: state.name }, state.name)],
-    ['Operator', state => el('code.muted', state.origin), 'optional'],
-    ['Keys', state => whole(state.keys), 'number'],
-    ['Size', state => bytes(state.bytes), 'number'],
-    ['Watermark', state => (state.watermark == null ? NONE : moment(state.watermark)), 'number.optional'],
-    ['Late', state => (state.watermark == null ? NONE : whole(state.lateRecords)), 'number'],
-  ]));
+function partitions({ partitions: all, sources, now }) {
+  if (all.length === 0) return card('Partitions', '', none('None has a lag or an event time'));
+  const total = sum(sources.map(source => source.partitions));
+  const most = unit => Math.max(...all.filter(one => one.unit === unit).map(one => one.lag));
+  const timed = all.some(one => one.eventTime != null || one.holdsWatermark);
+  return card('Partitions', total > all.length ? `the ${all.length} that lag most` : 'furthest behind first',
+    el('div.partitions', table(all, one => ({ 'data-key': `${one.source}\n${one.partition}` }), [
+      sources.length > 1 && ['Source', one => one.source, 'optional'],
+      ['Partition', one => [clipped(one.partition), one.holdsWatermark && badge('Holds the watermark', 'warn')], 'wide'],
+      ['', one => meter(['c2', one.lag / most(one.unit)]), 'optional'],
+      ['Lag', one => lagText(one.lag, one.unit), 'number'],
+      timed && ['Event time', one => (one.eventTime == null ? NONE
+        : [moment(one.eventTime), el('span.muted.optional', ` · ${againstTheClock(one.eventTime, now)}`)]), 'number'],
+    ].filter(Boolean))));
 }
 
 function batches({ recentBatches }) {
   const longest = Math.max(...recentBatches.map(batch => batch.millis));
-  return card('Recent batches', '', recentBatches.length === 0 ? none('No batches yet') : table(recentBatches, [
+  const marks = batch => ({ 'data-key': batch.id, 'data-final': 'yes' });
+  return card('Recent batches', '', recentBatches.length === 0 ? none('No batches yet') : table(recentBatches, marks, [
     ['Batch', batch => [el('b', batch.id), batch.replayed && el('span.muted', ' replayed')]],
     ['Time', batch => moment(batch.time), 'optional'],
     ['Records', batch => whole(batch.records), 'number'],
     ['Skipped', batch => whole(batch.badRecords), 'number.optional'],
-    ['Lag', batch => whole(batch.lag), 'number.optional'],
     ['Took', batch => span(batch.millis), 'number'],
     ['Phases', batch => meter(...PHASES.map(([key, , tone]) => [tone, batch.phaseMillis[key] / longest])), 'optional'],
-    ['Offset ranges', rangesOf, 'ranges'],
+    ['Ranges', rangesOf, 'wide'],
   ]));
 }
 
 function rangesOf({ ranges, omittedRanges }) {
   const [first, ...rest] = ranges.map(range =>
-    `${range.partition} [${range.from}, ${range.until})${range.unit === 'BYTES' ? ' bytes' : ''}`);
-  if (rest.length === 0) return first ? el('code', { title: first }, first) : el('span.muted', 'empty');
-  return el('details',
-    el('summary', el('code', { title: first }, first), el('span.muted', ` and ${rest.length + omittedRanges} more`)),
-    rest.map(range => el('div', el('code', { title: range }, range))),
-    omittedRanges > 0 && el('div.muted', `${omittedRanges} not shown`));
+    el('code', clipped(`${range.partition} [${range.from}, ${range.until})${range.unit === 'BYTES' ? ' bytes' : ''}`)));
+  if (rest.length === 0) return first ?? el('span.muted', 'empty');
+  return el('details', el('summary', first, el('span.muted', `+${rest.length + omittedRanges}`)),
+    rest, omittedRanges > 0 && el('div.muted', `${omittedRanges} not shown`));
 }

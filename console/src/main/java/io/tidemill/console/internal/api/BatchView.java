@@ -9,6 +9,8 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** A committed batch. A range's details stay out, since a source may put anything there. */
 record BatchView(
@@ -18,7 +20,7 @@ record BatchView(
         boolean replayed,
         long records,
         long badRecords,
-        long lag,
+        @Nullable Long lag,
         double millis,
         Map<String, Double> phaseMillis,
         List<RangeView> ranges,
@@ -36,9 +38,17 @@ record BatchView(
         }
     }
 
-    /** What all of the batch's sources had left. */
-    static long lagOf(BatchReport batch) {
-        return batch.sources().stream().mapToLong(SourceReport::lag).sum();
+    /** The backlog that the batch's plan left, or null if its sources may count in different units. */
+    private static @Nullable Long lagOf(BatchReport batch) {
+        List<SourceReport> behind =
+                batch.sources().stream().filter(source -> source.lag() > 0).toList();
+        List<Range.Unit> units = behind.stream()
+                .flatMap(source -> source.plan().ranges().stream().limit(1))
+                .map(Range::unit)
+                .toList();
+        boolean oneUnit = behind.size() < 2
+                || (units.size() == behind.size() && Set.copyOf(units).size() == 1);
+        return oneUnit ? behind.stream().mapToLong(SourceReport::lag).sum() : null;
     }
 
     static BatchView of(BatchReport batch) {

@@ -5,7 +5,10 @@ import io.tidemill.console.internal.history.MillHistory;
 import io.tidemill.console.internal.history.SafeText;
 import io.tidemill.rdd.internal.backend.CacheReport;
 import io.tidemill.rdd.internal.trace.JobTrace;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -13,6 +16,7 @@ import org.jspecify.annotations.Nullable;
 /** Makes the documents under {@code /api/}. Thread-safe. */
 public final class JsonApi {
     private static final int MOST_CACHES = 100;
+    private static final int MOST_LAST_JOBS = 20;
 
     private final MillHistory history;
 
@@ -56,6 +60,28 @@ public final class JsonApi {
             case "/api/jobs" -> Optional.of(jobs());
             default -> path.startsWith("/api/jobs/") ? job(path) : stream(path);
         };
+    }
+
+    /** By path, the documents that a page is left with: the lists, each stream, and the failed and the last jobs. */
+    public Map<String, Object> lastDocuments() {
+        Map<String, Object> documents = new LinkedHashMap<>();
+        List<StreamView> streams =
+                history.streams().stream().map(StreamView::of).toList();
+        documents.put(
+                "/api/streams",
+                new StreamList(streams.stream().map(StreamView::summary).toList()));
+        streams.forEach(
+                stream -> documents.put("/api/streams/" + stream.summary().number(), stream));
+        JobList jobs = jobs();
+        documents.put("/api/jobs", jobs);
+        jobs.jobs().stream()
+                .sorted(Comparator.comparing(
+                                (JobView.Summary job) -> job.status().equals("SUCCEEDED"))
+                        .thenComparingDouble(job -> -(job.started() + job.millis())))
+                .limit(MOST_LAST_JOBS)
+                .map(job -> "/api/jobs/" + job.id())
+                .forEach(path -> job(path).ifPresent(job -> documents.put(path, job)));
+        return documents;
     }
 
     private JobList jobs() {

@@ -24,7 +24,10 @@ record StageView(
         long shuffleBytes,
         long spilledBytes,
         List<TaskTime> taskTimes,
+        List<RunningTaskTime> runningTasks,
         @Nullable FailureView lastFailure) {
+    private static final int MOST_RUNNING_TASKS = 128;
+
     record OperatorView(String name, String line) {
         static OperatorView of(Origin origin) {
             return new OperatorView(origin.operator(), origin.callSite());
@@ -37,6 +40,9 @@ record StageView(
             return new TaskTime(task.partition(), task.nanos() / 1e6, task.shuffleRecordsRead());
         }
     }
+
+    /** An attempt that has not ended, and how long it has taken so far. */
+    record RunningTaskTime(int partition, double millis) {}
 
     static StageView of(StageTrace stage, String jobStatus) {
         StageTrace.Figures figures = stage.figures();
@@ -57,6 +63,10 @@ record StageView(
                 figures.slowest().stream()
                         .map(TaskTime::of)
                         .sorted(Comparator.comparingInt(TaskTime::partition))
+                        .toList(),
+                stage.runningTasks().stream()
+                        .limit(MOST_RUNNING_TASKS)
+                        .map(task -> new RunningTaskTime(task.partition(), task.nanos() / 1e6))
                         .toList(),
                 FailureView.of(figures.lastFailure()));
     }

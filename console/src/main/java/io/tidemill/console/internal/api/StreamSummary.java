@@ -2,14 +2,24 @@ package io.tidemill.console.internal.api;
 
 import io.tidemill.console.internal.history.MillHistory;
 import io.tidemill.console.internal.history.SafeText;
+import io.tidemill.streaming.status.Lag;
 import io.tidemill.streaming.status.StreamStatus;
 import io.tidemill.streaming.status.Verdict;
+import java.util.EnumMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
-/** A stream's verdict and counts. */
+/**
+ * A stream's verdict and counts.
+ *
+ * @param lag null unless every source's is known, and all have one unit
+ * @param lags the known ones, added up for each unit
+ */
 public record StreamSummary(
         int number,
+        String name,
         String id,
         Verdict verdict,
         Optional<String> detail,
@@ -21,7 +31,8 @@ public record StreamSummary(
         long lateRecords,
         double recordsPerSecond,
         double busyFraction,
-        long lag) {
+        @Nullable Long lag,
+        List<Lag> lags) {
     /** Of each stream in the history. */
     static List<StreamSummary> all(MillHistory history, boolean detailed) {
         return history.streams().stream()
@@ -30,8 +41,17 @@ public record StreamSummary(
     }
 
     static StreamSummary of(int number, StreamStatus status, boolean detailed) {
+        Map<Lag.Unit, Long> known = new EnumMap<>(Lag.Unit.class);
+        status.sources()
+                .forEach(source -> source.lag().ifPresent(lag -> known.merge(lag.unit(), lag.amount(), Long::sum)));
+        List<Lag> lags = known.entrySet().stream()
+                .map(sum -> new Lag(sum.getValue(), sum.getKey()))
+                .toList();
+        boolean complete =
+                status.sources().stream().allMatch(source -> source.lag().isPresent());
         return new StreamSummary(
                 number,
+                SafeText.of(status.name()),
                 status.streamId(),
                 status.verdict(),
                 detailed ? Optional.of(SafeText.of(status.detail())) : Optional.empty(),
@@ -43,6 +63,7 @@ public record StreamSummary(
                 status.lateRecords(),
                 status.recordsPerSecond(),
                 status.busyFraction(),
-                status.lastBatch().map(BatchView::lagOf).orElse(0L));
+                complete && lags.size() == 1 ? lags.get(0).amount() : null,
+                lags);
     }
 }

@@ -1,10 +1,12 @@
 package io.tidemill.console.internal.api;
 
 import io.tidemill.console.internal.history.FailureView;
-import io.tidemill.console.internal.history.PartitionLag;
+import io.tidemill.console.internal.history.LagPoint;
 import io.tidemill.console.internal.history.SafeText;
 import io.tidemill.console.internal.history.StreamHistory;
+import io.tidemill.rdd.internal.trace.FailureText;
 import io.tidemill.streaming.status.BatchReport;
+import io.tidemill.streaming.status.RunningBatchStatus;
 import io.tidemill.streaming.status.StateStatus;
 import io.tidemill.streaming.status.StreamStatus;
 import java.time.Instant;
@@ -17,12 +19,25 @@ record StreamView(
         long now,
         StreamSummary summary,
         @Nullable FailureView failure,
-        List<PartitionLag> partitions,
+        @Nullable RunningBatchView runningBatch,
+        List<StreamOperatorView> operators,
+        List<SourceView> sources,
+        List<SourceView.PartitionView> partitions,
         List<StateView> states,
         List<BatchView> recentBatches,
-        List<StreamHistory.Point> points) {
-    private static final int MOST_PARTITIONS = 100;
+        List<StreamHistory.Point> points,
+        List<LagPoint> lagPoints) {
     private static final int MOST_BATCHES = 20;
+
+    record RunningBatchView(long id, long millis, @Nullable Integer operator, String activity) {
+        static RunningBatchView of(RunningBatchStatus batch) {
+            return new RunningBatchView(
+                    batch.id(),
+                    batch.elapsed().toMillis(),
+                    batch.operator().isPresent() ? batch.operator().getAsInt() : null,
+                    SafeText.of(batch.activity()));
+        }
+    }
 
     record StateView(
             String name,
@@ -51,15 +66,18 @@ record StreamView(
         for (int at = recent.size() - 1; at >= 0 && batches.size() < MOST_BATCHES; at--) {
             batches.add(BatchView.of(recent.get(at)));
         }
-        List<PartitionLag> partitions =
-                recent.isEmpty() ? List.of() : PartitionLag.largest(recent.get(recent.size() - 1), MOST_PARTITIONS);
+        long now = System.currentTimeMillis();
         return new StreamView(
-                System.currentTimeMillis(),
+                now,
                 StreamSummary.of(stream.number(), status, /* detailed= */ true),
-                stream.failure(),
-                partitions,
+                status.failure().map(FailureText::of).map(FailureView::of).orElse(null),
+                status.runningBatch().map(RunningBatchView::of).orElse(null),
+                status.operators().stream().map(StreamOperatorView::of).toList(),
+                status.sources().stream().map(SourceView::of).toList(),
+                SourceView.partitionsOf(status.sources()),
                 status.states().stream().map(StateView::of).toList(),
                 batches,
-                stream.points());
+                stream.points(),
+                stream.lagPoints(status, now));
     }
 }

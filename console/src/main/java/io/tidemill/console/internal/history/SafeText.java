@@ -39,8 +39,12 @@ public final class SafeText {
         private static final String VALUE =
                 "\"(?:[^\"\\\\]++|\\\\.)*+\"?|'(?:[^'\\\\]++|\\\\.)*+'?|\\\\\"[^\"]*\"?|\\{[^}]*}?|[^\\s&;]+";
 
-        private static final Pattern ASSIGNED =
-                Pattern.compile("(?i)(?:" + LABEL + ")s?\\\\?[\"']?\\s{0,3}[=:]\\s{0,3}(" + VALUE + ")");
+        /** A parser's token is a sign or two, or a short word that it says it did not expect. */
+        private static final String PARSERS_TOKEN = "(?:token: \\p{Punct}{1,5}"
+                + "|(?<=expected |unrecognized )token: ['\"]?[a-z_]{1,12}['\"]?[.,;]?)(?!\\S)";
+
+        private static final Pattern ASSIGNED = Pattern.compile(
+                "(?i)(?!" + PARSERS_TOKEN + ")(?:" + LABEL + ")s?\\\\?[\"']?\\s{0,3}[=:]\\s{0,3}(" + VALUE + ")");
         /** A password may hold any sign, so all up to the last "@" goes, at the price of a rare path that has one. */
         private static final Pattern IN_ADDRESS =
                 Pattern.compile("(?:://[^/\\s:]*+:|jdbc:oracle:\\w+:[^/\\s:@]+/)(\"[^\"]*+\"|\\S+)(?=@)");

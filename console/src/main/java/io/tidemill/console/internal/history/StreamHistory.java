@@ -1,21 +1,19 @@
 package io.tidemill.console.internal.history;
 
-import io.tidemill.rdd.internal.trace.FailureText;
 import io.tidemill.streaming.internal.watch.StreamMonitor;
 import io.tidemill.streaming.status.BatchReport;
 import io.tidemill.streaming.status.StreamStatus;
 import io.tidemill.streaming.status.StreamingListener;
+import io.tidemill.streaming.status.Verdict;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
-import org.jspecify.annotations.Nullable;
+import java.util.concurrent.atomic.AtomicLong;
 
 /** One stream's points for the charts and its running totals. The batch thread writes, and any thread reads. */
 public final class StreamHistory implements StreamingListener {
     private static final int POINTS = 300;
-    private static final int PARTITIONS_PER_POINT = 16;
 
     /** Under a second, so that jitter does not merge two batches of a one-second interval. */
     private static final long POINT_MILLIS = 900;
@@ -24,8 +22,10 @@ public final class StreamHistory implements StreamingListener {
     private final StreamMonitor monitor;
     private final RingBuffer<Point> points = new RingBuffer<>(POINTS);
     private final Map<BatchPhase, Long> phaseNanos = new ConcurrentHashMap<>();
+    private final RingBuffer<LagPoint> lagPoints = new RingBuffer<>(POINTS);
 
-    private volatile @Nullable FailureView failure;
+    /** When the lag was last charted, in either kind of point. */
+    private final AtomicLong lagChartedAt = new AtomicLong();
 
     // The point being gathered. Confined to the batch thread.
     private long sinceMillis;
@@ -34,13 +34,14 @@ public final class StreamHistory implements StreamingListener {
     private long nanos;
     private long slowestNanos;
 
-    /**
-     * The batches of about a second, or one longer batch.
-     *
-     * @param lag of the partitions that had the most
-     */
+    /** The batches of about a second, or one longer batch, and the {@link LagPoint} at their end. */
     public record Point(
-            long time, double recordsPerSecond, double meanMillis, double slowestMillis, List<PartitionLag> lag) {}
+            long time,
+            double recordsPerSecond,
+            double meanMillis,
+            double slowestMillis,
+            List<LagPoint.Share> sourceLag,
+            List<LagPoint.Share> lag) {}
 
     StreamHistory(int number, StreamMonitor monitor) {
         this.number = number;
@@ -64,27 +65,25 @@ public final class StreamHistory implements StreamingListener {
         nanos += took;
         slowestNanos = Math.max(slowestNanos, took);
         if (end - sinceMillis >= POINT_MILLIS) {
-            addPoint(end, batch);
+            addPoint(end);
         }
     }
 
-    private void addPoint(long end, BatchReport last) {
+    private void addPoint(long end) {
+        LagPoint left = LagPoint.of(end, monitor.sourcesAsKnown());
+        lagChartedAt.set(end);
         points.add(new Point(
                 end,
                 records * 1e3 / (end - sinceMillis),
                 nanos / 1e6 / batches,
                 slowestNanos / 1e6,
-                PartitionLag.largest(last, PARTITIONS_PER_POINT)));
+                left.sourceLag(),
+                left.lag()));
         sinceMillis = end;
         batches = 0;
         records = 0;
         nanos = 0;
         slowestNanos = 0;
-    }
-
-    @Override
-    public void onStopped(Optional<Throwable> cause) {
-        failure = cause.map(FailureText::of).map(FailureView::of).orElse(null);
     }
 
     /** Its place among the mill's streams, from 1. */
@@ -107,8 +106,13 @@ public final class StreamHistory implements StreamingListener {
         return Duration.ofNanos(phaseNanos.getOrDefault(phase, 0L));
     }
 
-    /** What ended it, if it failed while it was watched. */
-    public @Nullable FailureView failure() {
-        return failure;
+    /** The lag as readers found it between commits, oldest first. It adds {@code status} if no point is recent. */
+    public List<LagPoint> lagPoints(StreamStatus status, long now) {
+        long last = lagChartedAt.get();
+        boolean ended = status.verdict() == Verdict.STOPPED || status.verdict() == Verdict.FAILED;
+        if (!ended && Math.abs(now - last) >= 2 * POINT_MILLIS && lagChartedAt.compareAndSet(last, now)) {
+            lagPoints.add(LagPoint.of(now, status.sources()));
+        }
+        return lagPoints.list();
     }
 }

@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
 public final class Routes {
     private final MillHistory history;
     private final JsonApi api;
+    private final LastReport lastReport;
 
     // Made at the first scrape, so that the page works even where Micrometer does not.
     private @Nullable PrometheusText prometheus;
@@ -23,6 +24,11 @@ public final class Routes {
     public Routes(MillHistory history) {
         this.history = history;
         this.api = new JsonApi(history);
+        this.lastReport = new LastReport(history);
+    }
+
+    LastReport lastReport() {
+        return lastReport;
     }
 
     /** Whether what is at a path may hold a message, and so needs the token. */

@@ -11,6 +11,8 @@ import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /** The JDK's HTTP server on daemon threads, answering only GET and HEAD. */
@@ -24,6 +26,11 @@ public final class WebServer implements AutoCloseable {
     private final HttpServer server;
     private final URI uri;
     private final RequestThreads threads = new RequestThreads();
+
+    /** Tells a page that another console has taken this address. It is no secret. */
+    private final String run = Long.toHexString(ThreadLocalRandom.current().nextLong());
+
+    private volatile @Nullable LastReport lastReport;
 
     /** Takes {@code port} or the next free one; 0 takes any. */
     public WebServer(String host, int port, AccessToken token) {
@@ -63,17 +70,27 @@ public final class WebServer implements AutoCloseable {
     /** Starts to answer. {@code hostNames} are the further names by which it may be asked, separated by commas. */
     public void serve(Routes routes, String hostNames) {
         HostCheck hosts = new HostCheck(server.getAddress().getAddress().isLoopbackAddress(), host + "," + hostNames);
+        lastReport = routes.lastReport();
         server.setExecutor(threads);
         server.createContext("/", exchange -> {
             try (exchange) {
-                send(exchange, answer(exchange, hosts, routes));
+                Response refusal = refusal(exchange, hosts);
+                String path = exchange.getRequestURI().getPath();
+                if (refusal == null
+                        && path.equals(LastReport.PATH)
+                        && exchange.getRequestMethod().equals("GET")) {
+                    sendHeaders(exchange, 200, "application/json", 0);
+                    routes.lastReport().sendTo(exchange.getResponseBody());
+                } else {
+                    send(exchange, refusal == null ? answer(path, routes) : refusal);
+                }
             }
         });
         // The server's own thread is a daemon only if the one that starts it is.
         CompletableFuture.runAsync(server::start, threads).join();
     }
 
-    private Response answer(HttpExchange exchange, HostCheck hosts, Routes routes) {
+    private @Nullable Response refusal(HttpExchange exchange, HostCheck hosts) {
         if (!hosts.allows(exchange.getRequestHeaders().get("Host"))) {
             return Response.text(403, "The console does not go by this name. Add it to tidemill.console.hostNames.");
         }
@@ -89,26 +106,36 @@ public final class WebServer implements AutoCloseable {
                     401,
                     "The console needs its token. Use the address that the application printed as it started, with ?token=...");
         }
+        return null;
+    }
+
+    private static Response answer(String path, Routes routes) {
         try {
-            return routes.get(asked.getPath());
+            return routes.get(path);
         } catch (IOException | RuntimeException | LinkageError failure) {
             LoggerFactory.getLogger(WebServer.class).warn("The console could not answer a request.", failure);
             return Response.text(500, "The console could not answer. The application's log says why.");
         }
     }
 
-    private static void send(HttpExchange exchange, Response response) throws IOException {
+    private void send(HttpExchange exchange, Response response) throws IOException {
+        boolean head = exchange.getRequestMethod().equals("HEAD");
+        sendHeaders(exchange, response.status(), response.type(), head ? -1 : response.body().length);
+        if (!head) {
+            exchange.getResponseBody().write(response.body());
+        }
+    }
+
+    /** A {@code length} of 0 leaves it open, and -1 means no body. */
+    private void sendHeaders(HttpExchange exchange, int status, String type, long length) throws IOException {
         Headers headers = exchange.getResponseHeaders();
-        headers.set("Content-Type", response.type());
+        headers.set("Content-Type", type);
+        headers.set("Tidemill-Run", run);
         headers.set("Content-Security-Policy", POLICY);
         headers.set("X-Content-Type-Options", "nosniff");
         headers.set("Referrer-Policy", "no-referrer");
         headers.set("Cache-Control", "no-store");
-        boolean head = exchange.getRequestMethod().equals("HEAD");
-        exchange.sendResponseHeaders(response.status(), head ? -1 : response.body().length);
-        if (!head) {
-            exchange.getResponseBody().write(response.body());
-        }
+        exchange.sendResponseHeaders(status, length);
     }
 
     /** The page's address, with the token. */
@@ -118,6 +145,10 @@ public final class WebServer implements AutoCloseable {
 
     @Override
     public void close() {
+        LastReport report = lastReport;
+        if (report != null) {
+            report.close();
+        }
         server.stop(0);
         threads.close();
     }

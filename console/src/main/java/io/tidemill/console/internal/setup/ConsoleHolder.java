@@ -2,6 +2,7 @@ package io.tidemill.console.internal.setup;
 
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.rdd.internal.mill.Mill;
+import io.tidemill.streaming.internal.watch.StreamRegistry;
 import java.io.UncheckedIOException;
 import java.net.URI;
 import java.util.Optional;
@@ -54,7 +55,13 @@ public final class ConsoleHolder implements AutoCloseable {
     public synchronized void close() {
         closed = true;
         if (console != null) {
-            console.close();
+            // The mill would stop streams that are older than the console later, and no page would learn how they
+            // ended.
+            try (RunningConsole last = console) {
+                if (!last.isClosed()) {
+                    StreamRegistry.of(mill).close();
+                }
+            }
         }
     }
 }

@@ -27,6 +27,13 @@ class SafeTextTest {
             Authorization: Basic dGlkZQ== | Authorization: Basic ***
             AUTHORIZATION BASIC dGlkZQ | AUTHORIZATION BASIC ***
             refused Bearer dGlkZQ twice | refused Bearer *** twice
+            Unexpected token: '}' | Unexpected token: '}'
+            Bad token: "]" at line 3 | Bad token: "]" at line 3
+            Unexpected token: END_OBJECT, token: tide | Unexpected token: END_OBJECT, token: ***
+            Unexpected token: eyJhbGciOiJIUzI1NiJ9.e30 | Unexpected token: ***
+            Invalid token: 'tide' | Invalid token: ***
+            token: '}tide' | token: ***
+            password: '}' | password: ***
             key 7 at http://db:5432/shop | key 7 at http://db:5432/shop
             """)
     void secretsAreStarredOutAndTheRestStays(String text, String shown) {

@@ -110,8 +110,13 @@ final class EventTimeWatch {
     }
 
     private @Nullable String nameOf(Partition partition) {
-        return partition.source == OperatorGraph.NONE
-                ? null
-                : "%s of '%s'".formatted(partition.name, graph.get(partition.source).name);
+        if (partition.source == OperatorGraph.NONE) {
+            return null;
+        }
+        String source = graph.get(partition.source).name;
+        // A file's path already names its directory.
+        return partition.name.startsWith(source + "/")
+                ? partition.name
+                : "%s of '%s'".formatted(partition.name, source);
     }
 }

@@ -4,6 +4,7 @@ import io.tidemill.streaming.internal.graph.OutputOperation;
 import io.tidemill.streaming.internal.graph.RunOrder;
 import io.tidemill.streaming.status.BatchReport;
 import io.tidemill.streaming.status.SourceReport;
+import io.tidemill.streaming.status.SourceStatus;
 import io.tidemill.streaming.status.StateStatus;
 import io.tidemill.streaming.status.StreamStatus;
 import io.tidemill.streaming.status.StreamingListener;
@@ -87,7 +88,7 @@ public final class StreamMonitor {
     }
 
     /** Replaces {@link System#nanoTime()}, before the start. */
-    void useClock(LongSupplier nanos) {
+    public void useClock(LongSupplier nanos) {
         clock = nanos;
     }
 
@@ -188,6 +189,12 @@ public final class StreamMonitor {
     /** How many batches have committed. */
     public synchronized long batches() {
         return batches;
+    }
+
+    /** The sources as last measured. This neither asks them nor waits, so a listener may call it. */
+    public List<SourceStatus> sourcesAsKnown() {
+        GraphWatch watch = graph;
+        return watch == null ? List.of() : watch.read(List.of()).sources();
     }
 
     /** The stream now. It may wait a moment for the sources to tell their lag. */
