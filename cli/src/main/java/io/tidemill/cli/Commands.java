@@ -50,8 +50,17 @@ final class Commands {
                 command.setStopAtPositional(true);
             }
         }
-        return commands.execute(
-                args.isEmpty() || args.equals(List.of("help")) ? new String[] {"--help"} : args.toArray(String[]::new));
+        if (args.isEmpty() || args.equals(List.of("help"))) {
+            return commands.execute("--help");
+        }
+        return commands.execute(args.stream()
+                .map(arg -> args.get(0).equals("sql") ? unlikeAnOption(arg) : arg)
+                .toArray(String[]::new));
+    }
+
+    /** A query may start with a comment. */
+    private static String unlikeAnOption(String arg) {
+        return arg.matches("(?s)--(?![a-z-]+=).*\\n.*") ? " " + arg : arg;
     }
 
     private static int refuse(ParameterException mistake) {

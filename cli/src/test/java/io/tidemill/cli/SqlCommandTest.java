@@ -57,6 +57,12 @@ class SqlCommandTest {
     }
 
     @Test
+    void aQueryThatStartsWithACommentIsNoOption() {
+        assertThat(sql("--format=csv", "-- The answer\nSELECT 42 AS a")).isEqualTo(printed("a\n42\n"));
+        assertThat(sql("--formt", "SELECT 1").status()).isEqualTo(2);
+    }
+
+    @Test
     void csvKeepsTheOrderOfManyRowsAndTheHeaderOfNone() {
         assertThat(sql("--format", "csv", "SELECT id FROM range(50000) ORDER BY id DESC")
                         .out())

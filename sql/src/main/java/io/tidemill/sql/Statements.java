@@ -58,7 +58,9 @@ record Statements(SqlContext context) {
         Map<String, String> options = ReaderDefaults.of(context.mill(), format);
         String schema = options.remove("schema");
         DataFrameReader reader = context.read().format(format).options(options);
-        return (schema == null ? reader : reader.schema(schema)).load(path).relation();
+        return (schema == null ? reader : reader.schema(schema))
+                .load(fromHome(path))
+                .relation();
     }
 
     private Relation source(Statement.CreateSource view) {
@@ -71,10 +73,18 @@ record Statements(SqlContext context) {
                     "The view '" + view.name() + "' names no files. Add OPTIONS (path '...').");
         }
         String schema = view.schema();
+        if (schema == null && view.format().equalsIgnoreCase("csv")) {
+            options.putIfAbsent("inferSchema", "true");
+        }
         DataFrameReader reader = context.read().format(view.format()).options(options);
         return (schema == null ? reader : reader.schema(schema))
-                .load(Stream.ofNullable(path).toArray(String[]::new))
+                .load(Stream.ofNullable(path).map(Statements::fromHome).toArray(String[]::new))
                 .relation();
+    }
+
+    /** No shell expands a tilde inside SQL. */
+    private static String fromHome(String path) {
+        return path.startsWith("~/") ? System.getProperty("user.home") + path.substring(1) : path;
     }
 
     private void requirePaths() {

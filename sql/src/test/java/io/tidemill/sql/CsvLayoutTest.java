@@ -34,6 +34,18 @@ class CsvLayoutTest extends OnAMill {
         return String.join(",", frame.columns()) + " " + rows(frame);
     }
 
+    @Test
+    void spacesAndTotalsAreDataInPartFilesAndNotInWhatPeopleSave() throws IOException {
+        String text = "a,b\n x ,1\ny  ,2\nTotal,3\n";
+        Path part = Files.writeString(directory.resolve("part-00000.csv"), text);
+
+        assertThat(rows(reader("header").csv(part))).isEqualTo("[ x ,1] [y  ,2] [Total,3]");
+        assertThat(rows(reader("header ignoreTrailingWhiteSpace keepTotalRows=false")
+                        .csv(part)))
+                .isEqualTo("[ x,1] [y,2]");
+        assertThat(rows(reader("header keepTotalRows").csv(file(text)))).isEqualTo("[x,1] [y,2] [Total,3]");
+    }
+
     @ParameterizedTest(name = "{0}")
     @CsvSource(delimiterString = " ~ ", quoteCharacter = '¬', textBlock = """
             Sales, 2024/a;b, EUR/x;1,5/y;2,5 ~ header ~ sep to ";" ~ sep=; skipRows=1 ~ a,b, EUR [x,1,5] [y,2,5]
@@ -53,6 +65,8 @@ class CsvLayoutTest extends OnAMill {
             port,n/,-/Rye,1 ~ header ~ headerRows to 2 ~ headerRows=2 ~ port,n - [Rye,1]
             name/Smith, Al/Jones, Bo ~ header ~ has 1 cells ~ sep=; ~ name [Smith, Al] [Jones, Bo]
             a,b/x,1/y,2/Total,3 ~ header ~ line 4: it looks like a total ~ keepTotalRows=false ~ a,b [x,1] [y,2]
+            a,b/x,1.5/y,2/,3.5/, ~ header splitBytes=1 ~ line 4: it looks like a total ~ keepTotalRows=false ~ a,b [x,1.5] [y,2]
+            a;b;c/x;1;u/y;2;v/z;4;w/;7; ~ header ~ line 5: it looks like a total ~ keepTotalRows ~ a,b,c [x,1,u] [y,2,v] [z,4,w] [null,7,null]
             a,b/x,1/Total,3 ~ header ~ keepTotalRows ~ keepTotalRows ~ a,b [x,1] [Total,3]
             a→b/1→"x/2→y/3→z" ~ header ~ option quote ~ quote= ~ a,b [1,"x] [2,y] [3,z"]
             a,b/"1,0",2 ~ header inferSchema ~ such as '1,0' ~ decimalMark=, ~ a,b [1.0,2]
@@ -89,6 +103,10 @@ class CsvLayoutTest extends OnAMill {
             a,b/"C:\\","\\""x" ~ header ~ a,b [C:\\,\\"x]
             a,b/1,2/a,b/3,4 ~ header splitBytes=1 ~ a,b [1,2] [3,4]
             a,b/Total,9/x,4/Total,7 ~ header ~ a,b [Total,9] [x,4] [Total,7]
+            a,b/x,1/y,2/,3 ~ header ~ a,b [x,1] [y,2] [null,3]
+            a,b/x,1.5/y,2/,3.6 ~ header ~ a,b [x,1.5] [y,2] [null,3.6]
+            a,b,c/x,1.5,u/y,2,v/,3.5,w ~ header ~ a,b,c [x,1.5,u] [y,2,v] [null,3.5,w]
+            a,b/,1.5/y,2/,3.5 ~ header ~ a,b [null,1.5] [y,2] [null,3.5]
             n/1,5/2,25/3 ~ header inferSchema ~ n [1.5] [2.25] [3.0]
             1::a: b::2 ~ sep=:: ~ _c0,_c1,_c2 [1,a: b,2]
             id,tags/1,a;b/2,c;d ~ header ~ id,tags [1,a;b] [2,c;d]

@@ -104,6 +104,13 @@ class DoubtfulTextTest extends OnAMill {
                 "SELECT max(coalesce(v, '0')) OVER () FROM t",
                 "SELECT min(w) FROM (SELECT v AS w FROM boats JOIN t ON k <> title GROUP BY v)",
                 "SELECT max(v) FROM (SELECT title AS v FROM boats UNION SELECT v FROM t)",
+                "SELECT max(w) FROM (SELECT first(v) AS w FROM t GROUP BY k)",
+                "SELECT max(w) FROM (SELECT lag(v) OVER (ORDER BY k) AS w FROM t)",
+                "SELECT max(w) FROM t UNPIVOT (w FOR name IN (k, v))",
+                "SELECT max(replace(v, 'tbd', '0')) FROM t",
+                "SELECT max(struct(v, k)) FROM t",
+                "SELECT sort_array(collect_list(v)) FROM t",
+                "SELECT listagg(k) WITHIN GROUP (ORDER BY v) FROM t",
                 "SELECT max(v) FROM dealt",
                 "SELECT max(v) FROM kept")) {
             assertThatRunning(() -> sql.sql(query)).as(query).hasMessageContainingAll("line 4", "'tbd'");
@@ -111,5 +118,16 @@ class DoubtfulTextTest extends OnAMill {
         assertThat(rows(sql.sql("SELECT max(k), count(DISTINCT v), max(try_cast(v AS int)) FROM t")))
                 .isEqualTo("[x,3,100]");
         assertThat(rows(sql.sql("SELECT sum(v) FROM t WHERE v <> 'tbd'"))).isEqualTo("[109.0]");
+        assertThat(rows(sql.sql("SELECT max(struct(k, v)).k, max(struct(k, v).k) FROM t")))
+                .isEqualTo("[x,x]");
+    }
+
+    @Test
+    void aCastToStringSaysThatTheOrderOfTextIsMeant() throws IOException {
+        DataFrame houses = csv("12 & 12a & 7");
+
+        assertThatRunning(() -> houses.sort("v")).hasMessageContaining("cast it to string");
+        assertThat(rows(houses.selectExpr("max(v::string)"))).isEqualTo("[7]");
+        assertThat(rows(houses.sort(houses.col("v").cast("string")).limit(1))).isEqualTo("[x,12]");
     }
 }

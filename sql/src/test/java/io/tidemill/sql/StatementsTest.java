@@ -93,6 +93,12 @@ class StatementsTest extends OnAMill {
             context.sql("CREATE TEMP VIEW v (height decimal(3, 2), port string) USING csv OPTIONS (PATH = r'" + csv
                     + "', 'header' true)");
             assertThat(rows(context.table("v"))).isEqualTo("[1.50,Rye]");
+            context.sql("CREATE TEMP VIEW typed USING csv OPTIONS (path r'" + csv + "', header true)");
+            assertThat(rows(context.sql("SELECT typeof(height) FROM typed"))).isEqualTo("[double]");
+            Path fromHome = Path.of(System.getProperty("user.home")).relativize(csv);
+            assertThat(rows(context.sql("SELECT port FROM csv.`~/" + fromHome + "`")))
+                    .isEqualTo("[Rye]");
+            assertThatThrownBy(() -> context.sql("SELECT * FROM tides.csv")).hasMessageContaining("as in csv.`");
             context.sql("CREATE TEMP VIEW d USING jdbc OPTIONS (url 'jdbc:h2:mem:', query 'SELECT 1 AS a')");
             assertThat(rows(context.table("d"))).isEqualTo("[1]");
 

@@ -16,12 +16,13 @@ import java.util.stream.Collectors;
  * @param first the cells of the header, or else of the first record that has any; none for an empty file
  * @param lines how many lines the title and the header take
  * @param quoted whether the header starts with a quote
+ * @param totalLine the line of an {@link UnlabelledTotal}, or 0
  */
-public record CsvHead(CsvDialect dialect, List<String> first, int lines, boolean quoted)
+public record CsvHead(CsvDialect dialect, List<String> first, int lines, boolean quoted, long totalLine)
         implements Serializable, Immutable {
     /** For records that come one by one. */
     public static CsvHead none(CsvDialect dialect) {
-        return new CsvHead(dialect, List.of(), 0, false);
+        return new CsvHead(dialect, List.of(), 0, false, 0);
     }
 
     /** How many cells the header has, up to its last name. */

@@ -41,6 +41,7 @@ public final class CsvRowBuilder extends CsvCallbackHandler<Object[]> {
     private Object[] row = {};
     private RecordType type = RecordType.DATA;
     private long line;
+    private long totalLine;
     private int count;
     private boolean blank;
     private boolean endsFilled;
@@ -80,6 +81,12 @@ public final class CsvRowBuilder extends CsvCallbackHandler<Object[]> {
                         && (declared == Scalar.INT || declared == Scalar.LONG);
             }
         }
+    }
+
+    /** Says that it will be given the file's lines in their places, so that a total is known by its line. */
+    public CsvRowBuilder inFileOrder() {
+        totalLine = head.totalLine();
+        return this;
     }
 
     /** The line of the file on which the current record starts. */
@@ -215,11 +222,12 @@ public final class CsvRowBuilder extends CsvCallbackHandler<Object[]> {
 
     @Override
     protected Object @Nullable [] buildRecord() {
+        boolean total = summaries.isTotal() || line == totalLine;
         if (type != RecordType.DATA || line <= head.lines() || (blank && !dialect.keepEmptyRows())) {
             return null;
-        } else if (summaries.isHeaderOrFooter(count) || (summaries.isTotal() && dialect.keepTotalRows() != null)) {
+        } else if (summaries.isHeaderOrFooter(count) || (total && dialect.keepTotalRows() != null)) {
             return null;
-        } else if (summaries.isTotal()) {
+        } else if (total) {
             fault = "it looks like a total of other rows (set the option keepTotalRows to false to leave such rows out,"
                     + " or to true if they are data)";
         }

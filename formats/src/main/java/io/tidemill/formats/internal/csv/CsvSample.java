@@ -87,7 +87,23 @@ public final class CsvSample {
         while (dialect.header() && first.size() > Math.max(1, width) && isVacant(first.size() - 1, rows)) {
             first = first.subList(0, first.size() - 1);
         }
-        this.head = new CsvHead(dialect, List.copyOf(first), (int) lines, line.indexOf(dialect.quote()) == 0);
+        this.head = new CsvHead(
+                dialect,
+                List.copyOf(first),
+                (int) lines,
+                line.indexOf(dialect.quote()) == 0,
+                totalLine(dialect, lines));
+    }
+
+    private long totalLine(CsvDialect dialect, long headLines) {
+        if (!dialect.header()
+                || Boolean.TRUE.equals(dialect.keepTotalRows())
+                || !UnlabelledTotal.mayEnd(text, dialect.separator())) {
+            return 0;
+        }
+        return UnlabelledTotal.lineIn(rows(dialect, Integer.MAX_VALUE, false).stream()
+                .filter(row -> row.getStartingLineNumber() > headLines)
+                .toList());
     }
 
     /** As the cell after a separator at the end of each line is. */

@@ -69,7 +69,9 @@ record FromBinder(QueryBinder query) {
             throw PositionedException.of(
                     table.getParserPosition(),
                     Identifiers.unknown("view", name, known)
-                            + " Make one with CREATE TEMPORARY VIEW or createOrReplaceTempView.");
+                            + (name.contains(".")
+                                    ? " Name a file with its format, as in csv.`orders.csv`."
+                                    : " Make one with CREATE TEMPORARY VIEW or createOrReplaceTempView."));
         }
         return input(new AnalyzedPlan.View(name, schema), schema, table.names.get(table.names.size() - 1));
     }

@@ -3,6 +3,7 @@ package io.tidemill.sql.internal.files;
 import io.tidemill.formats.internal.csv.CsvDialect;
 import io.tidemill.formats.internal.csv.CsvSample;
 import io.tidemill.formats.internal.types.Field;
+import io.tidemill.formats.internal.values.FormatOptions;
 import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.RDD;
 import io.tidemill.rdd.internal.mill.Mill;
@@ -23,6 +24,7 @@ final class CsvFiles {
     private static final long LEAST_PART_BYTES = 16L << 20;
     private static final long LARGEST_PART_BYTES = 128L << 20;
     private static final Pattern SPLITTABLE = Pattern.compile("UTF-8|US-ASCII|ISO-8859-\\d+|windows-125\\d");
+    private static final Pattern PART_FILE = Pattern.compile("part-\\d{5}([-.].*)?");
 
     private final Mill mill;
     private final long partBytes;
@@ -38,8 +40,22 @@ final class CsvFiles {
         this.partBytes = request.options()
                 .number("splitBytes", Math.max(LEAST_PART_BYTES, Math.min(share, LARGEST_PART_BYTES)), 1);
         for (FileStatus file : listed) {
-            add(file, request, declared);
+            add(file, PART_FILE.matcher(file.location().name()).matches() ? verbatim(request) : request, declared);
         }
+    }
+
+    /** In what Tidemill or Spark wrote, spaces and totals are data, and no person has added any. */
+    private static ReadRequest verbatim(ReadRequest request) {
+        FormatOptions options = request.options();
+        for (String trims : List.of("ignoreLeadingWhiteSpace", "ignoreTrailingWhiteSpace")) {
+            options = options.with(trims, options.flag(trims));
+        }
+        return new ReadRequest(
+                request.mill(),
+                options.with("keepTotalRows", options.flag("keepTotalRows", true)),
+                request.schema(),
+                request.counter(),
+                request.zone());
     }
 
     private void add(FileStatus file, ReadRequest request, @Nullable List<Field> declared) throws IOException {

@@ -80,7 +80,7 @@ record CsvSplit(Location file, long length, CsvFile layout, long start, long end
 
     Cursor<Object[]> open(CsvReading reading, Task task) throws IOException {
         CsvDialect dialect = layout.head().dialect();
-        CsvRowBuilder cells = reading.builder(layout, linesBefore);
+        CsvRowBuilder cells = reading.builder(layout, linesBefore).inFileOrder();
         MalformedPolicy.Report report = reading.report(layout.name());
         TextInputStream bytes = InputFiles.open(file, dialect.text());
         task.onCompletion(bytes);

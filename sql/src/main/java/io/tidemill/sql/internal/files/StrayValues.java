@@ -163,7 +163,7 @@ final class StrayValues implements Serializable {
         return new DoubtfulText(
                 TerminalText.escape(
                         ("%s: the column %s looks like %s, but holds the text %s. %s. A query can convert it with %s."
-                                        + " If it is meant as text, declare it a string in a schema.")
+                                        + " If it is meant as text, cast it to string, or declare it so in a schema.")
                                 .formatted(
                                         example.place,
                                         column,

@@ -5,6 +5,7 @@ import io.tidemill.sql.internal.algebra.Expressions;
 import io.tidemill.sql.internal.algebra.PlanInput;
 import io.tidemill.sql.internal.execution.DoubtfulText;
 import io.tidemill.sql.internal.execution.RowSource;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -25,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Follows {@link DoubtfulText} through a plan, and refuses a query whose answer would depend on its order as text. Showing,
- * grouping, matching and cleaning it are left alone, and what a function makes of it raises no doubt.
+ * grouping, matching and cleaning it are left alone. The doubt passes through functions that pick, gather or tidy values, and ends at any other, such as a cast.
  */
 final class TextOrder {
     private static final Set<String> ORDERING = Set.of(
@@ -43,20 +44,15 @@ final class TextOrder {
             "sort_array");
     private static final Set<String> RANKING = Set.of("min_by", "max_by");
     private static final Set<String> SUMMING = Set.of("sum", "avg", "mean");
-    private static final Set<String> PICKING = Set.of(
-            "item",
-            "get",
-            "element_at",
-            "try_element_at",
-            "explode",
-            "explode_outer",
-            "case",
-            "if",
-            "coalesce",
-            "nvl",
-            "ifnull",
-            "nullif",
-            "trim");
+    private static final Set<String> PASSING =
+            Set.of(("item get element_at try_element_at explode explode_outer case if"
+                            + " coalesce nvl nvl2 ifnull nullif array array_distinct array_compact slice flatten first last"
+                            + " first_value last_value nth_value any_value lag lead mode min_by max_by collect_list collect_set"
+                            + " array_agg trim ltrim rtrim btrim lower upper lcase ucase replace regexp_replace translate")
+                    .split(" "));
+
+    /** The first arguments are the text and its separator, and the keys follow. */
+    private static final String ORDERED_LIST = "listagg within group";
 
     private TextOrder() {}
 
@@ -88,14 +84,16 @@ final class TextOrder {
             for (int i = 0; i < aggregate.getGroupCount(); i++) {
                 own.computeIfAbsent(i, key -> below.get(aggregate.getGroupSet().nth(key)));
             }
-            for (AggregateCall call : aggregate.getAggCallList()) {
-                for (int i = 0; i < call.getArgList().size(); i++) {
-                    DoubtfulText doubt = below.get(call.getArgList().get(i));
-                    check(
-                            Expressions.functionName(call.getAggregation()),
-                            i,
-                            doubt != null && call.hasFilter() ? doubt.filtered() : doubt);
+            for (int i = 0; i < aggregate.getAggCallList().size(); i++) {
+                AggregateCall call = aggregate.getAggCallList().get(i);
+                List<@Nullable DoubtfulText> arguments = new ArrayList<>();
+                for (int argument : call.getArgList()) {
+                    DoubtfulText doubt = below.get(argument);
+                    arguments.add(doubt != null && call.hasFilter() ? doubt.filtered() : doubt);
                 }
+                own.computeIfAbsent(
+                        aggregate.getGroupCount() + i,
+                        column -> apply(Expressions.functionName(call.getAggregation()), arguments));
             }
             return own;
         } else if (node instanceof Sort sort) {
@@ -120,27 +118,46 @@ final class TextOrder {
             over.getWindow().orderKeys.forEach(key -> refuse(follow(key.getKey(), columns)));
         }
         String function = Expressions.functionName(call.getOperator());
-        DoubtfulText first = null;
-        for (int i = 0; i < call.getOperands().size(); i++) {
-            DoubtfulText doubt = follow(call.getOperands().get(i), columns);
-            check(function, i, doubt);
-            first = first == null ? doubt : first;
+        List<@Nullable DoubtfulText> arguments = new ArrayList<>();
+        call.getOperands().forEach(operand -> arguments.add(follow(operand, columns)));
+        if (function.equals("named_struct")) {
+            return ofStruct(call.getOperands(), arguments);
         }
-        if (first == null || !PICKING.contains(function)) {
-            return null;
-        }
-        return function.equals("item")
+        DoubtfulText doubt = apply(function, arguments);
+        return doubt != null
+                        && function.equals("item")
                         && Expressions.constantValue(call.getOperands().get(1)) instanceof String field
-                ? first.fields().get(Identifiers.folded(field))
-                : first.filtered();
+                ? doubt.fields().get(Identifiers.folded(field))
+                : doubt;
     }
 
-    private static void check(String function, int argument, @Nullable DoubtfulText doubt) {
-        if (ORDERING.contains(function)
-                || (RANKING.contains(function) && argument == 1)
-                || (SUMMING.contains(function) && doubt != null && doubt.stopsSums())) {
-            refuse(doubt);
+    /** Names and values alternate. Structs are ordered by their first fields. */
+    private static @Nullable DoubtfulText ofStruct(List<RexNode> operands, List<@Nullable DoubtfulText> arguments) {
+        Map<String, DoubtfulText> fields = new HashMap<>();
+        for (int i = 1; i < operands.size(); i += 2) {
+            DoubtfulText doubt = arguments.get(i);
+            if (doubt != null) {
+                fields.put(Identifiers.folded(String.valueOf(Expressions.constantValue(operands.get(i - 1)))), doubt);
+            }
         }
+        DoubtfulText first = fields.isEmpty() ? null : arguments.get(1);
+        return fields.isEmpty() ? null : new DoubtfulText(first == null ? "" : first.complaint(), false, fields);
+    }
+
+    /** Refuses the call, or returns the doubt about its result. */
+    private static @Nullable DoubtfulText apply(String function, List<@Nullable DoubtfulText> arguments) {
+        DoubtfulText first = null;
+        for (int i = 0; i < arguments.size(); i++) {
+            DoubtfulText doubt = arguments.get(i);
+            if (ORDERING.contains(function)
+                    || (RANKING.contains(function) && i == 1)
+                    || (function.equals(ORDERED_LIST) && i > 1)
+                    || (SUMMING.contains(function) && doubt != null && doubt.stopsSums())) {
+                refuse(doubt);
+            }
+            first = first == null ? doubt : first;
+        }
+        return first != null && PASSING.contains(function) ? first.filtered() : null;
     }
 
     private static void refuse(@Nullable DoubtfulText doubt) {
