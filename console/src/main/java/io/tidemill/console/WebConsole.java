@@ -9,7 +9,7 @@ import java.net.URI;
 import java.util.Objects;
 
 /**
- * A mill's web page, with {@code /metrics}, {@code /health} and a JSON API. It only reads, and it listens on loopback
+ * A mill's web page, with {@code /metrics}, {@code /health}, {@code /ready} and a JSON API. It only reads, and it listens on loopback
  * at port 4040 or the next free one unless the {@code tidemill.console.*} settings say otherwise. It closes with the
  * mill, and does not keep the JVM alive. Thread-safe.
  *
@@ -40,7 +40,7 @@ public final class WebConsole implements AutoCloseable {
 
     /**
      * As {@link #start(Tidemill)}, and also keeps the meters in {@code registry}, where they are at most a second old.
-     * Closing the console removes them, and leaves the registry open.
+     * Closing the console removes them, and leaves the registry open. The JVM's own meters are left to the application.
      *
      * <p>Cost: one daemon thread, which reads the figures each second.
      */

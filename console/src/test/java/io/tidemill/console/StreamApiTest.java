@@ -97,7 +97,7 @@ class StreamApiTest extends Watched {
         ssc.step();
 
         assertThat(bodies.get(0)).contains("\"batches\":0,");
-        assertThat(bodies.get(1)).contains("tidemill_stream_batches_total{mill=\"1\",stream=\"1\"} 0");
+        assertThat(bodies.get(1)).contains("tidemill_stream_batches_total{mill=\"1\",name=\"stream\",stream=\"1\"} 0");
         assertThat(client.get("/api/streams/2").status()).isEqualTo(404);
     }
 

@@ -1,5 +1,6 @@
 package io.tidemill.connectors.kafka;
 
+import io.tidemill.connectors.internal.kafka.ClientMetricsReporter;
 import io.tidemill.rdd.internal.settings.EditDistance;
 import java.io.Serializable;
 import java.net.InetSocketAddress;
@@ -41,9 +42,10 @@ record ClientProperties(String servers, Map<String, String> given, Map<String, O
     private static final List<Class<?>> PLAIN_TYPES =
             List.of(Class.class, Enum.class, Boolean.class, Short.class, Integer.class, Long.class, Double.class);
 
-    /** JMX and pushed metrics slow the start, and a stream's status has the figures that matter. */
-    private static final Map<String, String> COMMON_DEFAULTS =
-            Map.of("metric.reporters", "", "enable.metrics.push", "false");
+    private static final String REPORTERS = "metric.reporters";
+
+    /** Pushed metrics slow the start, as JMX would, and the console has the figures that matter. */
+    private static final Map<String, String> COMMON_DEFAULTS = Map.of("enable.metrics.push", "false");
 
     static ClientProperties of(String servers) {
         Objects.requireNonNull(servers, "The address of Kafka is null. Give host:port.");
@@ -136,12 +138,25 @@ record ClientProperties(String servers, Map<String, String> given, Map<String, O
         all.putAll(given);
         all.putAll(fixed);
         all.put("bootstrap.servers", servers);
+        all.put(REPORTERS, reporters());
         all.remove("group.id");
         try {
             return constructor.apply(all);
         } catch (RuntimeException e) {
             throw KafkaFailures.ofSetUp(this, e);
         }
+    }
+
+    /** The application's, and ours as a class, since the thread's class loader may not know its name. */
+    private List<Object> reporters() {
+        List<Object> reporters = new ArrayList<>();
+        for (String name : given.getOrDefault(REPORTERS, "").split(",", -1)) {
+            if (!name.isBlank()) {
+                reporters.add(name.strip());
+            }
+        }
+        reporters.add(ClientMetricsReporter.class);
+        return reporters;
     }
 
     /** Shows the application's properties to a serializer or a deserializer. */

@@ -4,13 +4,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.tidemill.broker.LocalBroker;
+import io.tidemill.rdd.internal.trace.ProcessMetrics;
 import io.tidemill.streaming.connector.SinkContext;
 import io.tidemill.streaming.connector.UnavailableException;
+import io.tidemill.testkit.Await;
 import io.tidemill.testkit.KafkaFixture;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.TimeoutException;
 import org.apache.kafka.common.metrics.KafkaMetric;
 import org.apache.kafka.common.metrics.MetricsReporter;
@@ -54,6 +58,38 @@ class KafkaClientTest extends KafkaScenario {
         assertThat(drain(source(topic).property("metric.reporters", FullHeap.class)))
                 .containsExactly("ebb");
         assertThat(FullHeap.DUE).isFalse();
+    }
+
+    @Test
+    void theCountsOfClientsOutliveThemAndATopicIsNotCountedTwice() {
+        String topic = kafka.createTopic(1);
+        kafka.sendValues(topic, 0, List.of("ebb", "flow", "slack"));
+        ClientProperties properties = ClientProperties.of(kafka.bootstrapServers());
+        double records = ofConsumers("kafka.records");
+        double clients = ofConsumers("kafka.clients");
+
+        for (int run = 1; run <= 2; run++) {
+            try (var consumer = RawConsumers.open(properties, Map.of())) {
+                TopicPartition partition = new TopicPartition(topic, 0);
+                consumer.assign(List.of(partition));
+                consumer.seek(partition, 0);
+                Await.until(
+                        "the records",
+                        () -> !consumer.poll(RawConsumers.POLL).isEmpty() && consumer.position(partition) == 3);
+                consumer.poll(Duration.ZERO);
+                assertThat(ofConsumers("kafka.clients")).isEqualTo(clients + 1);
+            }
+            assertThat(ofConsumers("kafka.clients")).isEqualTo(clients);
+            assertThat(ofConsumers("kafka.records")).isEqualTo(records + 3 * run);
+        }
+    }
+
+    private static double ofConsumers(String metric) {
+        return ProcessMetrics.read().entrySet().stream()
+                .filter(each -> each.getKey().metric().name().equals(metric))
+                .filter(each -> each.getKey().labels().equals(Map.of("client", "consumer")))
+                .mapToDouble(Map.Entry::getValue)
+                .sum();
     }
 
     @Test

@@ -1,30 +1,66 @@
 package io.tidemill.console.internal.api;
 
 import io.tidemill.console.internal.history.MillHistory;
+import io.tidemill.console.internal.history.StreamReading;
 import io.tidemill.streaming.status.Verdict;
 import java.util.List;
 
-/** The answer to a probe: {@code DOWN} if a stream has failed, {@code DEGRADED} if one waits or falls behind. */
-public record Health(String status, List<StreamSummary> streams) {
-    /** A failed stream stops counting once the application has started another in its place. */
-    public static Health of(MillHistory history) {
-        // No summary has a message, since a probe needs no token.
-        List<StreamSummary> streams = StreamSummary.all(history, /* detailed= */ false);
-        List<Verdict> verdicts = streams.stream()
-                .filter(stream -> stream.verdict() != Verdict.FAILED
-                        || streams.stream().noneMatch(other -> replaces(other, stream)))
-                .map(StreamSummary::verdict)
-                .toList();
-        boolean degraded = verdicts.contains(Verdict.WAITING)
-                || verdicts.contains(Verdict.FALLING_BEHIND)
-                || verdicts.contains(Verdict.DEGRADED);
-        return new Health(verdicts.contains(Verdict.FAILED) ? "DOWN" : degraded ? "DEGRADED" : "UP", streams);
+/** The answer to a probe. It has no message, since a probe needs no token. */
+public record Health(Status status, List<StreamSummary> streams) {
+    /** The answer in a word. Of the first three, a later one is worse. */
+    public enum Status {
+        UP,
+        DEGRADED,
+        DOWN,
+        READY,
+        NOT_READY;
+
+        /** The status code that a probe goes by. */
+        public int httpCode() {
+            return this == DOWN || this == NOT_READY ? 503 : 200;
+        }
     }
 
-    /** A stream that failed while it opened has no id to go by. */
-    private static boolean replaces(StreamSummary later, StreamSummary failed) {
-        return later.number() > failed.number()
-                && !later.id().isEmpty()
-                && (failed.id().isEmpty() || failed.id().equals(later.id()));
+    /** Whether the process should be left running: the worst of its streams decides. */
+    public static Health liveness(MillHistory history) {
+        List<StreamReading> all = StreamReading.all(history);
+        Status worst = all.stream()
+                .filter(stream -> !stream.isReplaced(all))
+                .map(Health::livenessOf)
+                .max(Status::compareTo)
+                .orElse(Status.UP);
+        return of(worst, all);
+    }
+
+    private static Status livenessOf(StreamReading stream) {
+        return switch (stream.status().verdict()) {
+            case STARTING, KEEPING_UP, CATCHING_UP, STOPPED -> Status.UP;
+            case FALLING_BEHIND, DEGRADED, WAITING -> Status.DEGRADED;
+            case FAILED -> Status.DOWN;
+        };
+    }
+
+    /** Whether the process is at work: some stream is, and every other has stopped or been replaced. */
+    public static Health readiness(MillHistory history) {
+        List<StreamReading> all = StreamReading.all(history);
+        List<StreamReading> expected = all.stream()
+                .filter(stream -> stream.status().verdict() != Verdict.STOPPED && !stream.isReplaced(all))
+                .toList();
+        boolean ready = !expected.isEmpty() && expected.stream().allMatch(Health::isAtWork);
+        return of(ready ? Status.READY : Status.NOT_READY, all);
+    }
+
+    /** State is restored by the first batch, and the verdict on a long one is not {@code STARTING}. */
+    private static boolean isAtWork(StreamReading stream) {
+        return !stream.hasEnded() && stream.status().batches() > 0;
+    }
+
+    private static Health of(Status status, List<StreamReading> streams) {
+        return new Health(
+                status,
+                streams.stream()
+                        .map(stream ->
+                                StreamSummary.of(stream.history().number(), stream.status(), /* detailed= */ false))
+                        .toList());
     }
 }

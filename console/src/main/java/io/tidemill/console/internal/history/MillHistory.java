@@ -8,6 +8,7 @@ import io.tidemill.streaming.internal.watch.StreamRegistry;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 
 /** Listens to one mill's streams and jobs until it is closed. Thread-safe. */
@@ -17,6 +18,7 @@ public final class MillHistory implements AutoCloseable {
     private final JobHistory jobs = new JobHistory();
     private final Consumer<StreamMonitor> watcher = this::follow;
     private final Map<StreamMonitor, StreamHistory> streams = new LinkedHashMap<>();
+    private final CompletableFuture<Boolean> closed = new CompletableFuture<>();
     private int declared;
 
     /** Starts to listen. */
@@ -49,8 +51,15 @@ public final class MillHistory implements AutoCloseable {
         return backend.caches();
     }
 
+    /** Runs {@code release} when this closes, or at once if it has. */
+    @SuppressWarnings("FutureReturnValueIgnored") // Nothing waits for a release.
+    public void whenClosed(Runnable release) {
+        closed.thenRun(release);
+    }
+
     @Override
     public synchronized void close() {
+        closed.complete(true);
         backend.listeners().remove(jobs);
         registry.unwatch(watcher);
         streams.forEach((monitor, stream) -> monitor.listeners().remove(stream));

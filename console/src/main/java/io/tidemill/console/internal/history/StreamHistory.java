@@ -20,6 +20,7 @@ public final class StreamHistory implements StreamingListener {
 
     private final int number;
     private final StreamMonitor monitor;
+    private final BatchHistogram batchTimes = new BatchHistogram();
     private final RingBuffer<Point> points = new RingBuffer<>(POINTS);
     private final Map<BatchPhase, Long> phaseNanos = new ConcurrentHashMap<>();
     private final RingBuffer<LagPoint> lagPoints = new RingBuffer<>(POINTS);
@@ -51,6 +52,7 @@ public final class StreamHistory implements StreamingListener {
     @Override
     public void onBatchCompleted(BatchReport batch) {
         long took = batch.phases().total().toNanos();
+        batchTimes.add(took);
         for (BatchPhase phase : BatchPhase.values()) {
             phaseNanos.merge(phase, phase.nanosIn(batch), Long::sum);
         }
@@ -89,6 +91,11 @@ public final class StreamHistory implements StreamingListener {
     /** Its place among the mill's streams, from 1. */
     public int number() {
         return number;
+    }
+
+    /** The times of the batches since watching began. */
+    public BatchHistogram batchTimes() {
+        return batchTimes;
     }
 
     /** The stream now. */

@@ -41,9 +41,9 @@ public final class Routes {
             byte[] text = prometheus().scrape().getBytes(UTF_8);
             return new Response(200, "text/plain; version=0.0.4; charset=utf-8", text);
         }
-        if (path.equals("/health")) {
-            Health health = Health.of(history);
-            return json(health.status().equals("DOWN") ? 503 : 200, health);
+        if (path.equals("/health") || path.equals("/ready")) {
+            Health health = path.equals("/ready") ? Health.readiness(history) : Health.liveness(history);
+            return json(health.status().httpCode(), health);
         }
         if (isPrivate(path)) {
             Optional<?> document = api.at(path);
@@ -61,6 +61,7 @@ public final class Routes {
     private synchronized PrometheusText prometheus() {
         if (prometheus == null) {
             prometheus = new PrometheusText(history);
+            history.whenClosed(prometheus::close);
         }
         return prometheus;
     }

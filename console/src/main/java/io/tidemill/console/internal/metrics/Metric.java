@@ -1,69 +1,53 @@
 package io.tidemill.console.internal.metrics;
 
-import io.micrometer.core.instrument.FunctionCounter;
-import io.micrometer.core.instrument.Gauge;
-import io.micrometer.core.instrument.Meter;
-import io.micrometer.core.instrument.MeterRegistry;
-import io.micrometer.core.instrument.Tags;
-import java.util.concurrent.atomic.AtomicReference;
-import org.jspecify.annotations.Nullable;
+import static io.tidemill.rdd.internal.trace.MetricDefinition.counter;
+import static io.tidemill.rdd.internal.trace.MetricDefinition.gauge;
 
-/** Every meter that the console publishes. docs/monitoring.md lists them under their Prometheus names. */
-enum Metric {
-    VERDICT("stream.verdict", Kind.GAUGE, null, "1 for the stream's present verdict, 0 for the others"),
-    BATCHES("stream.batches", Kind.COUNTER, null, "Committed batches"),
-    RECORDS("stream.records", Kind.COUNTER, null, "Records read by committed batches"),
-    BAD("stream.bad.records", Kind.COUNTER, null, "Bad records skipped or sent to a dead-letter sink"),
-    LOST("stream.lost.records", Kind.COUNTER, null, "Records that were gone before they could be read"),
-    PHASE("stream.phase", Kind.COUNTER, "seconds", "Time spent in each phase of the batches"),
-    INTERVAL("stream.interval", Kind.GAUGE, "seconds", "The batch interval"),
-    LAST_BATCH("stream.last.batch", Kind.GAUGE, "seconds", "How long the last batch took"),
-    LAST_COMMIT("stream.last.commit.age", Kind.GAUGE, "seconds", "Time since the last batch ended"),
-    SOURCE_LAG("source.lag", Kind.GAUGE, null, "What the source had left after the last batch"),
-    PARTITION_LAG("partition.lag", Kind.GAUGE, null, "What the partition had left after the last batch"),
-    STATE_KEYS("state.keys", Kind.GAUGE, null, "Keys in the state"),
-    STATE_SIZE("state.size", Kind.GAUGE, "bytes", "Encoded size of the state"),
-    WATERMARK("state.watermark", Kind.GAUGE, "seconds", "The operator's watermark, since the epoch"),
-    LATE("state.late.records", Kind.COUNTER, null, "Records that came too late for the operator"),
-    RUNNING_JOBS("jobs.running", Kind.GAUGE, null, "Jobs running now"),
-    ENDED_JOBS("jobs.ended", Kind.COUNTER, null, "Jobs that have ended"),
-    FAILED_ATTEMPTS("task.failed.attempts", Kind.COUNTER, null, "Task attempts that failed"),
-    SHUFFLE("shuffle", Kind.COUNTER, "bytes", "Shuffle output"),
-    SPILL("spilled", Kind.COUNTER, "bytes", "Data spilled to disk, after compression"),
-    CACHE("cache.size", Kind.GAUGE, "bytes", "Size of the cached partitions");
+import io.tidemill.rdd.internal.trace.MetricDefinition;
 
-    enum Kind {
-        COUNTER,
-        GAUGE
-    }
+/** The metrics of a mill. docs/monitoring.md lists them under their Prometheus names. */
+final class Metric {
+    static final MetricDefinition VERDICT =
+            gauge("stream.verdict", null, "1 for the stream's present verdict, 0 for the others");
+    static final MetricDefinition BATCHES = counter("stream.batches", null, "Committed batches");
+    static final MetricDefinition RECORDS = counter("stream.records", null, "Records read by committed batches");
+    static final MetricDefinition BAD =
+            counter("stream.bad.records", null, "Bad records skipped or sent to a dead-letter sink");
+    static final MetricDefinition LOST =
+            counter("stream.lost.records", null, "Records that were gone before they could be read");
+    static final MetricDefinition FAILURES =
+            counter("stream.failures", null, "1 if the stream has failed, even if another has replaced it");
+    static final MetricDefinition PHASE = counter("stream.phase", "seconds", "Time spent in each phase of the batches");
+    static final MetricDefinition INTERVAL = gauge("stream.interval", "seconds", "The batch interval");
+    static final MetricDefinition LAST_BATCH = gauge("stream.last.batch", "seconds", "How long the last batch took");
+    static final MetricDefinition LAST_COMMIT =
+            gauge("stream.last.commit.age", "seconds", "Time since the last batch ended");
+    static final MetricDefinition RUNNING_BATCH =
+            gauge("stream.running.batch", "seconds", "The age of the running batch, or 0");
+    static final MetricDefinition BATCH_TIMES = new MetricDefinition(
+            "stream.batch.duration", MetricDefinition.Kind.HISTOGRAM, null, "The times of committed batches");
+    static final MetricDefinition OPERATOR_TIME =
+            counter("operator.time", "seconds", "Time spent in the operator, the running batch included");
+    static final MetricDefinition OPERATOR_RATE =
+            gauge("operator.records.per.second", null, "The recent rate of records through the operator");
+    static final MetricDefinition OPERATOR_BAD =
+            counter("operator.bad.records", null, "Records that the operator skipped or sent to a dead-letter sink");
+    static final MetricDefinition SOURCE_LAG =
+            gauge("source.lag", null, "What has arrived at the source and is not committed");
+    static final MetricDefinition PARTITION_LAG =
+            gauge("partition.lag", null, "What has arrived in the partition and is not committed");
+    static final MetricDefinition STATE_KEYS = gauge("state.keys", null, "Keys in the state");
+    static final MetricDefinition STATE_SIZE = gauge("state.size", "bytes", "Encoded size of the state");
+    static final MetricDefinition WATERMARK =
+            gauge("state.watermark", "seconds", "The operator's watermark, since the epoch");
+    static final MetricDefinition LATE =
+            counter("state.late.records", null, "Records that came too late for the operator");
+    static final MetricDefinition RUNNING_JOBS = gauge("jobs.running", null, "Jobs running now");
+    static final MetricDefinition ENDED_JOBS = counter("jobs.ended", null, "Jobs that have ended");
+    static final MetricDefinition FAILED_ATTEMPTS = counter("task.failed.attempts", null, "Task attempts that failed");
+    static final MetricDefinition SHUFFLE = counter("shuffle", "bytes", "Shuffle output");
+    static final MetricDefinition SPILL = counter("spilled", "bytes", "Data spilled to disk, after compression");
+    static final MetricDefinition CACHE = gauge("cache.size", "bytes", "Size of the cached partitions");
 
-    final String meterName;
-    private final Kind kind;
-    private final @Nullable String unit;
-    private final String description;
-
-    Metric(String name, Kind kind, @Nullable String unit, String description) {
-        this.meterName = "tidemill." + name;
-        this.kind = kind;
-        this.unit = unit;
-        this.description = description;
-    }
-
-    /** {@code cell} has the series' value. Micrometer holds it weakly. */
-    Meter register(MeterRegistry registry, Tags tags, AtomicReference<Double> cell) {
-        return switch (kind) {
-            case COUNTER ->
-                FunctionCounter.builder(meterName, cell, AtomicReference::get)
-                        .tags(tags)
-                        .baseUnit(unit)
-                        .description(description)
-                        .register(registry);
-            case GAUGE ->
-                Gauge.builder(meterName, cell, AtomicReference::get)
-                        .tags(tags)
-                        .baseUnit(unit)
-                        .description(description)
-                        .register(registry);
-        };
-    }
+    private Metric() {}
 }

@@ -3,12 +3,14 @@ package io.tidemill.state.internal.attempt;
 import io.tidemill.rdd.internal.settings.CoreSettings;
 import io.tidemill.rdd.internal.settings.Settings;
 import io.tidemill.rdd.internal.storage.ScratchDirectory;
+import io.tidemill.rdd.internal.trace.ProcessMetrics;
 import io.tidemill.state.CheckpointException;
 import io.tidemill.state.internal.bytes.ByteEntry;
 import io.tidemill.state.internal.bytes.ByteWriter;
 import io.tidemill.state.internal.bytes.EntryCursor;
 import io.tidemill.state.internal.bytes.PagedCursor;
 import io.tidemill.state.internal.store.LookupResult;
+import io.tidemill.state.internal.store.RocksMetrics;
 import io.tidemill.state.internal.store.ShardKey;
 import io.tidemill.state.internal.store.WorkerStore;
 import java.io.IOException;
@@ -32,6 +34,7 @@ final class SpillStore implements AutoCloseable {
 
     private final ScratchDirectory directory;
     private final RocksDB db;
+    private final ProcessMetrics.Registration metrics;
     private boolean closed;
 
     SpillStore(WorkerStore store, Settings settings) {
@@ -41,6 +44,7 @@ final class SpillStore implements AutoCloseable {
                 // Most lookups are of keys that have not been written.
                 options.setMemtablePrefixBloomSizeRatio(0.05).setMemtableWholeKeyFiltering(true);
                 db = RocksDB.open(options, directory.path().resolve("changes").toString());
+                metrics = RocksMetrics.watch(db);
             } catch (RocksDBException failure) {
                 directory.close();
                 throw failed(failure);
@@ -136,6 +140,7 @@ final class SpillStore implements AutoCloseable {
     public synchronized void close() {
         closed = true;
         try (directory) {
+            metrics.close();
             db.close();
         }
     }

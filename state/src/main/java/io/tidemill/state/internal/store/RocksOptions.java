@@ -1,5 +1,7 @@
 package io.tidemill.state.internal.store;
 
+import io.tidemill.rdd.internal.trace.ProcessMetrics;
+import java.util.concurrent.atomic.AtomicLong;
 import org.rocksdb.BlockBasedTableConfig;
 import org.rocksdb.BloomFilter;
 import org.rocksdb.Cache;
@@ -34,8 +36,9 @@ final class RocksOptions implements AutoCloseable {
             new CompactionOptionsUniversal().setSizeRatio(50).setMaxSizeAmplificationPercent(STALE_PERCENT);
     private final Options options;
     private final Options unpartitioned;
+    private final ProcessMetrics.Registration metrics;
 
-    RocksOptions(long nativeBytes, boolean compactsInBackground) {
+    RocksOptions(long nativeBytes, boolean compactsInBackground, AtomicLong stalledNanos) {
         cache = new HyperClockCache(nativeBytes, 0, -1, false);
         writeBuffers = new WriteBufferManager(nativeBytes / 4, cache);
         options = new Options()
@@ -67,6 +70,7 @@ final class RocksOptions implements AutoCloseable {
                 .setMaxLogFileSize(1 << 20)
                 .setKeepLogFileNum(2);
         unpartitioned = new Options(options).setTableFormatConfig(tables(closerFilter));
+        metrics = RocksMetrics.watch(cache, nativeBytes, stalledNanos);
     }
 
     private BlockBasedTableConfig tables(BloomFilter keys) {
@@ -92,6 +96,7 @@ final class RocksOptions implements AutoCloseable {
 
     @Override
     public void close() {
+        metrics.close();
         unpartitioned.close();
         options.close();
         closerFilter.close();

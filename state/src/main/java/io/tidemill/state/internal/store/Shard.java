@@ -6,6 +6,7 @@ import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
 import io.tidemill.rdd.internal.support.Uninterruptibly;
+import io.tidemill.rdd.internal.trace.ProcessMetrics;
 import io.tidemill.state.CheckpointException;
 import io.tidemill.state.internal.bytes.ByteEntry;
 import io.tidemill.state.internal.bytes.EntryCursor;
@@ -57,6 +58,7 @@ final class Shard implements AutoCloseable {
     private final CheckpointDirectory checkpoint;
     private volatile @Nullable ShardDirectory directory;
     private volatile @Nullable RocksDB db;
+    private volatile ProcessMetrics.@Nullable Registration metrics;
     private volatile long diskBytes;
     private boolean closed;
 
@@ -165,7 +167,9 @@ final class Shard implements AutoCloseable {
     /** Waits while merging is far behind. An interrupt ends the wait, and is kept. */
     void awaitMerging() {
         while (!Thread.currentThread().isInterrupted() && call(this::isFarBehind)) {
+            long began = System.nanoTime();
             LockSupport.parkNanos(MERGE_POLL_NANOS);
+            store.stalledNanos().addAndGet(System.nanoTime() - began);
         }
     }
 
@@ -274,6 +278,7 @@ final class Shard implements AutoCloseable {
                 db = RocksDB.open(
                         options.setCreateIfMissing(isNew), directory().path().toString());
             }
+            metrics = RocksMetrics.watch(db);
         }
         return db;
     }
@@ -290,6 +295,9 @@ final class Shard implements AutoCloseable {
                 return;
             }
             closed = true;
+            if (metrics != null) {
+                metrics.close();
+            }
             if (db != null) {
                 db.close();
             }

@@ -27,6 +27,7 @@ public final class WorkerStore implements AutoCloseable {
     private final long cacheBudget;
     private final AtomicLong cached = new AtomicLong();
     private final AtomicLong staged = new AtomicLong();
+    private final AtomicLong stalledNanos = new AtomicLong();
     private final Set<CachedShard> shards = Collections.synchronizedSet(new LinkedHashSet<>());
     private final Set<LocalStore> stores = new HashSet<>();
     private final Object evicting = new Object();
@@ -59,6 +60,11 @@ public final class WorkerStore implements AutoCloseable {
         return compactsInBackground;
     }
 
+    /** How long writers have waited for merging since RocksDB was last set up. */
+    AtomicLong stalledNanos() {
+        return stalledNanos;
+    }
+
     Settings settings() {
         return settings;
     }
@@ -79,7 +85,7 @@ public final class WorkerStore implements AutoCloseable {
         }
         if (rocks == null) {
             RocksLibrary.load(settings);
-            rocks = new RocksOptions(settings.get(StateSettings.NATIVE_MEMORY), compactsInBackground);
+            rocks = new RocksOptions(settings.get(StateSettings.NATIVE_MEMORY), compactsInBackground, stalledNanos);
         }
         return rocks;
     }
@@ -93,6 +99,7 @@ public final class WorkerStore implements AutoCloseable {
         if (stores.isEmpty() && rocks != null) {
             rocks.close();
             rocks = null;
+            stalledNanos.set(0);
         }
     }
 
