@@ -60,8 +60,8 @@ export async function streamsView(get, number) {
       pills,
       verdict(stream, phases),
       figures(stream, phases),
-      operators(stream),
       row('charts', charts.cards),
+      operators(stream),
       el('div.row.uneven', { 'data-key': 'shares' }, partitions(stream), whereTimeGoes(phases)),
       batches(stream),
     ],
@@ -112,8 +112,8 @@ function explanation({ verdict: word, detail, intervalMillis }, { count, total }
   if (word === 'STOPPED') return 'The stream has ended without a failure.';
   if (word !== 'KEEPING_UP' || count === 0) return '';
   return total > intervalMillis
-    ? 'There is no backlog, but batches take longer than the interval.'
-    : `There is no backlog, and a batch takes ${percent(total / intervalMillis)} of the interval.`;
+    ? 'Each batch reads all that has arrived, but takes longer than the interval.'
+    : `Each batch reads all that has arrived, and takes ${percent(total / intervalMillis)} of the interval.`;
 }
 
 function figures(stream, { count, total }) {
@@ -139,7 +139,7 @@ function figures(stream, { count, total }) {
     watermarks.length === 0
       ? tile('Watermark', NONE, 'none so far')
       : tile('Watermark', moment(watermark), againstTheClock(watermark, now), warnIf(parts.some(one => one.holdsWatermark))),
-    tile('Late records', about(summary.lateRecords), 'or far ahead of the clock', warnIf(summary.lateRecords > 0)),
+    tile('Late records', about(summary.lateRecords), 'late, or far ahead of the clock', warnIf(summary.lateRecords > 0)),
     tile('Skipped records', about(summary.badRecords), `${about(summary.lostRecords)} lost at the source`,
       warnIf(summary.badRecords + summary.lostRecords > 0)));
 }

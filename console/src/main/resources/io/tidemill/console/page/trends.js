@@ -22,7 +22,9 @@ export function trends({ points, lagPoints, sources, partitions, summary, now })
   const between = lagPoints.filter(({ time }) => points.length === 0 || time >= points[0].time - points[0].slowestMillis);
   const first = Math.min(points[0]?.time ?? now, between[0]?.time ?? now);
   const present = { time: now, sourceLag: sources.map(source => ({ ...source, source: source.name })), lag: partitions };
-  const lags = [...points, ...between, ...(hasEnded(summary) ? [] : [present])].sort((one, other) => one.time - other.time);
+  // What waits for the next batch of a healthy stream would look like a spike after points that are taken at commits.
+  const isCalm = hasEnded(summary) || summary.verdict === 'KEEPING_UP';
+  const lags = [...points, ...between, ...(isCalm ? [] : [present])].sort((one, other) => one.time - other.time);
   // A live stream's axis runs to the present, so that a stall shows as a gap.
   const end = hasEnded(summary) ? lags.at(-1)?.time : now;
   const range = [Math.min(first, end - 10e3), end];
@@ -38,7 +40,7 @@ export function trends({ points, lagPoints, sources, partitions, summary, now })
         line('Interval', 'idle', () => summary.intervalMillis, { dashed: true }),
       ],
     }],
-    ...units.map(unit => [`Lag in ${UNITS[unit]}`, 'not yet committed', lags,
+    ...units.map(unit => [`Lag in ${UNITS[unit]}`, isCalm ? 'left after each batch' : 'not yet committed', lags,
       { format: unit === 'BYTES' ? bytes : about, whole: true, series: lagLines(lags, unit) }]),
   ];
   return {
