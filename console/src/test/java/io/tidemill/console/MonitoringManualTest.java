@@ -157,6 +157,9 @@ class MonitoringManualTest {
 
         assertThat(published()).containsExactlyInAnyOrderElementsOf(found(METRIC, Files.readString(MANUAL)));
         promtool(Scrape.of(client).text(), "check", "metrics");
+        assertThat(Scrape.of(client).samples("tidemill_kafka_clients")).hasSize(3);
+        assertThat(Scrape.of(client).value("tidemill_kafka_records_total", "producer"))
+                .isPositive();
     }
 
     private List<String> published() throws IOException {

@@ -1,6 +1,5 @@
 package io.tidemill.connectors.kafka;
 
-import io.tidemill.connectors.internal.kafka.ClientMetricsReporter;
 import io.tidemill.rdd.internal.settings.EditDistance;
 import java.io.Serializable;
 import java.net.InetSocketAddress;
@@ -155,7 +154,7 @@ record ClientProperties(String servers, Map<String, String> given, Map<String, O
                 reporters.add(name.strip());
             }
         }
-        reporters.add(ClientMetricsReporter.class);
+        reporters.add(ClientMetrics.Reporter.class);
         return reporters;
     }
 

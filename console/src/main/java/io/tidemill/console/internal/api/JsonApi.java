@@ -56,7 +56,7 @@ public final class JsonApi {
     /** The document at a path, as records for a JSON writer. */
     public Optional<?> at(String path) {
         return switch (path) {
-            case "/api/streams" -> Optional.of(new StreamList(StreamSummary.all(history, /* detailed= */ true)));
+            case "/api/streams" -> Optional.of(new StreamList(StreamSummary.all(history)));
             case "/api/jobs" -> Optional.of(jobs());
             default -> path.startsWith("/api/jobs/") ? job(path) : stream(path);
         };

@@ -34,9 +34,9 @@ public record StreamSummary(
         @Nullable Long lag,
         List<Lag> lags) {
     /** Of each stream in the history. */
-    static List<StreamSummary> all(MillHistory history, boolean detailed) {
+    static List<StreamSummary> all(MillHistory history) {
         return history.streams().stream()
-                .map(stream -> of(stream.number(), stream.status(), detailed))
+                .map(stream -> of(stream.number(), stream.status(), /* detailed= */ true))
                 .toList();
     }
 
