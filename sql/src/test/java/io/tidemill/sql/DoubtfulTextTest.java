@@ -37,6 +37,9 @@ class DoubtfulTextTest extends OnAMill {
             9 & 100 & 1O & NA ~ 4 ~ 1O ~ nullValue
             9 & tbd & tbd & tbd & 100 ~ 3 ~ tbd ~ nullValue
             9% & 12.5% ~ 2 ~ 9% ~ replace
+            9k & 100k ~ 2 ~ 9k ~ replace
+            9:05 & 10:30 ~ 2 ~ 9:05 ~ 24-hour
+            11:05 AM & 01:30 PM ~ 2 ~ 11:05 AM ~ 24-hour
             9 & 10 kg ~ 3 ~ 10 kg ~ replace
             $9 & $10 & €100 ~ 4 ~ €100 ~ currencies
             9 & 100 & 007 ~ 4 ~ 007 ~ keepLeadingZeros
@@ -81,6 +84,9 @@ class DoubtfulTextTest extends OnAMill {
     @Test
     void codesWordsAndTextThatSortsRightAreOrdered() throws IOException {
         assertThat(rows(csv("01234 & 98765 & 10115").selectExpr("max(v)"))).isEqualTo("[98765]");
+        assertThat(rows(csv("09:05 & 10:30:15 & 10:30").selectExpr("max(v)"))).isEqualTo("[10:30:15]");
+        assertThat(rows(csv("9:05 & 10:30").selectExpr("hour(max(to_timestamp(v, 'H:mm')))")))
+                .isEqualTo("[10]");
         assertThat(rows(csv("A1 & B22 & 7").selectExpr("max(v)"))).isEqualTo("[B22]");
         assertThat(rows(json("'2024-01-28' & '2024-02-03T10:00:00.5Z'").selectExpr("min(v)")))
                 .isEqualTo("[2024-01-28]");
@@ -115,6 +121,7 @@ class DoubtfulTextTest extends OnAMill {
                 "SELECT max(v) FROM kept")) {
             assertThatRunning(() -> sql.sql(query)).as(query).hasMessageContainingAll("line 4", "'tbd'");
         }
+        assertThatRunning(frame::describe).hasMessageContaining("'tbd'");
         assertThat(rows(sql.sql("SELECT max(k), count(DISTINCT v), max(try_cast(v AS int)) FROM t")))
                 .isEqualTo("[x,3,100]");
         assertThat(rows(sql.sql("SELECT sum(v) FROM t WHERE v <> 'tbd'"))).isEqualTo("[109.0]");

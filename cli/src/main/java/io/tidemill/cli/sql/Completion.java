@@ -67,7 +67,11 @@ final class Completion implements Completer {
 
     private static Stream<Candidate> paths(String typed) {
         String directory = typed.substring(0, typed.lastIndexOf('/') + 1);
-        File[] entries = new File(directory.isEmpty() ? "." : directory).listFiles();
+        File[] entries = new File(
+                        directory.startsWith("~/")
+                                ? System.getProperty("user.home") + directory.substring(1)
+                                : directory.isEmpty() ? "." : directory)
+                .listFiles();
         return Stream.of(Objects.requireNonNullElse(entries, new File[0]))
                 .filter(entry -> entry.getName().equals(TerminalText.escape(entry.getName())))
                 .map(entry -> new Candidate(

@@ -46,7 +46,8 @@ public final class ScriptRunner {
     }
 
     private void execute(String statement, @Nullable ResultFile file) throws IOException {
-        sql.mill().setJobGroup(TerminalSettings.QUERY_GROUP, "A statement of the sql command");
+        // A job is traced under its group's description.
+        sql.mill().setJobGroup("sql", TerminalSettings.QUERY_GROUP);
         DataFrame result = sql.sql(statement);
         if (file == null) {
             printer.print(result, SqlText.statement(statement) instanceof Statement.Explain);

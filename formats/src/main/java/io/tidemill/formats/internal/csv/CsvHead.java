@@ -16,7 +16,7 @@ import java.util.stream.Collectors;
  * @param first the cells of the header, or else of the first record that has any; none for an empty file
  * @param lines how many lines the title and the header take
  * @param quoted whether the header starts with a quote
- * @param totalLine the line of an {@link UnlabelledTotal}, or 0
+ * @param totalLine the line of a {@link ClosingTotal}, or 0
  */
 public record CsvHead(CsvDialect dialect, List<String> first, int lines, boolean quoted, long totalLine)
         implements Serializable, Immutable {

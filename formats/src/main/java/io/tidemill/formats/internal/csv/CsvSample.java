@@ -98,10 +98,10 @@ public final class CsvSample {
     private long totalLine(CsvDialect dialect, long headLines) {
         if (!dialect.header()
                 || Boolean.TRUE.equals(dialect.keepTotalRows())
-                || !UnlabelledTotal.mayEnd(text, dialect.separator())) {
+                || !ClosingTotal.mayEnd(text, dialect.separator())) {
             return 0;
         }
-        return UnlabelledTotal.lineIn(rows(dialect, Integer.MAX_VALUE, false).stream()
+        return ClosingTotal.lineIn(rows(dialect, Integer.MAX_VALUE, false).stream()
                 .filter(row -> row.getStartingLineNumber() > headLines)
                 .toList());
     }

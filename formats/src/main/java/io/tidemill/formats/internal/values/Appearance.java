@@ -10,6 +10,8 @@ public enum Appearance {
     NUMBER_WITH_UNIT,
     /** With a year of two digits, without a day, or in another language. */
     UNUSUAL_DATE,
+    /** A time of day or a duration, such as {@code 9:05} or {@code 2:30 PM}. */
+    CLOCK_TIME,
     WORD,
     /** Such as {@code 00123} or {@code +441234567890}. */
     CODE,
@@ -24,9 +26,11 @@ public enum Appearance {
     private static final Pattern CODED = Pattern.compile("0\\d+|\\+\\d{8,15}|\\d+E\\d+");
     private static final Pattern ISO = Pattern.compile("\\d{4}-\\d\\d-\\d\\d([ T]\\d\\d:.*)?");
     private static final String DIGITS = "[-+\u2212]?\\d[\\d.,'\\h]*";
-    private static final Pattern WITH_UNIT = Pattern.compile("(?:[<>~\u2264\u2265]=?|\\p{Lu}{1,2}\\p{Sc})\\h?" + DIGITS
-            + "|(?:\\p{Lu}{3}|kr\\.?|Rs\\.?)\\h" + DIGITS + "[.,]\\d\\d?|" + DIGITS
-            + "(?:%|\u00B0[CF]?|(?<=\\h)\\p{L}{1,3}\\.?|(?<=[.,]\\d\\d?)\\p{L}{1,3})");
+    private static final Pattern WITH_UNIT = Pattern.compile(
+            "(?:[<>~\u2264\u2265]=?|\\p{Lu}{1,2}\\p{Sc})\\h?" + DIGITS
+                    + "|(?:\\p{Lu}{3}|kr\\.?|Rs\\.?)\\h" + DIGITS + "[.,]\\d\\d?|" + DIGITS
+                    + "(?:%|\u00B0[CF]?|[kKM]|k[gm]|[cm]m|m[ls]|[kKMGT]i?B|(?<=\\h)\\p{L}{1,3}\\.?|(?<=[.,]\\d\\d?)\\p{L}{1,3})");
+    private static final Pattern CLOCK = Pattern.compile("\\d{1,3}(:[0-5]\\d){1,2}(\\.\\d+)?(\\h?[AaPp]\\.?[Mm]\\.?)?");
     private static final String MONTH = "\\p{L}{3,10}\\.?";
     private static final Pattern DATE = Pattern.compile("(?:\\p{L}{2,10}\\.?,? )?(?:"
             + String.join(
@@ -52,6 +56,8 @@ public enum Appearance {
                     : NUMBER;
         } else if (WrittenNumber.of(text) != null) {
             return WRITTEN_NUMBER;
+        } else if (CLOCK.matcher(text).matches()) {
+            return CLOCK_TIME;
         }
         WrittenTime time = WrittenTime.of(text);
         if (time != null) {
@@ -75,6 +81,6 @@ public enum Appearance {
     }
 
     public boolean isDate() {
-        return this == UNUSUAL_DATE || this == WRITTEN_DATE || this == ISO_DATE;
+        return this == UNUSUAL_DATE || this == CLOCK_TIME || this == WRITTEN_DATE || this == ISO_DATE;
     }
 }

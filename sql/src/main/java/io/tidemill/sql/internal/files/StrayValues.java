@@ -106,6 +106,8 @@ final class StrayValues implements Serializable {
             return offset < DATE_CHARS
                     ? Integer.MIN_VALUE
                     : Integer.MIN_VALUE | text.substring(offset).hashCode() << 1;
+        } else if (look == Appearance.CLOCK_TIME && Character.isDigit(text.charAt(text.length() - 1))) {
+            return 1 + text.indexOf(':');
         } else if (look == Appearance.WORD || look == Appearance.NUMBER_WITH_UNIT || look.isDate()) {
             return MIXED_FORMS;
         }
@@ -147,19 +149,6 @@ final class StrayValues implements Serializable {
                 .orElse(firsts.keySet().iterator().next());
         Example example = Objects.requireNonNull(firsts.get(blamed));
         String conversion = ofDates ? "to_date or to_timestamp" : "try_cast";
-        String remedy = !csv
-                ? ofDates
-                        ? "Give a schema with the option dateFormat or timestampFormat"
-                        : "Write its numbers without quotes or other signs"
-                : blamed == Appearance.WORD || blamed.isDate() != ofDates
-                        ? "Correct it, or set the option nullValue to it if it means no value"
-                        : ofDates
-                                ? "Set the option dateFormat or timestampFormat to a pattern such as d/M/yy"
-                                : blamed == Appearance.CODE
-                                        ? "Set the option keepLeadingZeros to false"
-                                        : blamed == Appearance.WRITTEN_NUMBER
-                                                ? "Set the option decimalMark or thousandsMark"
-                                                : "No option drops a unit or mixes currencies, so take the sign off with replace";
         return new DoubtfulText(
                 TerminalText.escape(
                         ("%s: the column %s looks like %s, but holds the text %s. %s. A query can convert it with %s."
@@ -167,13 +156,31 @@ final class StrayValues implements Serializable {
                                 .formatted(
                                         example.place,
                                         column,
-                                        ofDates ? "dates" : "numbers",
+                                        blamed == Appearance.CLOCK_TIME ? "times" : ofDates ? "dates" : "numbers",
                                         example.value,
-                                        remedy,
+                                        remedy(blamed, ofDates, csv),
                                         conversion)),
                 firsts.containsKey(Appearance.WORD)
                         || firsts.containsKey(Appearance.NUMBER_WITH_UNIT)
                         || firsts.containsKey(Appearance.WRITTEN_NUMBER),
                 Map.of());
+    }
+
+    private static String remedy(Appearance blamed, boolean ofDates, boolean csv) {
+        if (blamed == Appearance.CLOCK_TIME) {
+            return "Such text sorts right only on a 24-hour clock, with all hours of one length";
+        } else if (!csv) {
+            return ofDates
+                    ? "Give a schema with the option dateFormat or timestampFormat"
+                    : "Write its numbers without quotes or other signs";
+        }
+        return switch (blamed.isDate() == ofDates ? blamed : Appearance.WORD) {
+            case WORD -> "Correct it, or set the option nullValue to it if it means no value";
+            case CODE -> "Set the option keepLeadingZeros to false";
+            case WRITTEN_NUMBER -> "Set the option decimalMark or thousandsMark";
+            case NUMBER_WITH_UNIT -> "No option drops a unit or mixes currencies, so take the sign off with replace";
+            case NUMBER -> "No type of numbers holds all of its values exactly";
+            default -> "Set the option dateFormat or timestampFormat to a pattern such as d/M/yy";
+        };
     }
 }

@@ -4,14 +4,17 @@ import de.siegmar.fastcsv.reader.CsvRecord;
 import io.tidemill.formats.internal.values.WrittenNumber;
 import java.util.List;
 import java.util.function.Function;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Recognises a last row that alone has no first cell, and holds nothing but the sums of the rows above it. */
-final class UnlabelledTotal {
+/** Recognises a last row that holds nothing but the sums of the rows above it. Its first cell alone is empty or says so. */
+final class ClosingTotal {
     private static final double ROUNDING = 1e-9;
+    private static final Pattern LABEL = Pattern.compile(
+            "(?iu)tota[al]|gesamt|summe|overall|\u5408\u8A08|\u5408\u8BA1|\u0438\u0442\u043E\u0433\u043E");
 
-    private UnlabelledTotal() {}
+    private ClosingTotal() {}
 
     /** Whether it is worth parsing the whole text. */
     static boolean mayEnd(String text, String separator) {
@@ -23,7 +26,12 @@ final class UnlabelledTotal {
         while (start > 0 && text.charAt(start - 1) != '\n' && text.charAt(start - 1) != '\r') {
             start--;
         }
-        return start > 0 && text.startsWith(separator, start);
+        int end = text.indexOf(separator, start);
+        return start > 0 && end >= 0 && isLabel(text.substring(start, end).trim());
+    }
+
+    private static boolean isLabel(String cell) {
+        return cell.isEmpty() || LABEL.matcher(cell).find();
     }
 
     /** The line on which the total stands, or 0. */
@@ -33,8 +41,9 @@ final class UnlabelledTotal {
         }
         CsvRecord last = data.get(data.size() - 1);
         List<CsvRecord> above = data.subList(0, data.size() - 1);
-        boolean total = cell(last, 0).isEmpty()
-                && above.stream().noneMatch(row -> cell(row, 0).isEmpty())
+        boolean total = isLabel(cell(last, 0))
+                && HeaderRows.filled(last) > (cell(last, 0).isEmpty() ? 0 : 1)
+                && above.stream().noneMatch(row -> isLabel(cell(row, 0)))
                 && IntStream.range(1, last.getFieldCount())
                         .allMatch(column -> cell(last, column).isEmpty()
                                 || isSum(above, last, column, WrittenNumber::byPoint)
