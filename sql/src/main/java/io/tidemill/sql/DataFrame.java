@@ -484,12 +484,12 @@ public final class DataFrame {
 
     /** The number of rows. Cost: a job, which computes only the columns that decide it. */
     public long count() {
-        return relation.select(List.of()).rows().count();
+        return relation.select(List.of()).run(RDD::count);
     }
 
     /** Whether there are no rows. It reads no further than the first. */
     public boolean isEmpty() {
-        return relation.select(List.of()).limit(0, 1).rows().count() == 0;
+        return relation.select(List.of()).limit(0, 1).run(RDD::count) == 0;
     }
 
     /** All rows, in a new list. Cost: a job, whose rows must fit in the driver's memory. */
@@ -569,7 +569,7 @@ public final class DataFrame {
     }
 
     private List<Tuple> tuples() {
-        return relation.rows().map(Tuple::new).collect();
+        return relation.run(rows -> rows.map(Tuple::new).collect());
     }
 
     private static int notNegative(int count) {

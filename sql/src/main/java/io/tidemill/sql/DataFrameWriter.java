@@ -156,7 +156,8 @@ public final class DataFrameWriter {
         if (!partitionBy.isEmpty()) {
             throw new IllegalArgumentException("A database's table has no directories. Leave partitionBy out.");
         }
-        new JdbcSave(relation.schema(), all, relation.session().zone()).save(relation.rows(), existing());
+        JdbcSave table = new JdbcSave(relation.schema(), all, relation.session().zone());
+        relation.save(rows -> table.save(rows, existing()));
     }
 
     private void refuseRepeatedColumns() {
@@ -191,12 +192,14 @@ public final class DataFrameWriter {
         }
         FileFormat files = FileFormat.named(format);
         SqlSession session = relation.session();
-        WriteRequest request = new WriteRequest(
-                session.mill(), relation.rows(), relation.schema(), files, options, partitionBy, session.zone());
-        try {
-            DirectoryWriter.save(request, directory, existing());
-        } catch (IOException e) {
-            throw new TidemillException("Cannot write " + directory + ": " + e, e);
-        }
+        relation.save(rows -> {
+            WriteRequest request = new WriteRequest(
+                    session.mill(), rows, relation.schema(), files, options, partitionBy, session.zone());
+            try {
+                DirectoryWriter.save(request, directory, existing());
+            } catch (IOException e) {
+                throw new TidemillException("Cannot write " + directory + ": " + e, e);
+            }
+        });
     }
 }

@@ -79,7 +79,11 @@ class ExecutionTest extends OnAMill {
     }
 
     private static boolean shuffles(DataFrame frame) {
-        return frame.rdd().toDebugString().toLowerCase(Locale.ROOT).contains("shuffle");
+        return shuffles(frame.rdd());
+    }
+
+    private static boolean shuffles(RDD<Row> rows) {
+        return rows.toDebugString().toLowerCase(Locale.ROOT).contains("shuffle");
     }
 
     @ParameterizedTest
@@ -161,6 +165,22 @@ class ExecutionTest extends OnAMill {
                 tight.sql("SELECT a.name FROM facts a JOIN (SELECT id FROM pieces WHERE id DIV 1000 = 2) USING (id)");
         assertThat(shuffles(joined)).isFalse();
         assertThat(joined.count()).isEqualTo(1000);
+    }
+
+    @Test
+    void sidesCountAgainstTheBudgetUntilTheirActionEndsOrWhileTheirRddIsKept() {
+        try (Tidemill own = strictMill(Map.of("tidemill.memory", "1m"))) {
+            DataFrame joined = stored(own)
+                    .sql("SELECT a.name FROM facts a JOIN (SELECT id FROM facts WHERE id DIV 2500 = 0) USING (id)");
+            for (int i = 0; i < 4; i++) {
+                assertThat(joined.count()).isEqualTo(2500);
+            }
+            List<RDD<Row>> kept = List.of(joined.rdd(), joined.rdd(), joined.rdd(), joined.rdd());
+            assertThat(kept)
+                    .map(rows -> shuffles(rows))
+                    .startsWith(false, false)
+                    .endsWith(true);
+        }
     }
 
     @Test

@@ -6,13 +6,14 @@ import io.tidemill.rdd.internal.settings.CoreSettings;
 import java.lang.ref.WeakReference;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The part of a mill's memory budget that the broadcast sides of its joins may fill. A side counts until nothing reaches it,
- * since the RDD of a frame has no other end. Thread-safe.
+ * The part of a mill's memory budget that the broadcast sides of its joins may fill. A side counts until its action ends.
+ * That of a frame's RDD, which has no end, counts until the garbage collector finds that nothing reaches it. Thread-safe.
  */
-final class BroadcastBudget implements AutoCloseable {
+public final class BroadcastBudget implements AutoCloseable {
     /** Sides up to this size are not worth counting. */
     private static final long NEGLIGIBLE_BYTES = 1 << 16;
 
@@ -21,22 +22,35 @@ final class BroadcastBudget implements AutoCloseable {
     /** Most sides are small, so this part of the largest is granted even if all is promised to others. */
     private static final int SMALL_SHARE = 16;
 
-    private record Entry(WeakReference<Object> rows, long bytes) {}
+    private record Entry(WeakReference<Object> rows, long bytes, Thread collector) {}
 
     private final long limit;
     private final List<Entry> entries = new ArrayList<>();
     /** What is promised to sides that are being collected. */
     private long promised;
 
-    private long addedSinceCollection;
-
     private BroadcastBudget(long limit) {
         this.limit = limit;
     }
 
-    static BroadcastBudget of(Mill mill) {
+    public static BroadcastBudget of(Mill mill) {
         return mill.attachment(
                 BroadcastBudget.class, () -> new BroadcastBudget(mill.settings().get(CoreSettings.MEMORY) / 2));
+    }
+
+    /** Runs an action that keeps none of the RDDs that it makes, and then releases the sides that it has collected. */
+    public <R> R during(Supplier<R> action) {
+        List<Entry> older;
+        synchronized (this) {
+            older = List.copyOf(entries);
+        }
+        try {
+            return action.get();
+        } finally {
+            synchronized (this) {
+                entries.removeIf(entry -> entry.collector.equals(Thread.currentThread()) && !older.contains(entry));
+            }
+        }
     }
 
     /** The most that one side may take. */
@@ -58,12 +72,6 @@ final class BroadcastBudget implements AutoCloseable {
     }
 
     private synchronized long promise() {
-        // A large heap may go for hours without finding that an old side is dead, and every join would shuffle
-        // meanwhile.
-        if (held() > limit - largest() && addedSinceCollection > largest() / 2) {
-            addedSinceCollection = 0;
-            System.gc();
-        }
         long free = limit - held();
         long unpromised = Math.max(free - promised, Math.min(free, largest() / SMALL_SHARE));
         long room = Math.max(NEGLIGIBLE_BYTES, Math.min(largest(), unpromised));
@@ -74,8 +82,7 @@ final class BroadcastBudget implements AutoCloseable {
     private synchronized void settle(long room, @Nullable CollectedRows rows) {
         promised -= room;
         if (rows != null && rows.bytes() > NEGLIGIBLE_BYTES) {
-            entries.add(new Entry(new WeakReference<>(rows.rows()), rows.bytes()));
-            addedSinceCollection += rows.bytes();
+            entries.add(new Entry(new WeakReference<>(rows.rows()), rows.bytes(), Thread.currentThread()));
         }
     }
 

@@ -15,6 +15,7 @@ import io.tidemill.sql.internal.analysis.ColumnScope;
 import io.tidemill.sql.internal.analysis.Operation;
 import io.tidemill.sql.internal.analysis.UnknownColumnException;
 import io.tidemill.sql.internal.codegen.Bindings;
+import io.tidemill.sql.internal.execution.BroadcastBudget;
 import io.tidemill.sql.internal.execution.DoubtfulText;
 import io.tidemill.sql.internal.execution.QueryExecution;
 import io.tidemill.sql.internal.execution.RowSource;
@@ -24,6 +25,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -180,6 +183,19 @@ public record Relation(
 
     public RDD<Object[]> rows() {
         return planned().rows(new BitSet());
+    }
+
+    /** Gives the rows to an action that does not keep their RDD, so that what its joins hold is released at once. */
+    public <R> R run(Function<RDD<Object[]>, R> action) {
+        return BroadcastBudget.of(session.mill()).during(() -> action.apply(rows()));
+    }
+
+    /** As {@link #run}, for an action without a result. */
+    public void save(Consumer<RDD<Object[]>> action) {
+        run(rows -> {
+            action.accept(rows);
+            return true;
+        });
     }
 
     public String explain() {
