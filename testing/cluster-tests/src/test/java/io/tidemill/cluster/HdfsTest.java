@@ -15,6 +15,9 @@ import io.tidemill.rdd.internal.storage.FileStatus;
 import io.tidemill.rdd.internal.storage.Location;
 import io.tidemill.rdd.internal.storage.Storage;
 import io.tidemill.rdd.internal.storage.SyncedOutput;
+import io.tidemill.sql.Aggregator;
+import io.tidemill.sql.DataTypes;
+import io.tidemill.sql.Functions;
 import io.tidemill.sql.Row;
 import io.tidemill.sql.SqlContext;
 import io.tidemill.state.saved.SavedCheckpoint;
@@ -28,6 +31,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.Path;
@@ -211,6 +215,65 @@ class HdfsTest {
                             .collectAsList())
                     .containsExactly(Row.of(2857L, 2857L));
         }
+    }
+
+    private static final class Product implements Aggregator<Long, long[], Long> {
+        @Override
+        public long[] zero() {
+            return new long[] {1};
+        }
+
+        @Override
+        public long[] reduce(long[] product, Long factor) {
+            product[0] *= factor;
+            return product;
+        }
+
+        @Override
+        public long[] merge(long[] first, long[] second) {
+            return reduce(first, second[0]);
+        }
+
+        @Override
+        public Long finish(long[] product) {
+            return product[0];
+        }
+    }
+
+    @Test
+    void executorsGiveTheEmbeddedAnswersToJoinsAggregatesLambdasAndSubqueries() {
+        try (Tidemill embedded = Tidemill.local(2);
+                Tidemill cluster = Testbed.mill()) {
+            new SqlContext(embedded)
+                    .range(20_000)
+                    .selectExpr(
+                            "id",
+                            "nullif(id % 7, 3) AS kind",
+                            "CAST(id / 8 AS decimal(9,3)) AS price",
+                            "date_add(DATE '2020-01-01', int(id % 5)) AS day",
+                            "binary(string(id % 3)) AS tag")
+                    .write()
+                    .parquet(path("sales"));
+            assertThat(answers(cluster)).isEqualTo(answers(embedded)).noneMatch(List::isEmpty);
+        }
+    }
+
+    private List<List<Row>> answers(Tidemill mill) {
+        SqlContext sql = new SqlContext(mill);
+        sql.udf().register("product", Functions.udaf(new Product(), Long.class, DataTypes.LongType));
+        sql.read().parquet(path("sales")).createOrReplaceTempView("sales");
+        sql.range(2, 9).createOrReplaceTempView("kinds");
+        return Stream.of("""
+                        SELECT day, count(DISTINCT tag), sum(price), percentile(price, 0.5), approx_count_distinct(kind),
+                               product(k.id) FILTER (WHERE s.id < 30), max(day - DATE '2019-12-01') > INTERVAL 32 DAY
+                        FROM kinds k LEFT JOIN sales s ON kind = k.id AND price > 1 GROUP BY ROLLUP (day) ORDER BY 1, 2""", """
+                        SELECT id, aggregate(transform(sequence(1L, id), n -> n * id), 0L, (a, n) -> a + n),
+                               (SELECT count(*) FROM sales WHERE kind = k.id), id NOT IN (SELECT kind FROM sales)
+                        FROM kinds k ORDER BY id""", """
+                        WITH drawn AS (SELECT tag, day, id, rand() AS r FROM sales WHERE id < 90)
+                        SELECT count(*), count_if(a.r = b.r) FROM drawn a FULL JOIN drawn b USING (tag, day)""")
+                .map(query -> sql.sql(query).collectAsList())
+                .toList();
     }
 
     @Test
