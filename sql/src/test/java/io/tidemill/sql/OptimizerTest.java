@@ -133,6 +133,15 @@ class OptimizerTest extends OnAMill {
             SELECT (SELECT sum(10 div x) FROM a WHERE a.k = b.k) FROM b ~ [2] [null]
             SELECT x FROM b LEFT JOIN a ON a.k = b.k AND 10 / x > 1 ~ [5] [null]
             SELECT x FROM (SELECT * FROM a WHERE k < 2) WHERE 10 / x > 1 ~ [5]
+            SELECT x, ok FROM a LEFT JOIN b ON x <> 0 AND 5 div x = b.k ~ [0,null] [0,null] [0,null] [5,true]
+            SELECT count(*) FROM b FULL JOIN a ON s <> 'none' AND b.k + 4 = s ~ [5]
+            SELECT count(*) FROM a LEFT JOIN b ON x <> 0 AND 5 div x <=> nullif(b.k, 3) WHERE ok IS NULL ~ [3]
+            SELECT x FROM a WHERE NOT EXISTS (SELECT 1 FROM b WHERE s <> 'none' AND CAST(s AS int) - 4 = b.k) ~ [0] [0] [0]
+            SELECT (SELECT max(k) FROM b WHERE x <> 0 AND k = 5 div x) FROM a ~ [1] [null] [null] [null]
+            SELECT sum((SELECT max(k) FROM b WHERE b.k = a.k)) FROM a ~ [1]
+            SELECT k FROM b WHERE EXISTS (SELECT x FROM a WHERE a.k = b.k GROUP BY ROLLUP (x)) ~ [1] [3]
+            SELECT k, t.* FROM b, LATERAL (SELECT x, grouping(x), count(*) FROM a WHERE a.k = b.k GROUP BY CUBE (x)) t ~ [1,5,0,1] [1,null,1,1] [3,null,1,0]
+            SELECT (SELECT count(*) FROM (SELECT 1 FROM a WHERE a.k < b.k GROUP BY ROLLUP (x, s))) FROM b ~ [1] [5]
             SELECT (SELECT x FROM a WHERE a.k = b.k) FROM b ~ [5] [null]
             SELECT CASE WHEN k > 5 THEN (SELECT x FROM a) END FROM b ~ [null] [null]
             SELECT (SELECT count(*) + 1 FROM a WHERE a.k = b.k) FROM b ~ [1] [2]
@@ -172,16 +181,17 @@ class OptimizerTest extends OnAMill {
         assertThatRunning(() -> sql.sql("SELECT 1 FROM a LEFT JOIN b ON x IN (SELECT k FROM b c WHERE c.ok = b.ok)"))
                 .isInstanceOf(UnsupportedOperationException.class)
                 .hasMessageContaining("both sides of an outer");
-        assertThatRunning(() ->
-                        sql.sql("SELECT 1 FROM b WHERE EXISTS (SELECT x FROM a WHERE a.k = b.k GROUP BY ROLLUP (x))"))
+        assertThatRunning(() -> sql.sql("SELECT (SELECT sum(x + m[1]) FROM a) FROM (SELECT map(1, k) AS m FROM b)"))
                 .isInstanceOf(UnsupportedOperationException.class)
-                .hasMessageContaining("ROLLUP");
+                .hasMessageContaining("outer query's map");
     }
 
     @ParameterizedTest
     @CsvSource(delimiter = '~', textBlock = """
             SELECT n, n + 1 FROM (SELECT next(k) AS n FROM a) WHERE n > 0 ~ 4
             SELECT 1 FROM a JOIN b ON a.k = b.k WHERE next(a.k) > 0 ~ 1
+            SELECT CASE next(k) WHEN -1 THEN 1 WHEN -2 THEN 2 END FROM a ~ 4
+            SELECT 1 FROM a WHERE next(k) BETWEEN 0 AND 9 ~ 4
             SELECT 1 FROM a WHERE next(k) NOT IN (SELECT k FROM b) ~ 4
             SELECT 1 FROM b WHERE k NOT IN (SELECT next(k) + 10 FROM a) ~ 4
             WITH c AS (SELECT next(k) AS n FROM a) SELECT n FROM c UNION ALL SELECT n FROM c WHERE n > 1 ~ 4
@@ -214,6 +224,17 @@ class OptimizerTest extends OnAMill {
         assertThat(rows(sql.sql(
                         sample + "SELECT id FROM r WHERE (SELECT count(*) FROM small WHERE small.id <= r.id) = 0")))
                 .isEmpty();
+    }
+
+    @Test
+    void theValueOfASimpleCaseIsDrawnOnce() {
+        assertThat(sortedRows(sql.sql("""
+                        SELECT DISTINCT CASE int(rand() * 2) WHEN 0 THEN 'heads' WHEN 1L THEN 'tails' END,
+                               CASE nullif(int(rand()), 0) WHEN 0 THEN 1 WHEN NULL THEN 2 ELSE 3 END
+                        FROM medium"""))).isEqualTo("[heads,3] [tails,3]");
+        assertThat(sql.sql("SELECT CASE next(k) WHEN 1 THEN 2 WHEN 3 THEN 4 ELSE 5 END FROM a")
+                        .columns())
+                .containsExactly("CASE WHEN (UDF(k) = 1) THEN 2 WHEN (UDF(k) = 3) THEN 4 ELSE 5 END");
     }
 
     @Test

@@ -26,7 +26,7 @@ import org.apache.calcite.util.ImmutableBitSet;
 import org.jspecify.annotations.Nullable;
 
 /** What the optimizer may know of a condition. Conditions are kept as ordered lists, since one may guard the next. */
-final class Conditions {
+public final class Conditions {
     /** The functions that fail for no argument. */
     private static final Set<String> TOTAL =
             Set.of(("= <> < <= > >= <=> and or not isnull isnotnull in case if coalesce nvl"
@@ -138,6 +138,17 @@ final class Conditions {
             }
         }
         return List.of();
+    }
+
+    /** A key of one side of a join, made null where the conditions before it rule the row out, if it may fail there. */
+    public static RexNode guarded(RexBuilder rex, RexNode key, List<RexNode> earlier, ImmutableBitSet side) {
+        if (!mayFail(key)) {
+            return key;
+        }
+        List<RexNode> guards = earlier.stream()
+                .flatMap(condition -> implied(rex, condition, side).stream())
+                .toList();
+        return guards.isEmpty() ? key : Expressions.call(rex, "case", and(rex, guards), key);
     }
 
     /** Whether it gives another value on each call, as {@code rand} does. */

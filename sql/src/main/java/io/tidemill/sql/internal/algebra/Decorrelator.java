@@ -25,6 +25,7 @@ import org.apache.calcite.rel.core.JoinRelType;
 import org.apache.calcite.rel.core.Project;
 import org.apache.calcite.rel.core.SetOp;
 import org.apache.calcite.rel.core.Sort;
+import org.apache.calcite.rel.logical.LogicalUnion;
 import org.apache.calcite.rel.logical.LogicalValues;
 import org.apache.calcite.rex.RexBuilder;
 import org.apache.calcite.rex.RexCall;
@@ -257,9 +258,27 @@ final class Decorrelator {
             Extended totals = joinTotals(domain, inDomain(0), aggregate);
             return overDomain(Nodes.project(totals.node, Nodes.concat(totals.values, Nodes.columns(domain))));
         } else if (aggregate.getGroupSets().contains(ImmutableBitSet.of())) {
-            throw unsupported("A grand total of ROLLUP, CUBE or GROUPING SETS");
+            return lift(withSeparateTotal(aggregate));
         }
         return grouped(aggregate);
+    }
+
+    /** The grand total is there for an outer row that nothing matches, unlike the groups of the other sets. */
+    private RelNode withSeparateTotal(Aggregate aggregate) {
+        RelNode groups = aggregate.copy(
+                aggregate.getTraitSet(),
+                aggregate.getInput(),
+                aggregate.getGroupSet(),
+                aggregate.getGroupSets().stream().filter(set -> !set.isEmpty()).toList(),
+                aggregate.getAggCallList());
+        RelNode total = Nodes.aggregate(aggregate.getInput(), ImmutableBitSet.of(), aggregate.getAggCallList());
+        List<RexNode> nulls = Nodes.columns(aggregate, 0, aggregate.getGroupCount()).stream()
+                .map(key -> Expressions.constant(rex, null, Expressions.typeOf(key)))
+                .toList();
+        RelNode padded = Nodes.project(total, Nodes.concat(nulls, Nodes.columns(total)));
+        RelNode both = LogicalUnion.create(List.of(groups, padded), true);
+        correlated.addAll(List.of(groups, total, padded, both));
+        return both;
     }
 
     /** Groups also by the columns that the lifted conditions compare. */
@@ -407,6 +426,11 @@ final class Decorrelator {
     }
 
     private RelNode domain() {
+        if (references.values().stream()
+                .anyMatch(column -> !Expressions.typeOf(column).isComparable())) {
+            throw new UnsupportedOperationException("This use of an outer query's map in a subquery is not supported."
+                    + " Select the values that it needs from the map first.");
+        }
         RelNode values = Nodes.pick(outer, List.copyOf(references.keySet()));
         return Nodes.aggregate(values, ImmutableBitSet.range(references.size()), List.of());
     }

@@ -9,6 +9,7 @@ import java.time.ZoneOffset;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.calcite.sql.SqlCall;
@@ -101,16 +102,21 @@ final class DefaultNames {
                 SqlNodes.constantValue(call.operand(1)) instanceof String
                         ? String.join(".", parts)
                         : parts.get(0) + "[" + parts.get(1) + "]";
-            case "case" ->
-                IntStream.range(0, parts.size())
-                        .mapToObj(
-                                i -> (i % 2 == 1 ? "THEN " : i == parts.size() - 1 ? "ELSE " : "WHEN ") + parts.get(i))
-                        .collect(Collectors.joining(" ", "CASE ", " END"));
+            case "case" -> choice(parts, when -> when);
+            case "case-of" -> choice(parts.subList(1, parts.size()), when -> "(" + parts.get(0) + " = " + when + ")");
             case "over", "filter" -> parts.get(0) + " " + upper + " (" + parts.get(1) + ")";
             default ->
                 SqlNodes.functionName(call)
                         + (call.getFunctionQuantifier() == null ? "(" : "(DISTINCT ")
                         + String.join(", ", parts) + ")";
         };
+    }
+
+    private static String choice(List<String> parts, UnaryOperator<String> condition) {
+        return IntStream.range(0, parts.size())
+                .mapToObj(i -> i % 2 == 1
+                        ? "THEN " + parts.get(i)
+                        : i == parts.size() - 1 ? "ELSE " + parts.get(i) : "WHEN " + condition.apply(parts.get(i)))
+                .collect(Collectors.joining(" ", "CASE ", " END"));
     }
 }

@@ -11,7 +11,6 @@ import java.util.EnumSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.IntStream;
-import org.apache.calcite.plan.RelOptUtil;
 import org.apache.calcite.rel.RelNode;
 import org.apache.calcite.rel.core.Project;
 import org.apache.calcite.rex.RexBuilder;
@@ -187,8 +186,7 @@ record ExpressionBinder(
         List<RexNode> arguments = inner.arguments(call).stream()
                 .map(argument -> selected.inlined(argument, Clause.AGGREGATE, at))
                 .toList();
-        if (arguments.stream().anyMatch(RexUtil::containsCorrelation)
-                && RelOptUtil.InputFinder.bits(arguments, null).isEmpty()) {
+        if (arguments.stream().anyMatch(RexUtil::containsCorrelation) && !draft().isUsedBy(arguments)) {
             throw PositionedException.unsupported(
                     at, "An aggregate of an enclosing query's columns", "Compute it in that query first.");
         }

@@ -34,6 +34,7 @@ import org.apache.calcite.sql.fun.SqlCase;
 import org.apache.calcite.sql.fun.SqlLikeOperator;
 import org.apache.calcite.sql.fun.SqlStdOperatorTable;
 import org.apache.calcite.sql.parser.SqlParserPos;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Replaces every literal, operator and function in a parsed expression with Tidemill's own. Whatever it does not know is
@@ -137,7 +138,7 @@ record ExpressionNormalizer(Dependencies dependencies, UnaryOperator<SqlNode> id
             case LIKE, RLIKE -> like((SqlLikeOperator) call.getOperator(), operands, at);
             case BETWEEN -> {
                 List<SqlNode> parts = normalize(operands);
-                if (!SqlNodes.isDeterministic(parts.get(0))) {
+                if (!SqlNodes.isRepeatable(parts.get(0))) {
                     yield not(
                             ((SqlBetweenOperator) call.getOperator()).isNegated(),
                             SqlNodes.builtIn("between", at, parts));
@@ -181,7 +182,7 @@ record ExpressionNormalizer(Dependencies dependencies, UnaryOperator<SqlNode> id
                 : written.subList(1, 2);
         SqlNode value = normalize(written.get(0));
         // A value that differs on each call is computed once, as the only item of an array.
-        boolean once = patterns.size() > 1 && !SqlNodes.isDeterministic(value);
+        boolean once = patterns.size() > 1 && !SqlNodes.isRepeatable(value);
         SqlNode text = once ? new ScalarOperator.Variable("", Scalar.NULL, true).createCall(at) : value;
         List<SqlNode> escape = normalize(written.subList(2, written.size()));
         SqlNode test = normalize(patterns).stream()
@@ -278,15 +279,31 @@ record ExpressionNormalizer(Dependencies dependencies, UnaryOperator<SqlNode> id
     }
 
     private SqlNode choice(SqlCase choice) {
+        SqlNode subject = subject(choice.getWhenOperands());
+        boolean once = subject != null && !SqlNodes.isRepeatable(normalize(subject));
         List<SqlNode> operands = new ArrayList<>();
+        if (once) {
+            operands.add(subject);
+        }
         for (int i = 0; i < choice.getWhenOperands().size(); i++) {
-            operands.add(choice.getWhenOperands().get(i));
+            SqlNode when = choice.getWhenOperands().get(i);
+            operands.add(once ? ((SqlCall) when).operand(1) : when);
             operands.add(choice.getThenOperands().get(i));
         }
         if (choice.getElseOperand() != null && !SqlUtil.isNull(choice.getElseOperand())) {
             operands.add(choice.getElseOperand());
         }
-        return SqlNodes.builtIn("case", choice.getParserPosition(), normalize(operands));
+        return SqlNodes.builtIn(once ? "case-of" : "case", choice.getParserPosition(), normalize(operands));
+    }
+
+    /** The {@code x} of {@code CASE x WHEN}, if the parser has copied it into several conditions. */
+    private static @Nullable SqlNode subject(List<SqlNode> conditions) {
+        if (conditions.size() < 2 || !conditions.stream().allMatch(when -> when.getKind() == SqlKind.EQUALS)) {
+            return null;
+        }
+        SqlNode first = ((SqlCall) conditions.get(0)).operand(0);
+        SqlNode second = ((SqlCall) conditions.get(1)).operand(0);
+        return first instanceof SqlCall && first.getParserPosition().equals(second.getParserPosition()) ? first : null;
     }
 
     static SqlNode not(boolean negated, SqlNode condition) {

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.IntFunction;
+import org.apache.calcite.plan.RelOptUtil;
 import org.apache.calcite.rel.RelCollations;
 import org.apache.calcite.rel.RelFieldCollation;
 import org.apache.calcite.rel.RelNode;
@@ -129,6 +130,12 @@ final class PlanDraft {
                 })
                 .apply(expressions);
         return new Correlated(moved, used);
+    }
+
+    /** Whether the expressions use a column of this plan, themselves or in a subquery. */
+    boolean isUsedBy(List<RexNode> expressions) {
+        return !RelOptUtil.InputFinder.bits(expressions, null).isEmpty()
+                || !correlated(expressions).variables.isEmpty();
     }
 
     /** Replaces the outer references to this plan's columns, in subqueries of any depth. */

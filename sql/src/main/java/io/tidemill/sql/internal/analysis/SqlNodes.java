@@ -113,9 +113,11 @@ final class SqlNodes {
         return Identifiers.folded(call.getOperator().getName()).replaceFirst(" .*", "");
     }
 
-    static boolean isDeterministic(SqlNode node) {
+    static boolean isRepeatable(SqlNode node) {
         return !(node instanceof SqlCall call && call.getOperator() instanceof ScalarOperator operator)
-                || (operator.isDeterministic() && call.getOperandList().stream().allMatch(SqlNodes::isDeterministic));
+                || (operator.isDeterministic()
+                        && !(operator instanceof ScalarOperator.UserCall)
+                        && call.getOperandList().stream().allMatch(SqlNodes::isRepeatable));
     }
 
     static boolean isDistinct(SqlCall call) {

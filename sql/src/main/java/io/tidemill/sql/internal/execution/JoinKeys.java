@@ -1,6 +1,7 @@
 package io.tidemill.sql.internal.execution;
 
 import io.tidemill.formats.internal.types.ValueType;
+import io.tidemill.sql.internal.algebra.Conditions;
 import io.tidemill.sql.internal.algebra.Expressions;
 import io.tidemill.sql.internal.functions.ScalarFunctions;
 import java.util.ArrayList;
@@ -52,11 +53,18 @@ record JoinKeys(List<RexNode> left, List<RexNode> right, List<Integer> strict, L
                 if (equality) {
                     strict.add(left.size());
                 }
-                left.add(compiler.cast(ofLeft, type));
-                right.add(compiler.cast(RexUtil.shift(ofRight, -width), type));
+                ImmutableBitSet rightColumns = ImmutableBitSet.range(
+                        width, width + join.getRight().getRowType().getFieldCount());
+                left.add(guarded(ofLeft, type, ImmutableBitSet.range(width), compiler));
+                right.add(RexUtil.shift(guarded(ofRight, type, rightColumns, compiler), -width));
                 return true;
             }
         }
         return false;
+    }
+
+    /** So far, {@code rest} holds only what was written before this key. */
+    private RexNode guarded(RexNode key, ValueType type, ImmutableBitSet side, PlanCompiler compiler) {
+        return Conditions.guarded(compiler.builder(), compiler.cast(key, type), rest, side);
     }
 }

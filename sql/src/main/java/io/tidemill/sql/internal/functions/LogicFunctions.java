@@ -57,6 +57,7 @@ final class LogicFunctions {
                         "Containers.between($0, $1, $2)",
                         alike(arguments, CallArgument.comparable(arguments))));
         registry.generic("case", 2, ANY, LogicFunctions::choice);
+        registry.generic("case-of", 3, ANY, LogicFunctions::choiceByValue);
         registry.generic("if", 3, 3, LogicFunctions::choice);
         registry.generic(
                 "coalesce nvl ifnull",
@@ -142,6 +143,26 @@ final class LogicFunctions {
         boolean hasElse = last % 2 == 0;
         code.append(hasElse ? "return $" + last + ";" : "return null;");
         return ResolvedFunction.lenient(type, !hasElse || anyNullable(results), code.toString(), parameters);
+    }
+
+    /** A value that is computed once, and then as {@link #choice}, with what it may equal in the place of conditions. */
+    private static ResolvedFunction choiceByValue(List<CallArgument> arguments) {
+        int last = arguments.size() - 1;
+        ResolvedFunction results = choice(arguments.subList(1, last + 1));
+        List<Integer> compared = IntStream.range(0, last)
+                .filter(i -> i == 0 || i % 2 == 1)
+                .boxed()
+                .toList();
+        ValueType type =
+                CallArgument.comparable(compared.stream().map(arguments::get).toList());
+        List<ValueType> parameters = new ArrayList<>(alike(arguments, results.type()));
+        compared.forEach(i -> parameters.set(i, type));
+        StringBuilder code = new StringBuilder("Object value = $0; ");
+        for (int i = 1; i < last; i += 2) {
+            code.append("if (value != null && Values.equal(value, $" + i + ")) return $" + (i + 1) + "; ");
+        }
+        code.append(last % 2 == 1 ? "return $" + last + ";" : "return null;");
+        return new ResolvedFunction(parameters, results.type(), results.nulls(), code.toString());
     }
 
     private static ResolvedFunction cast(List<CallArgument> arguments, boolean lenient) {
