@@ -4,12 +4,16 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
 import org.slf4j.LoggerFactory;
 
 /** Matches environment variables with settings. Others own variables that begin like ours, so none is refused. */
 final class SettingVariables {
     private static final int MOST_SLIPS = 2;
+    /** The launcher reads the environment, and then each mill. */
+    private static final Set<String> WARNED_OF = ConcurrentHashMap.newKeySet();
 
     private SettingVariables() {}
 
@@ -41,7 +45,7 @@ final class SettingVariables {
             String setting = byLetters.getOrDefault(nearest, nearest);
             if (nearest.equals(letters)) {
                 matched.put(variable, setting);
-            } else if (EditDistance.distance(letters, nearest) <= MOST_SLIPS) {
+            } else if (EditDistance.distance(letters, nearest) <= MOST_SLIPS && WARNED_OF.add(variable)) {
                 LoggerFactory.getLogger(SettingVariables.class)
                         .warn(
                                 "The variable {} is no setting, and is ignored. The nearest is {}.",

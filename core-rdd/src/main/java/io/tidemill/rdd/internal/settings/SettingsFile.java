@@ -39,6 +39,13 @@ final class SettingsFile {
             if (value.matches("=*") && !name.startsWith(Settings.PREFIX) && !name.startsWith("spark.")) {
                 throw refusal(file, namedBy, "has a line without a setting's name");
             }
+            // The next setting would be lost, or quoted as part of a wrong value.
+            if (value.matches("(?s).*(tidemill|spark)\\.[\\w.]+ *=.*") && !name.startsWith("spark.")) {
+                throw refusal(
+                        file,
+                        namedBy,
+                        "has another setting in the value of " + name + ", as after a backslash at a line's end");
+            }
             settings.put(name, value);
         }
         if (settings.containsKey(CoreSettings.FILE.name())) {

@@ -68,6 +68,7 @@ class SettingsTest {
         "spark.ssl.keyPassword=hunter2, cannot honour",
         "hunter2, line without a setting's name",
         "hunter2==, line without a setting's name",
+        "'tidemill.spill.directory=D:\\\ntidemill.console.token=hunter2', another setting in the value",
         "tidemill.settings=hunter2, only one file",
         "tidemill.spill.directory=C:\\users\\hunter2, backslash",
     })
