@@ -203,7 +203,11 @@ class ShellAndConsoleTest {
                                     if (calls == 23) throw new IllegalStateException("aground");
                                 });
                                 ssc.start();
-                                for (int batch = 0; batch < 20; batch++) ssc.step();
+                                for (int batch = 0; batch < 20; batch++) {
+                                    if (calls == 10) Files.move(inbox, Path.of("away"));
+                                    if (calls == 13) Files.move(Path.of("away"), inbox);
+                                    ssc.step();
+                                }
                             } catch (TidemillException expected) {
                             }
                         }
@@ -212,12 +216,15 @@ class ShellAndConsoleTest {
                 """);
 
         assertThat(tidemill.run("run", "Logs.java").err().lines())
-                .allMatch(line -> line.matches("\\d{4}-\\S+ (INFO|WARN) The stream 'tides' .*"))
+                .allMatch(line -> line.matches("\\d{4}-\\S+ (INFO|WARN) The .*"))
                 .satisfiesExactly(
                         line -> assertThat(line).contains("starts on the checkpoint"),
                         line -> assertThat(line).endsWith("reads 'inbox'."),
                         line -> assertThat(line).contains("is waiting", "the sea is out"),
                         line -> assertThat(line).contains("goes on"),
+                        line -> assertThat(line).contains("WARN The watched directory", "is gone"),
+                        line -> assertThat(line).contains("'inbox' of the stream 'tides' is cut off", "is gone"),
+                        line -> assertThat(line).endsWith("'inbox' of the stream 'tides' is in reach again."),
                         line -> assertThat(line).endsWith("after batch 20, because its mill was closed."),
                         line -> assertThat(line).contains("resumes from the checkpoint", "after batch 20"),
                         line -> assertThat(line).contains(".txt=4, ", "and 84 more"),

@@ -2,8 +2,10 @@ package io.tidemill.connectors;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.tidemill.connectors.file.FileSource;
 import io.tidemill.connectors.inprocess.InProcessSource;
 import io.tidemill.rdd.Tidemill;
+import io.tidemill.streaming.BadRecordPolicy;
 import io.tidemill.streaming.DStream;
 import io.tidemill.streaming.StreamingContext;
 import io.tidemill.streaming.status.Lag;
@@ -13,15 +15,19 @@ import io.tidemill.streaming.status.Verdict;
 import io.tidemill.streaming.testing.TestSink;
 import io.tidemill.testkit.Await;
 import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.FileTime;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Semaphore;
+import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -67,6 +73,59 @@ class SourceStatusTest {
 
         outputs.release();
         awaitLag(new Lag(1, Lag.Unit.RECORDS));
+    }
+
+    @Test
+    void theLagOfCompressedFilesCountsStoredBytesAndOnlyShrinks() throws IOException {
+        long lag = 0;
+        for (String name : List.of("a.gz", "b.gz", "c.gz")) {
+            try (OutputStream out = new GZIPOutputStream(Files.newOutputStream(directory.resolve(name)))) {
+                out.write("a line that is like all others\n".repeat(1000).getBytes(StandardCharsets.UTF_8));
+            }
+            lag += Files.size(directory.resolve(name));
+        }
+        ssc.stream(FileSource.lines(directory.toString()).maxRecordsPerBatch(400))
+                .writeTo(TestSink.of("out"));
+        ssc.start();
+        for (int batch = 0; batch < 7; batch++) {
+            ssc.step();
+            long before = lag;
+            lag = source().lag().orElseThrow().amount();
+            assertThat(lag).isBetween(1L, before - 1);
+            assertThat(ssc.status().verdict()).isEqualTo(Verdict.CATCHING_UP);
+        }
+    }
+
+    @Test
+    void filesThatComeFasterThanTheyAreReadStayFallingBehindFromOneListingToTheNext() throws IOException {
+        ssc.stream(FileSource.lines(directory.toString()).maxFilesPerBatch(1)).writeTo(TestSink.of("out"));
+        ssc.start();
+        for (int batch = 0; batch < 14; batch++) {
+            for (String name : List.of("a", "b", "c")) {
+                append(name + batch, "one");
+            }
+            awaitLag(new Lag(4L * (2 * batch + 3), Lag.Unit.BYTES));
+            ssc.step();
+            if (batch >= 4) {
+                assertThat(ssc.status().verdict()).isEqualTo(Verdict.FALLING_BEHIND);
+            }
+        }
+    }
+
+    @Test
+    void aFileThatIsSetAsideIsNoLag() throws IOException {
+        Path damaged = Files.write(directory.resolve("a.gz"), new byte[] {0x1f, (byte) 0x8b, 8, 0, 0});
+        Files.setLastModifiedTime(damaged, FileTime.fromMillis(0));
+        ssc.onBadRecord(BadRecordPolicy.skip());
+        ssc.stream(FileSource.lines(directory.toString()).settleTime(Duration.ZERO))
+                .writeTo(TestSink.of("out"));
+        ssc.start();
+        Await.until("the file is set aside", () -> {
+            ssc.step();
+            return ssc.status().badRecords() == 1;
+        });
+        append("b", "one");
+        awaitLag(new Lag(4, Lag.Unit.BYTES));
     }
 
     @Test

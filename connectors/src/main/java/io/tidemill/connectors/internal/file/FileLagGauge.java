@@ -8,13 +8,16 @@ import io.tidemill.streaming.connector.UnavailableException;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Counts the unread bytes in a listing of its own. It opens no file, so a copy that rotation has made counts as unread
  * until the planner has recognised it.
+ *
+ * @param setAside whether a file has been reported as unreadable, and so will not be read as it is
  */
-record FileLagGauge(WatchedPaths watch) implements LagGauge {
+record FileLagGauge(WatchedPaths watch, Predicate<FileStatus> setAside) implements LagGauge {
     @Override
     public Range.Unit unit() {
         return Range.Unit.BYTES;
@@ -41,7 +44,7 @@ record FileLagGauge(WatchedPaths watch) implements LagGauge {
             TrackedFile named = byName.get(name);
             long unread =
                     unread(file, named != null && named.hasInodeOf(file) ? named : byIdentity.get(file.identity()));
-            if (unread > 0) {
+            if (unread > 0 && !setAside.test(file)) {
                 lags.put(name, unread);
             }
         }

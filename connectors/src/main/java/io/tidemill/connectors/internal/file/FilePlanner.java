@@ -35,6 +35,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -61,7 +62,11 @@ public final class FilePlanner implements SourcePlanner, QueuedPartitions {
     private final UnreadableEntries unreadable = new UnreadableEntries();
 
     private final Deque<TrackedFile> queue = new ArrayDeque<>();
-    private final Set<FileStatus> reportedUnreadable = new HashSet<>();
+    /** The gauge reads it too. */
+    private final Set<FileStatus> reportedUnreadable = ConcurrentHashMap.newKeySet();
+    /** See {@link #storedShare}. Only for the latest plan's files. */
+    private final Map<String, Double> storedShares = new HashMap<>();
+
     private final Set<Location> unfinished = new HashSet<>();
     private final BegunFiles scans = new BegunFiles();
 
@@ -135,6 +140,7 @@ public final class FilePlanner implements SourcePlanner, QueuedPartitions {
     @Override
     public SourcePlan plan(Limit limit) throws InterruptedException {
         planBeganMillis = clock.millis();
+        storedShares.clear();
         try {
             if (tracked.reloadIfStale() || lastPlanFailed) {
                 lastPlanFailed = false;
@@ -196,6 +202,19 @@ public final class FilePlanner implements SourcePlanner, QueuedPartitions {
                     file -> turns.getOrDefault(file.location().toString(), -1)));
             queue.clear();
             queue.addAll(files);
+        }
+    }
+
+    @Override
+    public double storedShare(String partition) {
+        return storedShares.getOrDefault(partition, 1.0);
+    }
+
+    private void noteStoredShare(FileScan scan) {
+        TrackedFile file = scan.file();
+        long positions = file.position() + scan.bytesLeft();
+        if (positions > 0) {
+            storedShares.put(file.location().toString(), (double) file.status().length() / positions);
         }
     }
 
@@ -321,6 +340,7 @@ public final class FilePlanner implements SourcePlanner, QueuedPartitions {
             return;
         }
         tracked.put(cut.after());
+        noteStoredShare(current);
         tracker.owes(cut.after(), !cut.after().complete());
         if (cut.remainder()) {
             Range rest = lose(
@@ -487,7 +507,7 @@ public final class FilePlanner implements SourcePlanner, QueuedPartitions {
 
     @Override
     public Optional<LagGauge> lagGauge() {
-        return Optional.of(new FileLagGauge(watch));
+        return Optional.of(new FileLagGauge(watch, reportedUnreadable::contains));
     }
 
     @Override
@@ -583,6 +603,7 @@ public final class FilePlanner implements SourcePlanner, QueuedPartitions {
                 WaitingFile waiting = asWaiting(file);
                 if (scans.has(file)) {
                     backlog.put(waiting.partition(), scans.of(file).bytesLeft());
+                    noteStoredShare(scans.of(file));
                 } else {
                     backlog.merge(waiting.countedAs(), waiting.backlog(), Long::sum);
                 }

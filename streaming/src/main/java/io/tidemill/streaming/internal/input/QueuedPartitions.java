@@ -20,6 +20,14 @@ public interface QueuedPartitions {
     /** Gives the turns in this order from now on, where it can, and first to the partitions that are not named. */
     void reorder(List<String> partitions);
 
+    /**
+     * How many stored bytes one position stands for, in a partition of the latest plan. The positions of a compressed
+     * file count its text, but a lag can count only what is stored, since that is all that a listing tells.
+     */
+    default double storedShare(String partition) {
+        return 1;
+    }
+
     /** A partition that has not had its turn. Two are equal only if they stand for the same records. */
     interface Waiting {
         /** Its name, as its ranges will have it. */

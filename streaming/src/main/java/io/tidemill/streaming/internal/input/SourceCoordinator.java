@@ -279,6 +279,11 @@ public final class SourceCoordinator implements AutoCloseable {
         }
     }
 
+    /** See {@link QueuedPartitions#storedShare}. */
+    public double storedShare(String partition) {
+        return planner instanceof QueuedPartitions queued ? queued.storedShare(partition) : 1;
+    }
+
     /** The records of {@code ranges}, for a job that neither consumes nor counts them. */
     public Plan<?> rehearse(List<Range> ranges) {
         return RangeRdds.rehearsal(node().origin(), reader, ranges, owner);
@@ -314,14 +319,19 @@ public final class SourceCoordinator implements AutoCloseable {
                 .orElseGet(() -> !backlogTracker.finishesFirstBacklog(plan));
     }
 
-    /** Why the source has nothing more to give after {@code plan}, though it still plans. */
-    public Optional<String> outage(SourcePlan plan) {
+    /** Why the source has nothing more to give after {@code plan}, though it still plans. A change is logged. */
+    public Optional<String> outage(SourcePlan plan, String stream) {
+        if (draining) {
+            // The stream has closed the connection itself.
+            return Optional.empty();
+        }
         Optional<String> outage = planner.outage();
         if (outage.isPresent() != cutOff) {
             cutOff = outage.isPresent();
             LOG.info(
-                    "The source '{}' {}",
+                    "The source '{}' of the stream '{}' {}",
                     name(),
+                    stream,
                     outage.map("is cut off: "::concat).orElse("is in reach again."));
         }
         return plan.hasBacklog() ? Optional.empty() : outage;

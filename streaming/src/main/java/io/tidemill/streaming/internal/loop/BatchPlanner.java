@@ -43,7 +43,7 @@ final class BatchPlanner {
 
     PlannedBatch replay(BatchPlan logged) {
         for (SourceCoordinator source : stream.sources) {
-            stream.watchOf(source.node()).planned(source.unfinished().plan(), null);
+            stream.watchOf(source.node()).planned(source.unfinished().plan(), source::storedShare, null);
         }
         return PlannedBatch.replayOf(
                 logged,
@@ -116,7 +116,10 @@ final class BatchPlanner {
                 }
                 if (takesInput && source.isAsked()) {
                     stream.watchOf(source.node())
-                            .planned(plan, source.outage(plan).orElse(null));
+                            .planned(
+                                    plan,
+                                    source::storedShare,
+                                    source.outage(plan, monitor.name()).orElse(null));
                 }
             } catch (Exception e) {
                 stream.watchOf(source.node()).failed(e);

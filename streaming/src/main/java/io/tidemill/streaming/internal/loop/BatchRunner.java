@@ -118,6 +118,7 @@ final class BatchRunner {
                 batch, stream.nextDue(stream.log.lastTime()) <= batch.header().time());
         acknowledge();
         timer.endPhase();
+        stream.watch.enter("a listener");
         monitor.batchStarted(
                 batch.header().id(), Instant.ofEpochMilli(batch.header().time()));
         BatchTally tally;
@@ -135,8 +136,9 @@ final class BatchRunner {
             observations = running.observations();
         }
         timer.endPhase();
-        report(batch, tally, timer);
         stream.watch.begin(batch.header().id() + 1);
+        stream.watch.enter("a listener");
+        report(batch, tally, timer);
         stream.watch.enter("a look at the times in the backlog");
         if (batch.header().takesInput()) {
             alignment.committed(batch.inputs().stream().map(PlannedInput::plan).toList(), observations, stop::isRaised);

@@ -77,7 +77,8 @@ final class StreamRuntime implements AutoCloseable {
     StreamRuntime(StreamDefinition definition, StreamMonitor monitor) {
         this.definition = definition;
         this.order = new RunOrder(definition.graph());
-        this.watch = monitor.newWatch(order, definition.graph().outputs());
+        this.watch = monitor.newWatch(
+                order, definition.graph().outputs(), definition.graph().manual());
         this.stateClaims = new StateClaims(definition.graph().statefulNodes());
         this.sourceClaims = new SourceClaims(definition.graph().sources(), definition.upgrades());
         Mill mill = definition.mill();

@@ -20,6 +20,7 @@ final class BatchTimes {
     private final long slow;
     private final long stall;
     private final long memory;
+    private final long step;
     /** The last batches, as far back as all were slow. */
     private final List<Long> slowOnes = new ArrayList<>();
 
@@ -48,7 +49,8 @@ final class BatchTimes {
             boolean tooLong,
             boolean growing) {}
 
-    BatchTimes(Duration interval, LongSupplier clock) {
+    BatchTimes(Duration interval, boolean manual, LongSupplier clock) {
+        this.step = manual ? TimeUnit.NANOSECONDS.convert(interval) : 0;
         this.clock = clock;
         this.slow = Math.max(LEAST_SLOW, TimeUnit.NANOSECONDS.convert(interval));
         this.stall = Math.max(LEAST_STALL, TimeUnit.NANOSECONDS.convert(interval.multipliedBy(STALL_INTERVALS)));
@@ -62,6 +64,11 @@ final class BatchTimes {
     /** For how long bad records and wrong times count against a stream that has had no records since. */
     long memory() {
         return memory;
+    }
+
+    /** For how long each batch stands at least, as those of a manual stream do however quickly they run. */
+    long step() {
+        return step;
     }
 
     synchronized void begin(long batch) {

@@ -13,10 +13,14 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** Where the source partitions stand in event time, and what is wrong with that. Thread-safe. */
 final class EventTimeWatch {
+    /** A partition that covers its gap within this holds nothing up, as when history is replayed at speed. */
+    private static final long BRIEF = TimeUnit.SECONDS.toNanos(10);
+
     private final OperatorGraph graph;
     private final BatchTimes times;
     private final Map<Input, List<Partition>> latest = new LinkedHashMap<>();
@@ -25,7 +29,22 @@ final class EventTimeWatch {
     private record Input(int operator, int side) {}
 
     /** See {@link EventTimes.Partition}. {@code source} is an operator's id. */
-    private record Partition(int source, String name, long reached, boolean hasBacklog, long holdsBackBy) {}
+    private record Partition(int source, String name, long reached, boolean hasBacklog, long holdsBackBy, Pace pace) {}
+
+    /** Two earlier places of a partition, which give its speed over the last {@link #BRIEF} or two. */
+    private record Pace(long reached, long at, long laterReached, long laterAt) {
+        Pace after(long next, long now) {
+            if (laterReached == SourceTimes.NONE) {
+                return new Pace(next, now, next, now);
+            }
+            return now - laterAt < BRIEF ? this : new Pace(laterReached, laterAt, next, now);
+        }
+
+        boolean soonCovers(long gap, long present, long now) {
+            return reached != SourceTimes.NONE
+                    && (double) (present - reached) * BRIEF >= (double) gap * Math.max(BRIEF, now - at);
+        }
+    }
 
     private record Ahead(Partition partition, long millis, long seenAt) {}
 
@@ -40,13 +59,20 @@ final class EventTimeWatch {
     synchronized void committed(EventTimes report, RunOrder order) {
         Input input = new Input(graph.ofNode(order.placeOf(report.node())), report.side());
         List<Partition> partitions = new ArrayList<>(report.partitions().size());
+        Map<Map.Entry<Integer, String>, Pace> paces = new HashMap<>();
+        latest.getOrDefault(input, List.of()).forEach(one -> paces.put(Map.entry(one.source, one.name), one.pace));
+        long now = times.now();
+        Pace unknown = new Pace(SourceTimes.NONE, now, SourceTimes.NONE, now);
         for (EventTimes.Partition one : report.partitions()) {
             int source = one.source() == null ? OperatorGraph.NONE : graph.ofNode(order.placeOf(one.source()));
-            Partition partition = new Partition(source, one.name(), one.reached(), one.hasBacklog(), one.holdsBackBy());
+            Pace pace =
+                    paces.getOrDefault(Map.entry(source, one.name()), unknown).after(one.reached(), now);
+            long gap = pace.soonCovers(one.holdsBackBy(), one.reached(), now) ? 0 : one.holdsBackBy();
+            Partition partition = new Partition(source, one.name(), one.reached(), one.hasBacklog(), gap, pace);
             partitions.add(partition);
             Ahead known = ahead.get(input);
             if (one.aheadBy() > 0) {
-                ahead.put(input, new Ahead(partition, one.aheadBy(), times.now()));
+                ahead.put(input, new Ahead(partition, one.aheadBy(), now));
             } else if (one.aheadBy() == 0 && known != null && known.partition.name.equals(one.name())) {
                 ahead.remove(input);
             }

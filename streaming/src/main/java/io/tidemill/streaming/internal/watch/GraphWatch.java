@@ -57,9 +57,10 @@ public final class GraphWatch implements AutoCloseable {
             List<OperatorStatus> operators,
             Optional<RunningBatchStatus> running) {}
 
-    GraphWatch(RunOrder order, List<OutputOperation<?>> outputs, Duration interval, LongSupplier clock) {
+    GraphWatch(
+            RunOrder order, List<OutputOperation<?>> outputs, Duration interval, boolean manual, LongSupplier clock) {
         this.graph = new OperatorGraph(order, outputs);
-        this.batches = new BatchTimes(interval, clock);
+        this.batches = new BatchTimes(interval, manual, clock);
         this.operators = new OperatorTimes(graph, batches);
         this.counts = new OperatorCounts(graph, batches);
         this.eventTimes = new EventTimeWatch(graph, batches);

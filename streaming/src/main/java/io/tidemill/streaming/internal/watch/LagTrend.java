@@ -11,13 +11,17 @@ import java.util.concurrent.TimeUnit;
 final class LagTrend {
     private static final long WINDOW = TimeUnit.SECONDS.toNanos(10);
     private static final long TOO_SHORT_FOR_RATES = TimeUnit.SECONDS.toNanos(2);
+    /** The backlog of a burst grows at first, in the healthiest stream. */
+    private static final long BURST = TimeUnit.SECONDS.toNanos(5);
     /** A source with a backlog may look for new input only this often. */
     private static final long LOOK_GAP = TimeUnit.SECONDS.toNanos(1);
 
     /** What a lag does. */
     enum Direction {
-        /** There is no backlog, or it has only just appeared. */
+        /** There is no backlog. */
         LEVEL,
+        /** There is a backlog that does not shrink yet, and may be a burst's. */
+        RECENT,
         SHRINKING,
         /** There is a backlog of which nothing is taken, such as while another source is read first. */
         HELD,
@@ -27,6 +31,8 @@ final class LagTrend {
     }
 
     private record Point(long nanos, long amount) {}
+
+    private final long step;
 
     /** What had been committed at each plan. */
     private final ArrayDeque<Point> plans = new ArrayDeque<>();
@@ -38,10 +44,17 @@ final class LagTrend {
     /** It takes more to enter this than to stay, so that a verdict does not flicker at the boundary. */
     private boolean losing;
 
-    void planned(long now, long committed, long arrived, boolean leavesBacklog, boolean lastWasSlow) {
+    /** @param step see {@link BatchTimes#step} */
+    LagTrend(long step) {
+        this.step = step;
+    }
+
+    void planned(long now, long committed, long arrived, boolean takes, boolean leavesBacklog, boolean lastWasSlow) {
         backlogBefore = backlog;
         backlog = leavesBacklog;
-        if (!backlogBefore && !lastWasSlow) {
+        // The time for which a source was held back says nothing of how fast it is read.
+        boolean released = takes && plans.size() > 1 && plans.getFirst().amount == committed;
+        if (released || (!backlogBefore && !lastWasSlow)) {
             plans.clear();
             arrivals.clear();
             losing = false;
@@ -81,7 +94,8 @@ final class LagTrend {
      */
     Direction direction(long now, long committed, long input, long seenAt, BatchTimes.Reading batches) {
         boolean behind = backlog || (backlogBefore && input > 0);
-        if (plans.isEmpty() || !(behind || batches.runningIsSlow() || batches.lastWasSlow())) {
+        boolean slow = batches.runningIsSlow() || batches.lastWasSlow();
+        if (plans.isEmpty() || !(behind || slow)) {
             return Direction.LEVEL;
         }
         Point first = plans.getFirst();
@@ -101,12 +115,20 @@ final class LagTrend {
             boolean recovering = progress && batches.lastWasSlow() && span > 0 && arriving * 1.2 < taking;
             return losing ? Direction.GROWING : recovering ? Direction.SHRINKING : Direction.LEVEL;
         }
-        if (!progress) {
-            return now - first.nanos < TOO_SHORT_FOR_RATES
-                    ? Direction.LEVEL
-                    : arriving > 0 ? Direction.GROWING : Direction.HELD;
+        if (!progress && now - first.nanos < TOO_SHORT_FOR_RATES) {
+            return Direction.RECENT;
         }
-        losing = arriving >= taking * (losing ? 0.95 : 1);
-        return !losing ? Direction.SHRINKING : arriving > taking * 1.05 ? Direction.GROWING : Direction.STUCK;
+        if (progress && arriving < taking * (losing ? 0.95 : 1)) {
+            losing = false;
+            return Direction.SHRINKING;
+        }
+        if (!slow && Math.max(now - first.nanos, (double) plans.size() * step) < BURST) {
+            return Direction.RECENT;
+        }
+        if (!progress) {
+            return arriving > 0 && input > 0 ? Direction.GROWING : Direction.HELD;
+        }
+        losing = true;
+        return arriving > taking * 1.05 ? Direction.GROWING : Direction.STUCK;
     }
 }

@@ -20,6 +20,9 @@ final class OperatorCounts {
     /** Recent records count less by a factor of e after this many nanoseconds. */
     private static final double FADING = TimeUnit.SECONDS.toNanos(10);
 
+    /** The share of bad records is taken over at least so many, however long ago they came. */
+    private static final double LEAST_JUDGED = 20;
+
     private static final int MOST_NAMED = 3;
 
     private final OperatorGraph graph;
@@ -88,8 +91,9 @@ final class OperatorCounts {
             long taken = reads ? met[id] - bad[id] : records[id] > 0 ? records[id] : met[id];
             one.counted |= taken > 0 || (reads && graph.get(id).name != null);
             one.recentRecords = one.recentRecords * kept + taken;
-            one.recentMet = one.recentMet * kept + Math.max(met[id], bad[id]);
-            one.recentBad = one.recentBad * kept + bad[id];
+            double judged = Math.max(kept, Math.min(1, LEAST_JUDGED / one.recentMet));
+            one.recentMet = one.recentMet * judged + Math.max(met[id], bad[id]);
+            one.recentBad = one.recentBad * judged + bad[id];
             one.bad += bad[id];
             one.badAt = bad[id] > 0 ? now : one.badAt;
         }

@@ -18,6 +18,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.Callable;
 import java.util.function.Supplier;
+import java.util.function.ToDoubleFunction;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -34,7 +35,7 @@ public final class SourceWatch {
     private final String name;
     private final int operator;
     private final BatchTimes times;
-    private final LagTrend trend = new LagTrend();
+    private final LagTrend trend;
     private final LagProbe probe = new LagProbe(this::measure);
     private volatile @Nullable Gauge gauge;
     private Lag.Unit unit;
@@ -71,6 +72,7 @@ public final class SourceWatch {
         this.unit = unit;
         this.gauge = gauge;
         this.times = times;
+        this.trend = new LagTrend(times.step());
         this.plannedAt = times.now();
         this.measuredAt = plannedAt;
     }
@@ -80,15 +82,24 @@ public final class SourceWatch {
         return unit == Range.Unit.BYTES ? Lag.Unit.BYTES : Lag.Unit.RECORDS;
     }
 
-    /** The source has given a batch its part. {@code cutOff} says why nothing new can arrive, if so. */
-    public synchronized void planned(SourcePlan plan, @Nullable String cutOff) {
+    /**
+     * The source has given a batch its part.
+     *
+     * @param storedShare what one position of a partition counts for in the lag
+     * @param cutOff why nothing new can arrive, if so
+     */
+    public synchronized void planned(SourcePlan plan, ToDoubleFunction<String> storedShare, @Nullable String cutOff) {
         Map<String, Long> taken = new HashMap<>();
         for (Range range : plan.ranges()) {
             taken.merge(range.partition(), range.length(), Long::sum);
             unit = unitOf(range.unit());
         }
         outage = cutOff;
-        planned(taken, plan.backlog());
+        Map<String, Long> left = new HashMap<>(plan.backlog());
+        for (Map<String, Long> amounts : List.of(taken, left)) {
+            amounts.replaceAll((partition, amount) -> (long) Math.ceil(amount * storedShare.applyAsDouble(partition)));
+        }
+        planned(taken, left);
     }
 
     /** A queue gives a batch so many of the RDDs that it holds. */
@@ -97,6 +108,12 @@ public final class SourceWatch {
     }
 
     private void planned(Map<String, Long> taken, Map<String, Long> left) {
+        // A file source ends one listing before it makes the next, however much has arrived meanwhile.
+        boolean overtaken = backlog != null
+                && sum(backlog) > 0
+                && !taken.isEmpty()
+                && measured != null
+                && measuredTotal > 2 * sum(taken);
         input = taken;
         backlog = left;
         plannedAt = times.now();
@@ -109,7 +126,13 @@ public final class SourceWatch {
             // Whatever a gauge has counted, such as an unfinished line, is measured anew if somebody asks.
             measured = null;
         }
-        trend.planned(plannedAt, committed, committed + lag(), sum(left) > 0, times.lastWasSlow());
+        trend.planned(
+                plannedAt,
+                committed,
+                committed + lag(),
+                sum(taken) > 0,
+                sum(left) > 0 || overtaken,
+                times.lastWasSlow());
     }
 
     /** The source could not plan. */
@@ -230,7 +253,9 @@ public final class SourceWatch {
                 lags.putAll(backlog);
                 input.forEach((partition, amount) -> lags.merge(partition, amount, Long::sum));
             }
-            boolean known = unreachable == null && (measured != null || backlog != null);
+            // Nothing has reached a source that is cut off, whatever waits for it on the other side.
+            boolean known =
+                    unreachable == null && (measured != null || backlog != null) && (outage == null || lag() > 0);
             lag = known ? Optional.of(new Lag(lag(), unit)) : Optional.empty();
             away = Optional.ofNullable(unreachable != null ? unreachable : outage);
             // A plan that is cut from a known backlog may not have asked the source.

@@ -54,7 +54,7 @@ record StreamHealth(Verdict verdict, String detail) {
         if (directions.contains(Direction.GROWING) || directions.contains(Direction.STUCK)) {
             return Verdict.FALLING_BEHIND;
         }
-        if (directions.contains(Direction.SHRINKING)) {
+        if (directions.contains(Direction.SHRINKING) || directions.contains(Direction.RECENT)) {
             return Verdict.CATCHING_UP;
         }
         return directions.contains(Direction.HELD) || batches.growing() || batches.tooLong()
@@ -65,6 +65,7 @@ record StreamHealth(Verdict verdict, String detail) {
     private static Optional<String> lagOf(SourceWatch.Reading source) {
         String trend = switch (source.direction()) {
             case LEVEL -> "";
+            case RECENT -> "has just built up";
             case SHRINKING -> "shrinking";
             case HELD, STUCK -> "not shrinking";
             case GROWING -> "growing";

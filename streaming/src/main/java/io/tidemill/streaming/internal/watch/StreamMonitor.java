@@ -93,8 +93,8 @@ public final class StreamMonitor {
     }
 
     /** What is to follow the stream's graph, for {@link #started}. */
-    public GraphWatch newWatch(RunOrder order, List<OutputOperation<?>> outputs) {
-        return new GraphWatch(order, outputs, interval, clock);
+    public GraphWatch newWatch(RunOrder order, List<OutputOperation<?>> outputs, boolean manual) {
+        return new GraphWatch(order, outputs, interval, manual, clock);
     }
 
     /** The stream is open. Any thread may call {@code stateStatuses}. */

@@ -1,5 +1,6 @@
 package io.tidemill.streaming.internal.watch;
 
+import static io.tidemill.streaming.status.Verdict.CATCHING_UP;
 import static io.tidemill.streaming.status.Verdict.DEGRADED;
 import static io.tidemill.streaming.status.Verdict.FAILED;
 import static io.tidemill.streaming.status.Verdict.FALLING_BEHIND;
@@ -25,11 +26,13 @@ import io.tidemill.streaming.connector.SourceContext;
 import io.tidemill.streaming.connector.SourcePlan;
 import io.tidemill.streaming.connector.SourcePlanner;
 import io.tidemill.streaming.connector.UnavailableException;
+import io.tidemill.streaming.status.BatchReport;
 import io.tidemill.streaming.status.Lag;
 import io.tidemill.streaming.status.OperatorStatus;
 import io.tidemill.streaming.status.OperatorStatus.Role;
 import io.tidemill.streaming.status.PartitionStatus;
 import io.tidemill.streaming.status.StreamStatus;
+import io.tidemill.streaming.status.StreamingListener;
 import io.tidemill.streaming.status.Verdict;
 import io.tidemill.streaming.testing.TestSink;
 import io.tidemill.streaming.testing.TestSource;
@@ -126,6 +129,92 @@ class StatusTest {
         if (gauged) {
             assertThat(lagOf(last)).isEqualTo(backlog + (long) perSecond * looks.size() - last.records());
         }
+    }
+
+    /** Twice as much arrives as quick batches take, for so many seconds. */
+    @ParameterizedTest
+    @CsvSource({"2, false", "7, true"})
+    void aShortBurstIsNotFallingBehind(int seconds, boolean fallsBehind) {
+        source.maxRecordsPerBatch(10);
+        ssc.stream(source).foreachRDD(rdd -> pass(SECOND));
+        ssc.start();
+        List<Verdict> verdicts = new ArrayList<>();
+        for (int second = 0; second <= 2 * seconds; second++) {
+            add(second < seconds ? 20 : 0);
+            ssc.step();
+            verdicts.add(ssc.status().verdict());
+        }
+        assertThat(verdicts).startsWith(CATCHING_UP).endsWith(KEEPING_UP);
+        assertThat(verdicts.contains(FALLING_BEHIND)).isEqualTo(fallsBehind);
+    }
+
+    @Test
+    void aSourceThatWaitsForATableToLoadIsCatchingUp() {
+        TestSource<Integer> rows = TestSource.of("rows");
+        List<Verdict> verdicts = new ArrayList<>();
+        rows.maxRecordsPerBatch(1);
+        rows.add(IntStream.range(0, 8).boxed().toArray(Integer[]::new));
+        ssc.stream(source)
+                .mapToPair(n -> new Pair<>(n, n))
+                .join(ssc.stream(rows).mapToPair(n -> new Pair<>(n, n)).toTable("table"))
+                .foreachRDD(rdd -> {
+                    add(5);
+                    pass(SECOND);
+                    verdicts.add(measured().verdict());
+                });
+        ssc.start();
+        for (int second = 0; second < 11; second++) {
+            ssc.step();
+        }
+        assertThat(verdicts).contains(CATCHING_UP).endsWith(KEEPING_UP).doesNotContain(FALLING_BEHIND);
+    }
+
+    @Test
+    void aListenerThatHangsIsNamed() throws InterruptedException {
+        ssc.stream(source).writeTo(TestSink.of("out"));
+        ssc.addStreamingListener(new StreamingListener() {
+            @Override
+            public void onBatchCompleted(BatchReport batch) {
+                hang();
+            }
+        });
+        ssc.start();
+        stepUntilItHangs();
+        pass(Duration.ofMinutes(1));
+        assertThat(ssc.status().verdict()).isEqualTo(FALLING_BEHIND);
+        assertThat(ssc.status().detail()).contains("in a listener");
+    }
+
+    @Test
+    void aPartitionThatIsBehindCountsOnlyWhileItIsSlowToCoverTheGap() {
+        TestSource<Integer> hours = TestSource.of("in", "a", "b");
+        ssc.stream(hours).withWatermark(n -> NOON.plusSeconds(600L * n), SECOND).writeTo(TestSink.of("out"));
+        ssc.start();
+        List<Verdict> verdicts = new ArrayList<>();
+        for (int n : List.of(0, 1, 2, 3, 3, 3, 3, 3, 3)) {
+            hours.addTo("a", verdicts.size() + 1).addTo("b", n);
+            pass(Duration.ofSeconds(4));
+            ssc.step();
+            verdicts.add(ssc.status().verdict());
+        }
+        assertThat(verdicts.subList(1, 4)).containsOnly(KEEPING_UP);
+        assertThat(verdicts.subList(6, 9)).containsOnly(DEGRADED);
+    }
+
+    @Test
+    void oneBadRecordAfterAPauseIsNotMostOfThem() {
+        ssc.onBadRecord(BadRecordPolicy.skip());
+        ssc.stream(source.add(1, 1, 1)).map(n -> 1 / n).writeTo(TestSink.of("out"));
+        ssc.start();
+        ssc.step();
+        pass(Duration.ofHours(1));
+        source.add(0);
+        ssc.step();
+        assertThat(ssc.status().verdict()).isEqualTo(KEEPING_UP);
+
+        source.add(0, 0, 0);
+        ssc.step();
+        assertThat(ssc.status().verdict()).isEqualTo(DEGRADED);
     }
 
     @Test
