@@ -8,7 +8,10 @@ import java.util.List;
 import java.util.Map;
 import org.apache.kafka.common.TopicPartition;
 
-/** Asks the brokers for the ends of the partitions that the planner knows. */
+/**
+ * Asks the brokers for the ends of the partitions that the planner knows. What cannot be read yet counts too, or a
+ * transaction that hangs would hide all that piles up behind it.
+ */
 record KafkaLagGauge(KafkaCluster cluster, SourceMetadata metadata) implements LagGauge {
     @Override
     public Range.Unit unit() {
@@ -18,7 +21,7 @@ record KafkaLagGauge(KafkaCluster cluster, SourceMetadata metadata) implements L
     @Override
     public Map<String, Long> measure(Progress committed) {
         List<SourcePartition> partitions = metadata.partitions();
-        Map<TopicPartition, Long> ends = cluster.readableEnds(SourceMetadata.partitionsOf(partitions));
+        Map<TopicPartition, Long> ends = cluster.logEnds(SourceMetadata.partitionsOf(partitions));
         StoredOffsets positions = new StoredOffsets(committed);
         Map<String, Long> lags = new HashMap<>();
         for (SourcePartition state : partitions) {

@@ -82,6 +82,9 @@ class KafkaOffsetGapsTest extends KafkaScenario {
                 stream.step();
             }
             assertThat(flat(batches)).containsExactly("a", "b");
+            Await.until(
+                    "the open transaction is lag",
+                    () -> stream.status().sources().get(0).lag().orElseThrow().amount() == 1);
 
             producer.commitTransaction();
         }

@@ -115,6 +115,7 @@ final class BatchPlanner {
                     holdsBack |= source.isAsked() && source.isLeftOut() && plan.hasBacklog();
                 }
                 if (takesInput && source.isAsked()) {
+                    stream.watchOf(source.node()).throttled(throttled.contains(stream.sources.indexOf(source)));
                     stream.watchOf(source.node())
                             .planned(
                                     plan,

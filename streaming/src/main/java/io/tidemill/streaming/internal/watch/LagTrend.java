@@ -122,7 +122,7 @@ final class LagTrend {
             losing = false;
             return Direction.SHRINKING;
         }
-        if (!slow && Math.max(now - first.nanos, (double) plans.size() * step) < BURST) {
+        if (!slow && now - first.nanos < BURST && step < BURST / plans.size()) {
             return Direction.RECENT;
         }
         if (!progress) {

@@ -59,12 +59,13 @@ public final class SourceWatch {
     private @Nullable String unreachable;
 
     private long soundPlans;
+    private volatile boolean throttled;
 
     /** Copies the committed progress, at once, and returns the call that measures the lag beyond it. */
     public interface Gauge extends Supplier<Callable<Map<String, Long>>> {}
 
     /** The source at one moment. */
-    record Reading(SourceStatus status, LagTrend.Direction direction) {}
+    record Reading(SourceStatus status, LagTrend.Direction direction, boolean throttled) {}
 
     SourceWatch(String name, int operator, Lag.Unit unit, @Nullable Gauge gauge, BatchTimes times) {
         this.name = name;
@@ -133,6 +134,11 @@ public final class SourceWatch {
                 sum(taken) > 0,
                 sum(left) > 0 || overtaken,
                 times.lastWasSlow());
+    }
+
+    /** Says whether the source's rate limit has made the latest plan leave a backlog. */
+    public void throttled(boolean now) {
+        throttled = now;
     }
 
     /** The source could not plan. */
@@ -281,7 +287,9 @@ public final class SourceWatch {
                         holders.contains(partition)))
                 .toList();
         return new Reading(
-                new StatusSnapshots.SourceNow(name, operator, lag, Duration.ofNanos(age), away, partitions), direction);
+                new StatusSnapshots.SourceNow(name, operator, lag, Duration.ofNanos(age), away, partitions),
+                direction,
+                throttled);
     }
 
     int operator() {

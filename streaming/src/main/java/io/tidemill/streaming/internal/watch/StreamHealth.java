@@ -29,8 +29,9 @@ record StreamHealth(Verdict verdict, String detail) {
         } else if (batches.lastWasSlow()) {
             said.add("The last batch took %s.".formatted(text(batches.last())));
         }
-        // What earlier batches spent says nothing about one that hangs.
-        if (!batches.stalled() && (batches.lastWasSlow() || pace == Verdict.FALLING_BEHIND)) {
+        // What earlier batches spent says nothing about one that hangs, or about a lag that a rate limit causes.
+        boolean throttled = sources.stream().anyMatch(SourceWatch.Reading::throttled);
+        if (!batches.stalled() && (batches.lastWasSlow() || (pace == Verdict.FALLING_BEHIND && !throttled))) {
             operators.busiest().ifPresent(busiest -> said.add("Most of the time goes to " + busiest + "."));
         }
         mostlyBad.ifPresent(said::add);
@@ -71,8 +72,12 @@ record StreamHealth(Verdict verdict, String detail) {
             case GROWING -> "growing";
         };
         Optional<Lag> lag = trend.isEmpty() ? Optional.empty() : source.status().lag();
-        return lag.map(known ->
-                "The lag of '%s' is %s, and %s.".formatted(source.status().name(), known, trend));
+        return lag.map(known -> "The lag of '%s' is %s, and %s.%s"
+                .formatted(
+                        source.status().name(),
+                        known,
+                        trend,
+                        source.throttled() ? " It is read at its rate limit." : ""));
     }
 
     private static String text(long nanos) {

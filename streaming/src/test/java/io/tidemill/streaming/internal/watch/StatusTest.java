@@ -21,6 +21,7 @@ import io.tidemill.streaming.connector.Limit;
 import io.tidemill.streaming.connector.Progress;
 import io.tidemill.streaming.connector.Range;
 import io.tidemill.streaming.connector.RangeReader;
+import io.tidemill.streaming.connector.RateLimit;
 import io.tidemill.streaming.connector.Source;
 import io.tidemill.streaming.connector.SourceContext;
 import io.tidemill.streaming.connector.SourcePlan;
@@ -67,6 +68,8 @@ class StatusTest {
     private final TestSource<Integer> source = TestSource.of("in");
     private final CountDownLatch entered = new CountDownLatch(1);
     private final CountDownLatch released = new CountDownLatch(1);
+
+    private RateLimit rate = RateLimit.NONE;
 
     StatusTest() {
         StreamRegistry.of(mill).all().get(0).useClock(nanos::get);
@@ -167,6 +170,22 @@ class StatusTest {
             ssc.step();
         }
         assertThat(verdicts).contains(CATCHING_UP).endsWith(KEEPING_UP).doesNotContain(FALLING_BEHIND);
+    }
+
+    @Test
+    void aRateLimitIsBlamedForItsLagAndNoOperatorIs() {
+        rate = new RateLimit(10, Long.MAX_VALUE);
+        ssc.stream(gaugedBy(null)).foreachRDD(rdd -> {
+            pass(SECOND);
+            ssc.status();
+        });
+        ssc.start();
+        for (int second = 0; second < 6; second++) {
+            add(20);
+            ssc.step();
+        }
+        assertThat(ssc.status().verdict()).isEqualTo(FALLING_BEHIND);
+        assertThat(ssc.status().detail()).endsWith("growing. It is read at its rate limit.");
     }
 
     @Test
@@ -521,6 +540,11 @@ class StatusTest {
 
                     @Override
                     public void fixEnd() {}
+
+                    @Override
+                    public RateLimit rateLimit() {
+                        return rate;
+                    }
 
                     @Override
                     public Optional<LagGauge> lagGauge() {
