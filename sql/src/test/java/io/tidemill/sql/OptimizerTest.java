@@ -138,6 +138,8 @@ class OptimizerTest extends OnAMill {
             SELECT count(*) FROM a LEFT JOIN b ON x <> 0 AND 5 div x <=> nullif(b.k, 3) WHERE ok IS NULL ~ [3]
             SELECT x FROM a WHERE NOT EXISTS (SELECT 1 FROM b WHERE s <> 'none' AND CAST(s AS int) - 4 = b.k) ~ [0] [0] [0]
             SELECT (SELECT max(k) FROM b WHERE x <> 0 AND k = 5 div x) FROM a ~ [1] [null] [null] [null]
+            SELECT x FROM a WHERE x + next(k) * 0 BETWEEN 1 AND 30 / x ~ [5]
+            SELECT k + next(k) * 0 BETWEEN 2 AND NULL, next(k) * 0 + k BETWEEN NULL AND 2 FROM b ~ [false,null] [null,false]
             SELECT sum((SELECT max(k) FROM b WHERE b.k = a.k)) FROM a ~ [1]
             SELECT k FROM b WHERE EXISTS (SELECT x FROM a WHERE a.k = b.k GROUP BY ROLLUP (x)) ~ [1] [3]
             SELECT k, t.* FROM b, LATERAL (SELECT x, grouping(x), count(*) FROM a WHERE a.k = b.k GROUP BY CUBE (x)) t ~ [1,5,0,1] [1,null,1,1] [3,null,1,0]

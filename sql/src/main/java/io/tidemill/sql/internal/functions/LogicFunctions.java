@@ -54,7 +54,10 @@ final class LogicFunctions {
                 arguments -> ResolvedFunction.lenient(
                         BOOLEAN,
                         anyNullable(arguments),
-                        "Containers.between($0, $1, $2)",
+                        "Object value = $0; Object least = $1; if (value == null) return null;"
+                                + " if (Values.compare(value, least) < 0) return Boolean.FALSE; Object greatest = $2;"
+                                + " if (greatest != null && Values.compare(value, greatest) > 0) return Boolean.FALSE;"
+                                + " return least == null || greatest == null ? null : Boolean.TRUE;",
                         alike(arguments, CallArgument.comparable(arguments))));
         registry.generic("case", 2, ANY, LogicFunctions::choice);
         registry.generic("case-of", 3, ANY, LogicFunctions::choiceByValue);

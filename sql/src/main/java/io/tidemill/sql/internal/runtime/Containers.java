@@ -91,15 +91,6 @@ public final class Containers {
         return values[0] == null ? null : contains(Arrays.asList(values).subList(1, values.length), values[0]);
     }
 
-    /** False if either bound rules the value out, even if the other is null. */
-    public static @Nullable Boolean between(@Nullable Object value, @Nullable Object least, @Nullable Object greatest) {
-        if (value != null
-                && (Values.compare(value, least) < 0 || (greatest != null && Values.compare(value, greatest) > 0))) {
-            return false;
-        }
-        return (value == null || least == null || greatest == null) ? null : true;
-    }
-
     /** As {@code IN}: null if the value is not found but a null stands among the items. */
     public static @Nullable Boolean contains(List<?> items, Object value) {
         if (position(items, value) > 0) {
