@@ -7,6 +7,7 @@ import io.tidemill.sql.internal.syntax.Keywords;
 import io.tidemill.sql.internal.syntax.Script;
 import io.tidemill.sql.internal.syntax.SqlText;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -75,10 +76,33 @@ class GrammarTest {
             SELECT * FROM t |> WHERE a ~ The pipe operator |>
             SELECT a COLLATE UTF8_LCASE FROM t ~ COLLATE
             SELECT raw:owner FROM t ~ A JSON path after a colon
-            SELECT 1 LIMIT 1 + 1 ~ An expression in LIMIT or OFFSET
             SELECT f(a => 1) ~ A named argument
             SELECT f(a).* ~ .* after an expression
-            SELECT collect_list(a ORDER BY b) ~ ORDER BY in a call
+            SELECT 1 /* it's /* inner */ outer's */ + 1 ~ A comment inside a comment
+            /* a /* b */ c */ SELECT 1 ~ A comment inside a comment
+            EXPLAIN ANALYZE SELECT 1 ~ EXPLAIN ANALYZE
+            DESCRIBE t a ~ DESCRIBE of one column
+            CREATE TEMP VIEW v (a COMMENT 'x') AS SELECT 1 ~ A type or COMMENT for a column of a query
+            CREATE TEMP VIEW v COMMENT 'x' AS SELECT 1 ~ COMMENT
+            CREATE TEMP VIEW IF NOT EXISTS v AS SELECT 1 ~ IF NOT EXISTS
+            WITH t AS MATERIALIZED (SELECT 1) SELECT 1 ~ MATERIALIZED
+            SELECT DISTINCT ON (a) a FROM t ~ DISTINCT ON
+            SELECT TOP 3 a FROM t ~ TOP
+            SELECT * REPLACE (1 AS a) FROM t ~ * REPLACE
+            SELECT a FROM t FETCH FIRST 2 ROWS WITH TIES ~ WITH TIES
+            SELECT 1 UNION ALL BY NAME SELECT 2 ~ BY NAME
+            SELECT * FROM t, UNNEST(a) AS x WITH OFFSET ~ WITH OFFSET
+            SELECT 1 IN UNNEST(a) ~ IN UNNEST
+            SELECT * FROM t PIVOT (sum(a) FOR b IN (SELECT 1)) ~ A subquery for the values of PIVOT
+            SELECT * FROM t a ASOF JOIN u ON true ~ ASOF JOIN
+            SELECT * FROM t CROSS APPLY (SELECT 1) ~ APPLY
+            SELECT a FROM t GROUP BY a GROUPING SETS (a) ~ GROUPING SETS after a list of keys
+            SELECT sum(a) OVER (ORDER BY b GROUPS 1 PRECEDING) ~ A frame of GROUPS
+            SELECT upper(raw->>'owner') ~ A JSON path after an arrow
+            SELECT ARRAY[1, 2] ~ An array in square brackets
+            SELECT d + INTERVAL n DAY FROM t ~ An INTERVAL of a column
+            SELECT t AT TIME ZONE 'UTC' ~ AT TIME ZONE
+            SELECT * FROM t MATCH_RECOGNIZE (PARTITION BY a) ~ MATCH_RECOGNIZE
             SELECT sum(a) OVER (ROWS 1 PRECEDING EXCLUDE TIES) ~ EXCLUDE in a window frame
             """)
     void whatIsUnsupportedIsRefusedByItsName(String text, String name) {
@@ -90,7 +114,7 @@ class GrammarTest {
     @ParameterizedTest(name = "{0}")
     @CsvSource(delimiterString = " ~ ", quoteCharacter = '¬', textBlock = """
             SELCT 1 ~ expected a query, and found 'SELCT'. At line 1, column 1
-            SELECT a, FROM t ~ expected an expression, and found 'FROM'.
+            SELECT a, FROM t ~ expected an expression, and found 'FROM'. Remove the comma
             SELECT a FROM ~ the text ends too early. Expected '(', a name, LATERAL or UNNEST.
             SELECT a FORM t ~ expected ',', FROM or the end, and found 't'
             SELECT (a + 1 FROM t ~ expected ',', ')' or an operator, and found 'FROM'
@@ -112,6 +136,19 @@ class GrammarTest {
         assertThatThrownBy(() -> SqlText.statement(text))
                 .isInstanceOf(IllegalArgumentException.class)
                 .hasMessageContaining(message);
+    }
+
+    @ParameterizedTest(name = "{0}")
+    @ValueSource(strings = {"CASE # WHEN 1 THEN 2 WHEN 2 THEN 3 END", "if(# BETWEEN 1 AND 2, 1, 0)"})
+    void anExpressionThatDoublesWithEachLevelIsRefused(String level) {
+        String text = "SELECT "
+                + Stream.iterate("a", inner -> level.replace("#", inner))
+                        .skip(40)
+                        .findFirst()
+                        .orElseThrow();
+        assertThatThrownBy(() -> SqlText.query(text))
+                .isInstanceOf(UnsupportedOperationException.class)
+                .hasMessageContaining("expands to more than");
     }
 
     @Test

@@ -149,7 +149,7 @@ class JsonTest extends OnAMill {
     @ValueSource(strings = {"map('mode', 'DROPMALFORMED')", "map('mood', 'PERMISSIVE')", "map('mode', name)"})
     void otherOptionsOfFromJsonAreRefused(String options) {
         assertThatThrownBy(() -> sql.sql("SELECT from_json(name, 'id int', " + options + ") FROM hands"))
-                .hasMessageContaining("options must be");
+                .hasMessageContaining("map('mode', 'PERMISSIVE') or map('mode', 'FAILFAST')");
     }
 
     @Test

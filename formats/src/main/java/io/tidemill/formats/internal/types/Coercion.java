@@ -78,7 +78,7 @@ public final class Coercion {
 
     /** Whether {@code CAST} is allowed. It may still fail for some values. */
     public static boolean isCastable(ValueType from, ValueType to) {
-        if (to == STRING || isImplicit(from, to)) {
+        if (to == STRING || (from == STRING && to instanceof Span) || isImplicit(from, to)) {
             return true;
         } else if (from.isNumeric() || to.isNumeric()) {
             ValueType other = from.isNumeric() ? to : from;

@@ -10,6 +10,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** A length of time in months of the calendar and microseconds. Its type says in which units it is shown and cast. */
 public record Interval(int months, long micros, Span type) implements Comparable<Interval>, Serializable, Immutable {
@@ -37,6 +38,17 @@ public record Interval(int months, long micros, Span type) implements Comparable
             throw unreadable(text);
         }
         return total;
+    }
+
+    /** Reads what {@link #parse} reads or {@link #toString} writes, or bare fields of the type, such as {@code 1 02:30}. */
+    public static @Nullable Interval parseOrNull(String text, Span type) {
+        String bare = text.replaceFirst("(?i)^interval\\s*'(.*)'", "$1 ");
+        try {
+            Interval read = parse(bare.chars().anyMatch(Character::isLetter) ? bare : bare + " " + type.units());
+            return type.isLike(read.type) ? ofLength(read.length(), type) : null;
+        } catch (IllegalArgumentException e) {
+            return null;
+        }
     }
 
     private static String withUnits(Matcher fields, String text) {

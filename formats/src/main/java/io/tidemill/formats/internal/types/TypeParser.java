@@ -4,17 +4,23 @@ import io.tidemill.formats.internal.types.ValueType.ArrayOf;
 import io.tidemill.formats.internal.types.ValueType.Decimal;
 import io.tidemill.formats.internal.types.ValueType.MapOf;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
+import io.tidemill.formats.internal.types.ValueType.Span;
 import io.tidemill.formats.internal.types.ValueType.Struct;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.Locale;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Reads a type such as {@code array<int>}, or a schema such as {@code id BIGINT, name STRING}. */
 public final class TypeParser {
     private static final Pattern WORD = Pattern.compile("`[^`]*`|[\\p{L}\\p{N}_]+|\\S");
+    private static final Pattern INTERVAL = Pattern.compile("interval\\s+(\\w+)(?:\\s+to\\s+(\\w+))?");
+    private static final String REMEDY =
+            "Use boolean, tinyint, smallint, int, bigint, float, double, decimal(p,s), string,"
+                    + " binary, date, timestamp, timestamp_ntz, array<t>, map<k,v> or struct<name:t>.";
     private static final int MAX_DEPTH = 100;
 
     private final String text;
@@ -23,6 +29,22 @@ public final class TypeParser {
     private TypeParser(String text) {
         this.text = text;
         WORD.matcher(text).results().forEach(word -> words.add(word.group()));
+    }
+
+    /** Reads the type of a cast, which may also be an interval. */
+    public static ValueType castType(String text) {
+        Matcher interval = INTERVAL.matcher(text.strip().toLowerCase(Locale.ROOT));
+        if (!interval.matches()) {
+            return type(text);
+        }
+        int first = Span.UNITS.indexOf(interval.group(1));
+        Span span = new Span(first, interval.group(2) == null ? first : Span.UNITS.indexOf(interval.group(2)));
+        if (first < 0 || span.last() < first || span.isMixed()) {
+            throw new IllegalArgumentException(
+                    "Cannot read the type %s. Its units go from year to month, or from day to second."
+                            .formatted(ValueText.quoted(text)));
+        }
+        return span;
     }
 
     public static ValueType type(String text) {
@@ -59,11 +81,15 @@ public final class TypeParser {
             case "int", "integer" -> Scalar.INT;
             case "bigint", "long" -> Scalar.LONG;
             case "float", "real" -> Scalar.FLOAT;
-            case "double" -> Scalar.DOUBLE;
-            case "string" -> Scalar.STRING;
+            case "double" -> {
+                skip("precision");
+                yield Scalar.DOUBLE;
+            }
+            case "string", "text" -> Scalar.STRING;
             case "binary" -> Scalar.BINARY;
             case "date" -> Scalar.DATE;
-            case "timestamp", "timestamp_ltz" -> Scalar.TIMESTAMP;
+            case "timestamp" -> readZone();
+            case "timestamp_ltz" -> Scalar.TIMESTAMP;
             case "timestamp_ntz" -> Scalar.TIMESTAMP_NTZ;
             case "varchar" -> {
                 readSizes(0, 0);
@@ -74,8 +100,23 @@ public final class TypeParser {
                 yield new Decimal(sizes[0], sizes[1]);
             }
             case "array", "map", "struct" -> readNested(name, depth + 1);
-            default -> throw mistake("the type '" + name + "' is not supported");
+            case "char", "character", "geography", "geometry", "json", "time", "uuid", "variant" ->
+                throw new UnsupportedOperationException("The type '" + name + "' is not supported. " + REMEDY);
+            case "interval" ->
+                throw new UnsupportedOperationException(
+                        "The type 'interval' is not supported in a schema, nor without units. Cast a number to one such as INTERVAL DAY.");
+            default -> throw mistake("there is no type '" + name + "'");
         };
+    }
+
+    private ValueType readZone() {
+        boolean without = skip("without");
+        if (without || skip("with")) {
+            skip("local");
+            expect("time");
+            expect("zone");
+        }
+        return without ? Scalar.TIMESTAMP_NTZ : Scalar.TIMESTAMP;
     }
 
     private ValueType readNested(String name, int depth) {
@@ -142,8 +183,6 @@ public final class TypeParser {
 
     private IllegalArgumentException mistake(String cause) {
         return new IllegalArgumentException(
-                ("Cannot read the type %s: %s. Use boolean, tinyint, smallint, int, bigint, float, double, decimal(p,s),"
-                                + " string, binary, date, timestamp, timestamp_ntz, array<t>, map<k,v> or struct<name:t>.")
-                        .formatted(ValueText.quoted(text), cause));
+                "Cannot read the type %s: %s. %s".formatted(ValueText.quoted(text), cause, REMEDY));
     }
 }

@@ -2,6 +2,7 @@ package io.tidemill.formats.internal.values;
 
 import io.tidemill.formats.internal.types.Bytes;
 import io.tidemill.formats.internal.types.Identifiers;
+import io.tidemill.formats.internal.types.Interval;
 import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
 import java.math.BigDecimal;
@@ -66,6 +67,9 @@ public final class TextParsers {
             return null;
         }
         try {
+            if (type instanceof ValueType.Span span) {
+                return Interval.parseOrNull(trimmed, span);
+            }
             if (!(type instanceof Scalar scalar)) {
                 return exact ? new BigDecimal(trimmed) : Numbers.fit(new BigDecimal(trimmed), type);
             }

@@ -145,7 +145,11 @@ public final class PlanDescription {
             return line(
                     (node instanceof Union ? "Union" : node instanceof Minus ? "Except" : "Intersect")
                             + (operation.all ? " all" : ""),
-                    columns);
+                    // The first input's labels would pass its constants off as the values of all rows.
+                    IntStream.range(0, Nodes.width(node))
+                            .mapToObj(i ->
+                                    columns.get(i).matches("[\\w#]+\\.\\p{L}\\w*") ? columns.get(i) : "col" + (i + 1))
+                            .toList());
         } else if (node instanceof Values) {
             return line(
                     "Values",

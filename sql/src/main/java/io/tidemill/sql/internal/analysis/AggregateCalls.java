@@ -43,9 +43,8 @@ final class AggregateCalls {
                     distinct,
                     at,
                     arguments.subList(2, arguments.size()));
-        } else if (name.equals("count_if") && arguments.size() == 1) {
-            SqlNode one = SqlNodes.builtIn("case", at, List.of(arguments.get(0), SqlNodes.constant(1, Scalar.INT, at)));
-            return of("count", distinct, at, List.of(one));
+        } else if (name.equals("count_if")) {
+            return of("count", distinct, at, List.of(SqlNodes.builtIn(name, at, arguments)));
         } else if (name.matches("first.*|last.*|any_value")
                 && arguments.size() == 2
                 && SqlNodes.constantValue(arguments.get(1)) instanceof Boolean skip) {
@@ -86,11 +85,15 @@ final class AggregateCalls {
                     distinct,
                     at,
                     List.of(keys.get(0).value(), arguments.get(0)));
-        } else if (!name.matches("listagg|string_agg") || arguments.isEmpty() || arguments.size() > 2) {
+        }
+        boolean joins = name.matches("listagg|string_agg");
+        if (!(joins || name.matches("array_agg|collect_list"))
+                || arguments.isEmpty()
+                || arguments.size() > (joins ? 2 : 1)) {
             throw PositionedException.unsupported(
                     at,
-                    "This WITHIN GROUP after " + name,
-                    "Use it with listagg, or with one key with percentile_cont or percentile_disc.");
+                    "This ORDER BY with " + name,
+                    "Use it with array_agg or listagg, or with one key with percentile_cont or percentile_disc.");
         } else if (distinct
                 && !keys.stream().allMatch(key -> key.value().equalsDeep(arguments.get(0), Litmus.IGNORE))) {
             throw PositionedException.of(at, name + " with DISTINCT can be ordered only by its own argument.");
@@ -104,6 +107,6 @@ final class AggregateCalls {
             operands.add(SqlNodes.constant(key.descending(), Scalar.BOOLEAN, at));
             operands.add(SqlNodes.constant(key.nullsFirst(), Scalar.BOOLEAN, at));
         }
-        return of("listagg within group", distinct, at, operands);
+        return of(name + " within group", distinct, at, operands);
     }
 }

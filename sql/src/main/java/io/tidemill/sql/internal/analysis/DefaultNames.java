@@ -17,6 +17,7 @@ import org.apache.calcite.sql.SqlIdentifier;
 import org.apache.calcite.sql.SqlKind;
 import org.apache.calcite.sql.SqlNode;
 import org.apache.calcite.sql.SqlWindow;
+import org.apache.calcite.sql.parser.SqlParserPos;
 
 /** The name that Spark gives a column without an alias, such as {@code sum(pay)} or {@code (age + 1)}. */
 final class DefaultNames {
@@ -75,6 +76,15 @@ final class DefaultNames {
             return name + "()";
         } else if (call.getOperator() instanceof ScalarOperator.Variable) {
             return "namedlambdavariable()";
+        } else if (call.getKind() == SqlKind.COUNT
+                && parts.size() == 1
+                && call.operand(0) instanceof SqlCall counted
+                && counted.getOperator().getName().equals("count_if")) {
+            return parts.get(0);
+        } else if (name.endsWith(" within group")) {
+            return ordered(call, parts);
+        } else if (name.equals("cast") && isTypedLiteral(call)) {
+            return parts.get(1).matches("DATE|TIMESTAMP.*") ? parts.get(1) + " '" + parts.get(0) + "'" : parts.get(0);
         } else if (parts.isEmpty()
                 || (parts.size() == 1 && name.equals("item"))
                 || (name.equals("filter") && call.getKind() != SqlKind.FILTER)) {
@@ -104,12 +114,41 @@ final class DefaultNames {
                         : parts.get(0) + "[" + parts.get(1) + "]";
             case "case" -> choice(parts, when -> when);
             case "case-of" -> choice(parts.subList(1, parts.size()), when -> "(" + parts.get(0) + " = " + when + ")");
-            case "over", "filter" -> parts.get(0) + " " + upper + " (" + parts.get(1) + ")";
-            default ->
-                SqlNodes.functionName(call)
-                        + (call.getFunctionQuantifier() == null ? "(" : "(DISTINCT ")
-                        + String.join(", ", parts) + ")";
+            case "over" -> parts.get(0) + " OVER (...)";
+            case "filter" -> parts.get(0) + " FILTER (WHERE " + parts.get(1) + ")";
+            case "exists" -> "exists(" + (parts.size() == 1 ? "" : String.join(", ", parts)) + ")";
+            case "~" -> name + parts.get(0);
+            case "percentile descending", "percentile_disc", "percentile_disc descending" ->
+                "percentile_%s(%s) WITHIN GROUP (ORDER BY %s)"
+                        .formatted(
+                                name.contains("disc") ? "disc" : "cont",
+                                parts.get(1),
+                                parts.get(0) + (name.endsWith("descending") ? " DESC" : ""));
+            default -> opening(call) + String.join(", ", parts) + ")";
         };
+    }
+
+    /** A literal such as {@code 1L} is a cast whose value and type are written in one place. */
+    private static boolean isTypedLiteral(SqlCall cast) {
+        SqlParserPos at = cast.operand(0).getParserPosition();
+        return at.getLineNum() > 0 && at.equals(cast.operand(1).getParserPosition());
+    }
+
+    /** The operands are a value and a separator, and then for each key its value, its direction and where nulls go. */
+    private static String ordered(SqlCall call, List<String> parts) {
+        return IntStream.iterate(2, i -> i < parts.size(), i -> i + 3)
+                .mapToObj(i -> parts.get(i)
+                        + (parts.get(i + 1).equals("true") ? " DESC" : " ASC")
+                        + (parts.get(i + 2).equals("true") ? " NULLS FIRST" : " NULLS LAST"))
+                .collect(Collectors.joining(
+                        ", ",
+                        opening(call) + parts.get(0) + (parts.get(1).isEmpty() ? "" : ", " + parts.get(1))
+                                + ") WITHIN GROUP (ORDER BY ",
+                        ")"));
+    }
+
+    private static String opening(SqlCall call) {
+        return SqlNodes.functionName(call) + (call.getFunctionQuantifier() == null ? "(" : "(DISTINCT ");
     }
 
     private static String choice(List<String> parts, UnaryOperator<String> condition) {

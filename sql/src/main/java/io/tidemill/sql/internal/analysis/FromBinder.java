@@ -81,7 +81,7 @@ record FromBinder(QueryBinder query) {
         ExpressionBinder scope = ExpressionBinder.over(NamedRows.oneRow(query.cluster()), Clause.FROM, query);
         List<Long> bounds = new ArrayList<>();
         for (SqlNode argument : call.getOperandList()) {
-            RexNode value = scope.expression(argument);
+            RexNode value = scope.expression(SqlNodes.folded(argument));
             if (!Expressions.typeOf(value).isIntegral()
                     || !(Expressions.constantValue(value) instanceof Number number)) {
                 throw PositionedException.unsupported(

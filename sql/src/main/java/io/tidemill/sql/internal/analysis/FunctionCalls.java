@@ -55,6 +55,17 @@ final class FunctionCalls {
             return SqlNodes.builtIn(name.endsWith("add") ? "timestampadd" : "timestampdiff", at, arguments);
         } else if (count == 3 && (name.equals("from_json") || name.equals("get_json_object"))) {
             return SqlNodes.builtIn(name, at, List.of(arguments.get(0), arguments.get(1), modeIn(arguments.get(2))));
+        } else if (count > 2 && name.equals("decode")) {
+            return SqlNodes.builtIn(
+                    "case",
+                    at,
+                    IntStream.range(1, count)
+                            .mapToObj(i -> i % 2 == 1 && i < count - 1
+                                    ? SqlNodes.builtIn("<=>", at, List.of(arguments.get(0), arguments.get(i)))
+                                    : arguments.get(i))
+                            .toList());
+        } else if (count == 1 && name.equals("unnest")) {
+            return SqlNodes.builtIn("explode", at, arguments);
         } else if (name.equals("struct")) {
             List<String> fields = names.get();
             return SqlNodes.builtIn(
@@ -75,6 +86,9 @@ final class FunctionCalls {
             } else if (name.equals("range")) {
                 throw PositionedException.of(
                         at, "'range' makes a table. Put it after FROM, or use sequence for an array.");
+            } else if (name.equals("interval")) {
+                throw PositionedException.unsupported(
+                        at, "An INTERVAL of an expression", "Multiply, as in n * INTERVAL 1 DAY.");
             } else if (MissingFunctions.contains(name)) {
                 throw PositionedException.unsupported(
                         at, "The function '" + name + "'", "Write it in Java, and add it with udf().register.");
@@ -92,7 +106,7 @@ final class FunctionCalls {
                         Generator.NAMES,
                         Set.of(TimeWindowBinder.NAME),
                         CASTS,
-                        Set.of("nvl2", "struct", "count_if", "percentile_cont"),
+                        Set.of("nvl2", "struct", "unnest", "percentile_cont"),
                         AggregateFunctions.AGGREGATES,
                         AggregateFunctions.POSITIONAL,
                         catalog.functions().keySet())
@@ -120,8 +134,8 @@ final class FunctionCalls {
             return SqlNodes.builtIn(
                     function,
                     value.getParserPosition(),
-                    List.of(value, SqlNodes.constant(TypeParser.type(type), Scalar.STRING, at)));
-        } catch (IllegalArgumentException e) {
+                    List.of(value, SqlNodes.constant(TypeParser.castType(type), Scalar.STRING, at)));
+        } catch (IllegalArgumentException | UnsupportedOperationException e) {
             throw new PositionedException(at, e);
         }
     }

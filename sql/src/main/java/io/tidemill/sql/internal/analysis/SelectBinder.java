@@ -263,16 +263,22 @@ final class SelectBinder {
         if (written == null) {
             return null;
         }
-        RexNode count = scope.in(Clause.FROM).expression(written);
+        RexNode count = scope.in(Clause.FROM).expression(SqlNodes.folded(written));
         ValueType type = Expressions.typeOf(count);
         if (!type.isIntegral()) {
             throw PositionedException.of(
                     written.getParserPosition(), "LIMIT and OFFSET take a whole number, and not " + type + ".");
         } else if (Expressions.constantValue(count) instanceof Number number) {
+            if (number.longValue() < 0) {
+                throw PositionedException.of(
+                        written.getParserPosition(), "LIMIT and OFFSET take 0 or more, and not " + number + ".");
+            }
             return draft.rex().makeExactLiteral(BigDecimal.valueOf(number.longValue()));
         } else if (!(count instanceof RexDynamicParam)) {
             throw PositionedException.unsupported(
-                    written.getParserPosition(), "An expression in LIMIT or OFFSET", "Write a number or a parameter.");
+                    written.getParserPosition(),
+                    "This expression in LIMIT or OFFSET",
+                    "Write a number or a parameter.");
         }
         return count;
     }

@@ -5,6 +5,7 @@ import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.Scalar;
 import io.tidemill.sql.internal.algebra.ScalarOperator;
 import io.tidemill.sql.internal.syntax.Syntax;
+import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -15,6 +16,7 @@ import org.apache.calcite.sql.SqlKind;
 import org.apache.calcite.sql.SqlLiteral;
 import org.apache.calcite.sql.SqlNode;
 import org.apache.calcite.sql.SqlNodeList;
+import org.apache.calcite.sql.SqlNumericLiteral;
 import org.apache.calcite.sql.SqlSelect;
 import org.apache.calcite.sql.SqlSelectKeyword;
 import org.apache.calcite.sql.fun.SqlStdOperatorTable;
@@ -106,6 +108,24 @@ final class SqlNodes {
         return identifiers.stream()
                 .map(name -> String.join(".", ((SqlIdentifier) name).names))
                 .toList();
+    }
+
+    /** Works out sums and products of written numbers, such as {@code 30 * 86400}. Anything else stays as it is. */
+    static SqlNode folded(SqlNode written) {
+        if (written instanceof SqlCall call
+                && call.isA(Set.of(SqlKind.PLUS, SqlKind.MINUS, SqlKind.TIMES))
+                && folded(call.operand(0)) instanceof SqlNumericLiteral left
+                && folded(call.operand(1)) instanceof SqlNumericLiteral right) {
+            BigDecimal one = left.getValueAs(BigDecimal.class);
+            BigDecimal other = right.getValueAs(BigDecimal.class);
+            BigDecimal result = call.getKind() == SqlKind.TIMES
+                    ? one.multiply(other)
+                    : one.add(call.getKind() == SqlKind.PLUS ? other : other.negate());
+            SqlNumericLiteral size =
+                    SqlLiteral.createExactNumeric(result.abs().toPlainString(), call.getParserPosition());
+            return result.signum() < 0 ? SqlLiteral.createNegative(size, call.getParserPosition()) : size;
+        }
+        return written;
     }
 
     /** The name by which a query calls this function. */

@@ -141,7 +141,7 @@ record WindowBinder(ExpressionBinder scope) {
         if (!(node instanceof SqlCall call)) {
             return RexWindowBounds.create(node, null);
         }
-        RexNode offset = call.operand(0) instanceof SqlNumericLiteral literal
+        RexNode offset = SqlNodes.folded(call.operand(0)) instanceof SqlNumericLiteral literal
                 ? scope.rex().makeExactLiteral(literal.getValueAs(BigDecimal.class))
                 : scope.expression(call.operand(0));
         return call.getKind() == SqlKind.PRECEDING

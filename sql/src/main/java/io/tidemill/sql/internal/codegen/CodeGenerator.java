@@ -26,6 +26,7 @@ import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.calcite.rex.RexBuilder;
 import org.apache.calcite.rex.RexCall;
@@ -178,6 +179,19 @@ public final class CodeGenerator {
         ResolvedFunction function = ScalarFunctions.resolve(name, Expressions.arguments(operands));
         if (name.equals("cast")) {
             return cast(operands.get(0), function.type());
+        } else if (name.equals("case") && operands.size() > 2 * CONDITIONS_PER_METHOD + 1) {
+            // The later branches become the ELSE. They are cast first, or they would find a common type of their own.
+            List<RexNode> first = new ArrayList<>(operands.subList(0, 2 * CONDITIONS_PER_METHOD));
+            first.add(Expressions.call(
+                    builder,
+                    name,
+                    IntStream.range(first.size(), operands.size())
+                            .mapToObj(i -> Expressions.cast(
+                                    builder,
+                                    operands.get(i),
+                                    function.parameters().get(i)))
+                            .toArray(RexNode[]::new)));
+            return function(name, first);
         } else if (name.equals("in")
                 && operands.stream()
                         .skip(1)

@@ -5,6 +5,7 @@ import java.lang.reflect.Constructor;
 import java.util.Collections;
 import java.util.Map;
 import org.codehaus.commons.compiler.CompileException;
+import org.codehaus.commons.compiler.InternalCompilerException;
 import org.codehaus.janino.SimpleCompiler;
 
 /** The classes that one worker has compiled lately. Each has its own loader, so one that is dropped can be unloaded. */
@@ -22,6 +23,9 @@ final class CompiledClasses implements AutoCloseable {
             compiler.setParentClassLoader(engine);
             try {
                 compiler.cook(source);
+            } catch (InternalCompilerException e) {
+                throw new UnsupportedOperationException(
+                        "An expression that outgrows a Java class is not supported. Compute it in several steps.", e);
             } catch (CompileException e) {
                 throw new IllegalStateException(
                         "Could not compile an expression: " + e.getMessage() + ". If it is very long, split it up.", e);

@@ -67,7 +67,19 @@ public final class AggregateFunctions {
             return new Choice(List.of(element), new ArrayOf(element, false), false, set ? Collect.SET : Collect.LIST);
         });
         add("listagg, string_agg", 1, 2, (name, arguments) -> joined(arguments));
-        add("listagg within group", 5, Integer.MAX_VALUE, (name, arguments) -> joined(arguments));
+        add(
+                "listagg within group, string_agg within group",
+                5,
+                Integer.MAX_VALUE,
+                (name, arguments) -> joined(arguments));
+        add("array_agg within group, collect_list within group", 5, Integer.MAX_VALUE, (name, arguments) -> {
+            arguments.stream().skip(2).forEach(key -> CallArgument.comparable(List.of(key)));
+            return new Choice(
+                    CallArgument.types(arguments),
+                    new ArrayOf(arguments.get(0).type(), false),
+                    false,
+                    Aggregates.Rows.SORTED);
+        });
         add(
                 "variance, var_samp, var_pop, stddev, std, stddev_samp, stddev_pop",
                 1,

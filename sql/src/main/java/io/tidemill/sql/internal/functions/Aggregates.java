@@ -253,6 +253,8 @@ final class Aggregates {
     enum Rows implements AggregateFunction {
         /** A string and a separator, and then for each sort key its value, whether it descends and whether nulls come first. */
         JOINED,
+        /** As {@link #JOINED}, for an array of any values. The separator is not used. */
+        SORTED,
         /** A value and which row to take it from, counted from 1. */
         NTH,
         NTH_NOT_NULL;
@@ -279,7 +281,7 @@ final class Aggregates {
             }
             Tuple row = (Tuple) requireNonNull(value);
             if ((this == NTH || row.get(0) != null)
-                    && (this == JOINED || rows(state).size() < place(row))) {
+                    && (this == JOINED || this == SORTED || rows(state).size() < place(row))) {
                 rows(state).add(row);
             }
             return state;
@@ -301,7 +303,12 @@ final class Aggregates {
         @Override
         public @Nullable Object finish(@Nullable Object state) {
             if (state == null || rows(state).isEmpty()) {
-                return null;
+                return this == SORTED ? new ArrayList<>() : null;
+            } else if (this == SORTED) {
+                return rows(state).stream()
+                        .sorted(Rows::compare)
+                        .map(row -> row.get(0))
+                        .collect(Collectors.toCollection(ArrayList::new));
             }
             Tuple last = rows(state).get(rows(state).size() - 1);
             if (this != JOINED) {

@@ -49,12 +49,18 @@ public record CallArgument(
     }
 
     /** Adds the function and its arguments to the complaint of a resolver. */
-    static IllegalArgumentException refusal(
-            String function, List<CallArgument> arguments, IllegalArgumentException cause) {
+    static RuntimeException refusal(String function, List<CallArgument> arguments, IllegalArgumentException cause) {
         String types = arguments.stream()
                 .filter(argument -> !(argument.constant() instanceof ValueType))
                 .map(argument -> argument.type().toString())
                 .collect(Collectors.joining(", "));
+        if (MissingFunctions.containsForm(function, types, arguments.size())) {
+            return new UnsupportedOperationException(
+                    "The function '%s' of (%s) is not supported: %s.".formatted(function, types, cause.getMessage()));
+        } else if (function.equals("item")) {
+            return new IllegalArgumentException(
+                    "Cannot look into %s: %s.".formatted(arguments.get(0).type(), cause.getMessage()), cause);
+        }
         return new IllegalArgumentException(
                 "Cannot apply '%s' to (%s): %s."
                         .formatted(

@@ -64,9 +64,12 @@ final class ContainerFunctions {
         registry.generic(
                 "array_join",
                 2,
-                2,
-                arguments -> ResolvedFunction.strict(
-                        STRING, "Texts.join(new Object[] {$1, $0})", new ArrayOf(STRING), STRING));
+                3,
+                arguments -> arguments.size() == 2
+                        ? ResolvedFunction.strict(
+                                STRING, "Texts.join(new Object[] {$1, $0})", new ArrayOf(STRING), STRING)
+                        : ResolvedFunction.strict(
+                                STRING, "Texts.join($0, $1, $2)", new ArrayOf(STRING), STRING, STRING));
         registry.generic(
                 "slice",
                 3,

@@ -41,7 +41,9 @@ final class DateFunctions {
         registry.fixed("add_months(date, int) date", "$0.plusMonths($1)");
         registry.fixed("last_day(date) date", "$0.withDayOfMonth($0.lengthOfMonth())");
         registry.fixed("datediff date_diff(date, date) int", "Numbers.toInt($0.toEpochDay() - $1.toEpochDay())");
-        registry.fixed("months_between(timestamp, timestamp) double", "Dates.monthsBetween($0, $1, $zone)");
+        registry.fixed("months_between(timestamp, timestamp) double", "Dates.monthsBetween($0, $1, true, $zone)");
+        registry.fixed(
+                "months_between(timestamp, timestamp, boolean) double", "Dates.monthsBetween($0, $1, $2, $zone)");
         registry.fixed("trunc(date, string) date?", "Dates.truncate($0, $1)");
         registry.fixed("date_trunc(string, timestamp) timestamp?", "Dates.truncate($0, $1, $zone)");
         registry.fixed("make_date(int, int, int) date", "LocalDate.of($0, $1, $2)");

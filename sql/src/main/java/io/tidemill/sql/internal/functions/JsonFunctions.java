@@ -60,7 +60,10 @@ final class JsonFunctions {
         if (arguments.size() < 3) {
             return absent;
         }
-        String mode = arguments.get(2).constant() instanceof String text ? text : "";
+        if (!(arguments.get(2).constant() instanceof String mode)) {
+            throw new UnsupportedOperationException(
+                    "An option of a JSON function other than the mode is not supported. Give only map('mode', 'PERMISSIVE') or map('mode', 'FAILFAST').");
+        }
         CallArgument.require(
                 mode.equalsIgnoreCase("PERMISSIVE") || mode.equalsIgnoreCase("FAILFAST"),
                 "its options must be map('mode', 'PERMISSIVE') or map('mode', 'FAILFAST')");

@@ -31,6 +31,9 @@ final class NumberFunctions {
         registry.generic("mod", 2, 2, arguments -> arithmetic("%", arguments));
         registry.generic("try_divide", 2, 2, arguments -> {
             ResolvedFunction division = arithmetic("/", arguments);
+            if (arguments.get(0).type() instanceof Span) {
+                return division.orNull("ArithmeticException");
+            }
             String code = division.type() == DOUBLE
                     ? "if ($1 == 0) return null; return $0 / $1;"
                     : "Arithmetic.tryDivide($0, $1, $type)";
@@ -60,6 +63,14 @@ final class NumberFunctions {
         registerBits(registry);
         registerRandom(registry);
         registry.generic("div", 2, 2, arguments -> {
+            if (arguments.get(0).type() instanceof Span span
+                    && span.isLike(arguments.get(1).type())) {
+                return ResolvedFunction.strict(
+                        LONG,
+                        "Arithmetic.quotient($0.length(), $1.length())",
+                        span,
+                        arguments.get(1).type());
+            }
             ValueType type = number(arguments);
             CallArgument.require(!type.isFloating(), "it takes exact numbers; use / for doubles");
             return type instanceof Decimal decimal
@@ -72,7 +83,9 @@ final class NumberFunctions {
         });
         registry.generic("pmod", 2, 2, arguments -> {
             ValueType type = number(arguments);
-            CallArgument.require(!(type instanceof Decimal), "decimals are not supported; use %");
+            if (type instanceof Decimal) {
+                throw new UnsupportedOperationException("pmod of decimals is not supported. Write (a % b + b) % b.");
+            }
             return ResolvedFunction.strict(type, narrowed(type, "Arithmetic.positiveRemainder($0, $1)"), type, type);
         });
         unary(registry, "negative", "Arithmetic.subtract(0, $0)", "-$0", "$0.negate()", "$0.times(-1L)");
@@ -84,10 +97,10 @@ final class NumberFunctions {
                 "Math.abs($0)",
                 "$0.abs()",
                 "$0.times($0.length() < 0 ? -1L : 1L)");
-        registry.generic("round", 1, 2, arguments -> round(arguments, "RoundingMode.HALF_UP"));
-        registry.generic("bround", 1, 2, arguments -> round(arguments, "RoundingMode.HALF_EVEN"));
-        registry.generic("floor", 1, 1, arguments -> whole(number(arguments), "floor", "FLOOR"));
-        registry.generic("ceil ceiling", 1, 1, arguments -> whole(number(arguments), "ceil", "CEILING"));
+        registry.generic("round", 1, 2, arguments -> round(arguments, number(arguments.subList(0, 1)), "HALF_UP"));
+        registry.generic("bround", 1, 2, arguments -> round(arguments, number(arguments.subList(0, 1)), "HALF_EVEN"));
+        registry.generic("floor", 1, 2, arguments -> directed(arguments, "floor", "FLOOR"));
+        registry.generic("ceil ceiling", 1, 2, arguments -> directed(arguments, "ceil", "CEILING"));
         for (String name : List.of(
                 "sqrt", "cbrt", "exp", "sin", "cos", "tan", "asin", "acos", "atan", "signum", "sinh", "cosh", "tanh",
                 "expm1", "rint")) {
@@ -254,10 +267,9 @@ final class NumberFunctions {
                 Decimal.MAX_PRECISION, Math.max(Decimal.MAX_PRECISION - integerDigits, Math.min(scale, LEAST_SCALE)));
     }
 
-    private static ResolvedFunction round(List<CallArgument> arguments, String mode) {
-        ValueType from = number(arguments.subList(0, 1));
+    private static ResolvedFunction round(List<CallArgument> arguments, ValueType from, String mode) {
         int places = arguments.size() == 1 ? 0 : arguments.get(1).constant(Integer.class, "the number of places");
-        String code = "Arithmetic.round($0, " + places + ", " + mode + ")";
+        String code = "Arithmetic.round($0, " + places + ", RoundingMode." + mode + ")";
         if (from instanceof Decimal decimal) {
             int scale = Math.max(0, Math.min(places, decimal.scale()));
             int digits = Math.max(decimal.integerDigits(), -Math.max(places, -Decimal.MAX_PRECISION)) + 1;
@@ -267,8 +279,16 @@ final class NumberFunctions {
         return ResolvedFunction.strict(from, narrowed(from, code), from, INT);
     }
 
-    private static ResolvedFunction whole(ValueType from, String method, String mode) {
-        if (from instanceof Decimal decimal) {
+    private static ResolvedFunction directed(List<CallArgument> arguments, String method, String mode) {
+        ValueType from = number(arguments.subList(0, 1));
+        if (arguments.size() == 2) {
+            return round(
+                    arguments,
+                    from.isFloating()
+                            ? (from == FLOAT ? new Decimal(14, 7) : new Decimal(30, 15))
+                            : Coercion.asDecimal(from),
+                    mode);
+        } else if (from instanceof Decimal decimal) {
             Decimal type = decimal.scale() == 0 ? decimal : new Decimal(decimal.integerDigits() + 1, 0);
             return ResolvedFunction.strict(type, "$0.setScale(0, RoundingMode." + mode + ")", from);
         }

@@ -5,11 +5,13 @@ import static io.tidemill.formats.internal.types.ValueType.Scalar.LONG;
 
 import java.util.List;
 
-/** The functions that the optimizer puts into plans. */
+/** The functions that planning puts into plans. */
 final class PlanFunctions {
     private PlanFunctions() {}
 
     static void register(FunctionRegistry registry) {
+        // The aggregate of this name is a count of these values.
+        registry.fixed("count_if(boolean) boolean?", "$0 ? Boolean.TRUE : null");
         // An early copy of a condition. A row that makes it fail passes, and fails later if it reaches the original.
         registry.generic(
                 "$may_hold",

@@ -62,7 +62,7 @@ public final class Dates {
     }
 
     /** Whole for the same day of the month, or two last days; otherwise the rest counts in months of 31 days. */
-    public static double monthsBetween(Instant end, Instant start, ZoneId zone) {
+    public static double monthsBetween(Instant end, Instant start, boolean rounded, ZoneId zone) {
         LocalDateTime to = LocalDateTime.ofInstant(end, zone);
         LocalDateTime from = LocalDateTime.ofInstant(start, zone);
         int months = (to.getYear() - from.getYear()) * 12 + to.getMonthValue() - from.getMonthValue();
@@ -72,7 +72,8 @@ public final class Dates {
             return months;
         }
         double seconds = (double) (secondsIntoDay(end, zone) - secondsIntoDay(start, zone));
-        return Arithmetic.round(months + (days + seconds / 86_400) / 31, 8, RoundingMode.HALF_UP);
+        double exact = months + (days * 86_400.0 + seconds) / (31 * 86_400);
+        return rounded ? Arithmetic.round(exact, 8, RoundingMode.HALF_UP) : exact;
     }
 
     private static long secondsIntoDay(Instant time, ZoneId zone) {

@@ -82,7 +82,7 @@ public final class JsonQueries {
                         .formatted(function, fault)));
     }
 
-    /** Throws {@link IllegalArgumentException} for a path that {@link #extract} cannot follow. */
+    /** Refuses a path that {@link #extract} cannot follow. */
     public static void checkPath(String path) {
         steps(path);
     }
@@ -90,9 +90,11 @@ public final class JsonQueries {
     private static List<Object> steps(String path) {
         if (!path.startsWith("$")
                 || !PATH_STEP.matcher(path.substring(1)).replaceAll("").isEmpty()) {
-            throw new IllegalArgumentException(
-                    "The JSON path %s is not supported. Write $ and then .name, [index] or [*]."
-                            .formatted(ValueText.quoted(path)));
+            String message = "The JSON path %s is not supported. Write $ and then .name, [index] or [*]."
+                    .formatted(ValueText.quoted(path));
+            throw path.startsWith("$")
+                    ? new UnsupportedOperationException(message)
+                    : new IllegalArgumentException(message);
         }
         return PATH_STEP
                 .matcher(path.substring(1))

@@ -5,7 +5,10 @@ import io.tidemill.formats.internal.types.ValueType;
 import io.tidemill.formats.internal.types.ValueType.ArrayOf;
 import io.tidemill.formats.internal.types.Values;
 import io.tidemill.formats.internal.values.Numbers;
+import java.time.LocalDate;
 import java.time.ZoneId;
+import java.time.temporal.ChronoUnit;
+import java.time.temporal.Temporal;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -42,6 +45,9 @@ public final class Sequences {
     public static List<Object> times(Object start, Object end, Interval step, ZoneId zone) {
         int direction = Integer.signum(Values.compare(Intervals.shifted(start, step, zone), start));
         requireTowards(Values.compare(end, start), direction, start, end, step);
+        if (step.months() == 0 && step.micros() != 0) {
+            requireShort(Math.abs(ChronoUnit.MICROS.between(moment(start), moment(end)) / step.micros()), start, end);
+        }
         List<Object> items = new ArrayList<>();
         Object next = start;
         do {
@@ -50,6 +56,10 @@ public final class Sequences {
             next = Intervals.shifted(start, step.times(items.size()), zone);
         } while (direction != 0 && Values.compare(next, end) * direction <= 0);
         return items;
+    }
+
+    private static Temporal moment(Object time) {
+        return time instanceof LocalDate date ? date.atStartOfDay() : (Temporal) time;
     }
 
     public static List<@Nullable Object> repeated(@Nullable Object item, int count) {

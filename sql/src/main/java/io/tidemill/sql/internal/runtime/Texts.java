@@ -107,6 +107,10 @@ public final class Texts {
                 .collect(Collectors.joining(separator));
     }
 
+    public static String join(List<?> items, String separator, String forNull) {
+        return items.stream().map(item -> Objects.toString(item, forNull)).collect(Collectors.joining(separator));
+    }
+
     /** Formats all but the first argument by the first. */
     public static @Nullable String format(@Nullable Object[] arguments) {
         return arguments[0] instanceof String format

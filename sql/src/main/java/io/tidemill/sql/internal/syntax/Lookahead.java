@@ -44,7 +44,7 @@ abstract class Lookahead extends SqlAbstractParserImpl implements GeneratedParse
         return switch (getToken(1).kind) {
             case GROUP, ORDER, PARTITION -> is(2, BY);
             case LEFT, RIGHT, FULL, SEMI, ANTI -> is(2, JOIN, OUTER, SEMI, ANTI);
-            case LIMIT, OFFSET -> isNumber(2) || is(2, HOOK, PARAMETER, ALL, MINUS);
+            case LIMIT, OFFSET -> isNumber(2) || is(2, HOOK, PARAMETER, ALL, MINUS, LPAREN, CAST);
             case FETCH -> is(2, FIRST, NEXT);
             case ROWS, RANGE -> isNumber(2) || is(2, BETWEEN, UNBOUNDED, CURRENT, INTERVAL);
             case WINDOW -> is(3, AS);
@@ -73,8 +73,11 @@ abstract class Lookahead extends SqlAbstractParserImpl implements GeneratedParse
 
     boolean startsIntervalPart(int ahead) {
         int amount = is(ahead, MINUS, PLUS) ? ahead + 1 : ahead;
-        return is(amount, STRING, INTEGER_NUMBER, DECIMAL_NUMBER)
-                && getToken(amount + 1).image.matches("(?i)(year|month|week|day|hour|minute|(milli|micro)?second)s?");
+        return is(amount, STRING, INTEGER_NUMBER, DECIMAL_NUMBER) && isTimeUnit(amount + 1);
+    }
+
+    boolean isTimeUnit(int ahead) {
+        return getToken(ahead).image.matches("(?i)(year|month|week|day|hour|minute|(milli|micro)?second)s?");
     }
 
     boolean startsTrimSide() {

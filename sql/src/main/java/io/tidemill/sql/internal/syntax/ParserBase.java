@@ -7,6 +7,7 @@ import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Locale;
 import java.util.Set;
 import java.util.StringJoiner;
 import java.util.stream.Collectors;
@@ -38,6 +39,8 @@ abstract class ParserBase extends Lookahead {
             "overlay placing from for 4",
             "extract from 2");
 
+    private static final int MOST_CALLS = 30_000;
+
     /** The name of each parameter marker so far. */
     final List<String> markers = new ArrayList<>();
 
@@ -47,7 +50,7 @@ abstract class ParserBase extends Lookahead {
     }
 
     void checkStatement() {
-        SyntaxErrors.checkStatement(this::getToken);
+        UnsupportedSyntax.checkStatement(this::getToken);
     }
 
     void checkQuery(ExprContext context, Token first, boolean isQuery) {
@@ -93,8 +96,37 @@ abstract class ParserBase extends Lookahead {
         return operator.createCall(SqlParserPos.sum(operands), operands);
     }
 
+    /** BETWEEN and a CASE with a value repeat that value, so an expression can double with each level of them. */
+    static SqlNode bounded(SqlNode expression) {
+        if (calls(expression) > MOST_CALLS) {
+            throw PositionedException.unsupported(
+                    expression.getParserPosition(),
+                    "A CASE or BETWEEN that expands to more than " + MOST_CALLS + " operations",
+                    "Give the value that it tests a name in a subquery, or join to a table of the cases.");
+        }
+        return expression;
+    }
+
+    /** Stops counting soon after the limit. */
+    private static int calls(@Nullable SqlNode node) {
+        List<SqlNode> parts = node instanceof SqlCall call
+                ? call.getOperandList()
+                : node instanceof SqlNodeList list ? list : List.of();
+        int count = node instanceof SqlCall ? 1 : 0;
+        for (int i = 0; i < parts.size() && count <= MOST_CALLS; i++) {
+            boolean twice = i == 0 && node instanceof SqlCall call && call.getKind() == SqlKind.BETWEEN;
+            count += calls(parts.get(i)) * (twice ? 2 : 1);
+        }
+        return count;
+    }
+
     static SqlNode alias(SqlNode value, List<SqlNode> names) {
         if (value instanceof SqlIdentifier star && star.isStar()) {
+            String word = names.get(0).toString().toUpperCase(Locale.ROOT);
+            if (word.matches("EXCLUDE|RENAME|REPLACE")) {
+                throw PositionedException.unsupported(
+                        names.get(0).getParserPosition(), "* " + word, "Use * EXCEPT (...), and add the new columns.");
+            }
             throw PositionedException.of(
                     names.get(0).getParserPosition(),
                     "Syntax error: expected FROM or a comma after *, which takes no alias.");
@@ -216,6 +248,12 @@ abstract class ParserBase extends Lookahead {
         StringJoiner text = new StringJoiner(" ").add(first.image);
         if (getToken(1).kind == LPAREN) {
             text.add(getNextToken().image).add(textToParenthesis()).add(getNextToken().image);
+        } else if (first.kind == INTERVAL) {
+            while (isTimeUnit(1) || getToken(1).kind == TO) {
+                text.add(getNextToken().image);
+            }
+        } else if (first.image.equalsIgnoreCase("double") && getToken(1).image.equalsIgnoreCase("precision")) {
+            getNextToken();
         } else if (getToken(1).kind == LT && first.image.matches("(?i)array|map|struct")) {
             int depth = 0;
             do {

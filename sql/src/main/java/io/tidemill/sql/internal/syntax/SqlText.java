@@ -63,11 +63,12 @@ public record SqlText(SqlNode tree, List<String> markers) {
         try {
             return production.parse(parser);
         } catch (PositionedException e) {
-            throw located(e, text);
+            throw located(Objects.requireNonNullElse(UnsupportedSyntax.nestedComment(tokens(parser, start)), e), text);
         } catch (ParseException e) {
-            // Unsupported syntax is known by the tokens after the mistake too.
-            parser.getToken(SyntaxErrors.reach(e) + 1);
-            throw located(SyntaxErrors.of(e, start), text);
+            List<Token> tokens = tokens(parser, start);
+            throw located(
+                    Objects.requireNonNullElse(UnsupportedSyntax.nestedComment(tokens), SyntaxErrors.of(e, tokens)),
+                    text);
         } catch (StackOverflowError e) {
             throw new IllegalArgumentException("The SQL text nests too deeply to parse. Name some parts with WITH.", e);
         } catch (CalciteContextException e) {
@@ -76,6 +77,16 @@ public record SqlText(SqlNode tree, List<String> markers) {
                             new SqlParserPos(e.getPosLine(), e.getPosColumn()), "Syntax error: " + reason(e)),
                     text);
         }
+    }
+
+    /** Reads on to the end of the text, and gives all its tokens. {@code start} comes before the first. */
+    private static List<Token> tokens(GeneratedParser parser, Token start) {
+        List<Token> tokens = new ArrayList<>();
+        parser.token = start;
+        do {
+            tokens.add(parser.getNextToken());
+        } while (parser.token.kind != GeneratedParser.EOF);
+        return tokens;
     }
 
     /** Calcite's complaint without its note of the position. */
