@@ -84,6 +84,7 @@ class AggregatesTest extends OnAMill {
         sql.udf().register("top", greatest(2));
         sql.udf().register("weighted", udaf(new WeightedSum(), Weighted.class, DataTypes.DoubleType));
 
+        assertThat(rows(sql.sql("EXPLAIN SELECT top(age) FROM hands"))).contains("Aggregate top(");
         assertThat(rows(sql.sql(
                         "SELECT boat, top(age) FROM hands GROUP BY ROLLUP(boat) ORDER BY grouping(boat), boat")))
                 .isEqualTo("[null,[30]] [1,[40, 30]] [2,[]] [null,[40, 30]]");

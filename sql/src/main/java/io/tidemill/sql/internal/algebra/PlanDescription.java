@@ -116,7 +116,7 @@ public final class PlanDescription {
             List<String> keys =
                     aggregate.getGroupSet().asList().stream().map(columns::get).toList();
             List<String> calls = aggregate.getAggCallList().stream()
-                    .map(call -> call.getAggregation().getName().toLowerCase(Locale.ROOT) + "("
+                    .map(call -> bare(call.getAggregation().getName()) + "("
                             + (call.isDistinct() ? "DISTINCT " : "")
                             + (call.getArgList().isEmpty()
                                     ? "*"
@@ -200,7 +200,7 @@ public final class PlanDescription {
     }
 
     private String call(RexCall call, List<String> columns) {
-        String name = Conditions.name(call).replace("$", "");
+        String name = bare(Conditions.name(call));
         List<String> operands = spell(call.getOperands(), columns);
         if (call.getOperator() instanceof ScalarOperator.UserCall) {
             return "udf(" + String.join(", ", operands.subList(1, operands.size())) + ")";
@@ -238,6 +238,11 @@ public final class PlanDescription {
             return text + " OVER (" + window.strip() + ")";
         }
         return text;
+    }
+
+    /** An operator's name without the marks of the optimizer's own functions and of a user aggregate's parameter. */
+    private static String bare(String name) {
+        return name.toLowerCase(Locale.ROOT).replaceAll("^\\$| \\?\\d+$", "");
     }
 
     private static String constant(@Nullable Object value) {

@@ -106,7 +106,7 @@ final class FunctionCalls {
                         Generator.NAMES,
                         Set.of(TimeWindowBinder.NAME),
                         CASTS,
-                        Set.of("nvl2", "struct", "unnest", "percentile_cont"),
+                        Set.of("nvl2", "struct", "unnest", "grouping", "grouping_id", "percentile_cont"),
                         AggregateFunctions.AGGREGATES,
                         AggregateFunctions.POSITIONAL,
                         catalog.functions().keySet())
