@@ -38,6 +38,7 @@ class AnalystHabitsTest extends OnAMill {
             SELECT max_by(name, pay, 2) FROM hands ~ The function 'max_by' of (string, double, int)
             SELECT instr('a', 'a', 1) ~ The function 'instr' of (string, string, int)
             SELECT sign(INTERVAL 1 DAY) ~ The function 'sign' of (interval day)
+            SELECT name FROM hands WHERE age = ANY(array(1, 2)) ~ ANY of an array
             SELECT pmod(1.5, 1) ~ pmod of decimals
             SELECT get_json_object('{}', '$.*') ~ The JSON path '$.*'
             SELECT from_json('{}', 'd date', map('dateFormat', 'd/M/y')) ~ An option of a JSON function other than the mode

@@ -39,6 +39,10 @@ public final class AggregateFunctions {
         add("min, max", 1, 1, (name, arguments) -> ordered(arguments, new MinOrMax(name.equals("max") ? 1 : -1)));
         add("mode", 1, 1, (name, arguments) -> ordered(arguments, new Aggregates.Mode()));
         add("bool_and, every, bool_or, any, some", 1, 1, (name, arguments) -> {
+            if (name.matches("any|some") && arguments.get(0).type() instanceof ArrayOf) {
+                throw new UnsupportedOperationException(
+                        "ANY of an array is not supported. Use array_contains, or exists with a lambda.");
+            }
             CallArgument.require(arguments.get(0).type() == BOOLEAN, "it takes a boolean");
             return ordered(arguments, new MinOrMax(name.matches("bool_and|every") ? -1 : 1));
         });
