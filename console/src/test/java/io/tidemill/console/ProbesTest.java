@@ -13,7 +13,7 @@ import org.junit.jupiter.api.Test;
 
 class ProbesTest extends Watched {
     @Test
-    void aMillIsReadyFromItsFirstCommitUntilItsStreamStops() throws IOException {
+    void aMillIsReadyFromTheStartThroughItsFirstBatchUntilItsStreamStops() throws IOException {
         assertThat(probes()).isEqualTo("200 UP, 503 NOT_READY");
         List<String> withinBatches = new CopyOnWriteArrayList<>();
         StreamingContext ssc = StreamingContext.manual(mill, Duration.ofSeconds(1));
@@ -21,9 +21,9 @@ class ProbesTest extends Watched {
         assertThat(probes()).isEqualTo("200 UP, 503 NOT_READY");
 
         ssc.start();
+        assertThat(probes()).isEqualTo("200 UP, 200 READY");
         ssc.step();
-        ssc.step();
-        assertThat(withinBatches).containsExactly("200 UP, 503 NOT_READY", "200 UP, 200 READY");
+        assertThat(withinBatches).containsExactly("200 UP, 200 READY");
 
         ssc.close();
         assertThat(probes()).isEqualTo("200 UP, 503 NOT_READY");

@@ -46,13 +46,9 @@ public record Health(Status status, List<StreamSummary> streams) {
         List<StreamReading> expected = all.stream()
                 .filter(stream -> stream.status().verdict() != Verdict.STOPPED && !stream.isReplaced(all))
                 .toList();
-        boolean ready = !expected.isEmpty() && expected.stream().allMatch(Health::isAtWork);
+        boolean ready =
+                !expected.isEmpty() && expected.stream().allMatch(stream -> stream.hasOpened() && !stream.hasEnded());
         return of(ready ? Status.READY : Status.NOT_READY, all);
-    }
-
-    /** State is restored by the first batch, and the verdict on a long one is not {@code STARTING}. */
-    private static boolean isAtWork(StreamReading stream) {
-        return !stream.hasEnded() && stream.status().batches() > 0;
     }
 
     private static Health of(Status status, List<StreamReading> streams) {

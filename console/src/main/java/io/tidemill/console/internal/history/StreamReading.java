@@ -13,6 +13,11 @@ public record StreamReading(StreamHistory history, StreamStatus status) {
                 .toList();
     }
 
+    /** Whether it has recovered its checkpoint and connected its sources and sinks, which gives it its id. */
+    public boolean hasOpened() {
+        return !status.streamId().isEmpty();
+    }
+
     /** Whether it has stopped or failed. */
     public boolean hasEnded() {
         return status.verdict() == Verdict.STOPPED || status.verdict() == Verdict.FAILED;
@@ -24,8 +29,8 @@ public record StreamReading(StreamHistory history, StreamStatus status) {
     }
 
     private boolean succeeds(StreamReading ended) {
-        // A stream has no id until it is open, and may be renamed until it starts.
-        boolean opened = !status.streamId().isEmpty();
+        // A stream may be renamed until it starts.
+        boolean opened = hasOpened();
         boolean later = !hasEnded() || history.number() > ended.history.number();
         boolean same = status.name().equals(ended.status.name())
                 || (opened && status.streamId().equals(ended.status.streamId()));
