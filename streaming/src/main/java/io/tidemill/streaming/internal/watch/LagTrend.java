@@ -25,6 +25,8 @@ final class LagTrend {
         SHRINKING,
         /** There is a backlog of which nothing is taken, such as while another source is read first. */
         HELD,
+        /** Records wait that the source does not offer, such as behind a transaction that hangs. */
+        BLOCKED,
         /** There is a backlog, and as much arrives as is taken. */
         STUCK,
         GROWING

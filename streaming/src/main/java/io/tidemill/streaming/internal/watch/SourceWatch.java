@@ -17,6 +17,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.Callable;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
 import org.jspecify.annotations.Nullable;
@@ -31,6 +32,9 @@ public final class SourceWatch {
     private static final Logger LOG = LoggerFactory.getLogger(SourceWatch.class);
     /** A backlog may be a million files. */
     private static final int MOST_PARTITIONS = 1000;
+
+    /** A healthy producer may keep each transaction open for a minute. */
+    private static final long LONGEST_UNOFFERED = TimeUnit.MINUTES.toNanos(2);
 
     private final String name;
     private final int operator;
@@ -53,6 +57,9 @@ public final class SourceWatch {
     /** What has been committed since the running measurement took its copy of the progress. */
     private @Nullable Map<String, Long> committedMeanwhile;
 
+    /** Since when each partition has been measured to hold records of which no plan knows. */
+    private final Map<String, Long> unofferedSince = new HashMap<>();
+
     /** What the planner says while it goes on planning. */
     private @Nullable String outage;
     /** Why the last plan or measurement failed. */
@@ -65,7 +72,7 @@ public final class SourceWatch {
     public interface Gauge extends Supplier<Callable<Map<String, Long>>> {}
 
     /** The source at one moment. */
-    record Reading(SourceStatus status, LagTrend.Direction direction, boolean throttled) {}
+    record Reading(SourceStatus status, LagTrend.Direction direction, boolean throttled, Optional<String> blocked) {}
 
     SourceWatch(String name, int operator, Lag.Unit unit, @Nullable Gauge gauge, BatchTimes times) {
         this.name = name;
@@ -123,7 +130,11 @@ public final class SourceWatch {
             unreachable = null;
             soundPlans++;
         }
-        if (taken.isEmpty() && sum(left) == 0) {
+        unofferedSince
+                .keySet()
+                .removeIf(partition ->
+                        taken.containsKey(partition) || left.getOrDefault(partition, 0L) > 0 || !holds(partition));
+        if (taken.isEmpty() && sum(left) == 0 && unofferedSince.isEmpty()) {
             // Whatever a gauge has counted, such as an unfinished line, is measured anew if somebody asks.
             measured = null;
         }
@@ -220,9 +231,20 @@ public final class SourceWatch {
         measuredTotal = sum(lags);
         measuredAt = began;
         meanwhile.forEach(this::takeOffMeasured);
+        unofferedSince.keySet().removeIf(partition -> !holds(partition));
+        // A file's unfinished line may stay for ever.
+        if (unit == Lag.Unit.RECORDS) {
+            lags.keySet().stream()
+                    .filter(this::holds)
+                    .forEach(partition -> unofferedSince.putIfAbsent(partition, began));
+        }
         committedMeanwhile = null;
         unreachable = null;
         trend.arrived(began - plannedAt > 0 ? began : plannedAt, committed + lag());
+    }
+
+    private boolean holds(String partition) {
+        return measured != null && measured.getOrDefault(partition, 0L) > 0;
     }
 
     synchronized long uncommittedInput() {
@@ -251,6 +273,7 @@ public final class SourceWatch {
         Optional<Lag> lag;
         Optional<String> away;
         LagTrend.Direction direction;
+        Optional<String> blocked;
         long age;
         synchronized (this) {
             if (measured != null && measuredTotal >= plannedLag()) {
@@ -269,7 +292,13 @@ public final class SourceWatch {
             long seenAt = planIsNews ? plannedAt : measuredAt;
             long now = times.now();
             age = now - seenAt;
-            direction = trend.direction(now, committed, sum(input), seenAt, batches);
+            blocked = unofferedSince.entrySet().stream()
+                    .filter(since -> plannedAt - since.getValue() > LONGEST_UNOFFERED)
+                    .map(Map.Entry::getKey)
+                    .min(Comparator.naturalOrder());
+            direction = blocked.isPresent()
+                    ? LagTrend.Direction.BLOCKED
+                    : trend.direction(now, committed, sum(input), seenAt, batches);
         }
         Set<String> shown = new TreeSet<>(eventTimes.keySet());
         shown.addAll(holders);
@@ -289,7 +318,8 @@ public final class SourceWatch {
         return new Reading(
                 new StatusSnapshots.SourceNow(name, operator, lag, Duration.ofNanos(age), away, partitions),
                 direction,
-                throttled);
+                throttled,
+                blocked);
     }
 
     int operator() {

@@ -29,9 +29,9 @@ record StreamHealth(Verdict verdict, String detail) {
         } else if (batches.lastWasSlow()) {
             said.add("The last batch took %s.".formatted(text(batches.last())));
         }
-        // What earlier batches spent says nothing about one that hangs, or about a lag that a rate limit causes.
-        boolean throttled = sources.stream().anyMatch(SourceWatch.Reading::throttled);
-        if (!batches.stalled() && (batches.lastWasSlow() || (pace == Verdict.FALLING_BEHIND && !throttled))) {
+        // What earlier batches spent says nothing about one that hangs, or about a lag that its source causes.
+        boolean explained = sources.stream().anyMatch(source -> !causeOf(source).isEmpty());
+        if (!batches.stalled() && (batches.lastWasSlow() || (pace == Verdict.FALLING_BEHIND && !explained))) {
             operators.busiest().ifPresent(busiest -> said.add("Most of the time goes to " + busiest + "."));
         }
         mostlyBad.ifPresent(said::add);
@@ -52,7 +52,9 @@ record StreamHealth(Verdict verdict, String detail) {
         if (batches.last() < 0) {
             return Verdict.STARTING;
         }
-        if (directions.contains(Direction.GROWING) || directions.contains(Direction.STUCK)) {
+        if (directions.contains(Direction.GROWING)
+                || directions.contains(Direction.STUCK)
+                || directions.contains(Direction.BLOCKED)) {
             return Verdict.FALLING_BEHIND;
         }
         if (directions.contains(Direction.SHRINKING) || directions.contains(Direction.RECENT)) {
@@ -68,16 +70,18 @@ record StreamHealth(Verdict verdict, String detail) {
             case LEVEL -> "";
             case RECENT -> "has just built up";
             case SHRINKING -> "shrinking";
-            case HELD, STUCK -> "not shrinking";
+            case HELD, STUCK, BLOCKED -> "not shrinking";
             case GROWING -> "growing";
         };
         Optional<Lag> lag = trend.isEmpty() ? Optional.empty() : source.status().lag();
-        return lag.map(known -> "The lag of '%s' is %s, and %s.%s"
-                .formatted(
-                        source.status().name(),
-                        known,
-                        trend,
-                        source.throttled() ? " It is read at its rate limit." : ""));
+        return lag.map(known ->
+                "The lag of '%s' is %s, and %s.%s".formatted(source.status().name(), known, trend, causeOf(source)));
+    }
+
+    private static String causeOf(SourceWatch.Reading source) {
+        return source.blocked()
+                .map(partition -> " What waits in " + partition + " cannot be read, as behind an open transaction.")
+                .orElse(source.throttled() ? " It is read at its rate limit." : "");
     }
 
     private static String text(long nanos) {

@@ -189,6 +189,25 @@ class StatusTest {
     }
 
     @Test
+    void aPartitionWhoseRecordsAreNotOfferedForMinutesIsNamed() {
+        AtomicLong behindATransaction = new AtomicLong(7);
+        ssc.stream(gaugedBy(() -> Map.of("tides-3", behindATransaction.get()))).writeTo(TestSink.of("out"));
+        ssc.start();
+        List<Verdict> verdicts = new ArrayList<>();
+        for (int look = 0; look < 4; look++) {
+            ssc.step();
+            pass(Duration.ofSeconds(70));
+            verdicts.add(measured().verdict());
+        }
+        assertThat(verdicts).startsWith(KEEPING_UP, KEEPING_UP).endsWith(FALLING_BEHIND);
+        assertThat(ssc.status().detail()).contains("7 records", "What waits in tides-3 cannot be read");
+
+        behindATransaction.set(0);
+        pass(SECOND);
+        assertThat(measured().verdict()).isEqualTo(KEEPING_UP);
+    }
+
+    @Test
     void aListenerThatHangsIsNamed() throws InterruptedException {
         ssc.stream(source).writeTo(TestSink.of("out"));
         ssc.addStreamingListener(new StreamingListener() {
