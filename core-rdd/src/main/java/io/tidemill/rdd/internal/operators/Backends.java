@@ -5,6 +5,7 @@ import io.tidemill.rdd.internal.backend.BackendProvider;
 import io.tidemill.rdd.internal.embedded.EmbeddedBackend;
 import io.tidemill.rdd.internal.settings.CoreSettings;
 import io.tidemill.rdd.internal.settings.Settings;
+import io.tidemill.rdd.internal.support.Redactor;
 import java.util.Optional;
 import java.util.ServiceLoader;
 
@@ -39,7 +40,10 @@ final class Backends {
         }
         throw new IllegalArgumentException(
                 "Nothing on the class path can run jobs on the master '%s'%s. Set %s to local[*] or local[N], or add tidemill-cluster."
-                        .formatted(master, settings.originOf(CoreSettings.MASTER), CoreSettings.MASTER));
+                        .formatted(
+                                Redactor.redactAddress(master),
+                                settings.originOf(CoreSettings.MASTER),
+                                CoreSettings.MASTER));
     }
 
     private static Iterable<BackendProvider> providers() {
@@ -62,7 +66,7 @@ final class Backends {
         if (threads < 1 || threads > MAX_THREADS) {
             throw new IllegalArgumentException(
                     "The master '%s'%s gives no number of threads from 1 to %d. Use local[4], say, or local[*] for one for each core."
-                            .formatted(master, origin, MAX_THREADS));
+                            .formatted(Redactor.redactAddress(master), origin, MAX_THREADS));
         }
         return threads;
     }

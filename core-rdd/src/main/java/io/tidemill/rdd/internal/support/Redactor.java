@@ -7,7 +7,15 @@ import java.util.regex.Pattern;
 
 /** Puts stars in the place of secrets. */
 public final class Redactor {
+    private static final List<Pattern> IN_ADDRESS =
+            List.of(Pattern.compile("^(?:[^@]*?://)?+(.+)@"), Pattern.compile("=(.+)"));
+
     private Redactor() {}
+
+    /** Hides where an address may hold a password: its user information, and all from the value of its first parameter. */
+    public static String redactAddress(String address) {
+        return redact(address, IN_ADDRESS);
+    }
 
     /**
      * Hides what each pattern's last group matches, or the whole match if it has no group. It finds all secrets before it hides

@@ -145,4 +145,18 @@ class SettingsTest {
         assertThatThrownBy(() -> Tidemill.create(Map.of("tidemill.master", master)))
                 .hasMessageContainingAll(master, "local[*]");
     }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "mesos://ada:hunter2@quay:5050",
+                "ada:x@hunter2@quay",
+                "mesos://quay?password=hunter2",
+                "local[quay,password=hunter2]"
+            })
+    void aPasswordInARefusedMasterIsHidden(String master) {
+        assertThatThrownBy(() -> Tidemill.create(Map.of("tidemill.master", master)))
+                .hasMessageContainingAll("quay", "***")
+                .hasMessageNotContaining("hunter2");
+    }
 }
