@@ -17,6 +17,7 @@ import io.tidemill.streaming.status.Verdict;
 import io.tidemill.testkit.Await;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -52,6 +53,24 @@ class MetricsTest extends Watched {
 
         assertThat(scrape().samples("tidemill_stream_batches_total"))
                 .containsExactly("tidemill_stream_batches_total{mill=\"1\",name=\"a\\\"} 1 \\\\\",stream=\"1\"} 0.0");
+    }
+
+    @Test
+    void restartsInOneProcessDoNotAddUpSeries() throws IOException {
+        List<Long> series = new ArrayList<>();
+        for (int restart = 0; restart < 12; restart++) {
+            try (StreamingContext ssc = StreamingContext.manual(mill, Duration.ofSeconds(1))) {
+                ssc.stream(tap).foreachRDD(numbers -> {});
+                ssc.start();
+                ssc.step();
+                series.add(Scrape.of(client)
+                        .text()
+                        .lines()
+                        .filter(line -> line.contains("stream="))
+                        .count());
+            }
+        }
+        assertThat(series.get(11)).isEqualTo(series.get(9)).isGreaterThan(series.get(0));
     }
 
     @Test

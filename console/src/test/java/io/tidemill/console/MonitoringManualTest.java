@@ -86,6 +86,8 @@ class MonitoringManualTest {
         large.start();
         tap.pour("a", 600);
         large.step();
+        // A key group takes in a batch's changes when a later batch has records for it, or else at a snapshot.
+        tap.pour("a", 600);
         large.step();
         assertThat(Scrape.of(client).value("tidemill_rocksdb_sst_bytes")).isGreaterThan(1e6);
         assertThat(Scrape.of(client).value("tidemill_rocksdb_block_cache_capacity_bytes"))
