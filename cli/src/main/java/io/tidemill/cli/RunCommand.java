@@ -53,6 +53,8 @@ final class RunCommand implements Callable<Integer> {
         Application loaded = application.toString().endsWith(".java")
                 ? SourceFile.compile(application, mainClass)
                 : Application.packaged(application, mainClass);
+        Thread main = Thread.currentThread();
+        main.setUncaughtExceptionHandler((thread, failure) -> failure.printStackTrace());
         try {
             loaded.run(arguments);
             unheard.mainReturned();
@@ -61,7 +63,8 @@ final class RunCommand implements Callable<Integer> {
             Throwable failure = thrown.getCause() == null ? thrown : thrown.getCause();
             // The author of an application needs its stack, but not the launcher's below it.
             failure.setStackTrace(Application.ownFrames(failure.getStackTrace()));
-            failure.printStackTrace();
+            // As under the java command, so that the console and the application's own handler hear of it.
+            main.getUncaughtExceptionHandler().uncaughtException(main, failure);
             return ErrorReporter.FAILED;
         }
     }

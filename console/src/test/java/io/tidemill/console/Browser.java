@@ -67,7 +67,10 @@ final class Browser implements AutoCloseable {
     }
 
     void open(URI address) {
-        driver.get("about:blank");
+        // An address that differs only in its fragment would load nothing.
+        if (!"about:blank".equals(driver.getCurrentUrl())) {
+            driver.get("about:blank");
+        }
         resize(1280, 1000);
         driver.get(address.toString());
     }

@@ -2,6 +2,7 @@ package io.tidemill.console;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.tidemill.rdd.Pair;
 import io.tidemill.rdd.Tidemill;
 import io.tidemill.streaming.StreamingContext;
 import io.tidemill.testkit.Await;
@@ -50,6 +51,35 @@ class EndingPageTest extends Browsed {
                         .count();
             }
         }
+    }
+
+    /** Counts the words of a file that is missing, once the file "go" exists. No job ever starts. */
+    static final class MissingInputProgram {
+        public static void main(String[] args) {
+            try (Tidemill mill = Tidemill.create()) {
+                System.out.println(WebConsole.start(mill).uri() + " is open");
+                Await.until("the test lets the program go on", () -> Files.exists(Path.of("go")));
+                mill.textFile("tides.txt")
+                        .mapToPair(word -> new Pair<>(word, 1))
+                        .reduceByKey(Integer::sum)
+                        .count();
+            }
+        }
+    }
+
+    @Test
+    void anExceptionThatLeavesMainIsShownThoughNoJobHasFailed() throws IOException {
+        try (ChildJvm program = start(MissingInputProgram.class, 0)) {
+            browser.open(addressOf(program));
+            browser.pauseUntilTheEnd();
+
+            Files.createFile(directory.resolve("go"));
+            assertThat(program.awaitExit()).isOne();
+            assertThat(program.output()).contains("Exception in thread \"main\"");
+        }
+
+        browser.awaitIn(".verdict.bad", "The application failed", "tides.txt", "EndingPageTest.java:");
+        browser.shoot("main-failed");
     }
 
     @Test

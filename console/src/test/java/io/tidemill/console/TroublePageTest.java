@@ -92,11 +92,11 @@ class TroublePageTest extends Browsed {
             pass(Duration.ofSeconds(2));
             long lag = Files.size(directory.resolve("clicks.log"))
                     - 10 * ssc.status().records();
-            browser.await(
+            Await.until(
                     "the lag is " + lag,
                     () -> client.json("/api/streams/1").at("/summary/lag").asLong() == lag);
-            browser.refresh();
             if (look > 5) {
+                browser.refresh();
                 assertThat(browser.text(".verdict"))
                         .contains(
                                 "Falling behind",

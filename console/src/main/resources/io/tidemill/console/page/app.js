@@ -4,7 +4,7 @@ import { connection, withDocuments, withToken } from './connection.js';
 import { el, patch } from './dom.js';
 import { clock } from './format.js';
 import { forgottenJob, jobView, jobsView } from './jobs.js';
-import { blank } from './parts.js';
+import { banner, blank, trace } from './parts.js';
 import { streamsView } from './streams.js';
 
 const REFRESH_MILLIS = 1000;
@@ -49,11 +49,21 @@ async function refresh() {
   if (!paused && !document.hidden) timer = setTimeout(tick, REFRESH_MILLIS);
   view = jobOfAnEarlierRun() ?? loaded
     ?? { section: addressed()[0], title: 'Nothing to show', nodes: [blank('Nothing to show', 'The page has no copy of this view.')] };
+  view = withFailure(view);
   showConnection();
   document.title = `${view.title} · Tidemill`;
   for (const tab of ['streams', 'jobs']) byId(`tab-${tab}`).setAttribute('aria-current', tab === view.section);
   patch(byId('view'), [el('div.view', { 'data-key': `${connection.run} ${view.key}` }, view.nodes)]);
   view.draw?.();
+}
+
+/** Adds the exception that ended the application, unless the view's own stream or job has failed with it. */
+function withFailure(shown) {
+  const { failure } = connection;
+  if (!failure || shown.nodes.some(node => node?.matches?.('.verdict.bad') && node.textContent.includes(failure.message))) return shown;
+  const failed = banner('bad', 'The application failed', '', el('p', failure.message), trace(failure));
+  failed.dataset.key = 'failure';
+  return { ...shown, title: 'Failed', nodes: [failed, ...shown.nodes] };
 }
 
 /** A list holds still while the pointer moves over its links, or they would change between aiming and clicking. */

@@ -7,9 +7,9 @@ export const withToken = path => path + location.search;
 
 /**
  * `state` is 'live', 'ended' (it sent its last report), 'lost' (it does not answer) or 'refused' (the token is wrong).
- * `run` differs for each console that has had this address.
+ * `run` differs for each console that has had this address. `failure` is the exception that ended the application.
  */
-export const connection = { state: 'live', run: null, seenAt: null, restartedAt: null, onChange: () => {} };
+export const connection = { state: 'live', run: null, seenAt: null, restartedAt: null, failure: null, onChange: () => {} };
 
 /** The text of each path's last document, oldest first. */
 const kept = new Map();
@@ -34,7 +34,7 @@ async function ask(path) {
   const run = response.headers.get('Tidemill-Run');
   if (!run || run === endedRun) return lost();
   if (run !== connection.run) {
-    Object.assign(connection, { run, seenAt: null, restartedAt: connection.run && Date.now() });
+    Object.assign(connection, { run, failure: null, seenAt: null, restartedAt: connection.run && Date.now() });
     kept.clear();
     waiting?.abort();
   }
@@ -98,7 +98,7 @@ function awaitLastReport() {
 function ended({ run, documents }) {
   if (run !== connection.run) return;
   endedRun = run;
-  connection.seenAt = Date.now();
+  Object.assign(connection, { seenAt: Date.now(), failure: documents['/api/end'].failure });
   Object.entries(documents).forEach(([path, content]) => keep(path.slice(1), JSON.stringify(content)));
   connection.onChange();
 }

@@ -13,6 +13,7 @@ import java.util.function.Consumer;
 
 /** Listens to one mill's streams and jobs until it is closed. Thread-safe. */
 public final class MillHistory implements AutoCloseable {
+    private final Mill mill;
     private final Backend backend;
     private final StreamRegistry registry;
     private final JobHistory jobs = new JobHistory();
@@ -23,6 +24,7 @@ public final class MillHistory implements AutoCloseable {
 
     /** Starts to listen. */
     public MillHistory(Mill mill) {
+        this.mill = mill;
         backend = mill.backend();
         registry = StreamRegistry.of(mill);
         backend.listeners().add(jobs);
@@ -49,6 +51,11 @@ public final class MillHistory implements AutoCloseable {
     /** What is cached now. */
     public List<CacheReport> caches() {
         return backend.caches();
+    }
+
+    /** Whether the application is inside the mill's {@code close()}. */
+    public boolean isMillClosing() {
+        return mill.isClosing();
     }
 
     /** Runs {@code release} when this closes, or at once if it has. */

@@ -10,7 +10,9 @@ import java.net.InetSocketAddress;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -20,6 +22,9 @@ public final class WebServer implements AutoCloseable {
     private static final int PORTS_TRIED = 100;
     private static final String POLICY =
             "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+
+    /** Those that are closed, and still hold their port for a page's last report. */
+    private static final Set<WebServer> LINGERING = ConcurrentHashMap.newKeySet();
 
     private final String host;
     private final AccessToken token;
@@ -31,11 +36,13 @@ public final class WebServer implements AutoCloseable {
     private final String run = Long.toHexString(ThreadLocalRandom.current().nextLong());
 
     private volatile @Nullable LastReport lastReport;
+    private boolean stopped;
 
     /** Takes {@code port} or the next free one; 0 takes any. */
     public WebServer(String host, int port, AccessToken token) {
         this.token = token;
         this.host = host;
+        LINGERING.forEach(WebServer::stop);
         try {
             InetAddress address = InetAddress.getByName(host);
             server = bind(address, port);
@@ -146,10 +153,31 @@ public final class WebServer implements AutoCloseable {
     @Override
     public void close() {
         LastReport report = lastReport;
-        if (report != null) {
-            report.close();
+        if (report == null || !report.prepare()) {
+            stop();
+            return;
         }
-        server.stop(0);
-        threads.close();
+        Thread ending = new Thread(
+                () -> {
+                    report.awaitOutcome();
+                    stop();
+                },
+                "tidemill-console-end");
+        ending.setDaemon(true);
+        LINGERING.add(this);
+        ending.start();
+    }
+
+    private synchronized void stop() {
+        if (!stopped) {
+            stopped = true;
+            LastReport report = lastReport;
+            if (report != null) {
+                report.close();
+            }
+            server.stop(0);
+            threads.close();
+            LINGERING.remove(this);
+        }
     }
 }

@@ -36,6 +36,7 @@ public abstract class Mill extends Tidemill {
 
     private boolean closing;
     private volatile boolean closed;
+    private volatile boolean released;
 
     protected Mill(Settings settings, Backend backend) {
         this.settings = settings;
@@ -129,6 +130,11 @@ public abstract class Mill extends Tidemill {
         return closed;
     }
 
+    /** Whether {@link #close()} has been called and has not returned. */
+    public synchronized boolean isClosing() {
+        return closing && !released;
+    }
+
     /** Refuses {@code user} after {@link #close()}. */
     protected final void requireOpen(Origin user) {
         if (closed) {
@@ -154,7 +160,11 @@ public abstract class Mill extends Tidemill {
             Closeables.closeInReverse(attached, "The mill did not close cleanly");
         } finally {
             closed = true;
-            backend.close();
+            try {
+                backend.close();
+            } finally {
+                released = true;
+            }
         }
     }
 }
