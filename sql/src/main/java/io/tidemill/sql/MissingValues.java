@@ -53,8 +53,7 @@ public final class MissingValues {
     /** Fills each named column with its own value. */
     public DataFrame fill(Map<String, ?> values) {
         return filled(values.entrySet().stream()
-                .collect(Collectors.toMap(
-                        entry -> DerivedOperations.indexOf(frame.relation(), entry.getKey()), Map.Entry::getValue)));
+                .collect(Collectors.toMap(entry -> indexOf(entry.getKey()), Map.Entry::getValue)));
     }
 
     /** Replaces values in a column, or for {@code *} in all. See {@link #replace(String[], Map)}. */
@@ -103,12 +102,16 @@ public final class MissingValues {
         return frame.with(frame.relation().select(columns));
     }
 
+    /** A name may stand in backticks, as Spark wants of one with a dot. */
+    private int indexOf(String name) {
+        boolean quoted = name.matches("`[^`]+`") && !schema.names().contains(name);
+        return DerivedOperations.indexOf(frame.relation(), quoted ? name.substring(1, name.length() - 1) : name);
+    }
+
     private IntStream indexes(String[] columns) {
         return columns.length == 0
                 ? IntStream.range(0, schema.size())
-                : Arrays.stream(columns)
-                        .mapToInt(name -> DerivedOperations.indexOf(frame.relation(), name))
-                        .distinct();
+                : Arrays.stream(columns).mapToInt(this::indexOf).distinct();
     }
 
     /** The column, with null in place of NaN. */

@@ -204,4 +204,21 @@ class DataFrameTest extends OnAMill {
                  |    |-- value: date (valueContainsNull = true)
                  |-- count: long (nullable = false)""");
     }
+
+    @Test
+    void aColumnToFillMayBeNamedInBackticks() {
+        DataFrame dotted = sql.sql("SELECT CAST(NULL AS int) AS `a.b`");
+
+        assertThat(rows(dotted.na().fill(Map.of("`a.b`", 1)))).isEqualTo("[1]");
+        assertThat(rows(dotted.na().fill(2, "a.b"))).isEqualTo("[2]");
+    }
+
+    @Test
+    void aMissingFunctionWithoutParenthesesIsNotCalledAnUnknownColumn() {
+        assertThatRunning(() -> sql.sql("SELECT current_user"))
+                .isInstanceOf(UnsupportedOperationException.class)
+                .hasMessageStartingWith("The function 'current_user' is not supported.");
+        assertThat(rows(sql.sql("SELECT current_user FROM VALUES (1) t(current_user)")))
+                .isEqualTo("[1]");
+    }
 }

@@ -309,6 +309,11 @@ record ExpressionBinder(
             }
             known.addAll(outer.input.visibleNames());
         }
+        // These functions need no parentheses, and a column of their name comes first.
+        if (name.toString().matches("(?i)current_(time|user)|session_user")) {
+            throw PositionedException.unsupported(
+                    name.getParserPosition(), "The function '" + name + "'", "Pass its value as a parameter.");
+        }
         selected.items().stream().filter(SelectList.Item::aliased).forEach(item -> known.add(item.name()));
         throw new PositionedException(
                 name.getParserPosition(),
