@@ -180,6 +180,31 @@ class ServerTest extends Watched {
     }
 
     @Test
+    void requestsForTheLastReportHoldUpNeitherAProbeNorTheNextConsole() throws IOException {
+        List<Socket> held = new ArrayList<>();
+        try {
+            for (int count = 0; count < 70; count++) {
+                Socket socket =
+                        connect("GET /api/end?" + console.uri().getRawQuery() + " HTTP/1.1\r\nHost: localhost\r\n\r\n");
+                held.add(socket);
+                socket.setSoTimeout((int) Await.PATIENCE.toMillis());
+                assertThat(socket.getInputStream().read()).isEqualTo('H');
+            }
+            assertThat(client.json("/health").get("status").asText()).isEqualTo("UP");
+
+            int port = console.uri().getPort();
+            mill.close();
+            try (Tidemill next = Tidemill.create(Map.of("tidemill.console.port", String.valueOf(port)))) {
+                assertThat(WebConsole.start(next).uri()).hasPort(port);
+            }
+        } finally {
+            for (Socket socket : held) {
+                socket.close();
+            }
+        }
+    }
+
+    @Test
     void clientsThatStallHoldUpNeitherBatchesNorAProbe() throws IOException {
         List<Socket> stalled = new ArrayList<>();
         try {

@@ -4,11 +4,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.tidemill.streaming.StreamingContext;
 import io.tidemill.streaming.connector.Range;
+import io.tidemill.streaming.internal.watch.StreamRegistry;
 import io.tidemill.streaming.status.SourceReport;
+import io.tidemill.streaming.status.Verdict;
 import io.tidemill.testkit.Await;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import org.apache.kafka.clients.producer.Producer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.junit.jupiter.api.Test;
@@ -66,6 +70,8 @@ class KafkaOffsetGapsTest extends KafkaScenario {
     void abortedAndOpenTransactionsStayHidden(int offsetsPerBatch) {
         String topic = kafka.createTopic(1);
         StreamingContext stream = newStream();
+        AtomicLong nanos = new AtomicLong();
+        StreamRegistry.of(mill).all().forEach(watched -> watched.useClock(nanos::get));
         List<List<String>> batches = valuesOf(stream, source(topic).maxRecordsPerBatch(offsetsPerBatch));
         try (Producer<String, String> producer = transactionalProducer(topic)) {
             begin(producer, topic, "a");
@@ -85,6 +91,10 @@ class KafkaOffsetGapsTest extends KafkaScenario {
             Await.until(
                     "the open transaction is lag",
                     () -> stream.status().sources().get(0).lag().orElseThrow().amount() == 1);
+            nanos.addAndGet(TimeUnit.MINUTES.toNanos(3));
+            stream.step();
+            assertThat(stream.status().verdict()).isEqualTo(Verdict.FALLING_BEHIND);
+            assertThat(stream.status().detail()).contains(topic + "-0", "open transaction");
 
             producer.commitTransaction();
         }
@@ -93,6 +103,7 @@ class KafkaOffsetGapsTest extends KafkaScenario {
         stream.step();
 
         assertThat(flat(batches)).containsExactly("a", "b", "z");
+        assertThat(stream.status().detail()).doesNotContain("transaction");
         assertThat(stream.status().lostRecords()).isZero();
     }
 
