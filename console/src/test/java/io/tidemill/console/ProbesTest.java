@@ -63,6 +63,20 @@ class ProbesTest extends Watched {
     }
 
     @Test
+    void aFailureStillCountsAfterManyOtherStreamsHaveEnded() throws IOException {
+        StreamingContext failing = declare("orders", /* fails= */ true);
+        failing.start();
+        assertThatThrownBy(failing::step).hasRootCauseInstanceOf(IOException.class);
+        for (int other = 0; other < 12; other++) {
+            try (StreamingContext brief = declare("report", /* fails= */ false)) {
+                brief.start();
+            }
+        }
+
+        assertThat(probes()).isEqualTo("503 DOWN, 503 NOT_READY");
+    }
+
+    @Test
     void aFailureCountsUntilAStreamOfThatNameStarts() throws IOException {
         for (int attempt = 0; attempt < 2; attempt++) {
             StreamingContext failing = declare("orders", /* fails= */ true);

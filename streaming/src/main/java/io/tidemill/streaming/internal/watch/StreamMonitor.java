@@ -157,6 +157,10 @@ public final class StreamMonitor {
         failedWith = cause;
     }
 
+    boolean hasFailed() {
+        return failedWith != null;
+    }
+
     /** Records were lost outside any batch. */
     public synchronized void lost(long count) {
         lostRecords += count;

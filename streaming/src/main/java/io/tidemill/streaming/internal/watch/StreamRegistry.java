@@ -10,6 +10,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /** The streams of one mill: where a console finds them, and what stops them when the mill closes. Thread-safe. */
 public final class StreamRegistry implements AutoCloseable {
@@ -62,9 +63,24 @@ public final class StreamRegistry implements AutoCloseable {
         if (live.remove(stream) != null) {
             ended.addLast(stream);
             if (ended.size() > ENDED_KEPT) {
-                ended.removeFirst();
+                ended.remove(ended.stream()
+                        .filter(old -> !isOpenFailure(old))
+                        .findFirst()
+                        .orElse(ended.getFirst()));
             }
         }
+    }
+
+    /** A failure with no successor is forgotten last, or the probes would call the process healthy again. */
+    private boolean isOpenFailure(StreamMonitor stream) {
+        Stream<StreamMonitor> later =
+                ended.stream().dropWhile(other -> other != stream).skip(1);
+        return stream.hasFailed()
+                && Stream.concat(later, running.values().stream())
+                        .filter(other -> other.hasFailed() || !other.streamId().isEmpty())
+                        .noneMatch(other -> other.name().equals(stream.name())
+                                || (!other.streamId().isEmpty()
+                                        && other.streamId().equals(stream.streamId())));
     }
 
     /** The streams that have not ended, oldest first, and then the last few that have. */
