@@ -55,7 +55,7 @@ class LimitsTest {
             nested JSON         | deep.json, line 1    | Correct the record
             JSON keys           | more than 20000      | Give a schema
             nested type         | more than 100 deep   | array<t>
-            nested query        | nests too deeply     | Cut it
+            nested query        | nests too deeply     | Name some parts with WITH
             """)
     void theOutcomeNamesTheThingAndTheRemedy(String limit, String thing, String remedy) {
         assertThat(outcomes)
